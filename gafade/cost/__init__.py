@@ -1,0 +1,1 @@
+"""What a mask costs, and the measurements behind that."""

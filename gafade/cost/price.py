@@ -1,0 +1,28 @@
+"""The price of a mask."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Price:
+    """Each column needs some steps; a mask pays once for every step that any of its columns needs."""
+
+    needs: tuple[frozenset[int], ...]
+    step_costs: tuple[float, ...]
+
+    @classmethod
+    def by_column(cls, costs: Sequence[float]) -> "Price":
+        """A price where columns share nothing."""
+        return cls(tuple(frozenset([column]) for column in range(len(costs))), tuple(map(float, costs)))
+
+    def __call__(self, mask: Iterable[int]) -> float:
+        steps: set[int] = set().union(*[self.needs[column] for column in mask])
+        # An exact sum does not depend on the order of a set, and rounding lets 0.1 + 0.2 meet a limit of 0.3.
+        return float(f"{math.fsum([self.step_costs[step] for step in steps]):.10g}")
+
+    @property
+    def of_all(self) -> float:
+        """The cost of every column together."""
+        return self(range(len(self.needs)))

@@ -1,0 +1,1 @@
+"""Recordings: their model, their readers, their checks and a simulator."""

@@ -1,0 +1,110 @@
+"""From what a reader found to a checked dataset on one clock."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from gafade.data import checks, clock
+from gafade.data.model import Activity, Dataset, Fault, Recording, by_priority
+from gafade.data.raw import MAX_RATE_HZ, RawRecording, Reading, Stream
+from gafade.errors import InputError, listing
+
+MAX_SAMPLES = 1_000_000_000
+
+
+def assemble(found: Iterable[RawRecording], reading: Reading, source: str, format_name: str) -> Dataset:
+    """Keep the wanted subjects and placements, settle the rate, and check and resample every stream."""
+    raws = sorted(_wanted(found, reading, source), key=lambda raw: (raw.subject, raw.name), reverse=True)
+    rates = {raw: _stream_rates(raw, reading) for raw in raws}
+    by_placement = defaultdict(list)
+    for measured in rates.values():
+        for placement, rate in measured.items():
+            by_placement[placement].append(rate)
+    if not by_placement:
+        damage = [f"{fault.recording}: {fault.detail}" for fault in reading.faults if fault.kind == "damaged"]
+        raise InputError(f"{source}: holds no usable recording. {listing(damage, 2)}".strip())
+    source_rates = {name: clock.nominal_rate_hz(by_placement[name]) for name in by_priority(list(by_placement))}
+    rate_hz = reading.options.rate_hz or min(source_rates.values())
+    if not 0.5 <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(f"{source}: its time stamps give a rate of {rate_hz:g} Hz. Check --time-unit.")
+    if sum(len(raw.streams[name].xyz) * rate_hz / rates[raw][name] for raw in raws for name in rates[raw]) > MAX_SAMPLES:
+        raise InputError(f"{source}: would hold over {MAX_SAMPLES:,} samples at {rate_hz:g} Hz. Lower --rate.")
+    if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not reading.options.rate_hz:
+        reading.guess(f"working rate: {rate_hz:g} Hz, that of the slowest placement (--rate)")
+    recordings = []
+    while raws:  # Popping frees each raw recording as soon as it has been resampled.
+        raw = raws.pop()
+        if measured := rates.pop(raw):
+            recordings.append(_on_clock(raw, measured, rate_hz, reading))
+    return Dataset(
+        tuple(recordings), rate_hz, source, format_name, source_rates, tuple(reading.faults), tuple(reading.guesses)
+    )
+
+
+def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
+    options, everything = reading.options, list(found)
+    raws = [raw for raw in everything if options.wants(raw.subject)]
+    if everything and not raws:
+        subjects = sorted({raw.subject for raw in everything})
+        raise InputError(f"{source}: no subject matches --subjects {options.subjects}. It has {listing(subjects)}.")
+    if not options.placements or not raws:
+        return raws
+    present = {name for raw in raws for name in raw.streams}
+    if unknown := [name for name in options.placements if name not in present]:
+        raise InputError(f"{source}: has no placement {listing(unknown)}. It has {listing(by_priority([*present]))}.")
+    kept = []
+    for raw in raws:
+        if streams := {name: stream for name, stream in raw.streams.items() if name in options.placements}:
+            kept.append(replace(raw, streams=streams))
+        else:
+            missing = ", ".join(options.placements)
+            reading.faults.append(Fault("missing placement", raw.name, missing, "recording left out"))
+    return kept
+
+
+def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
+    rates = {}
+    for placement, stream in raw.streams.items():
+        try:
+            rates[placement] = clock.stream_rate_hz(stream.time_s)
+        except InputError as error:
+            reading.faults.append(Fault("damaged", raw.name, placement, f"stream left out: {error}"))
+    return rates
+
+
+def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, reading: Reading) -> Recording:
+    times = {name: clock.spread_bursts(raw.streams[name].time_s, rate) for name, rate in rates.items()}
+    origin = min(time_s[0] for time_s in times.values())
+    # Rounding to microseconds makes stamps from the epoch and from zero give the same samples.
+    times = {name: np.round(time_s - origin, 6) for name, time_s in times.items()}
+    duration_s = max(time_s[-1] for time_s in times.values())
+    runs = clock.tick_runs(list(times.values()), rate_hz)
+    signals = {}
+    for name in by_priority(list(rates)):
+        xyz, findings = checks.mend_scale(raw.streams[name].xyz, rates[name])
+        stream = Stream(times[name], xyz)
+        findings += checks.doubts(stream, rates[name], duration_s)
+        reading.faults += [Fault(kind, raw.name, name, detail) for kind, detail in findings]
+        signals[name] = np.concatenate([clock.resample(stream, rates[name], *run, rate_hz) for run in runs])
+    ticks = np.concatenate([np.arange(*run) for run in runs])
+    cuts = np.flatnonzero(np.diff(ticks) > 1) + 1
+    skips = tuple((int(at), float(ticks[at] - ticks[at - 1] - 1) / rate_hz) for at in cuts)
+    return Recording(raw.name, raw.subject, rate_hz, signals, _activities(raw, ticks / rate_hz, origin), skips)
+
+
+def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[Activity, ...]:
+    starts = [0, *(int(np.searchsorted(time_s, span.start_s - origin - 1e-6)) for span in raw.spans[1:])]
+    activities = []
+    for span, start, stop in zip(raw.spans, starts, [*starts[1:], len(time_s)], strict=False):
+        fall_sample = None
+        if span.fall_time_s is not None:
+            if not 0 <= span.fall_time_s <= time_s[-1] + clock.LONG_GAP_S:
+                raise InputError(
+                    f"{raw.name}: fall_time_s is {span.fall_time_s:g}, but the recording lasts {time_s[-1]:.1f} s. "
+                    "Give it in seconds from the first sample."
+                )
+            fall_sample = int(np.searchsorted(time_s, span.fall_time_s))
+        activities.append(Activity(start, stop, span.is_fall, span.name, fall_sample))
+    return tuple(activities)

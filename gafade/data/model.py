@@ -1,0 +1,144 @@
+"""Recordings on one uniform clock, and what is known to be wrong with them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+
+# The trunk comes first because its impacts are the most telling; placements not listed here follow, by name.
+TRIGGER_PRIORITY = (
+    "waist", "belt", "hip", "lower_back", "back", "trunk", "chest", "sternum", "neck", "head", "pocket", "thigh",
+    "shank", "ankle", "foot", "arm", "wrist", "hand",
+)  # fmt: skip
+
+
+def by_priority(placements: Sequence[str], first: Sequence[str] = ()) -> tuple[str, ...]:
+    """Order placements for triggering: those in `first`, then from the trunk outwards."""
+    order = [*first, *TRIGGER_PRIORITY]
+
+    def rank(name: str) -> tuple[int, str]:
+        if name in first:
+            return order.index(name), name
+        return next((len(first) + at for at, part in enumerate(TRIGGER_PRIORITY) if part in name), len(order)), name
+
+    return tuple(sorted(placements, key=rank))
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A labelled stretch of a recording, from sample `start` up to `stop`."""
+
+    start: int
+    stop: int
+    is_fall: bool
+    name: str
+    fall_sample: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One subject's signals: for each placement a float32 array of shape (samples, 3), in g.
+
+    `skips` lists (sample, seconds) for long silences that were cut out of the clock before that sample.
+    """
+
+    name: str
+    subject: str
+    rate_hz: float
+    signals: Mapping[str, np.ndarray]
+    activities: tuple[Activity, ...] = ()
+    skips: tuple[tuple[int, float], ...] = ()
+
+    def __len__(self) -> int:
+        return len(next(iter(self.signals.values())))
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name}: {len(self) / self.rate_hz:.1f} s of {', '.join(self.signals)}>"
+
+    @property
+    def falls(self) -> int:
+        """How many labelled falls the recording holds."""
+        return sum(activity.is_fall for activity in self.activities)
+
+    def samples(self, placements: Sequence[str]) -> np.ndarray:
+        """The placements side by side, shape (samples, 3 * placements), as a detector takes them."""
+        missing = [name for name in placements if name not in self.signals]
+        if missing:
+            raise InputError(f"{self.name}: has no {listing(missing)}, only {listing(self.signals)}.")
+        return np.hstack([self.signals[name] for name in placements])
+
+    def time_s(self, sample: int) -> float:
+        """Seconds from the start of the recording."""
+        return sample / self.rate_hz + sum(seconds for at, seconds in self.skips if at <= sample)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something wrong with a file or a stream, and what was done about it."""
+
+    kind: str
+    recording: str
+    placement: str
+    detail: str
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Recordings at one rate, with the faults found and the guesses made while reading them."""
+
+    recordings: tuple[Recording, ...]
+    rate_hz: float
+    source: str = "data"
+    format: str = "memory"
+    source_rates_hz: Mapping[str, float] = field(default_factory=dict)
+    faults: tuple[Fault, ...] = ()
+    guesses: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Dataset {self.source}: {len(self.recordings)} recordings, {self.falls} falls, "
+            f"{len(self.subjects)} subjects, {', '.join(self.placements)} at {self.rate_hz:g} Hz>"
+        )
+
+    @property
+    def placements(self) -> tuple[str, ...]:
+        """Every placement that any recording has, trunk first."""
+        return by_priority(list({name for recording in self.recordings for name in recording.signals}))
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        """The subjects' names, sorted."""
+        return tuple(sorted({recording.subject for recording in self.recordings}))
+
+    @property
+    def falls(self) -> int:
+        """How many labelled falls there are."""
+        return sum(recording.falls for recording in self.recordings)
+
+    @property
+    def hours(self) -> float:
+        """The recorded time."""
+        return sum(map(len, self.recordings)) / self.rate_hz / 3600
+
+    def with_all(self, placements: Sequence[str]) -> "Dataset":
+        """Keep the recordings that have every one of the placements, and note each that is left out."""
+        unknown = [name for name in placements if name not in self.placements]
+        if unknown:
+            raise InputError(f"{self.source}: has no placement {listing(unknown)}. It has {listing(self.placements)}.")
+        kept, faults = [], list(self.faults)
+        for recording in self.recordings:
+            missing = [name for name in placements if name not in recording.signals]
+            if missing:
+                faults.append(Fault("missing placement", recording.name, ", ".join(missing), "recording left out"))
+            else:
+                kept.append(replace(recording, signals={name: recording.signals[name] for name in placements}))
+        if not kept:
+            held = Counter(",".join(by_priority(list(recording.signals))) for recording in self.recordings)
+            raise InputError(
+                f"{self.source}: no recording has all of {listing(placements)}. "
+                f"Narrow them, as in --placements {held.most_common(1)[0][0]}."
+            )
+        return replace(self, recordings=tuple(kept), faults=tuple(faults))

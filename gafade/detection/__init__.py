@@ -1,0 +1,1 @@
+"""Detectors: the streaming one that a run produces, and published ones."""

@@ -1,0 +1,1 @@
+"""The detector as C, and its cost on a microcontroller."""

@@ -1,0 +1,1 @@
+"""Folds, classifiers, counts and scores."""

@@ -1,0 +1,86 @@
+"""What a mask is scored on: labelled activities, and for each possible trigger a table of events."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gafade.data.model import Dataset
+
+
+@dataclass(frozen=True, eq=False)
+class Activities:
+    """The labelled units that are counted, as parallel arrays. `subject` indexes `subject_names`."""
+
+    subject: np.ndarray
+    is_fall: np.ndarray
+    hours: np.ndarray
+    kind: np.ndarray
+    subject_names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "Activities":
+        """A dataset's activities, in the order of its recordings."""
+        numbers = {name: number for number, name in enumerate(dataset.subjects)}
+        pairs = [(recording, activity) for recording in dataset.recordings for activity in recording.activities]
+        return cls(
+            np.array([numbers[recording.subject] for recording, _ in pairs], dtype=np.int64),
+            np.array([activity.is_fall for _, activity in pairs], dtype=bool),
+            np.array([(activity.stop - activity.start) / dataset.rate_hz / 3600 for _, activity in pairs]),
+            np.array([activity.name for _, activity in pairs], dtype=object),
+            dataset.subjects,
+        )
+
+    def __len__(self) -> int:
+        return len(self.subject)
+
+    def take(self, keep: np.ndarray) -> "Activities":
+        """The activities marked in a boolean array."""
+        return Activities(self.subject[keep], self.is_fall[keep], self.hours[keep], self.kind[keep], self.subject_names)
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Feature `values` (events, features), each event's `activity`, and whether it `trains` a classifier."""
+
+    values: np.ndarray
+    activity: np.ndarray
+    trains: np.ndarray
+
+    def take(self, keep: np.ndarray) -> "Events":
+        """The events of the activities marked in a boolean array, with those activities numbered afresh."""
+        rows = keep[self.activity]
+        return Events(self.values[rows], (np.cumsum(keep) - 1)[self.activity[rows]], self.trains[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Candidate features, and the events that they describe.
+
+    `sensors` are in priority order and `sensor_of` indexes them by column. There is a table for each sensor as the
+    trigger, or a single one for all where the rows come ready-made.
+    """
+
+    features: tuple[str, ...]
+    sensors: tuple[str, ...]
+    sensor_of: tuple[int, ...]
+    tables: tuple[Events, ...]
+    activities: Activities
+
+    def trigger_of(self, mask: Sequence[int]) -> int:
+        """Which table a mask is scored on: that of the first sensor that it pays for."""
+        return min([self.sensor_of[column] for column in mask]) if len(self.tables) > 1 else 0
+
+    def sensors_of(self, mask: Sequence[int]) -> tuple[str, ...]:
+        """The sensors that a mask pays for, the trigger first."""
+        return tuple(self.sensors[sensor] for sensor in sorted({self.sensor_of[column] for column in mask}))
+
+    def take(self, keep: np.ndarray) -> "Problem":
+        """The same problem with only the activities marked in a boolean array."""
+        tables = tuple(table.take(keep) for table in self.tables)
+        return replace(self, tables=tables, activities=self.activities.take(keep))
+
+    def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The values and labels that a classifier for this mask learns from."""
+        table = self.tables[self.trigger_of(mask)]
+        return table.values[np.ix_(table.trains, mask)], self.activities.is_fall[table.activity[table.trains]]

@@ -1,0 +1,96 @@
+"""Scoring masks by cross-validation over subjects."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gafade.compiled import compiled
+from gafade.evaluation.classifiers import Learner, fall_probability
+from gafade.evaluation.logistic import FoldedLogistic
+from gafade.evaluation.problem import Problem
+from gafade.evaluation.scores import f_score, ratio
+
+
+class Score(NamedTuple):
+    """A mask's score, a smooth companion that tells tied masks apart, and its recall. Higher is better in each."""
+
+    value: float
+    smooth: float
+    recall: float = 0.0
+
+
+class MaskScorer:
+    """The pooled F-score of a mask, with each activity predicted by a model that never saw its fold.
+
+    The smooth score is the same F-score with each activity counted by its probability of a fall.
+    """
+
+    def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray) -> None:
+        self._problem, self._learner, self._fold = problem, learner, fold
+        self._falls = int(problem.activities.is_fall.sum())
+        self._solvers: dict[int, tuple[FoldedLogistic, np.ndarray]] = {}
+
+    def __call__(self, mask: Sequence[int]) -> Score:
+        tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), self._problem.activities.is_fall)
+        # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
+        smooth = round(f_score(soft_tp, soft_fp, self._falls - soft_tp), 5)
+        return Score(f_score(tp, fp, self._falls - tp), smooth, ratio(tp, self._falls))
+
+    def alarms(self, mask: Sequence[int]) -> np.ndarray:
+        """How many held-out alarms each activity gets."""
+        logits, activity = self._logits(mask)
+        return np.bincount(activity[logits > 0], minlength=len(self._problem.activities))
+
+    def _logits(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The events' held-out logits, and their activities."""
+        trigger = self._problem.trigger_of(mask)
+        if self._learner.has_fast_path:
+            solver, activity = self._solvers.get(trigger) or self._prepare(trigger)
+            logits = solver.ordered_logits(mask)
+            if not np.isnan(logits).any():
+                return logits, activity
+        with np.errstate(divide="ignore"):
+            return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1), self._problem.tables[trigger].activity
+
+    def _prepare(self, trigger: int) -> tuple[FoldedLogistic, np.ndarray]:
+        table = self._problem.tables[trigger]
+        labels, fold = self._problem.activities.is_fall[table.activity], self._fold[table.activity]
+        solver = FoldedLogistic(table.values, labels, fold, table.trains, self._learner.c)
+        self._solvers[trigger] = solver, table.activity[solver.order]
+        return self._solvers[trigger]
+
+    def ordinary_probabilities(self, mask: Sequence[int]) -> np.ndarray:
+        """Each event's held-out probability, by fitting scikit-learn once a fold."""
+        table = self._problem.tables[self._problem.trigger_of(mask)]
+        values, fold = table.values[:, list(mask)], self._fold[table.activity]
+        labels = self._problem.activities.is_fall[table.activity]
+        probabilities = np.empty(len(values))
+        for held in np.unique(fold):
+            rows = table.trains & (fold != held)
+            model = self._learner.fit(values[rows], labels[rows])
+            probabilities[fold == held] = fall_probability(model, values[fold == held])
+        return probabilities
+
+
+def tester(problem: Problem, is_test: np.ndarray, learner: Learner) -> MaskScorer:
+    """A scorer whose `alarms` on the test activities come from one model, trained on all the others."""
+    tables = tuple(replace(table, trains=table.trains & ~is_test[table.activity]) for table in problem.tables)
+    return MaskScorer(replace(problem, tables=tables), learner, is_test.astype(np.int64))
+
+
+@compiled
+def _tally(logits: np.ndarray, activity: np.ndarray, is_fall: np.ndarray) -> tuple[int, int, float, float]:
+    """Hard and soft counts of true and false positives."""
+    highest = np.full(len(is_fall), -np.inf)
+    for row in range(len(logits)):
+        highest[activity[row]] = max(highest[activity[row]], logits[row])
+    tp, fp, soft_tp, soft_fp = 0, 0, 0.0, 0.0
+    for each in range(len(is_fall)):
+        probability = 1 / (1 + np.exp(-highest[each])) if highest[each] > -30 else 0.0
+        if is_fall[each]:
+            tp, soft_tp = tp + (highest[each] > 0), soft_tp + probability
+        else:
+            fp, soft_fp = fp + (highest[each] > 0), soft_fp + probability
+    return tp, fp, soft_tp, soft_fp

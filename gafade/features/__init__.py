@@ -1,0 +1,1 @@
+"""The catalogue of features, their compiled kernels, and extraction."""

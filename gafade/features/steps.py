@@ -1,0 +1,87 @@
+"""Features as small expressions over kernels.
+
+Equal expressions are one step, which is computed, charged and exported once however many features use it.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gafade.compiled import compiled
+
+KERNELS: dict[str, "Kernel"] = {}
+BatchFunction = Callable[..., np.ndarray]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A loop over events. A signal arrives as an array (events, n), a number as (events,), and constants last.
+
+    `length` gives the length of a resulting signal from that of the first input; it is None when the result is a
+    number. The work of a kernel may depend on that first length alone, because costs are stored by it.
+    """
+
+    name: str
+    function: BatchFunction = field(compare=False, repr=False)
+    length: Callable[[int], int] | None = field(default=None, compare=False, repr=False)
+
+    def __call__(self, *arguments: "Step | float") -> "Step":
+        inputs = tuple(argument for argument in arguments if isinstance(argument, Step))
+        constants = tuple(argument for argument in arguments if not isinstance(argument, Step))
+        return Step(self, inputs, constants, self.length(inputs[0].length) if self.length else 0)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A kernel applied to earlier steps. `length` is that of the resulting signal, or 0 for a number."""
+
+    kernel: Kernel
+    inputs: tuple["Step", ...]
+    constants: tuple[float, ...]
+    length: int
+
+    @property
+    def size(self) -> int:
+        """The length that decides this step's cost."""
+        return self.inputs[0].length if self.inputs else self.length
+
+    def arguments(self, values: dict["Step", np.ndarray], windows: np.ndarray) -> tuple[object, ...]:
+        """What to call the kernel with. A step without inputs reads the events' samples."""
+        return (*([values[step] for step in self.inputs] or [windows]), *self.constants)
+
+
+def signal_kernel(length: Callable[[int], int] | None = lambda n: n) -> Callable[[BatchFunction], Kernel]:
+    """Register a kernel that makes a signal."""
+
+    def register(function: BatchFunction) -> Kernel:
+        KERNELS[function.__name__] = Kernel(function.__name__, compiled(function), length)
+        return KERNELS[function.__name__]
+
+    return register
+
+
+number_kernel = signal_kernel(None)
+
+
+def in_order(results: Iterable[Step]) -> list[Step]:
+    """Every step that the results need, once, each after its inputs."""
+    ordered: dict[Step, None] = {}
+
+    def visit(step: Step) -> None:
+        if step not in ordered:
+            for earlier in step.inputs:
+                visit(earlier)
+            ordered[step] = None
+
+    for result in results:
+        visit(result)
+    return list(ordered)
+
+
+def compute(steps: Iterable[Step], windows: np.ndarray) -> dict[Step, np.ndarray]:
+    """Run steps, given in order, on events of shape (events, 3, length)."""
+    values: dict[Step, np.ndarray] = {}
+    for step in steps:
+        values[step] = step.kernel.function(*step.arguments(values, windows))
+    return values

@@ -1,0 +1,1 @@
+"""Pictures, text and pages made from a run."""

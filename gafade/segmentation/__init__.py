@@ -1,0 +1,1 @@
+"""Ways to cut a signal into the stretches that a classifier judges."""

@@ -1,0 +1,114 @@
+"""The EvenT-ML state machine (Putra et al., Sensors 18(1):20, 2018): constant time and memory for each sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gafade.compiled import compiled
+from gafade.errors import InputError
+
+_NONE = -1
+_MAX_STAGE_S = 60
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """When an event starts, and how long its three stages last. The defaults are the published ones."""
+
+    threshold_g: float = 1.8
+    pre_s: float = 1.0
+    impact_s: float = 1.0
+    post_s: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 1 < self.threshold_g < 100:
+            raise InputError(f"--threshold must be above 1 g, which a sensor reads at rest, not {self.threshold_g:g}.")
+        if not all(0 < seconds <= _MAX_STAGE_S for seconds in (self.pre_s, self.impact_s, self.post_s)):
+            raise InputError(f"--stages takes three lengths above 0 and up to {_MAX_STAGE_S} seconds, as in 1,1,2.")
+
+    @property
+    def threshold_squared(self) -> np.float32:
+        """What the squared magnitude is compared with, so that no sample needs a root."""
+        return np.float32(self.threshold_g**2)
+
+    def stages(self, rate_hz: float) -> "Stages":
+        """The stages in samples, each at least one."""
+        return Stages(rate_hz, *(max(round(s * rate_hz), 1) for s in (self.pre_s, self.impact_s, self.post_s)))
+
+
+@dataclass(frozen=True)
+class Stages:
+    """Stage lengths in samples. Pre-impact ends just before the peak, and impact starts at it."""
+
+    rate_hz: float
+    pre: int
+    impact: int
+    post: int
+
+    @property
+    def length(self) -> int:
+        """The samples in an event."""
+        return self.pre + self.impact + self.post
+
+    def windows(self, signal: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+        """The samples around each peak, shape (events, axes, length). Beyond its ends a signal repeats them."""
+        rows = np.clip(peaks[:, None] + np.arange(-self.pre, self.impact + self.post), 0, len(signal) - 1)
+        return np.ascontiguousarray(signal[rows].transpose(0, 2, 1))
+
+
+class EventFinder:
+    """Feed it samples in chunks of any size; it returns the peaks of the events that each chunk completes.
+
+    An event that the end of a recording cuts short is never completed, as on a device.
+    """
+
+    def __init__(self, trigger: Trigger, rate_hz: float) -> None:
+        self._stages = trigger.stages(rate_hz)
+        self._threshold = trigger.threshold_squared
+        self._positions = np.array([0, _NONE, _NONE])
+        self._heights = np.zeros(2, np.float32)
+
+    @property
+    def seen(self) -> int:
+        """How many samples have been pushed."""
+        return int(self._positions[0])
+
+    def push(self, xyz: np.ndarray) -> np.ndarray:
+        """Take samples of shape (n, 3) in g. Peaks are numbered from the first sample ever pushed."""
+        stages, samples = self._stages, np.ascontiguousarray(xyz, np.float32)
+        return _advance(samples, self._positions, self._heights, self._threshold, stages.pre, stages.impact, stages.post)
+
+
+def find_events(xyz: np.ndarray, trigger: Trigger, rate_hz: float) -> np.ndarray:
+    """The peaks of all events in a whole signal."""
+    return EventFinder(trigger, rate_hz).push(xyz)
+
+
+@compiled
+def _advance(
+    xyz: np.ndarray, positions: np.ndarray, heights: np.ndarray, threshold: np.float32, pre: int, impact: int, post: int
+) -> np.ndarray:
+    # Heights are single precision, summed in this order, so that the C version picks the very same peaks.
+    now, peak, successor = positions[0], positions[1], positions[2]
+    peak_height, successor_height = heights[0], heights[1]
+    found = np.empty(len(xyz) // impact + 2, np.int64)
+    count = 0
+    for row in range(len(xyz)):
+        height = xyz[row, 0] * xyz[row, 0] + xyz[row, 1] * xyz[row, 1] + xyz[row, 2] * xyz[row, 2]
+        if peak == _NONE:  # Buffering, then waiting.
+            if now >= pre and height > threshold:
+                peak, peak_height = now, height
+        elif now - peak < impact:  # Tracking.
+            if height > peak_height:
+                peak, peak_height = now, height
+        else:  # Gathering.
+            if height > threshold and (successor == _NONE or height > successor_height):
+                successor, successor_height = now, height
+            if now - peak == impact + post - 1:
+                found[count] = peak
+                count += 1
+                peak, peak_height, successor = successor, successor_height, _NONE
+        now += 1
+    positions[0], positions[1], positions[2] = now, peak, successor
+    heights[0], heights[1] = peak_height, successor_height
+    return found[:count].copy()

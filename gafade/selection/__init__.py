@@ -1,0 +1,1 @@
+"""Searching for masks and choosing among them, for any table."""

@@ -1,0 +1,58 @@
+"""Choosing one point of a front."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gafade.errors import InputError
+from gafade.selection.front import Point
+
+Weights = tuple[float, float, float]
+DEFAULT_TOLERANCE = 0.005
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How to choose among the points that meet the limits.
+
+    By default: the fewest sensors, then the lowest cost, among points that score within `tolerance` of the best.
+    With `weights`: the highest published fitness.
+    """
+
+    tolerance: float = DEFAULT_TOLERANCE
+    weights: Weights | None = None
+    max_sensors: int | None = None
+    max_cost: float | None = None
+    min_recall: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.tolerance < math.inf:
+            raise InputError(f"--tolerance must be 0 or more, not {self.tolerance:g}.")
+        if self.min_recall is not None and not 0 <= self.min_recall <= 1:
+            raise InputError(f"--min-recall is a share from 0 to 1, as in 0.95, not {self.min_recall:g}.")
+        if self.weights is not None and (
+            len(self.weights) != 3 or not all(0 <= weight < math.inf for weight in self.weights) or not self.weights[0]
+        ):
+            raise InputError("--weights takes three numbers, as in 1,0.5,0.5: the first above 0, and none negative.")
+
+    def shortfall(self, point: Point) -> tuple[float, ...]:
+        """How far a point is from each limit; all zero when it meets them."""
+        return (
+            0 if self.max_sensors is None else max(point.sensors - self.max_sensors, 0),
+            0 if self.max_cost is None else max(point.cost - self.max_cost, 0),
+            0 if self.min_recall is None else max(self.min_recall - point.recall, 0),
+        )
+
+    def choose(self, front: Sequence[Point], whole: tuple[float, int]) -> Point:
+        """The chosen point. Where none meets the limits, choose among those that come nearest."""
+        nearest = min(map(self.shortfall, front))
+        points = [point for point in front if self.shortfall(point) == nearest]
+        if (weights := self.weights) is not None:
+            return max(points, key=lambda point: weighted_fitness(point, weights, whole))
+        enough = max(point.score for point in points) - self.tolerance - 1e-12
+        return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
+
+
+def weighted_fitness(point: Point, weights: Weights, whole: tuple[float, int]) -> float:
+    """GA-Fade's fitness: the score less weighted shares of the cost and the sensors of all features."""
+    return weights[0] * point.score - weights[1] * point.cost / (whole[0] or 1) - weights[2] * point.sensors / whole[1]

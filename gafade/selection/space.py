@@ -1,0 +1,72 @@
+"""The masks that a search may try."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+
+from gafade.errors import InputError
+
+Mask = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Columns with a sensor each, their price, and the limits. A mask is a sorted tuple of columns."""
+
+    sensor_of: tuple[int, ...]
+    price: Callable[[Iterable[int]], float]
+    max_sensors: int | None = None
+    max_cost: float | None = None
+    required: Mask = ()
+
+    def __post_init__(self) -> None:
+        if self.max_sensors is not None and self.max_sensors < 1:
+            raise InputError(f"The limit on sensors must be at least 1, not {self.max_sensors}.")
+        if self.max_cost is not None and math.isnan(self.max_cost):
+            raise InputError("The limit on cost must be a number.")
+        if self.required and not self.allows(self.required):
+            raise InputError(
+                f"The features that must stay cost {self.price(self.required):g} on "
+                f"{self.sensors(self.required)} sensor(s), which is over the limits. Raise them."
+            )
+        if not self.required and not self.columns_by_sensor:
+            cheapest = min(self.price([column]) for column in range(len(self.sensor_of)))
+            raise InputError(f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit.")
+
+    @cached_property
+    def columns_by_sensor(self) -> dict[int, list[int]]:
+        """The optional columns that fit within the limits, by sensor."""
+        columns: dict[int, list[int]] = {}
+        for column, sensor in enumerate(self.sensor_of):
+            if column not in self.required and self.allows((*self.required, column)):
+                columns.setdefault(sensor, []).append(column)
+        return columns
+
+    @cached_property
+    def whole(self) -> tuple[float, int]:
+        """The cost and the sensor count of all columns."""
+        return self.price(range(len(self.sensor_of))), len(set(self.sensor_of))
+
+    def sensors(self, mask: Iterable[int]) -> int:
+        """How many sensors a mask needs."""
+        return len({self.sensor_of[column] for column in mask})
+
+    def allows(self, mask: Sequence[int]) -> bool:
+        """Whether a mask is within the limits."""
+        return (self.max_sensors is None or self.sensors(mask) <= self.max_sensors) and (
+            self.max_cost is None or self.price(mask) <= self.max_cost
+        )
+
+    def repair(self, columns: Iterable[int], rng: Random) -> Mask:
+        """Add the required columns, then drop others at random until the limits hold. The result may be empty."""
+        kept = sorted({*columns, *self.required})
+        if self.max_sensors is not None and self.sensors(kept) > self.max_sensors:
+            fixed = {self.sensor_of[column] for column in self.required}
+            optional = sorted({self.sensor_of[column] for column in kept} - fixed)
+            fixed.update(rng.sample(optional, self.max_sensors - len(fixed)))
+            kept = [column for column in kept if self.sensor_of[column] in fixed]
+        while self.max_cost is not None and self.price(kept) > self.max_cost:
+            kept.remove(rng.choice([column for column in kept if column not in self.required]))
+        return tuple(kept)

@@ -1,0 +1,87 @@
+"""Writing files so that a crash or a full disk leaves the old ones, and reading them back by version."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from gafade.errors import InputError
+
+FORMAT_VERSION = 1
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def write_files(files: Mapping[Path, str | bytes]) -> None:
+    """Write every file beside its place first, and only then move them in, in the order given."""
+    staged = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in files}
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with staged[path].open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, temporary in staged.items():
+            temporary.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Earlier files are untouched; "
+            "free some space or choose another place."
+        ) from error
+    finally:
+        for temporary in staged.values():
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def to_json(content: Mapping[str, Any], indent: int | None = 2) -> str:
+    """Serialise with the format version first."""
+    return json.dumps({"format_version": FORMAT_VERSION, **content}, indent=indent, allow_nan=False) + "\n"
+
+
+@contextmanager
+def reading_json(path: Path, what: str) -> Iterator[dict[str, Any]]:
+    """Open a versioned file. A field that the block finds missing or malformed becomes an error naming the file."""
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot read this {what} ({error.strerror}).") from error
+    except ValueError as error:
+        raise InputError(f"{path}: not a {what}, or a damaged one ({error}).") from error
+    version = content.pop("format_version", None) if isinstance(content, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path}: not a {what}; it has no format_version.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and this gafade reads up to {FORMAT_VERSION}. Upgrade gafade."
+        )
+    try:
+        yield content
+    except InputError as error:
+        raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"the field {error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: not a {what}, or a damaged one ({cause}).") from error
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """One CSV row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = [f"'{cell}" if isinstance(cell, str) and _looks_like_formula(cell) else cell for cell in cells]
+    # A spreadsheet set to semicolons or tabs would cut such text into new cells unless it is quoted.
+    splits = any(isinstance(cell, str) and (";" in cell or "\t" in cell or "\r" in cell) for cell in safe)
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL).writerow(safe)
+    return line.getvalue()
+
+
+def to_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """A whole CSV file; see `csv_line`."""
+    return csv_line(header) + "".join(map(csv_line, rows))
+
+
+def _looks_like_formula(text: str) -> bool:
+    return text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)

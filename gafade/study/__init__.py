@@ -1,0 +1,1 @@
+"""The jobs that tie the other packages together, and the run folder."""

@@ -1,0 +1,102 @@
+"""A result as the files of a run folder, and back."""
+
+import io
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from gafade.cost.profile import Profile
+from gafade.errors import InputError
+from gafade.evaluation.problem import Activities, Events, Problem
+from gafade.selection.choice import Rule
+from gafade.selection.front import Point
+from gafade.selection.tables import COLUMNS
+from gafade.storage import reading_json, to_csv, to_json
+from gafade.study.outcome import Outcome
+from gafade.study.result import Result
+from gafade.study.settings import Settings
+
+Loaded = TypeVar("Loaded", bound=Result)
+
+
+def result_files(result: Result) -> dict[str, str | bytes]:
+    """The files that `read_result` needs, with front.csv and the detector."""
+    problem = result.problem
+    search = {
+        "fingerprint": result.fingerprint,
+        "settings": result.settings.resolved(),
+        "data": result.data,
+        "features": problem.features,
+        "sensors": problem.sensors,
+        "sensor_of": problem.sensor_of,
+        "subjects": problem.activities.subject_names,
+        "everything": result.everything,
+        "rule": asdict(result.rule),
+        "row": result.row,
+        "outcomes": {
+            selector: [vars(outcome) | {"archive": []} for outcome in outcomes]
+            for selector, outcomes in result.outcomes.items()
+        },
+    }
+    rows = [(point.score, point.cost, point.sensors, " ".join(result.names(point.mask))) for point in result.points]
+    files: dict[str, str | bytes] = {
+        "costs.json": result.profile.to_json(),
+        "events.npz": _pack(problem, sorted({column for point in result.points for column in point.mask})),
+        "search.json": to_json(search, indent=None),
+        "front.csv": to_csv(COLUMNS, rows),
+    }
+    if result.detector:
+        files["detector.json"] = result.detector.to_json()
+    return files
+
+
+def read_result(folder: Path, kind: type[Loaded]) -> Loaded:
+    """Read a run folder."""
+    if not (folder / "search.json").is_file():
+        unfinished = " Its run did not get far; continue it with --resume." if (folder / "checkpoint").is_dir() else ""
+        raise InputError(f"{folder}: not a run folder; it has no search.json.{unfinished}")
+    with reading_json(folder / "search.json", "run record") as search:
+        features, sensors, sensor_of = (tuple(search[key]) for key in ("features", "sensors", "sensor_of"))
+        tables, activities = _unpack(folder / "events.npz", len(features), tuple(search["subjects"]))
+        weights = search["rule"]["weights"]
+        return kind(
+            Problem(features, sensors, sensor_of, tables, activities),
+            Settings(**search["settings"]),
+            search["data"],
+            Profile.load(folder / "costs.json"),
+            {name: [Outcome.from_dict(each) for each in folds] for name, folds in search["outcomes"].items()},
+            Point.from_list(search["everything"]),
+            Rule(**search["rule"] | {"weights": weights and tuple(weights)}),
+            search["row"],
+            search["fingerprint"],
+        )
+
+
+def _pack(problem: Problem, columns: list[int]) -> bytes:
+    """The activities, and the events' values in the front's columns: enough to train any of its masks."""
+    activities = problem.activities
+    arrays = {"columns": np.array(columns), "kind": activities.kind.astype(str)}
+    arrays |= {"subject": activities.subject, "is_fall": activities.is_fall, "hours": activities.hours}
+    for number, table in enumerate(problem.tables):
+        arrays |= {f"values_{number}": table.values[:, columns], f"activity_{number}": table.activity}
+        arrays[f"trains_{number}"] = table.trains
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **arrays)  # type: ignore[arg-type]
+    return packed.getvalue()
+
+
+def _unpack(path: Path, features: int, subjects: tuple[str, ...]) -> tuple[tuple[Events, ...], Activities]:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            tables = []
+            for number in range(sum(name.startswith("values_") for name in arrays)):
+                values = np.full((len(arrays[f"activity_{number}"]), features), np.nan)
+                values[:, arrays["columns"]] = arrays[f"values_{number}"]
+                tables.append(Events(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"]))
+            kinds = arrays["kind"].astype(object)
+            return tuple(tables), Activities(arrays["subject"], arrays["is_fall"], arrays["hours"], kinds, subjects)
+    except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: is missing or damaged ({error}).") from error

@@ -1,0 +1,56 @@
+"""Guarding a run folder: one writer at a time, and nothing overwritten unasked."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from gafade.errors import InputError
+from gafade.storage import write_files
+
+RUN_FILES = (
+    "summary.json", "search.json", "front.csv", "comparison.csv", "detector.json", "costs.json", "events.npz",
+    "pareto.png", "report.html",
+)  # fmt: skip
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold a folder for writing. The system frees the lock when its process ends, however that happens."""
+    is_new = not folder.exists()
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"{folder}: another gafade is writing there. Wait for it, or choose another --out.") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written as a folder ({error.strerror}).") from error
+    try:
+        for leftover in folder.glob(".*.tmp"):
+            if leftover.name.startswith(tuple(f".{name}." for name in RUN_FILES)):
+                leftover.unlink()
+        yield
+    finally:
+        if is_new and [each.name for each in folder.iterdir()] == [".lock"]:
+            with suppress(OSError):  # A refused command leaves nothing behind.
+                (folder / ".lock").unlink()
+                folder.rmdir()
+        lock.release()
+
+
+def refuse_existing(folder: Path) -> None:
+    """Stop where writing a run would replace something."""
+    if present := [name for name in (*RUN_FILES, "checkpoint") if (folder / name).exists()]:
+        raise InputError(
+            f"{folder}: already holds a run ({present[0]}). Choose another --out, continue it with --resume, "
+            "or replace it with --overwrite."
+        )
+
+
+def write_run(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Write a run's files together, and remove those of an earlier run that this one does not have."""
+    write_files({folder / name: content for name, content in files.items()})
+    for name in set(RUN_FILES) - set(files):
+        (folder / name).unlink(missing_ok=True)

@@ -1,0 +1,99 @@
+"""One selector on one fold: the unit of work, which any process on any machine can do."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so that its threads can be limited.)
+from threadpoolctl import threadpool_limits
+
+from gafade.evaluation.folds import subject_folds
+from gafade.evaluation.scorer import MaskScorer, Score, tester
+from gafade.selection.front import Point, improvements, pareto_front
+from gafade.selection.space import Mask
+from gafade.study.study import Study
+
+OURS = "gafade"
+
+
+class Task(NamedTuple):
+    """A selector and the outer fold that it must not see; fold 0 uses every subject."""
+
+    selector: str
+    fold: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How far a task has come.
+
+    `alarms` gives, for each point of the front, an activity's number for every alarm on the held-out subjects.
+    `history` lists each point that joined the front with the evaluation that found it. `archive` keeps every score
+    for resuming, until the task is done.
+    """
+
+    front: list[Point] = field(default_factory=list)
+    alarms: list[list[int]] = field(default_factory=list)
+    history: list[tuple[int, Point]] = field(default_factory=list)
+    archive: list[Point] = field(default_factory=list)
+    evaluations: int = 0
+    seconds: float = 0.0
+    done: bool = False
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any]) -> "Outcome":
+        """Rebuild an outcome from the JSON of its `vars`."""
+        points = {name: [Point.from_list(each) for each in content[name]] for name in ("front", "archive")}
+        history = [(evaluation, Point.from_list(each)) for evaluation, each in content["history"]]
+        return cls(**content | points | {"history": history})
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in the middle of a task, with what the task had found."""
+
+    def __init__(self, task: Task, outcome: Outcome) -> None:
+        super().__init__(task, outcome)
+        self.task, self.outcome = task, outcome
+
+
+def advance(study: Study, task: Task, before: Outcome, seconds: float) -> tuple[Task, Outcome]:
+    """Take a task up where `before` left it, and work on it until it is done or the seconds have passed."""
+    known = {point.mask: Score(point.score, point.smooth, point.recall) for point in before.archive}
+    points: list[Point] = []
+    with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
+        started = time.perf_counter()
+        try:
+            for point in _points(study, task, known):
+                points.append(point)
+                if len(points) == len(known):
+                    started = time.perf_counter()  # Replaying what is known is not progress.
+                elif len(points) > len(known) and time.perf_counter() - started > seconds:
+                    done = False
+                    break
+            else:
+                done = True
+        except KeyboardInterrupt:
+            if task.fold or len(points) <= len(known):
+                raise
+            raise Interrupted(task, _outcome(study, task, points, before.seconds, False)) from None
+        return task, _outcome(study, task, points, before.seconds + time.perf_counter() - started, done)
+
+
+def _points(study: Study, task: Task, known: dict[Mask, Score]) -> Iterator[Point]:
+    settings = study.settings
+    training = study.problem.take(~study.is_test(task.fold))
+    scorer = MaskScorer(training, settings.learner, subject_folds(training.activities.subject, settings.inner, settings.seed))
+    seed = settings.seed * 100_003 + task.fold
+    return settings.search.points(study.space, lambda mask: known.get(mask) or scorer(mask), seed)
+
+
+def _outcome(study: Study, task: Task, points: list[Point], seconds: float, done: bool) -> Outcome:
+    front = pareto_front(points)
+    outcome = Outcome(front, archive=[] if done else points, evaluations=len(points), seconds=seconds, done=done)
+    if not task.fold:
+        return replace(outcome, history=improvements(points))
+    is_test = study.is_test(task.fold)
+    scorer, tested = tester(study.problem, is_test, study.settings.learner), np.flatnonzero(is_test)
+    return replace(outcome, alarms=[np.repeat(tested, scorer.alarms(point.mask)[tested]).tolist() for point in front])

@@ -1,0 +1,79 @@
+"""The content of summary.json."""
+
+from collections import Counter
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from gafade.evaluation.scores import breakdown, f_score
+from gafade.study.outcome import OURS
+from gafade.study.result import Result
+
+_WIDE_GAP = 0.05
+
+
+def summarise(result: Result) -> dict[str, Any]:
+    """Everything that a reader of the run needs, as plain values."""
+    point, held_out = result.point, result.held_out_scores(result.rule)
+    if held_out:
+        chosen, alarms = result.fold_choices(result.rule)
+        held_out |= {
+            "folds": len(chosen),
+            "mean_cost": sum(each.cost for each in chosen) / len(chosen),
+            "mean_sensors": sum(each.sensors for each in chosen) / len(chosen),
+            "placements_picked": dict(Counter(s for each in chosen for s in result.problem.sensors_of(each.mask))),
+            **breakdown(result.problem.activities, alarms),
+        }
+    return {
+        "gafade_version": version("gafade"),
+        "complete": result.is_complete,
+        "evaluations": result.outcomes[OURS][0].evaluations,
+        "chosen": {
+            "row": result.points.index(point),
+            "features": result.names(point.mask),
+            "placements": list(result.problem.sensors_of(point.mask)),
+            "cost": point.cost,
+            "cost_unit": result.profile.unit,
+            "cost_share": point.cost / result.everything.cost if result.everything.cost else 0.0,
+            "cost_per_hour": _cost_per_hour(result),
+            "search_f_score": point.score,
+            "search_recall": point.recall,
+            "rule": asdict(result.rule),
+        },
+        "held_out": held_out,
+        "all_features": {
+            "features": len(result.problem.features),
+            "cost": result.everything.cost,
+            "sensors": result.everything.sensors,
+            "search_f_score": result.everything.score,
+        },
+        "warnings": _warnings(result, held_out),
+        "settings": result.settings.resolved(),
+        "data": result.data,
+    }
+
+
+def _cost_per_hour(result: Result) -> float | None:
+    data, point = result.data, result.point
+    if data["rate_hz"] is None or result.profile.features:
+        return None
+    events_per_hour = data["events"][result.problem.sensors_of(point.mask)[0]] / data["hours"]
+    return result.profile.per_hour(point.cost, events_per_hour, data["rate_hz"], point.sensors)
+
+
+def _warnings(result: Result, held_out: dict[str, Any] | None) -> list[str]:
+    warnings = []
+    if not result.is_complete:
+        warnings.append("The search stopped before it had spent its evaluations. --resume continues it.")
+    if held_out is None:
+        return [*warnings, "There is no held-out score. The search score is optimistic; do not report it as a result."]
+    if (gap := result.point.score - held_out["f_score"]) > _WIDE_GAP:
+        warnings.append(
+            f"The search score is {100 * gap:.0f} points above the held-out score: the search has overfitted these "
+            "subjects. Trust the held-out score."
+        )
+    is_fall = result.problem.activities.is_fall
+    chance = f_score(int(is_fall.sum()), int((~is_fall).sum()), 0)
+    if held_out["f_score_interval"][0] <= chance:
+        warnings.append(f"The held-out score is not clearly above chance: flagging everything scores {chance:.3f}.")
+    return warnings
