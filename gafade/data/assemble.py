@@ -1,17 +1,19 @@
 """From what a reader found to a checked dataset on one clock."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from gafade.data import checks, clock
 from gafade.data.model import Activity, Dataset, Fault, Recording, by_priority
-from gafade.data.raw import MAX_RATE_HZ, RawRecording, Reading, Stream
+from gafade.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream
 from gafade.errors import InputError, listing
 
 MAX_SAMPLES = 1_000_000_000
+Either = TypeVar("Either", Recording, RawRecording)
 
 
 def assemble(found: Iterable[RawRecording], reading: Reading, source: str, format_name: str) -> Dataset:
@@ -29,7 +31,10 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     rate_hz = reading.options.rate_hz or min(source_rates.values())
     if not 0.5 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(f"{source}: its time stamps give a rate of {rate_hz:g} Hz. Check --time-unit.")
-    if sum(len(raw.streams[name].xyz) * rate_hz / rates[raw][name] for raw in raws for name in rates[raw]) > MAX_SAMPLES:
+    if (
+        sum(len(raw.streams[name].xyz) * rate_hz / rates[raw][name] for raw in raws for name in rates[raw])
+        > MAX_SAMPLES
+    ):
         raise InputError(f"{source}: would hold over {MAX_SAMPLES:,} samples at {rate_hz:g} Hz. Lower --rate.")
     if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not reading.options.rate_hz:
         reading.guess(f"working rate: {rate_hz:g} Hz, that of the slowest placement (--rate)")
@@ -43,12 +48,20 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     )
 
 
-def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
-    options, everything = reading.options, list(found)
-    raws = [raw for raw in everything if options.wants(raw.subject)]
-    if everything and not raws:
-        subjects = sorted({raw.subject for raw in everything})
+def select_subjects(recordings: Sequence[Either], options: ReadOptions, source: str) -> list[Either]:
+    """The recordings of the wanted subjects."""
+    kept = [recording for recording in recordings if options.wants(recording.subject)]
+    if recordings and not kept:
+        subjects = sorted({recording.subject for recording in recordings})
         raise InputError(f"{source}: no subject matches --subjects {options.subjects}. It has {listing(subjects)}.")
+    return kept
+
+
+def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
+    options = reading.options
+    raws = select_subjects(list(found), options, source)
+    if options.sole_placement and all(list(raw.streams) == [UNNAMED] for raw in raws):
+        raws = [replace(raw, streams={options.sole_placement: raw.streams[UNNAMED]}) for raw in raws]
     if not options.placements or not raws:
         return raws
     present = {name for raw in raws for name in raw.streams}
@@ -76,9 +89,9 @@ def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
 
 def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, reading: Reading) -> Recording:
     times = {name: clock.spread_bursts(raw.streams[name].time_s, rate) for name, rate in rates.items()}
-    origin = min(time_s[0] for time_s in times.values())
+    origins = clock.origins(times, reading.options.align, raw.name)
     # Rounding to microseconds makes stamps from the epoch and from zero give the same samples.
-    times = {name: np.round(time_s - origin, 6) for name, time_s in times.items()}
+    times = {name: np.round(time_s - origins[name], 6) for name, time_s in times.items()}
     duration_s = max(time_s[-1] for time_s in times.values())
     runs = clock.tick_runs(list(times.values()), rate_hz)
     signals = {}
@@ -91,7 +104,9 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
     ticks = np.concatenate([np.arange(*run) for run in runs])
     cuts = np.flatnonzero(np.diff(ticks) > 1) + 1
     skips = tuple((int(at), float(ticks[at] - ticks[at - 1] - 1) / rate_hz) for at in cuts)
-    return Recording(raw.name, raw.subject, rate_hz, signals, _activities(raw, ticks / rate_hz, origin), skips)
+    return Recording(
+        raw.name, raw.subject, rate_hz, signals, _activities(raw, ticks / rate_hz, min(origins.values())), skips
+    )
 
 
 def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[Activity, ...]:

@@ -40,10 +40,9 @@ def mend_scale(xyz: np.ndarray, rate_hz: float) -> tuple[np.ndarray, list[Findin
         suspects = np.flatnonzero(np.abs(levels / scale - 1) < 0.15)
         if not len(suspects):
             continue
-        unrest = blocks(xyz, size)[suspects].std(axis=1).max(axis=1)
-        still = unrest < 0.08 * min(scale, 0.5)
-        if scale > 1:  # A sensor pinned at its limit by a real movement is still too, but not for long.
-            still &= still.sum() >= 3
+        still = blocks(xyz, size)[suspects].std(axis=1).max(axis=1) < 0.08 * scale
+        if scale > 1:  # A sensor pinned at its limit by a real movement is still too, but not for two blocks.
+            still &= np.isin(suspects + 1, suspects[still])
         if not still.any():
             continue
         # About -1 for a wrongly scaled sample and +1 for a right one.

@@ -1,7 +1,7 @@
 """Putting streams with their own, imperfect time stamps onto one uniform clock."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -69,6 +69,19 @@ def spread_bursts(time_s: np.ndarray, rate_hz: float) -> np.ndarray:
     spacing[spacing > 2 / rate_hz] = 1 / rate_hz
     burst = np.repeat(np.arange(len(ends)), sizes)
     return time_s[ends][burst] - (ends[burst] - np.arange(len(time_s))) * spacing[burst]
+
+
+def origins(times_s: Mapping[str, np.ndarray], align: str, recording: str) -> dict[str, float]:
+    """Each stream's time zero: the earliest stamp of all on a shared clock, or else the stream's own first."""
+    starts = {name: float(time_s[0]) for name, time_s in times_s.items()}
+    if align == "start":
+        return starts
+    if max(starts.values()) > min(time_s[-1] for time_s in times_s.values()) + LONG_GAP_S:
+        raise InputError(
+            f"{recording}: its placements do not overlap in time, so their clocks differ. "
+            "If they were started together, give --align start."
+        )
+    return dict.fromkeys(starts, min(starts.values()))
 
 
 def tick_runs(times_s: Sequence[np.ndarray], rate_hz: float) -> list[tuple[int, int]]:

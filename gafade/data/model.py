@@ -123,6 +123,11 @@ class Dataset:
         """The recorded time."""
         return sum(map(len, self.recordings)) / self.rate_hz / 3600
 
+    def mean_magnitude_g(self, placement: str) -> float:
+        """A placement's mean magnitude, which is a little over 1 g when its units are right."""
+        signals = [recording.signals[placement] for recording in self.recordings if placement in recording.signals]
+        return sum(float(np.linalg.norm(xyz, axis=1).sum(dtype=float)) for xyz in signals) / sum(map(len, signals))
+
     def with_all(self, placements: Sequence[str]) -> "Dataset":
         """Keep the recordings that have every one of the placements, and note each that is left out."""
         unknown = [name for name in placements if name not in self.placements]

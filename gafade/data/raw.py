@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from gafade.data.model import Fault
-from gafade.errors import InputError
+from gafade.errors import InputError, require_choice
 
 MAX_RATE_HZ = 10_000
+UNNAMED = "sensor"  # The placement of a table that names none.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +72,17 @@ class ReadOptions:
     decimal: str | None = None
     sheet: str | None = None
     labelled: bool = True
+    sole_placement: str | None = None
 
     def __post_init__(self) -> None:
         for option, rate in (("--rate", self.rate_hz), ("--source-rate", self.source_rate_hz)):
             if rate is not None and not 0.5 <= rate <= MAX_RATE_HZ:
                 raise InputError(f"{option} must lie between 0.5 and {MAX_RATE_HZ} Hz, not {rate:g}.")
-        object.__setattr__(self, "placements", tuple(dict.fromkeys(map(placement_name, self.placements))))
+        require_choice("--align", self.align, ("clock", "start"))
+        require_choice("--decimal", self.decimal or ".", (".", ","))
+        object.__setattr__(self, "placements", placement_names(self.placements))
+        labels = [self.fall_labels] if isinstance(self.fall_labels, str | int) else self.fall_labels
+        object.__setattr__(self, "fall_labels", tuple(map(str, labels)))
 
     def wants(self, subject: str) -> bool:
         """Whether a subject matches one of the comma-separated patterns in `subjects`."""
@@ -86,7 +92,13 @@ class ReadOptions:
 
 def placement_name(text: str) -> str:
     """The one spelling of a placement: lower case, with underscores for spaces."""
-    return "_".join(text.casefold().split())
+    return "_".join(text.casefold().replace("-", " ").split())
+
+
+def placement_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Placements from a sequence or from comma-separated text."""
+    parts = given.split(",") if isinstance(given, str) else given or ()
+    return tuple(dict.fromkeys(placement_name(part) for part in parts if part.strip()))
 
 
 @dataclass

@@ -92,6 +92,13 @@ class Source:
         """Whether a file exists. Outside an archive it may lie anywhere."""
         return name in self._members if self._archive else (self._folder / name).is_file()
 
+    def siblings(self, name: str) -> list[str]:
+        """The files among which one that was named in another letter case may be."""
+        if not self.is_single:
+            return self.names
+        folder = posixpath.dirname(name)
+        return [posixpath.join(folder, each.name) for each in (self._folder / folder).glob("*") if each.is_file()]
+
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
         """Open a file; trouble in reading it becomes an error that names it."""

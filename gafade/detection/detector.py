@@ -116,5 +116,7 @@ class Detector:
                 f"Samples must have shape (n, {columns}), x, y and z of {listing(self.placements)}; not {array.shape}."
             )
         if not (finite := np.isfinite(array).all(axis=1)).all():
-            raise InputError(f"Sample {self._finder.seen + finite.argmin()} is not finite. None of this chunk was taken.")
+            raise InputError(
+                f"Sample {self._finder.seen + finite.argmin()} is not finite. None of this chunk was taken."
+            )
         return array

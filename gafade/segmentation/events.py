@@ -76,7 +76,9 @@ class EventFinder:
     def push(self, xyz: np.ndarray) -> np.ndarray:
         """Take samples of shape (n, 3) in g. Peaks are numbered from the first sample ever pushed."""
         stages, samples = self._stages, np.ascontiguousarray(xyz, np.float32)
-        return _advance(samples, self._positions, self._heights, self._threshold, stages.pre, stages.impact, stages.post)
+        return _advance(
+            samples, self._positions, self._heights, self._threshold, stages.pre, stages.impact, stages.post
+        )
 
 
 def find_events(xyz: np.ndarray, trigger: Trigger, rate_hz: float) -> np.ndarray:

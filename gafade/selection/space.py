@@ -33,7 +33,9 @@ class Space:
             )
         if not self.required and not self.columns_by_sensor:
             cheapest = min(self.price([column]) for column in range(len(self.sensor_of)))
-            raise InputError(f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit.")
+            raise InputError(
+                f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit."
+            )
 
     @cached_property
     def columns_by_sensor(self) -> dict[int, list[int]]:

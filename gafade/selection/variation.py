@@ -26,7 +26,9 @@ class Variation:
 
     def cross(self, first: Mask, second: Mask) -> list[int]:
         """What the parents share, and each other column with an even chance."""
-        return [column for column in {*first, *second} if (column in first and column in second) or self._rng.random() < 0.5]
+        return [
+            column for column in {*first, *second} if (column in first and column in second) or self._rng.random() < 0.5
+        ]
 
     def mutate(self, columns: Sequence[int], moves: int) -> list[int]:
         """Apply some random moves."""

@@ -8,7 +8,9 @@ from gafade.cost.profile import Profile
 DEFAULT_PROFILE = "host"
 
 
-def profile_for(cost: str | None, feature_set: str) -> Profile:
-    """Measure this machine, or read a stored profile."""
+def profile_for(cost: str | None, feature_set: str, earlier: Profile | None = None) -> Profile:
+    """Measure this machine, or read a stored profile. A resumed run keeps its `earlier` measurements."""
     name = cost or DEFAULT_PROFILE
+    if earlier and earlier.name == name:
+        return earlier
     return measure_host(feature_set) if name == "host" else Profile.load(Path(name))

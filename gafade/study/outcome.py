@@ -9,8 +9,7 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so that its threads can be limited.)
 from threadpoolctl import threadpool_limits
 
-from gafade.evaluation.folds import subject_folds
-from gafade.evaluation.scorer import MaskScorer, Score, tester
+from gafade.evaluation.scorer import Score, tester
 from gafade.selection.front import Point, improvements, pareto_front
 from gafade.selection.space import Mask
 from gafade.study.study import Study
@@ -84,7 +83,7 @@ def advance(study: Study, task: Task, before: Outcome, seconds: float) -> tuple[
 def _points(study: Study, task: Task, known: dict[Mask, Score]) -> Iterator[Point]:
     settings = study.settings
     training = study.problem.take(~study.is_test(task.fold))
-    scorer = MaskScorer(training, settings.learner, subject_folds(training.activities.subject, settings.inner, settings.seed))
+    scorer = study.scorer(training)
     seed = settings.seed * 100_003 + task.fold
     return settings.search.points(study.space, lambda mask: known.get(mask) or scorer(mask), seed)
 

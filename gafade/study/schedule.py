@@ -15,7 +15,11 @@ _SLICE_S = 20.0
 
 
 def work_through(
-    study: Study, outcomes: dict[Task, Outcome], workers: Workers, execution: Execution, keep: Callable[[Task], None]
+    study: Study,
+    outcomes: dict[Task, Outcome],
+    workers: Workers,
+    execution: Execution,
+    keep: Callable[[Task, Outcome], None],
 ) -> None:
     """Advance `outcomes` in place until all are done or time is up, calling `keep` after each change."""
     deadline = time.monotonic() + (execution.time_limit_s or math.inf)
@@ -25,7 +29,7 @@ def work_through(
 
         def take(task: Task, outcome: Outcome) -> None:
             outcomes[task] = outcome
-            keep(task)
+            keep(task, outcome)
             by_clock = 1 - (deadline - time.monotonic()) / execution.time_limit_s if execution.time_limit_s else 0
             show(min(max(_share_done(study, outcomes), by_clock), 1))
 
@@ -49,4 +53,6 @@ def work_through(
 
 def _share_done(study: Study, outcomes: dict[Task, Outcome]) -> float:
     budget = study.settings.search.budget
-    return sum(1 if outcome.done else min(outcome.evaluations / budget, 1) for outcome in outcomes.values()) / len(outcomes)
+    return sum(1 if outcome.done else min(outcome.evaluations / budget, 1) for outcome in outcomes.values()) / len(
+        outcomes
+    )

@@ -1,36 +1,95 @@
-"""The main job: from data to a result."""
+"""The main job: search on all subjects and on each outer fold, keeping the work safe on the way."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TypeVar
 
-from gafade.data.model import Dataset
-from gafade.evaluation.folds import subject_folds
-from gafade.evaluation.problem import Activities
-from gafade.evaluation.scorer import MaskScorer
+from threadpoolctl import threadpool_limits
+
+from gafade.cost.profile import Profile
 from gafade.selection.front import Point
-from gafade.study.costs import profile_for
+from gafade.study.archive import read_result
+from gafade.study.checkpoint import Checkpoint, Plan
+from gafade.study.folder import locked, refuse_existing
 from gafade.study.outcome import OURS, Outcome, Task
 from gafade.study.progress import say
 from gafade.study.result import Result
 from gafade.study.schedule import work_through
-from gafade.study.settings import Execution, Settings
-from gafade.study.study import check_labels, complete_recordings, study_of_recordings
+from gafade.study.settings import Execution
+from gafade.study.study import Study
 from gafade.study.workers import Workers
 
+Found = TypeVar("Found", bound=Result)
+Prepare = Callable[[Profile | None], tuple[Study, Profile]]
 
-def run_study(read: Callable[[], Dataset], settings: Settings, execution: Execution, publish: Callable[[Result], Any]) -> Any:
-    """Read, search and publish."""
-    with Workers(execution) as workers:
-        dataset = complete_recordings(read(), settings.placements, settings.priority)
-        check_labels(Activities.of(dataset), dataset.source, settings.outer != "none")
-        say(f"Computing features of {len(dataset.recordings):,} recordings", execution.progress)
-        profile = profile_for(settings.cost, settings.features)
-        study = study_of_recordings(dataset, settings, profile)
-        space = study.space
-        outcomes = {Task(OURS, fold): Outcome() for fold in range(study.outer_fold.max() + 1)}
-        work_through(study, outcomes, workers, execution, lambda task: None)
-    problem = study.problem
-    every = tuple(range(len(problem.features)))
-    scorer = MaskScorer(problem, settings.learner, subject_folds(problem.activities.subject, settings.inner, settings.seed))
-    everything = Point.of(every, scorer(every), space)
-    return publish(Result(problem, study.settings, study.data, profile, {OURS: list(outcomes.values())}, everything, settings.rule))
+
+def run_study(
+    prepare: Prepare,
+    selectors: Sequence[str],
+    execution: Execution,
+    kind: type[Found],
+    publish: Callable[[Found, Path], None],
+) -> Found:
+    """Prepare a study, run its selectors, and publish the result in `execution.out` if there is one.
+
+    `prepare` gets the profile of the run being resumed, because costs measured again would differ a little.
+    """
+    out = execution.out
+    with locked(out) if out else nullcontext():
+        if out and not (execution.overwrite or execution.resume):
+            refuse_existing(out)
+        checkpoint = Checkpoint(out) if out else None
+        earlier, earlier_profile, finished = _earlier(out, kind) if out and execution.resume else (None, None, None)
+        with Workers(execution) as workers:
+            study, profile = prepare(earlier_profile)
+            _ = study.space  # Impossible limits are refused here.
+            plan = Plan(study.settings.resolved(), list(selectors), study.fingerprint())
+            if out and earlier:
+                earlier.require_same(plan, out)
+                if finished:
+                    say(f"{out} is complete already", execution.progress)
+                    publish(finished, out)
+                    return finished
+            elif checkpoint:
+                checkpoint.start(plan, profile)
+            tasks = [Task(name, fold) for name in selectors for fold in range(study.outer_fold.max() + 1)]
+            outcomes = {task: checkpoint.outcome(task) if checkpoint else Outcome() for task in tasks}
+            try:
+                work_through(study, outcomes, workers, execution, checkpoint.keep if checkpoint else lambda *_: None)
+            except KeyboardInterrupt:
+                if out and outcomes[Task(OURS, 0)].front:
+                    publish(_result(kind, study, profile, plan, outcomes), out)
+                    say(f"Stopped. The front so far is in {out}; the same command with --resume continues.")
+                raise
+        result = _result(kind, study, profile, plan, outcomes)
+        if out and checkpoint:
+            publish(result, out)
+            if result.is_complete:
+                checkpoint.remove()
+        return result
+
+
+def _earlier(out: Path, kind: type[Found]) -> tuple[Plan | None, Profile | None, Found | None]:
+    """The plan and costs of the run in a folder, and the run itself if it is finished."""
+    if (checkpoint := Checkpoint(out)).exists():
+        return *checkpoint.read_plan(), None
+    if not (out / "search.json").exists():
+        if (out / "summary.json").exists() or (out / "front.csv").exists():
+            refuse_existing(out)
+        return None, None, None
+    run = read_result(out, kind)
+    if not run.is_complete:
+        refuse_existing(out)
+    return Plan(run.settings.resolved(), list(run.outcomes), run.fingerprint), run.profile, run
+
+
+def _result(kind: type[Found], study: Study, profile: Profile, plan: Plan, outcomes: dict[Task, Outcome]) -> Found:
+    every = tuple(range(len(study.problem.features)))
+    with threadpool_limits(1):
+        everything = Point.of(every, study.scorer(study.problem)(every), study.space)
+    by_selector = {name: [each for task, each in outcomes.items() if task.selector == name] for name in plan.selectors}
+    settings = study.settings
+    return kind(
+        study.problem, settings, study.data, profile, by_selector, everything, settings.rule, None, plan.fingerprint
+    )

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from gafade.data.raw import placement_name
+from gafade.data.raw import placement_name, placement_names
 from gafade.errors import InputError, require_choice
 from gafade.evaluation.classifiers import DEFAULT_C, THESIS_C, Learner
 from gafade.evaluation.folds import Folding, parse_folding
@@ -45,8 +45,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         tidy = {
-            "placements": names(self.placements),
-            "priority": names(self.priority),
+            "placements": placement_names(self.placements),
+            "priority": placement_names(self.priority),
             "placement_weights": {placement_name(name): float(w) for name, w in self.placement_weights.items()},
             "stages_s": None if self.stages_s is None else tuple(map(float, self.stages_s)),
             "weights": None if self.weights is None else tuple(map(float, self.weights)),
@@ -118,12 +118,6 @@ class Execution:
             raise InputError(f"--time-limit must be above 0 seconds, not {self.time_limit_s:g}.")
         if self.resume and (self.overwrite or self.out is None):
             raise InputError("--resume continues the run in --out, so it needs --out and cannot go with --overwrite.")
-
-
-def names(given: str | tuple[str, ...]) -> tuple[str, ...]:
-    """Placements from a sequence or from comma-separated text."""
-    parts = given.split(",") if isinstance(given, str) else given
-    return tuple(dict.fromkeys(placement_name(part) for part in parts if part.strip()))
 
 
 def trigger_of(preset: Trigger, threshold_g: float | None, stages_s: tuple[float, ...] | None) -> Trigger:

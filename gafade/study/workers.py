@@ -31,7 +31,9 @@ class Workers:
             return (advance(study, *each, seconds) for each in work)
         return self._in_processes(study, work, seconds)
 
-    def _in_processes(self, study: Study, work: list[tuple[Task, Outcome]], seconds: float) -> Iterator[tuple[Task, Outcome]]:
+    def _in_processes(
+        self, study: Study, work: list[tuple[Task, Outcome]], seconds: float
+    ) -> Iterator[tuple[Task, Outcome]]:
         parallel = joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
         return parallel(joblib.delayed(_advance_for)(os.getpid(), study, *each, seconds) for each in work)
 

@@ -1,0 +1,48 @@
+"""The command line: parse, call a job, print. Commands import what they need when they run."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from gafade.cli import recordings, runs
+from gafade.errors import InputError
+
+app = typer.Typer(
+    help="Choose the sensors and features of a wearable fall detector. Start with: gafade demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (runs.demo, recordings.inspect, runs.select, runs.choose, recordings.detect, runs.costs):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"gafade {version('gafade')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A user's mistake exits with 2 and no traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="gafade")
+    except InputError as error:
+        from gafade.report.text import printable
+
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,95 @@
+"""Commands that make a run or work on one."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gafade.cli import options as groups
+from gafade.cli.options import DataPath, Options, RunPath, with_groups
+
+if TYPE_CHECKING:
+    from gafade.api.run import Run
+
+Out = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")]
+_study_options = with_groups(
+    groups.subset,
+    groups.events,
+    groups.training,
+    groups.searching,
+    groups.plugins,
+    groups.feature_table,
+    groups.reading,
+)
+
+
+def demo(
+    out: Out = Path("demo-run"),
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run in --out.")] = False,
+) -> None:
+    """Run the whole selection on simulated recordings."""
+    from gafade.api import jobs
+    from gafade.data.simulate import simulate
+
+    _show(jobs.select(simulate(), out=out, overwrite=overwrite), out)
+
+
+@_study_options
+def select(data: DataPath, out: Out, options: Options) -> None:
+    """Find which sensors and features to use, and how well they do on new people."""
+    from gafade.api import jobs
+
+    _show(jobs.select(data, out=out, **options), out)
+
+
+@with_groups(groups.plugins)
+def choose(
+    run: RunPath,
+    options: Options,
+    row: Annotated[int | None, typer.Option(metavar="N", help="Take this row of the front, counted from 0.")] = None,
+    max_sensors: Annotated[int | None, typer.Option(metavar="N", help="Use no more sensors.")] = None,
+    max_cost: Annotated[float | None, typer.Option(metavar="X", help="Cost no more, in the run's unit.")] = None,
+    min_recall: Annotated[float | None, typer.Option(metavar="R", help="Reach this search recall, 0 to 1.")] = None,
+) -> None:
+    """Choose another point of a run's front and rewrite its detector. With no option, list the front."""
+    from gafade.api.run import load_run
+    from gafade.report.listings import front_listing
+
+    loaded = load_run(run)
+    if (row, max_sensors, max_cost, min_recall) == (None,) * 4:
+        print(front_listing(loaded))
+        return
+    chosen = loaded.choose(row, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall)
+    chosen.save(run, overwrite=True)
+    _show(chosen, run)
+
+
+@with_groups(groups.events, groups.plugins)
+def costs(
+    options: Options,
+    cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="cortex-m4, cortex-m0, host or a file.")] = None,
+    rate: Annotated[float, typer.Option(metavar="HZ", help="The sampling rate.")] = 50,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Store the profile, for --cost FILE.")] = None,
+) -> None:
+    """Show what each feature costs."""
+    from gafade.data.raw import ReadOptions
+    from gafade.report.listings import cost_listing
+    from gafade.storage import write_files
+    from gafade.study.costs import profile_for
+    from gafade.study.settings import Settings
+
+    settings = Settings(**options)
+    ReadOptions(rate_hz=rate)
+    profile = profile_for(cost, settings.features)
+    print(cost_listing(profile, settings.features, settings.trigger, rate))
+    if out:
+        write_files({out: profile.to_json()})
+
+
+def _show(run: "Run", folder: Path) -> None:
+    from gafade.report.words import CAUTION
+
+    print(f"{run!r}\n")
+    if run.detector:
+        print(CAUTION)
+    print(f"Next: open {folder / 'report.html'}, or list the other choices with: gafade choose {folder}")

@@ -1,0 +1,48 @@
+"""Labels as falls or daily activities."""
+
+import numpy as np
+
+from gafade.data.raw import Reading
+from gafade.data.tables.table import Table, simplify
+from gafade.errors import InputError, listing
+
+_FALLS = {"fall", "falls", "fell", "falling", "1", "yes", "y", "true", "positive"}
+_OTHERS = {
+    "adl", "adls", "0", "-1", "no", "n", "false", "negative", "nofall", "nonfall", "notfall", "notafall", "normal",
+    "none", "daily", "dailyactivity",
+}  # fmt: skip
+
+
+def _key(label: str) -> str:
+    try:
+        return f"{float(label.replace(',', '.')):g}"
+    except ValueError:
+        return simplify(label).replace("_", "") or label
+
+
+def read_labels(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str], np.ndarray]:
+    """Each row's index into the distinct labels, those labels, and which of them mean a fall."""
+    codes, labels = table.categories(column)
+    keys = [_key(label) for label in labels]
+    if stated := reading.options.fall_labels:
+        return codes, labels, np.isin(keys, [_key(str(label)) for label in stated])
+    if unknown := [at for at, key in enumerate(keys) if key not in _FALLS | _OTHERS]:
+        row = int(np.isin(codes, unknown).argmax())
+        raise InputError(
+            f"{table.where(row, column)}: cannot tell whether {labels[codes[row]]!r} is a fall. The labels are "
+            f"{listing(labels, 12)}; name those that are falls with --fall-labels."
+        )
+    is_fall = np.isin(keys, list(_FALLS))
+    for label, fall in sorted(zip(labels, is_fall, strict=True)):
+        reading.guess(f"label {label!r} is {'a fall' if fall else 'not a fall'} (--fall-labels)")
+    return codes, labels, is_fall
+
+
+def read_names(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str]]:
+    """A column of subjects. Names that differ only in letter case are one person, who must not straddle folds."""
+    codes, names = table.categories(column)
+    first: dict[str, int] = {}
+    merged = np.array([first.setdefault(name.casefold(), at) for at, name in enumerate(names)], np.int32)
+    for at in np.flatnonzero(merged != np.arange(len(names))):
+        reading.guess(f"{names[at]!r} and {names[merged[at]]!r} are one subject")
+    return merged[codes], names

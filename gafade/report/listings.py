@@ -1,0 +1,155 @@
+"""The tables that commands print."""
+
+from collections import Counter, defaultdict
+from dataclasses import asdict
+from typing import Any
+
+from gafade.cost.profile import Profile
+from gafade.data.model import Dataset
+from gafade.evaluation.events import candidates
+from gafade.report.text import table, titled
+from gafade.report.words import amount, count
+from gafade.segmentation.events import Trigger
+from gafade.study.result import Result
+
+_FAULTS_SHOWN = 3
+
+
+def front_rows(run: Result) -> list[dict[str, Any]]:
+    """Each row of the front, with the held-out F-score of choosing it."""
+    return [
+        {
+            "row": row,
+            "chosen": point == run.point,
+            "held_out": (run.held_out_scores(run.rule_for_row(row)) or {}).get("f_score"),
+            "search": point.score,
+            "recall": point.recall,
+            "cost": point.cost,
+            "sensors": list(run.problem.sensors_of(point.mask)),
+            "features": run.names(point.mask),
+        }
+        for row, point in enumerate(run.points)
+    ]
+
+
+def front_listing(run: Result) -> str:
+    """The front, for choosing from."""
+    rows = [
+        (
+            f"{'* ' if row['chosen'] else ''}{row['row']}",
+            "-" if row["held_out"] is None else f"{row['held_out']:.3f}",
+            f"{row['search']:.3f}",
+            f"{row['recall']:.3f}",
+            amount(row["cost"]),
+            ",".join(row["sensors"]),
+            " ".join(row["features"]),
+        )
+        for row in front_rows(run)
+    ]
+    header = ("row", "held-out F", "search F", "search recall", run.profile.unit, "sensors", "features")
+    return (
+        f"{table(header, rows, left=(5, 6))}\n\n* is chosen; --row N takes another. Held-out F is that of each outer "
+        "fold's best mask within the row's cost and sensors.\nTaking the row with the highest makes it optimistic too."
+    )
+
+
+def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:
+    """The cost of each feature on its own, by stage."""
+    extractor = candidates(["one"], feature_set, trigger, rate_hz)
+    price = profile.price(extractor)
+    by_statistic: dict[str, dict[str, str]] = defaultdict(dict)
+    for column, feature in enumerate(extractor.features):
+        _, stage, statistic = feature.split(".")
+        by_statistic[statistic][stage] = amount(price([column]))
+    stages = ("pre", "impact", "post", "event")
+    rows = [(name, *(costs.get(stage, "") for stage in stages)) for name, costs in by_statistic.items()]
+    apart = sum(price([column]) for column in range(len(extractor.features)))
+    lengths = f"{trigger.pre_s:g}, {trigger.impact_s:g} and {trigger.post_s:g} s"
+    facts = {
+        "Profile": [
+            f"{profile.name}, in {profile.unit}",
+            *(f"{key}: {value}" for key, value in profile.method.items()),
+        ],
+        "Above": [f"each feature alone, for one event at {rate_hz:g} Hz with stages of {lengths}"],
+        "Together": [
+            f"{amount(price.of_all)} for all {len(extractor.features)}, or {amount(apart)} if none shared a step"
+        ],
+        "A sample": [f"{amount(profile.trigger)} for the trigger, and {amount(profile.buffering)} for each sensor"],
+    }
+    return f"{table(('feature', *stages), rows)}\n\n{titled(facts)}"
+
+
+def describe(dataset: Dataset) -> dict[str, Any]:
+    """What a dataset holds, as plain values."""
+
+    def tally(recordings: list[Any]) -> dict[str, int]:
+        return {"recordings": len(recordings), "falls": sum(recording.falls for recording in recordings)}
+
+    recordings, placements = list(dataset.recordings), dataset.placements
+    complete = [recording for recording in recordings if len(recording.signals) == len(placements)]
+    lacking = [
+        {"kind": "missing placement", "recording": recording.name, "placement": name, "detail": "no such stream"}
+        for recording in recordings
+        for name in placements
+        if name not in recording.signals
+    ]
+    return {
+        "source": dataset.source,
+        "format": dataset.format,
+        **tally(recordings),
+        "subjects": len(dataset.subjects),
+        "hours": dataset.hours,
+        "rate_hz": dataset.rate_hz,
+        "with_all_placements": tally(complete),
+        "placements": {
+            name: {
+                **tally([recording for recording in recordings if name in recording.signals]),
+                "source_rate_hz": dataset.source_rates_hz.get(name, dataset.rate_hz),
+                "mean_magnitude_g": round(dataset.mean_magnitude_g(name), 4),
+            }
+            for name in placements
+        },
+        "by_subject": {name: tally([each for each in recordings if each.subject == name]) for name in dataset.subjects},
+        "guesses": list(dataset.guesses),
+        "faults": [*map(asdict, dataset.faults), *lacking],
+    }
+
+
+def data_listing(found: dict[str, Any]) -> str:
+    """The result of `describe`, for reading."""
+    whole = found["with_all_placements"]
+    facts = {
+        "Source": [f"{found['source']} ({found['format']})"],
+        "Holds": [
+            f"{count(found['recordings'], 'recording')}, {count(found['falls'], 'fall')}, "
+            f"{count(found['subjects'], 'subject')}, {found['hours']:.3g} hours, worked at {found['rate_hz']:g} Hz",
+            f"With every placement: {count(whole['recordings'], 'recording')}, {count(whole['falls'], 'fall')}",
+        ],
+        "Guessed": found["guesses"] or ["nothing"],
+    }
+    placements = [
+        (name, each["recordings"], each["falls"], f"{each['source_rate_hz']:g}", f"{each['mean_magnitude_g']:.3f}")
+        for name, each in found["placements"].items()
+    ]
+    subjects = [(name, each["recordings"], each["falls"]) for name, each in found["by_subject"].items()]
+    parts = [
+        titled(facts),
+        table(("placement", "recordings", "falls", "rate (Hz)", "mean magnitude (g)"), placements),
+        table(("subject", "recordings", "falls"), subjects),
+        _fault_listing(found["faults"]),
+    ]
+    return "\n\n".join(parts)
+
+
+def _fault_listing(faults: list[dict[str, str]]) -> str:
+    groups = {}
+    for kind in sorted({fault["kind"] for fault in faults}):
+        own = [fault for fault in faults if fault["kind"] == kind]
+        where = Counter(fault["placement"] or "file" for fault in own)
+        shown = own if kind == "damaged" else own[:_FAULTS_SHOWN]
+        groups[kind.capitalize()] = [
+            f"{len(own)}: " + ", ".join(f"{name} {times}" for name, times in where.most_common()),
+            *(f"  {fault['recording']} {fault['placement']}".rstrip() + f": {fault['detail']}" for fault in shown),
+            *([f"  and {len(own) - len(shown)} more; --json lists them"] if len(own) > len(shown) else []),
+        ]
+    return titled(groups) if groups else "No faults found."

@@ -1,0 +1,41 @@
+"""What all plots share."""
+
+import io
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666",
+)  # fmt: skip
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
+MARKERS = "os^vPX<>ph"
+Size = tuple[float, float]
+SIZE = (8.0, 4.8)
+
+
+def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
+    """The caller's Axes, or new ones that a notebook will show."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def png(draw: Callable[[Axes], object], size: Size = SIZE, dpi: int = 130) -> bytes:
+    """Draw on a figure that pyplot never sees, so that no window opens and no notebook shows it."""
+    figure = Figure(figsize=size, layout="constrained")
+    draw(figure.subplots())
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+    return image.getvalue()

@@ -1,0 +1,93 @@
+"""The sentences that the terminal summary, the notebook view and the HTML page share."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from gafade.features.glossary import meaning
+
+CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
+_LEFT_OUT = {"damaged": "damaged", "missing placement": "lacking a candidate placement"}
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun in the right form."""
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun[:-1] + 'ie' if noun[-1] == 'y' else noun}s"
+
+
+def amount(value: float) -> str:
+    """A cost, to about three figures."""
+    for size, word in ((1e9, " billion"), (1e6, " million")):
+        if value >= size:
+            return f"{value / size:.3g}{word}"
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def score_lines(scores: Mapping[str, Any], falls: str = "falls") -> list[str]:
+    """Pooled scores, the headline first."""
+    low, high = scores["f_score_interval"]
+    found = f"{scores['tp']:,} of {scores['tp'] + scores['fn']:,} {falls} found, {scores['fp']:,} wrongly flagged"
+    lines = [
+        f"F-score {scores['f_score']:.3f} (95% interval {low:.3f} to {high:.3f})",
+        f"{found}: precision {scores['precision']:.3f}, recall {scores['recall']:.3f}",
+    ]
+    if scores["false_alarms_per_hour"] is not None:
+        lines.append(f"{scores['false_alarms_per_hour']:.2f} false alarms per recorded hour")
+    if scores["sd_f_score"] is not None:
+        lines.append(
+            f"Mean F-score of the {scores['subjects_with_falls']} subjects with {falls}: "
+            f"{scores['mean_f_score']:.3f} ± {scores['sd_f_score']:.3f}"
+        )
+    return lines
+
+
+def fault_lines(faults: Iterable[Mapping[str, str]]) -> list[str]:
+    """How much was left out, and how much was flagged."""
+    counts = Counter(kind for kind, _, _ in {(each["kind"], each["recording"], each["placement"]) for each in faults})
+    left_out = [f"{counts[kind]:,} {words}" for kind, words in _LEFT_OUT.items() if counts[kind]]
+    flagged = [f"{number:,} {kind}" for kind, number in sorted(counts.items()) if kind not in _LEFT_OUT]
+    parts = (("Left out", left_out), ("Streams flagged", flagged))
+    return [f"{title}: {', '.join(items)}" for title, items in parts if items]
+
+
+def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
+    """A run in a few titled groups of lines."""
+    chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
+    is_table, unit, placements = data["rate_hz"] is None, chosen["cost_unit"], chosen["placements"]
+    found: dict[str, list[str]] = {}
+    if is_table:
+        found["Sensors"] = [", ".join(placements)]
+        found["Features"] = chosen["features"]
+    else:
+        trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
+        found["Wear"] = [
+            f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {data['rate_hz']:g} Hz"
+        ]
+        found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
+    found["Cost"] = [
+        f"{amount(chosen['cost'])} {unit} {'a row' if is_table else 'an event'}, "
+        f"{chosen['cost_share']:.1%} of the cost of all {summary['all_features']['features']} features"
+    ]
+    if chosen["cost_per_hour"] is not None:
+        found["Cost"].append(f"{amount(chosen['cost_per_hour'])} {unit} an hour of wear, trigger included")
+    if held_out:
+        found["Held-out"] = score_lines(held_out, "positives" if is_table else "falls")
+        picked = ", ".join(f"{name} {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
+        found["Held-out"].append(
+            f"From {held_out['folds']} whole searches, each blind to its test subjects; they took {picked}"
+        )
+    found["Search"] = [
+        f"F-score {chosen['search_f_score']:.3f}, optimistic: these subjects picked it from "
+        f"{count(summary['evaluations'], 'mask')}"
+    ]
+    size = f"{count(data['recordings'], 'row' if is_table else 'recording')}, {count(data['falls'], 'positive' if is_table else 'fall')}"
+    found["Data"] = [f"{data['source']}: {size}, {count(data['subjects'], 'subject')}", *fault_lines(data["faults"])]
+    if not is_table and (missed := data["falls"] - data["falls_triggered"][placements[0]]):
+        found["Data"].append(
+            f"{count(missed, 'fall')} completed no event at the {placements[0]}; each counts as a miss"
+        )
+    if data["guesses"]:
+        found["Guessed"] = data["guesses"]
+    if summary["warnings"]:
+        found["Warning"] = summary["warnings"]
+    return found
