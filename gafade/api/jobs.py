@@ -1,13 +1,16 @@
 """The jobs, as functions."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
 from gafade.api.run import Run, publish
+from gafade.data.feature_table import TableColumns
 from gafade.data.raw import ReadOptions
-from gafade.study.outcome import OURS
-from gafade.study.prepare import prepare_recordings
+from gafade.errors import InputError
+from gafade.study.outcome import OURS, SELECTORS
+from gafade.study.prepare import prepare_recordings, prepare_table
 from gafade.study.select import run_study
 from gafade.study.settings import Execution, Settings, take_fields
 
@@ -35,11 +38,56 @@ def select(data: Any, **options: Any) -> Run:
     return _run(data, options, [OURS])
 
 
+def compare(data: Any, **options: Any) -> Run:
+    """`select`, with filter and embedded selectors beside it on the same folds; see `Run.comparison`.
+
+    Both presets always run, so here `method="thesis"` only brings the published trigger, penalty and weights.
+    """
+    if options.get("method") == "thesis":
+        published = Settings(method="thesis")
+        threshold_g, *stages_s = astuple(published.trigger)
+        events = {} if options.get("table") else {"threshold_g": threshold_g, "stages_s": stages_s}
+        options = (
+            events | {"c": published.learner.c, "weights": published.rule.weights} | options | {"method": "pareto"}
+        )
+    if str(options.get("outer")).lower() == "none":
+        raise InputError("Selectors are compared on held-out subjects, so --outer cannot be none here.")
+    return _run(data, options, SELECTORS)
+
+
+def evaluate(data: Any, detector: str, **options: Any) -> dict[str, Any]:
+    """Score a published detector, by default leaving one subject out at a time. Returns what `--json` prints.
+
+    Options, besides those of `load`: `variant`; `preset` ("thesis" for the source's own settings and protocol);
+    `vertical` (the axis that reads +1 g upright, as "-y"); `classifier`, `c` and `balance`; for event-ml `features`,
+    `threshold_g` and `stages_s`; `seed`, `jobs` and `progress`. `test` names other data to score on, with
+    `test_subjects`, `test_placement` and `test_vertical`. A subject who is in both is never trained on when tested.
+    """
+    from gafade.study.evaluate import Trial, evaluate_detector
+
+    trial = Trial(detector, **take_fields(Trial, options))
+    own = ("placements", "features", "threshold_g", "stages_s", "classifier", "c", "balance", "seed")
+    settings = {name: value for name in own if (value := options.pop(name, None)) is not None}
+    return evaluate_detector(data, _reading_options(options), settings, trial)
+
+
 def _run(data: Any, options: dict[str, Any], selectors: Sequence[str]) -> Run:
     settings = Settings(**take_fields(Settings, options))
     execution = Execution(**take_fields(Execution, options))
+    is_table, columns = options.pop("table", False), TableColumns(**take_fields(TableColumns, options))
+    reading = _reading_options(options)
+    if is_table:
+        prepare = partial(prepare_table, data, columns, reading, settings)
+    elif columns != TableColumns():
+        raise InputError("--label, --subject and --ignore go with --table. For recordings use --columns label=NAME.")
+    else:
+        prepare = partial(prepare_recordings, data, reading, settings, execution.progress)
+    return run_study(prepare, selectors, execution, Run, publish)
+
+
+def _reading_options(options: dict[str, Any]) -> dict[str, Any]:
+    """What is left once the other options are taken must be about reading."""
     reading = take_fields(ReadOptions, options)
     if options:
-        raise TypeError(f"There is no option {next(iter(options))!r}; help(gafade.select) lists them.")
-    prepare = partial(prepare_recordings, data, reading, settings, execution.progress)
-    return run_study(prepare, selectors, execution, Run, publish)
+        raise TypeError(f"There is no option {next(iter(options))!r}; the function's docstring lists them.")
+    return reading

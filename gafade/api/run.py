@@ -7,6 +7,7 @@ from typing import Any
 
 from gafade.report import style, text, words
 from gafade.report.front import plot_front
+from gafade.report.listings import comparison_listing
 from gafade.storage import to_json
 from gafade.study.archive import read_result, result_files
 from gafade.study.folder import locked, refuse_existing, write_run
@@ -26,7 +27,8 @@ class Run(Result):
         return summarise(self)
 
     def __repr__(self) -> str:
-        return text.titled(words.sections(self.summary))
+        overview = text.titled(words.sections(self.summary))
+        return f"{overview}\n\n{comparison_listing(self)}" if self.compared else overview
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a run folder. One that holds a run already is replaced only with `overwrite`."""

@@ -16,7 +16,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (runs.demo, recordings.inspect, runs.select, runs.choose, recordings.detect, runs.costs):
+for command in (
+    runs.demo,
+    recordings.inspect,
+    runs.select,
+    runs.compare,
+    runs.choose,
+    recordings.detect,
+    recordings.evaluate,
+    runs.costs,
+):
     app.command()(command)
 
 

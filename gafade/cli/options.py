@@ -130,6 +130,7 @@ def training(
         str | None, _events("NAME", "lr (default, and by far the fastest), cart, knn, svm or forest.")
     ] = None,
     c: Annotated[float | None, _events("C", "The inverse penalty of lr.", "--c")] = None,
+    balance: Annotated[str | None, _events("HOW", "For rare falls: weights, smote, cascade or ranking.")] = None,
     seed: Annotated[int | None, _work("N", "Default: 0.")] = None,
     jobs: Annotated[int | None, _work("N", "Processes to use. Default: one a core.")] = None,
 ) -> Options:

@@ -10,13 +10,18 @@ from gafade.cli import options as groups
 from gafade.cli.options import AsJson, DataPath, Options, RunPath, with_groups
 from gafade.errors import InputError
 
+_DETECTORS = (
+    "event-ml, fnsw, fosw, staged-window, cascade, impact-posture, threshold, energy, kalman, wavelet-vote, "
+    "wavelet-gate, window-forest or state-machine."
+)
+
 
 @with_groups(groups.subset, groups.reading)
 def inspect(data: DataPath, options: Options, as_json: AsJson = False) -> None:
     """Show what the data holds, what was guessed, and what is wrong with it."""
     from gafade.data.load import load
+    from gafade.progress import say
     from gafade.report.listings import data_listing, describe
-    from gafade.study.progress import say
 
     say("Reading the recordings")
     found = describe(load(data, **options))
@@ -36,10 +41,10 @@ def detect(
 ) -> None:
     """Run a run's detector over recordings, and list its alarms as CSV."""
     from gafade.detection.detector import Detector
+    from gafade.progress import say
     from gafade.report.words import count, fault_lines
     from gafade.storage import csv_line, to_csv, write_files
     from gafade.study.detect import HEADER, Detection
-    from gafade.study.progress import say
 
     if out and out.exists() and Path(data).exists() and out.samefile(data):
         raise InputError(f"{out}: is the data itself. Choose another --out.")
@@ -59,3 +64,33 @@ def detect(
     ):
         say(line)
     say(f"{count(len(rows), 'alarm')} in {count(detection.recordings, 'recording')}")
+
+
+@with_groups(groups.subset, groups.events, groups.training, groups.plugins, groups.reading)
+def evaluate(
+    data: DataPath,
+    detector: Annotated[str, typer.Option(metavar="NAME", help=_DETECTORS)],
+    options: Options,
+    variant: Annotated[str | None, typer.Option(metavar="NAME", help="A form of it, such as c1 for threshold.")] = None,
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="thesis: the source's settings and protocol.")
+    ] = "default",
+    vertical: Annotated[str | None, typer.Option(metavar="AXIS", help="The axis at +1 g upright, as in -y.")] = None,
+    test: Annotated[Path | None, typer.Option(metavar="DATA", help="Train on DATA, and score on this.")] = None,
+    test_subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="The subjects of --test.")] = None,
+    test_placement: Annotated[str | None, typer.Option(metavar="NAME", help="The placement of --test.")] = None,
+    test_vertical: Annotated[str | None, typer.Option(metavar="AXIS", help="The vertical of --test.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a published detector on new people."""
+    from gafade.api import jobs
+    from gafade.report.listings import evaluation_listing
+
+    tested = {
+        "test": test,
+        "test_subjects": test_subjects,
+        "test_placement": test_placement,
+        "test_vertical": test_vertical,
+    }
+    found = jobs.evaluate(data, detector, variant=variant, preset=preset, vertical=vertical, **tested, **options)
+    print(json.dumps(found, indent=2) if as_json else evaluation_listing(found))

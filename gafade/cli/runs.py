@@ -42,6 +42,14 @@ def select(data: DataPath, out: Out, options: Options) -> None:
     _show(jobs.select(data, out=out, **options), out)
 
 
+@_study_options
+def compare(data: DataPath, out: Out, options: Options) -> None:
+    """Do as select does, with SelectKBest, RFE and other selectors beside it on the same folds."""
+    from gafade.api import jobs
+
+    _show(jobs.compare(data, out=out, **options), out)
+
+
 @with_groups(groups.plugins)
 def choose(
     run: RunPath,

@@ -13,6 +13,7 @@ from gafade.cost.profile import Profile
 from gafade.data.checks import magnitude
 from gafade.data.simulate import simulate
 from gafade.features.catalogue import catalogue
+from gafade.features.kernels.basic import VIEWS
 from gafade.features.steps import Step, compute, in_order
 from gafade.segmentation.events import EventFinder, Stages, Trigger
 
@@ -33,7 +34,8 @@ def steps_to_measure(feature_set: str) -> Iterator[tuple[Stages, list[Step], lis
     for length in STAGE_LENGTHS:
         stages = Stages(float(length), length, length, length)
         steps = in_order(catalogue(feature_set, stages).values())
-        new = {(step.kernel.name, step.size): step for step in steps if (step.kernel.name, step.size) not in met}
+        new = {(step.kernel.name, step.size): step for step in steps if step.kernel not in VIEWS}
+        new = {key: step for key, step in new.items() if key not in met}
         met.update(new)
         yield stages, steps, list(new.values())
 

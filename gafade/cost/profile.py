@@ -10,6 +10,7 @@ import numpy as np
 from gafade.cost.price import Price
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
+from gafade.features.kernels.basic import VIEWS
 from gafade.features.steps import Step, in_order
 from gafade.storage import reading_json, to_json
 
@@ -66,7 +67,7 @@ class Profile:
             numbers: dict[Step, int] = {}
             for column, result in results.items():
                 feature = extractor.features[column]
-                steps = [] if self.features else in_order([result])
+                steps = [] if self.features else [step for step in in_order([result]) if step.kernel not in VIEWS]
                 for step in steps:
                     if step.kernel.name not in self.kernels:
                         raise InputError(

@@ -88,7 +88,7 @@ def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
 
 
 def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, reading: Reading) -> Recording:
-    times = {name: clock.spread_bursts(raw.streams[name].time_s, rate) for name, rate in rates.items()}
+    times = {name: clock.steadied(raw.streams[name].time_s, rate) for name, rate in rates.items()}
     origins = clock.origins(times, reading.options.align, raw.name)
     # Rounding to microseconds makes stamps from the epoch and from zero give the same samples.
     times = {name: np.round(time_s - origins[name], 6) for name, time_s in times.items()}

@@ -14,6 +14,8 @@ SILENCE_S = 30.0
 MAX_STEP_BACK_S = 1.0
 SAME_RATE = 1.1
 _FILTER_TICKS = 4
+_SMOOTHING = 5
+_STEADY_SHARE = 0.9
 
 
 def sample_order(time_s: np.ndarray) -> np.ndarray | None:
@@ -40,8 +42,8 @@ def stream_rate_hz(time_s: np.ndarray) -> float:
     usual = float(np.median(moving))
     kept = steps[steps <= max(LONG_GAP_S, 2.5 * usual)]
     # On a steady clock a few lost samples must not lower the rate; on a jittery one only the mean step tells it.
-    steady = steps[np.abs(steps - usual) <= 0.01 * usual]
-    return float(1 / (steady if len(steady) >= 0.9 * len(steps) else kept).mean())
+    steady = steps[_is_steady(steps, usual)]
+    return float(1 / (steady if len(steady) >= _STEADY_SHARE * len(steps) else kept).mean())
 
 
 def nominal_rate_hz(rates_hz: Sequence[float]) -> float:
@@ -55,20 +57,40 @@ def long_gap_s(rate_hz: float) -> float:
     return max(LONG_GAP_S, 2.5 / rate_hz)
 
 
-def spread_bursts(time_s: np.ndarray, rate_hz: float) -> np.ndarray:
-    """Give samples that were stamped together, on arrival, the instants at which they were taken.
+def steadied(time_s: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The instants at which samples were taken, from stamps that may have been given on arrival.
 
-    The last of a burst keeps its stamp. The others are spaced evenly back towards the burst before.
+    A sensor samples evenly, and a radio or a phone delivers unevenly. Left so, the stamps would make a uniform clock
+    repeat some samples and drop others, impact peaks among them. The stamps of a steady clock are left alone.
     """
-    closes = np.append(np.diff(time_s) >= 0.5 / rate_hz, True)
-    if closes.all():
+    steps = np.diff(time_s)
+    if not len(steps) or ((steps > 0).all() and _is_steady(steps, 1 / rate_hz).mean() >= _STEADY_SHARE):
         return time_s
-    ends = np.flatnonzero(closes)
+    time_s = _spread_bursts(time_s, rate_hz)
+    pieces = np.split(time_s, np.flatnonzero(np.diff(time_s) > long_gap_s(rate_hz)) + 1)
+    return np.maximum.accumulate(np.concatenate([_smoothed(piece) for piece in pieces]))
+
+
+def _is_steady(steps: np.ndarray, usual: float) -> np.ndarray:
+    return np.abs(steps - usual) <= 0.01 * usual
+
+
+def _spread_bursts(time_s: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The last of a burst keeps its stamp. The others are spaced evenly back towards the burst before."""
+    ends = np.flatnonzero(np.append(np.diff(time_s) >= 0.5 / rate_hz, True))
     sizes = np.diff(ends, prepend=-1)
     spacing = np.diff(time_s[ends], prepend=-np.inf) / sizes
     spacing[spacing > 2 / rate_hz] = 1 / rate_hz
     burst = np.repeat(np.arange(len(ends)), sizes)
     return time_s[ends][burst] - (ends[burst] - np.arange(len(time_s))) * spacing[burst]
+
+
+def _smoothed(time_s: np.ndarray) -> np.ndarray:
+    """A centred moving average that keeps the two ends where they are."""
+    if len(time_s) <= _SMOOTHING:
+        return time_s
+    padded = np.pad(time_s - time_s[0], _SMOOTHING, mode="reflect", reflect_type="odd")
+    return time_s[0] + np.convolve(padded, np.full(2 * _SMOOTHING + 1, 1 / (2 * _SMOOTHING + 1)), "valid")
 
 
 def origins(times_s: Mapping[str, np.ndarray], align: str, recording: str) -> dict[str, float]:
@@ -107,9 +129,9 @@ def last_tick(time_s: float, rate_hz: float) -> int:
     return math.floor(time_s * rate_hz + 0.25)
 
 
-def context_s(rate_hz: float) -> float:
-    """How far either side of a tick `resample` may look."""
-    return _FILTER_TICKS / rate_hz + LONG_GAP_S
+def context_s(rate_hz: float, source_rate_hz: float) -> float:
+    """How far either side of a tick the samples can affect it."""
+    return _FILTER_TICKS / rate_hz + _SMOOTHING / source_rate_hz + LONG_GAP_S
 
 
 def resample(stream: Stream, source_rate_hz: float, first: int, stop: int, rate_hz: float) -> np.ndarray:

@@ -54,9 +54,9 @@ class _Track:
             return
         streams = {}
         for name in self._placements:
-            time_s = clock.spread_bursts(self._held[name].time_s, self._rates[name])
+            time_s = clock.steadied(self._held[name].time_s, self._rates[name])
             streams[name] = Stream(np.round(time_s - self._origins[name], 6), self._held[name].xyz)
-        context_s = clock.context_s(self._rate_hz)
+        context_s = clock.context_s(self._rate_hz, min(self._rates.values()))
         ready = clock.last_tick(min(stream.time_s[-1] for stream in streams.values()) - context_s, self._rate_hz)
         for first, stop in clock.tick_runs([stream.time_s for stream in streams.values()], self._rate_hz):
             first, stop = max(first, self._next_tick), stop if last else min(stop, ready)
@@ -84,7 +84,7 @@ class _Track:
         except InputError as error:
             self._reading.damaged(self._key[1], error)
             return False
-        times = {name: clock.spread_bursts(self._held[name].time_s, rate) for name, rate in self._rates.items()}
+        times = {name: clock.steadied(self._held[name].time_s, rate) for name, rate in self._rates.items()}
         self._origins = clock.origins(times, self._reading.options.align, self._key[1])
         return True
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, require_choice
+from gafade.evaluation.imbalance import BALANCES
 
-DEFAULT_C = 10.0
+DEFAULT_C = 3.0
 THESIS_C = 1e9
 
 
@@ -20,16 +21,22 @@ class Learner:
     classifier: str = "lr"
     c: float = DEFAULT_C
     seed: int = 0
+    balance: str = "none"
 
     def __post_init__(self) -> None:
         require_choice("--classifier", self.classifier, CLASSIFIERS)
+        require_choice("--balance", self.balance, BALANCES)
+        if (self.balance, self.classifier) == ("weights", "knn"):
+            raise InputError("--balance weights cannot go with knn, which has no weights. Try smote.")
+        if self.balance == "ranking" and self.classifier not in ("lr", "svm"):
+            raise InputError("--balance ranking needs a linear classifier: lr or svm.")
         if not 0 < self.c <= 1e12:
             raise InputError(f"--c must be above 0 and at most 1e12, not {self.c:g}.")
 
     @property
     def has_fast_path(self) -> bool:
         """Whether the compiled solver gives this learner's predictions."""
-        return self.classifier == "lr"
+        return self.classifier == "lr" and self.balance == "none"
 
     def fit(self, values: np.ndarray, labels: np.ndarray) -> Any:
         """A fitted scikit-learn pipeline of a scaler and the classifier."""
@@ -44,8 +51,9 @@ class Learner:
             warnings.simplefilter("ignore")  # On separable classes solvers warn, and still give the right boundary.
             scaler = StandardScaler().fit(values)
             rows = scaler.transform(values)
-            classifier = CLASSIFIERS[self.classifier](self, len(labels)).fit(rows, labels)
-        classifier.training_rows_ = rows, labels  # Nearest neighbours are stored as these.
+            classifier = BALANCES[self.balance](
+                CLASSIFIERS[self.classifier](self, len(labels)), rows, labels, self.seed
+            )
         return make_pipeline(scaler, classifier)
 
 

@@ -33,13 +33,18 @@ def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> P
     return Problem(extractor.features, placements, tuple(sensor_of), tables, Activities.of(dataset))
 
 
+def activity_at(recording: Recording, samples: np.ndarray) -> np.ndarray:
+    """Which of a recording's activities each sample lies in."""
+    return np.searchsorted([each.start for each in recording.activities], samples, side="right") - 1
+
+
 def label_events(recording: Recording, peaks: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each event's activity within the recording, and whether it trains.
 
     A fall's label says nothing about the walk before it, so only one of its events trains: the highest, or where
     the time of the fall is known, the highest near that time.
     """
-    activity = np.searchsorted([each.start for each in recording.activities], peaks, side="right") - 1
+    activity = activity_at(recording, peaks)
     trains = np.ones(len(peaks), bool)
     for number, each in enumerate(recording.activities):
         if each.is_fall:

@@ -1,4 +1,4 @@
-"""Folds that keep each subject whole."""
+"""Folds for cross-validation."""
 
 import numpy as np
 
@@ -24,3 +24,11 @@ def subject_folds(subject: np.ndarray, folding: Folding, seed: int = 0) -> np.nd
     if not isinstance(folding, int) or folding >= len(subjects):
         return index
     return (np.random.default_rng(seed).permutation(len(subjects)) % folding)[index]
+
+
+def recording_folds(is_fall: np.ndarray, folds: int, seed: int) -> np.ndarray:
+    """Stratified folds that mix subjects, as some published protocols have them. They flatter a detector."""
+    order = np.random.default_rng(seed).permutation(len(is_fall))
+    fold = np.empty(len(is_fall), int)
+    fold[order[np.argsort(is_fall[order], kind="stable")]] = np.arange(len(is_fall)) % folds
+    return fold

@@ -67,6 +67,15 @@ class Problem:
     tables: tuple[Events, ...]
     activities: Activities
 
+    @classmethod
+    def of_rows(cls, values: np.ndarray, is_positive: np.ndarray, subject: np.ndarray) -> "Problem":
+        """A ready table, with placeholder names and one sensor: each row is an activity with one event, which trains."""
+        rows, columns = values.shape
+        names = tuple(map(str, range(subject.max() + 1)))
+        activities = Activities(subject, is_positive, np.zeros(rows), is_positive.astype(str), names)
+        events = Events(values, np.arange(rows), np.ones(rows, bool))
+        return cls(tuple(map(str, range(columns))), ("",), (0,) * columns, (events,), activities)
+
     def trigger_of(self, mask: Sequence[int]) -> int:
         """Which table a mask is scored on: that of the first sensor that it pays for."""
         return min([self.sensor_of[column] for column in mask]) if len(self.tables) > 1 else 0

@@ -12,6 +12,8 @@ from gafade.evaluation.logistic import FoldedLogistic
 from gafade.evaluation.problem import Problem
 from gafade.evaluation.scores import f_score, ratio
 
+TIE_BREAK = 1e-6
+
 
 class Score(NamedTuple):
     """A mask's score, a smooth companion that tells tied masks apart, and its recall. Higher is better in each."""
@@ -24,10 +26,12 @@ class Score(NamedTuple):
 class MaskScorer:
     """The pooled F-score of a mask, with each activity predicted by a model that never saw its fold.
 
-    The smooth score is the same F-score with each activity counted by its probability of a fall.
+    The smooth score is the same F-score with each activity counted by its probability of a fall. A tiny share
+    `tie_break` of it is mixed into the score, so that of two masks with the same errors the surer one is the better.
     """
 
-    def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray) -> None:
+    def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray, tie_break: float = 0.0) -> None:
+        self._tie_break = tie_break
         self._problem, self._learner, self._fold = problem, learner, fold
         self._falls = int(problem.activities.is_fall.sum())
         self._solvers: dict[int, tuple[FoldedLogistic, np.ndarray]] = {}
@@ -36,7 +40,8 @@ class MaskScorer:
         tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), self._problem.activities.is_fall)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
         smooth = round(f_score(soft_tp, soft_fp, self._falls - soft_tp), 5)
-        return Score(f_score(tp, fp, self._falls - tp), smooth, ratio(tp, self._falls))
+        value = f_score(tp, fp, self._falls - tp)
+        return Score(value + self._tie_break * (smooth - value), smooth, ratio(tp, self._falls))
 
     def alarms(self, mask: Sequence[int]) -> np.ndarray:
         """How many held-out alarms each activity gets."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from gafade.errors import require_choice
-from gafade.features import standard
+from gafade.errors import InputError, require_choice
+from gafade.features import custom, published, standard
 from gafade.features.stage import Stage, stages_of
 from gafade.features.steps import Step
-from gafade.segmentation.events import Stages
+from gafade.segmentation.events import Stages, Trigger
 
 Family = Callable[[Mapping[str, Stage]], dict[str, Step]]
 
@@ -21,8 +21,20 @@ def _whole_event(statistics: Callable[..., dict[str, Step]], stages: Mapping[str
 
 
 _THESIS: list[Family] = [partial(_each_stage, standard.thesis)]
-_STANDARD = [*_THESIS, partial(_each_stage, standard.direction), partial(_whole_event, standard.posture_change)]
-FEATURE_SETS: dict[str, list[Family]] = {"thesis": _THESIS, "standard": _STANDARD, "all": _STANDARD}
+_STANDARD = [
+    *_THESIS,
+    partial(_each_stage, standard.direction),
+    partial(_whole_event, standard.posture_change),
+    partial(_whole_event, standard.fall_shape),
+]
+_PUBLISHED = (published.sisfall, published.kalman, published.lifting, published.distribution, published.gait)
+_ALL = [
+    *_STANDARD,
+    *(partial(_each_stage, each) for each in _PUBLISHED),
+    partial(_whole_event, published.sisfall_across),
+]
+_CUSTOM = partial(_each_stage, custom.statistics)
+FEATURE_SETS: dict[str, list[Family]] = {"thesis": _THESIS, "standard": [*_STANDARD, _CUSTOM], "all": [*_ALL, _CUSTOM]}
 
 
 def catalogue(feature_set: str, stages: Stages) -> dict[str, Step]:
@@ -30,6 +42,19 @@ def catalogue(feature_set: str, stages: Stages) -> dict[str, Step]:
     require_choice("--features", feature_set, FEATURE_SETS)
     named = stages_of(stages)
     return {name: step for family in FEATURE_SETS[feature_set] for name, step in family(named).items()}
+
+
+def register_feature(function: custom.Function, name: str | None = None) -> custom.Function:
+    """Add a feature of your own to the `standard` and `all` sets, on each stage. Use it as a decorator.
+
+    The function takes one stage's samples, shape (n, 3) in g, and the rate in Hz, and returns a number. It is compiled
+    if Numba can. It has no C kernel, so price it with `cost="host"`, and register it again wherever its detector loads.
+    """
+    name = name or function.__name__
+    if name not in custom.REGISTERED and f"pre.{name}" in catalogue("all", Trigger().stages(50)):
+        raise InputError(f"There is a feature named {name!r} already. Choose another name.")
+    custom.register(name, function)
+    return function
 
 
 def split_name(feature: str) -> tuple[str, str]:

@@ -24,11 +24,26 @@ def extent(signal: Step) -> Step:
 
 @dataclass(frozen=True)
 class Stage:
-    """`n` samples of an event, from sample `start`."""
+    """`n` samples, from sample `start` of an event that has `total`."""
 
     start: int
     n: int
     rate_hz: float
+    total: int
+
+    @classmethod
+    def whole(cls, n: int, rate_hz: float) -> "Stage":
+        """A window that is not divided."""
+        return cls(0, n, rate_hz, n)
+
+    @property
+    def event(self) -> "Stage":
+        """The whole event."""
+        return Stage.whole(self.total, self.rate_hz)
+
+    def of(self, signal: Step) -> Step:
+        """This stage's part of a signal that covers the whole event."""
+        return Step(basic.part, (signal,), (self.start, self.n), self.n)
 
     @property
     def axes(self) -> list[Step]:
@@ -46,6 +61,11 @@ class Stage:
         return basic.roots(self.squares)
 
     @property
+    def spread(self) -> Step:
+        """The root of the summed variances of the axes."""
+        return basic.root(basic.sum3(*map(variance, self.axes)))
+
+    @property
     def posture(self) -> list[Step]:
         """The mean vector, which is mostly gravity."""
         return [mean(axis) for axis in self.axes]
@@ -53,8 +73,9 @@ class Stage:
 
 def stages_of(stages: Stages) -> dict[str, Stage]:
     """An event's three stages, by the names that features carry."""
-    return {
-        "pre": Stage(0, stages.pre, stages.rate_hz),
-        "impact": Stage(stages.pre, stages.impact, stages.rate_hz),
-        "post": Stage(stages.pre + stages.impact, stages.post, stages.rate_hz),
+    spans = {
+        "pre": (0, stages.pre),
+        "impact": (stages.pre, stages.impact),
+        "post": (stages.pre + stages.impact, stages.post),
     }
+    return {name: Stage(*span, stages.rate_hz, stages.length) for name, span in spans.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from gafade.features.kernels import basic
 from gafade.features.stage import Stage, extent, mean, variance
@@ -49,7 +50,7 @@ def direction(stage: Stage) -> dict[str, Step]:
             for letter, axis in zip("xyz", stage.axes, strict=True)
         },
         "jerk": basic.scale(basic.path_length(stage.magnitude), 1 / max(stage.n - 1, 1)),
-        "spread": basic.root(basic.sum3(*map(variance, stage.axes))),
+        "spread": stage.spread,
     }
 
 
@@ -60,4 +61,32 @@ def posture_change(pre: Stage, impact: Stage, post: Stage) -> dict[str, Step]:
         "angle_impact_post": basic.angle(*impact.posture, *post.posture),
         "angle_pre_post": basic.angle(*pre.posture, *post.posture),
         "distance_pre_post": basic.norm3(*map(basic.difference, post.posture, pre.posture)),
+    }
+
+
+def fall_shape(pre: Stage, impact: Stage, post: Stage) -> dict[str, Step]:
+    """A fall is a turn, a jolt and then calm. These say so directly, and all but the first three whichever way up.
+
+    The start is the event's first 0.5 s, before the fall has begun; x_start and so on are its means, in g.
+    turn_impact, turn_settled and turn_post are the angles from there to the mean of the impact stage, of its last
+    0.5 s, and of the post-impact stage. With s the spread within 0.25 s of the peak: jolt = ln(s + 0.03);
+    crash_impact = turn_impact·s; crash_post = turn_post·s; severity = ln(crash_post / (post spread + 0.2) + 0.05).
+    Products and logarithms are there because a linear classifier cannot form them itself.
+    """
+    quarter = max(round(0.25 * pre.rate_hz), 1)
+    before, after, last = min(quarter, pre.n), min(quarter, impact.n), min(2 * quarter, impact.n)
+    start = replace(pre, n=min(2 * quarter, pre.n)).posture
+    settled = replace(impact, start=post.start - last, n=last)
+    spread = replace(impact, start=impact.start - before, n=before + after).spread
+    turn_impact, turn_post = basic.angle(*start, *impact.posture), basic.angle(*start, *post.posture)
+    crash_post = basic.product(turn_post, spread)
+    return {
+        **{f"{letter}_start": step for letter, step in zip("xyz", start, strict=True)},
+        "turn_impact": turn_impact,
+        "turn_settled": basic.angle(*start, *settled.posture),
+        "turn_post": turn_post,
+        "jolt": basic.logarithm(spread, 0.03),
+        "crash_impact": basic.product(turn_impact, spread),
+        "crash_post": crash_post,
+        "severity": basic.logarithm(basic.quotient(crash_post, post.spread, 0.2), 0.05),
     }

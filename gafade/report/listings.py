@@ -1,5 +1,6 @@
 """The tables that commands print."""
 
+import textwrap
 from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
@@ -8,8 +9,9 @@ from gafade.cost.profile import Profile
 from gafade.data.model import Dataset
 from gafade.evaluation.events import candidates
 from gafade.report.text import table, titled
-from gafade.report.words import amount, count
+from gafade.report.words import amount, count, fault_lines, score_lines
 from gafade.segmentation.events import Trigger
+from gafade.selection.quality import REFERENCE
 from gafade.study.result import Result
 
 _FAULTS_SHOWN = 3
@@ -51,6 +53,73 @@ def front_listing(run: Result) -> str:
         f"{table(header, rows, left=(5, 6))}\n\n* is chosen; --row N takes another. Held-out F is that of each outer "
         "fold's best mask within the row's cost and sensors.\nTaking the row with the highest makes it optimistic too."
     )
+
+
+COMPARISON_NOTE = (
+    "Scores are held-out, with 95% intervals over subjects; cost, sensors, features and seconds are means over the "
+    "outer folds. p is Wilcoxon's test against gafade over the F-scores of subjects with falls, with Holm's correction. "
+    f"Hypervolume is that of the search fronts, up to {REFERENCE}. Stability is 1 when all folds pick the same features."
+)
+
+
+def comparison_cells(run: Result) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of the table of selectors."""
+
+    def scored(row: dict[str, Any], key: str) -> str:
+        return f"{row[key]:.3f} [{row[f'{key}_low']:.2f}, {row[f'{key}_high']:.2f}]"
+
+    header = ["selector", "F", "precision", "recall", "cost", "sensors", "features", "seconds", "p", "hypervolume"]
+    rows = [
+        [
+            row["selector"],
+            *(scored(row, key) for key in ("f_score", "precision", "recall")),
+            amount(row["cost"]),
+            *(f"{row[key]:.1f}" for key in ("sensors", "features", "seconds")),
+            "" if row["p_value"] is None else f"{row['p_value']:.2f}",
+            f"{row['hypervolume']:.3f}",
+            f"{row['stability']:.2f}",
+            row["beats_gafade_on"].replace(" ", ", "),
+        ]
+        for row in run.compared
+    ]
+    return [*header, "stability", "beats gafade on"], rows
+
+
+def comparison_listing(run: Result) -> str:
+    """The selectors side by side."""
+    header, rows = comparison_cells(run)
+    note = textwrap.fill(f"Cost is in {run.profile.unit}. {COMPARISON_NOTE}", 120)
+    return f"{table(header, rows, left=(0, len(header) - 1))}\n\n{note}"
+
+
+def evaluation_listing(found: dict[str, Any]) -> str:
+    """The result of `evaluate`, for reading."""
+    data = found["data"]
+    name = ", ".join(str(found[key]) for key in ("detector", "variant", "classifier") if found[key])
+    facts = {
+        "Detector": [f"{name}, {found['preset']} settings"],
+        "Protocol": [found["protocol"]],
+        "Scores": [*score_lines(found), f"Accuracy {found['accuracy']:.4f}"],
+        "Work": [
+            f"{amount(found['segments_per_subject'])} segments a subject, {amount(found['segments_per_hour'])} an hour",
+            f"{amount(found['cost_per_hour'])} {found['cost_unit']} for an hour of wear",
+        ],
+        "Data": [
+            f"{data['source']}: {count(data['recordings'], 'recording')}, {count(data['falls'], 'fall')}, "
+            f"{count(data['subjects'], 'subject')}",
+            f"{data['placement']} at {data['rate_hz']:g} Hz, with {data['vertical']} up (--vertical)",
+            *fault_lines(data["faults"]),
+        ],
+        "Guessed": data["guesses"],
+    }
+    wrong = sorted(
+        (each for each in found["by_activity"] if each["errors"]), key=lambda each: -each["errors"] / each["count"]
+    )
+    rows = [
+        (each["activity"], "missed" if each["is_fall"] else "flagged", each["errors"], each["count"]) for each in wrong
+    ]
+    errors = table(("activity", "error", "times", "of"), rows, left=(0, 1)) if rows else "No errors."
+    return f"{titled(facts)}\n\n{errors}"
 
 
 def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:

@@ -8,25 +8,27 @@ from gafade.errors import InputError
 from gafade.selection.front import Point
 
 Weights = tuple[float, float, float]
-DEFAULT_TOLERANCE = 0.005
+_SENSOR_STANDARD_ERRORS = 2.5
+_LEAST_TOLERANCE = 0.002
+_EXTRA_ERRORS = 0.1
 
 
 @dataclass(frozen=True)
 class Rule:
     """How to choose among the points that meet the limits.
 
-    By default: the fewest sensors, then the lowest cost, among points that score within `tolerance` of the best.
-    With `weights`: the highest published fitness.
+    It takes the fewest sensors, then the lowest cost, among points that score about as well as the best: within
+    `tolerance`, or by default within a margin that allows for noise. With `weights` it takes the published fitness.
     """
 
-    tolerance: float = DEFAULT_TOLERANCE
+    tolerance: float | None = None
     weights: Weights | None = None
     max_sensors: int | None = None
     max_cost: float | None = None
     min_recall: float | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.tolerance < math.inf:
+        if self.tolerance is not None and not 0 <= self.tolerance < math.inf:
             raise InputError(f"--tolerance must be 0 or more, not {self.tolerance:g}.")
         if self.min_recall is not None and not 0 <= self.min_recall <= 1:
             raise InputError(f"--min-recall is a share from 0 to 1, as in 0.95, not {self.min_recall:g}.")
@@ -43,14 +45,36 @@ class Rule:
             0 if self.min_recall is None else max(self.min_recall - point.recall, 0),
         )
 
-    def choose(self, front: Sequence[Point], whole: tuple[float, int]) -> Point:
-        """The chosen point. Where none meets the limits, choose among those that come nearest."""
+    def choose(self, front: Sequence[Point], whole: tuple[float, int], positives: int) -> Point:
+        """The chosen point of a search that saw so many positives. Where none meets the limits, the nearest do."""
         nearest = min(map(self.shortfall, front))
         points = [point for point in front if self.shortfall(point) == nearest]
         if (weights := self.weights) is not None:
             return max(points, key=lambda point: weighted_fitness(point, weights, whole))
-        enough = max(point.score for point in points) - self.tolerance - 1e-12
-        return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
+        if self.tolerance is None:
+            points = _as_good_but_for_noise(points, positives)
+        else:
+            enough = max(point.score for point in points) - self.tolerance - 1e-12
+            points = [point for point in points if point.score >= enough]
+        return min(points, key=lambda point: (point.sensors, point.cost))
+
+
+def _as_good_but_for_noise(points: Sequence[Point], positives: int) -> list[Point]:
+    """Judge by the smooth score, which luck on a few borderline cases moves less than it moves the F-score.
+
+    Another sensor must gain more than noise, with errors counted as Poisson: the best of thousands of masks is lucky.
+    More features need only save a tenth of the errors, and at least 0.002.
+    """
+    best = max(point.smooth for point in points)
+
+    def is_within_noise(point: Point) -> bool:
+        standard_error = math.sqrt(((1 - best) + (1 - point.smooth)) / (2 * max(positives, 1)))
+        return best - point.smooth <= _SENSOR_STANDARD_ERRORS * standard_error
+
+    sensors = min(point.sensors for point in points if is_within_noise(point))
+    points = [point for point in points if point.sensors <= sensors]
+    best = max(point.smooth for point in points)
+    return [point for point in points if point.smooth >= best - max(_LEAST_TOLERANCE, _EXTRA_ERRORS * (1 - best))]
 
 
 def weighted_fitness(point: Point, weights: Weights, whole: tuple[float, int]) -> float:

@@ -1,5 +1,6 @@
 """The default preset: three objectives, non-dominated survival, and sparse masks."""
 
+from collections import Counter
 from random import Random
 
 from deap import tools
@@ -9,17 +10,23 @@ from gafade.selection.genome import Individual
 from gafade.selection.space import Mask, Space
 from gafade.selection.variation import Variation
 
-_CROSSOVER = 0.2
+_CROSSOVER = 0.3
+_SMOOTH_SHARE = 0.7
+_TOURNAMENT = 4
 
 
 class ParetoBreeder:
-    """Breeds from the masks that nothing beats so far."""
+    """Breeds from the masks that nothing beats so far, on the score or on its smooth companion.
+
+    Scores tie often, and the smooth front shows a way forward where they do.
+    """
 
     def __init__(self, space: Space, rng: Random, population: int) -> None:
         self._space, self._rng, self._starts = space, rng, population
         self._variation = Variation(space, rng)
         self._fronts = [tools.ParetoFront(similar=lambda *_: True) for _ in range(2)]
         self._told = 0
+        self._children: Counter[Mask] = Counter()
 
     def ask(self, repeats: int) -> list[Mask]:
         """One child. The more proposals in a row were already known, the further it strays from its parent."""
@@ -32,10 +39,18 @@ class ParetoBreeder:
         return [self._space.repair(child, self._rng)]
 
     def _parent(self) -> Mask:
-        return self._rng.choice(self._rng.choice(self._fronts).items).point.mask
+        """The least tried of a few members, so that effort goes where the front has just moved, and to few sensors."""
+        members = self._fronts[self._rng.random() < _SMOOTH_SHARE].items
+        drawn = [member.point for member in self._rng.choices(members, k=_TOURNAMENT)]
+        mask = min(drawn, key=lambda point: (self._children[point.mask] + 1) * point.sensors).mask
+        self._children[mask] += 1
+        return mask
 
     def tell(self, point: Point) -> None:
         """Let a scored child take the place of the masks that it beats."""
         self._told += 1
         for front, score in zip(self._fronts, (point.score, point.smooth), strict=True):
-            front.update([Individual(point, score, -point.cost, -point.sensors)])
+            child = Individual(point, score, -point.cost, -point.sensors)
+            front.update([child])
+            if child in front.items:
+                self._variation.reward(point.mask)

@@ -1,9 +1,13 @@
 """Variation that keeps masks sparse: small moves on features, and moves on whole sensors."""
 
+from collections import deque
 from collections.abc import Sequence
 from random import Random
 
 from gafade.selection.space import Mask, Space
+
+_PROVEN_SHARE = 0.4
+_REMEMBERED = 200
 
 
 class Variation:
@@ -11,11 +15,12 @@ class Variation:
 
     def __init__(self, space: Space, rng: Random) -> None:
         self._rng, self._sensor_of, self._columns = rng, space.sensor_of, space.columns_by_sensor
+        self._proven = deque[int](maxlen=_REMEMBERED)
         self._sensors = list(self._columns)
         self._place = {column: at for columns in self._columns.values() for at, column in enumerate(columns)}
         self._moves = [self._add] * 7 + [self._drop] * 4 + [self._swap] * 7
         if len(self._sensors) > 1:
-            self._moves += [self._add_sensor, self._drop_sensor, self._swap_sensor]
+            self._moves += [self._add_sensor, self._drop_sensor, self._swap_sensor, self._swap_sensor]
 
     def fresh(self) -> list[int]:
         """A few features of one sensor."""
@@ -37,20 +42,31 @@ class Variation:
             mutant = self._rng.choice(self._moves)(mutant) if mutant else self.fresh()
         return mutant
 
+    def reward(self, mask: Mask) -> None:
+        """Note the features of a mask that joined the front, to offer them to other masks."""
+        self._proven.extend(self._place[column] for column in mask if column in self._place)
+
+    def _newcomer(self, mask: list[int]) -> int:
+        """A feature for one of the mask's sensors: one that did well of late, on whichever sensor, or any."""
+        if self._proven and self._rng.random() < _PROVEN_SHARE:
+            columns = self._columns[self._sensor_of[self._rng.choice(mask)]]
+            return columns[self._rng.choice(self._proven) % len(columns)]
+        return self._sibling(mask)
+
     def _sibling(self, mask: list[int]) -> int:
         columns = self._columns[self._sensor_of[self._rng.choice(mask)]]
         # A sensor with a single column has no sibling to offer.
         return self._rng.choice(columns if len(columns) > 1 else self._columns[self._rng.choice(self._sensors)])
 
     def _add(self, mask: list[int]) -> list[int]:
-        return [*mask, self._sibling(mask)]
+        return [*mask, self._newcomer(mask)]
 
     def _drop(self, mask: list[int]) -> list[int]:
         dropped = self._rng.choice(mask)
         return [column for column in mask if column != dropped]
 
     def _swap(self, mask: list[int]) -> list[int]:
-        return [*self._drop(mask), self._sibling(mask)]
+        return [*self._drop(mask), self._newcomer(mask)]
 
     def _add_sensor(self, mask: list[int]) -> list[int]:
         return [*mask, self._rng.choice(self._columns[self._rng.choice(self._sensors)])]

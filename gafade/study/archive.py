@@ -15,6 +15,7 @@ from gafade.selection.choice import Rule
 from gafade.selection.front import Point
 from gafade.selection.tables import COLUMNS
 from gafade.storage import reading_json, to_csv, to_json
+from gafade.study import comparison
 from gafade.study.outcome import Outcome
 from gafade.study.result import Result
 from gafade.study.settings import Settings
@@ -50,6 +51,9 @@ def result_files(result: Result) -> dict[str, str | bytes]:
     }
     if result.detector:
         files["detector.json"] = result.detector.to_json()
+    if result.compared:
+        table = [[row[column] for column in comparison.COLUMNS] for row in result.compared]
+        files["comparison.csv"] = to_csv(comparison.COLUMNS, table)
     return files
 
 

@@ -6,6 +6,7 @@ from gafade.cost.host import measure_host
 from gafade.cost.profile import Profile
 
 DEFAULT_PROFILE = "host"
+BUILT_IN = ("cortex-m4", "cortex-m0", "host")
 
 
 def profile_for(cost: str | None, feature_set: str, earlier: Profile | None = None) -> Profile:

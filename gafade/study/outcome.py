@@ -10,11 +10,13 @@ import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so tha
 from threadpoolctl import threadpool_limits
 
 from gafade.evaluation.scorer import Score, tester
+from gafade.selection.baselines import BASELINES, Training
 from gafade.selection.front import Point, improvements, pareto_front
 from gafade.selection.space import Mask
 from gafade.study.study import Study
 
-OURS = "gafade"
+OURS, THESIS = "gafade", "gafade-thesis"
+SELECTORS = (OURS, THESIS, *BASELINES)
 
 
 class Task(NamedTuple):
@@ -30,13 +32,14 @@ class Outcome:
 
     `alarms` gives, for each point of the front, an activity's number for every alarm on the held-out subjects.
     `history` lists each point that joined the front with the evaluation that found it. `archive` keeps every score
-    for resuming, until the task is done.
+    for resuming, until the task is done. `positives` counts the falls that the search saw.
     """
 
     front: list[Point] = field(default_factory=list)
     alarms: list[list[int]] = field(default_factory=list)
     history: list[tuple[int, Point]] = field(default_factory=list)
     archive: list[Point] = field(default_factory=list)
+    positives: int = 0
     evaluations: int = 0
     seconds: float = 0.0
     done: bool = False
@@ -85,14 +88,30 @@ def _points(study: Study, task: Task, known: dict[Mask, Score]) -> Iterator[Poin
     training = study.problem.take(~study.is_test(task.fold))
     scorer = study.scorer(training)
     seed = settings.seed * 100_003 + task.fold
-    return settings.search.points(study.space, lambda mask: known.get(mask) or scorer(mask), seed)
+
+    def score(mask: Mask) -> Score:
+        return known.get(mask) or scorer(mask)
+
+    if task.selector == OURS:
+        return settings.search.points(study.space, score, seed)
+    if task.selector == THESIS:
+        published = replace(settings.search, method="thesis", evaluations=None)
+        budget = min(published.budget, settings.search.budget)
+        return replace(published, evaluations=budget).points(study.space, score, seed)
+    # A ranking needs one table: that of the first trigger, with every placement cut at its events.
+    rows = training.training_rows(range(len(training.features)))
+    given = Training(
+        *rows, study.space, lambda mask: Point.of(mask, score(mask), study.space), settings.learner.c, seed % 2**32
+    )
+    return BASELINES[task.selector](given)
 
 
 def _outcome(study: Study, task: Task, points: list[Point], seconds: float, done: bool) -> Outcome:
     front = pareto_front(points)
-    outcome = Outcome(front, archive=[] if done else points, evaluations=len(points), seconds=seconds, done=done)
-    if not task.fold:
-        return replace(outcome, history=improvements(points))
     is_test = study.is_test(task.fold)
+    positives = int(study.problem.activities.is_fall[~is_test].sum())
+    outcome = Outcome(front, [], [], [] if done else points, positives, len(points), seconds, done)
+    if not task.fold:
+        return replace(outcome, history=improvements(points) if task.selector == OURS else [])
     scorer, tested = tester(study.problem, is_test, study.settings.learner), np.flatnonzero(is_test)
     return replace(outcome, alarms=[np.repeat(tested, scorer.alarms(point.mask)[tested]).tolist() for point in front])

@@ -3,14 +3,17 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from gafade.cost.price import Price
 from gafade.cost.profile import Profile
+from gafade.data.feature_table import FeatureTable, TableColumns, read_costs, read_feature_table
 from gafade.data.load import load
+from gafade.data.raw import UNNAMED, Reading, ReadOptions
 from gafade.errors import InputError, listing
 from gafade.evaluation.events import build_problem, candidates
-from gafade.evaluation.problem import Activities
+from gafade.evaluation.problem import Activities, Problem
+from gafade.progress import say
 from gafade.study.checks import check_labels, complete_recordings
-from gafade.study.costs import profile_for
-from gafade.study.progress import say
+from gafade.study.costs import BUILT_IN, profile_for
 from gafade.study.settings import Settings
 from gafade.study.study import Study
 
@@ -53,3 +56,53 @@ def prepare_recordings(
         "reading": reading,
     }
     return Study(problem, price, replace(settings, placements=placements), described), profile
+
+
+def prepare_table(
+    data: Any, columns: TableColumns, reading: dict[str, Any], settings: Settings, _: Profile | None
+) -> tuple[Study, Profile]:
+    """Read a ready feature table, and the file of its costs if there is one."""
+    of_recordings = ("placements", "priority", "features", "threshold_g", "stages_s", "placement_weights")
+    if given := [name for name in of_recordings if getattr(settings, name) != getattr(Settings(), name)]:
+        raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
+    if "rate_hz" in reading or settings.cost in BUILT_IN:
+        raise InputError("A ready table has no rate and cannot be timed. Give --cost a file of feature,cost,sensor.")
+    notes = Reading(ReadOptions(**reading))
+    table = read_feature_table(data, columns, notes)
+    costs, sensors = _table_costs(table, settings.cost, notes)
+    names = tuple(dict.fromkeys(sensors))
+    problem = Problem.of_rows(table.values, table.is_positive, table.subject)
+    activities = replace(problem.activities, kind=table.label, subject_names=table.subjects)
+    check_labels(activities, table.source, settings.outer != "none")
+    problem = Problem(table.features, names, tuple(map(names.index, sensors)), problem.tables, activities)
+    described = {
+        "source": table.source,
+        "format": "feature table",
+        "recordings": len(activities),
+        "falls": int(table.is_positive.sum()),
+        "subjects": len(table.subjects),
+        "rate_hz": None,
+        "placements": list(names),
+        "faults": [],
+        "guesses": list(notes.guesses),
+        "reading": {"table": True, **{key: value for key, value in asdict(columns).items() if value}, **reading},
+    }
+    unit = "cost units" if settings.cost else "features"
+    profile = Profile(settings.cost or "one a feature", unit, features=dict(zip(table.features, costs, strict=True)))
+    return Study(problem, Price.by_column(costs), settings, described), profile
+
+
+def _table_costs(table: FeatureTable, path: str | None, notes: Reading) -> tuple[list[float], list[str]]:
+    """Each feature's cost and sensor. Without a file they cost 1 each; without a sensor column they share one."""
+    if path is None:
+        return [1.0] * len(table.features), [UNNAMED] * len(table.features)
+    stated = read_costs(path, notes)
+    rows = []
+    for feature in table.features:
+        alike = [name for name in stated if name.casefold() == feature.casefold()]
+        if feature not in stated and len(alike) != 1:
+            raise InputError(f"{path}: has no cost for {feature!r}. Add a row, or leave the column out with --ignore.")
+        rows.append(stated.get(feature) or stated[alike[0]])
+    if extra := len(stated) - len(rows):
+        notes.guess(f"{extra} row(s) of {path} name no feature of the table, and are not used")
+    return [cost for cost, _ in rows], [sensor or UNNAMED for _, sensor in rows]

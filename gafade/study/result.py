@@ -17,6 +17,7 @@ from gafade.evaluation.scores import pooled_scores
 from gafade.selection.choice import Rule
 from gafade.selection.front import Point
 from gafade.selection.tables import front_table, history_table
+from gafade.study import comparison
 from gafade.study.outcome import OURS, Outcome
 from gafade.study.settings import Settings
 
@@ -51,7 +52,7 @@ class Result:
     @property
     def point(self) -> Point:
         """The chosen point."""
-        return self.rule.choose(self.points, self.whole) if self.row is None else self.points[self.row]
+        return self.choice(self.outcomes[OURS][0], self.rule) if self.row is None else self.points[self.row]
 
     @property
     def is_complete(self) -> bool:
@@ -77,6 +78,20 @@ class Result:
         model = Model.of(settings.learner.fit(*self.problem.training_rows(mask)))
         return Detector(self.problem.sensors_of(mask), self.data["rate_hz"], settings.trigger, self.names(mask), model)
 
+    @cached_property
+    def comparison(self) -> pd.DataFrame | None:
+        """A row for each selector, as in comparison.csv; None for a run of `select`."""
+        return pd.DataFrame(self.compared, columns=list(comparison.COLUMNS)) if self.compared else None
+
+    @cached_property
+    def compared(self) -> list[dict[str, Any]]:
+        """The same rows, with how often each selector picked each feature and placement."""
+        return comparison.compare_selectors(self)
+
+    def choice(self, outcome: Outcome, rule: Rule) -> Point:
+        """The point that a rule takes from one search's front."""
+        return rule.choose(outcome.front, self.whole, outcome.positives)
+
     def names(self, mask: Sequence[int]) -> list[str]:
         """A mask's features."""
         return [self.problem.features[column] for column in mask]
@@ -90,7 +105,7 @@ class Result:
         """The point that a rule takes in each outer fold, and the alarms of those points on each activity."""
         chosen, alarms = [], []
         for fold in self.folds(selector):
-            chosen.append(rule.choose(fold.front, self.whole))
+            chosen.append(self.choice(fold, rule))
             alarms += fold.alarms[fold.front.index(chosen[-1])]
         return chosen, np.bincount(np.array(alarms, dtype=int), minlength=len(self.problem.activities))
 

@@ -4,8 +4,8 @@ import math
 import time
 from collections.abc import Callable
 
+from gafade.progress import progress_bar
 from gafade.study.outcome import OURS, Interrupted, Outcome, Task, advance
-from gafade.study.progress import progress_bar
 from gafade.study.settings import Execution
 from gafade.study.study import Study
 from gafade.study.workers import Workers

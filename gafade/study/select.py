@@ -8,12 +8,12 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from gafade.cost.profile import Profile
+from gafade.progress import say
 from gafade.selection.front import Point
 from gafade.study.archive import read_result
 from gafade.study.checkpoint import Checkpoint, Plan
 from gafade.study.folder import locked, refuse_existing
 from gafade.study.outcome import OURS, Outcome, Task
-from gafade.study.progress import say
 from gafade.study.result import Result
 from gafade.study.schedule import work_through
 from gafade.study.settings import Execution

@@ -12,11 +12,12 @@ from gafade.evaluation.classifiers import DEFAULT_C, THESIS_C, Learner
 from gafade.evaluation.folds import Folding, parse_folding
 from gafade.features.catalogue import FEATURE_SETS
 from gafade.segmentation.events import Trigger
-from gafade.selection.choice import DEFAULT_TOLERANCE, Rule, Weights
+from gafade.selection.choice import Rule, Weights
 from gafade.selection.search import Search
 from gafade.selection.thesis import PUBLISHED_WEIGHTS
 
-DEFAULT_TRIGGER = Trigger()
+# A lower threshold than the published one catches soft falls, and a longer first stage starts before the fall does.
+DEFAULT_TRIGGER = Trigger(threshold_g=1.6, pre_s=1.5)
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,13 @@ class Settings:
     population: int = 40
     classifier: str = "lr"
     c: float | None = None
+    balance: str = "none"
     cost: str | None = None
     placement_weights: Mapping[str, float] = field(default_factory=dict)
     max_sensors: int | None = None
     max_cost: float | None = None
     weights: Weights | None = None
-    tolerance: float = DEFAULT_TOLERANCE
+    tolerance: float | None = None
     outer: Folding = "loso"
     inner: Folding = "loso"
     seed: int = 0
@@ -78,7 +80,7 @@ class Settings:
     def learner(self) -> Learner:
         """The classifier and its training."""
         preset = THESIS_C if self.method == "thesis" else DEFAULT_C
-        return Learner(self.classifier, preset if self.c is None else self.c, self.seed)
+        return Learner(self.classifier, preset if self.c is None else self.c, self.seed, self.balance)
 
     @property
     def search(self) -> Search:

@@ -10,7 +10,7 @@ import numpy as np
 from gafade.cost.price import Price
 from gafade.evaluation.folds import subject_folds
 from gafade.evaluation.problem import Problem
-from gafade.evaluation.scorer import MaskScorer
+from gafade.evaluation.scorer import TIE_BREAK, MaskScorer
 from gafade.selection.space import Space
 from gafade.study.settings import Settings
 
@@ -43,10 +43,8 @@ class Study:
 
     def scorer(self, training: Problem) -> MaskScorer:
         """The search score on some of the subjects: cross-validation over the inner folds."""
-        settings = self.settings
-        return MaskScorer(
-            training, settings.learner, subject_folds(training.activities.subject, settings.inner, settings.seed)
-        )
+        fold = subject_folds(training.activities.subject, self.settings.inner, self.settings.seed)
+        return MaskScorer(training, self.settings.learner, fold, TIE_BREAK)
 
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""

@@ -47,6 +47,7 @@ def summarise(result: Result) -> dict[str, Any]:
             "sensors": result.everything.sensors,
             "search_f_score": result.everything.score,
         },
+        **({"comparison": result.compared} if result.compared else {}),
         "warnings": _warnings(result, held_out),
         "settings": result.settings.resolved(),
         "data": result.data,

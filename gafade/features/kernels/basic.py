@@ -9,12 +9,17 @@ from gafade.features.steps import number_kernel, signal_kernel
 
 @signal_kernel()
 def cut(windows: np.ndarray, axis: int, start: int, n: int) -> np.ndarray:
-    """One axis over one stage, copied out of the buffer."""
-    out = np.empty((len(windows), n))
-    for event in range(len(windows)):
-        for i in range(n):
-            out[event, i] = windows[event, axis, start + i]
-    return out
+    """One axis over one stage. On a device this is only a pointer into the buffer, so it costs nothing."""
+    return windows[:, axis, start : start + n].astype(np.float64)
+
+
+@signal_kernel()
+def part(signal: np.ndarray, start: int, n: int) -> np.ndarray:
+    """A stretch of an earlier result; a pointer too."""
+    return signal[:, start : start + n].copy()
+
+
+VIEWS = (cut, part)
 
 
 @signal_kernel()
@@ -133,6 +138,24 @@ def root(value: np.ndarray) -> np.ndarray:
 def difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """first - second."""
     return first - second
+
+
+@number_kernel
+def product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """first · second."""
+    return first * second
+
+
+@number_kernel
+def logarithm(value: np.ndarray, floor: float) -> np.ndarray:
+    """ln(value + floor)."""
+    return np.log(value + floor)
+
+
+@number_kernel
+def quotient(first: np.ndarray, second: np.ndarray, floor: float) -> np.ndarray:
+    """first / (second + floor)."""
+    return first / (second + floor)
 
 
 @number_kernel

@@ -1,0 +1,25 @@
+"""Finding which way is up, and turning signals to a common frame."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gafade.errors import require_choice
+
+VERTICALS = ("x", "y", "z", "-x", "-y", "-z")
+
+
+def find_vertical(signals: Sequence[np.ndarray], rate_hz: float) -> str:
+    """The axis that reads +1 g when upright, as "x" or "-y". Most recordings start upright, whatever their label."""
+    start = np.median([xyz[: max(round(rate_hz), 1)].mean(axis=0) for xyz in signals], axis=0)
+    axis = int(np.abs(start).argmax())
+    return "-" * int(start[axis] < 0) + "xyz"[axis]
+
+
+def upright(xyz: np.ndarray, vertical: str) -> np.ndarray:
+    """Rotate by quarter turns so that y reads -1 g when upright, as in SisFall."""
+    require_choice("--vertical", vertical, VERTICALS)
+    if vertical == "-y":
+        return xyz
+    axis, sign = "xyz".index(vertical[-1]), 1 if vertical[0] == "-" else -1
+    return np.ascontiguousarray(xyz[:, [(axis - 1) % 3, axis, (axis + 1) % 3]] * np.array([sign, sign, 1], np.float32))

@@ -1,0 +1,160 @@
+"""The selectors that the genetic search is compared with. Each sees training rows only, and proposes masks."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from gafade.selection.front import Point
+from gafade.selection.space import Mask, Space
+
+PUBLISHED_SIZE = 30
+_GREEDY_GAIN = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """One fold's training rows, the masks allowed, and the same scoring that the genetic search gets."""
+
+    values: np.ndarray
+    labels: np.ndarray
+    space: Space
+    point: Callable[[Mask], Point]
+    c: float
+    seed: int
+
+    @property
+    def standardised(self) -> np.ndarray:
+        """The values with zero mean and unit variance."""
+        from sklearn.preprocessing import scale
+
+        return scale(self.values)
+
+
+Baseline = Callable[[Training], Iterator[Point]]
+Merits = Callable[[Training], np.ndarray]
+
+
+def _chi2(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import chi2
+    from sklearn.preprocessing import minmax_scale
+
+    return chi2(np.clip(minmax_scale(training.values), 0, None), training.labels)[0]
+
+
+def _anova(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import f_classif
+
+    return f_classif(training.values, training.labels)[0]
+
+
+def _mutual_information(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import mutual_info_classif
+
+    return mutual_info_classif(training.values, training.labels, random_state=training.seed)
+
+
+def _elimination(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import RFE
+    from sklearn.linear_model import LogisticRegression
+
+    model = LogisticRegression(C=training.c, max_iter=300)
+    return -RFE(model, n_features_to_select=1).fit(training.standardised, training.labels).ranking_
+
+
+def _forest_importance(training: Training) -> np.ndarray:
+    from sklearn.ensemble import RandomForestClassifier
+
+    return RandomForestClassifier(random_state=training.seed).fit(training.values, training.labels).feature_importances_
+
+
+def _ranking(merits: Merits, training: Training) -> list[int]:
+    """The columns from best to worst, skipping each that would break a limit."""
+    columns = training.values.shape[1]
+    if columns < 2 or len(np.unique(training.labels)) < 2:
+        return _within_limits(range(columns), training.space)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Constant columns have no statistic, and rank last.
+        found = np.nan_to_num(merits(training), nan=-np.inf)
+    return _within_limits(np.argsort(-found, kind="stable").tolist(), training.space)
+
+
+def _within_limits(columns: Iterable[int], space: Space) -> list[int]:
+    kept: list[int] = []
+    for column in columns:
+        if space.allows([*kept, column]):
+            kept.append(column)
+    return kept
+
+
+def _swept(merits: Merits, training: Training) -> Iterator[Point]:
+    """Every size up to the published one, and steps of about a quarter beyond."""
+    ranking, size = _ranking(merits, training), 0
+    while size < len(ranking):
+        size = min(size + 1 if size < PUBLISHED_SIZE else size * 5 // 4, len(ranking))
+        yield training.point(tuple(sorted(ranking[:size])))
+
+
+def _published_size(merits: Merits, training: Training) -> Iterator[Point]:
+    yield training.point(tuple(sorted(_ranking(merits, training)[:PUBLISHED_SIZE])))
+
+
+def _everything(training: Training) -> Iterator[Point]:
+    yield training.point(tuple(range(training.values.shape[1])))
+
+
+def _lasso(training: Training) -> Iterator[Point]:
+    """The supports of L1 logistic regression along its path, from the penalty that keeps nothing."""
+    from sklearn.linear_model import LogisticRegression
+
+    masks = {tuple(_ranking(_anova, training)[:1])}
+    if len(np.unique(training.labels)) == 2:
+        # scikit-learn 1.8 replaced `penalty` by `l1_ratio`.
+        l1 = {"penalty": "l1"} if LogisticRegression().get_params().get("penalty") == "l2" else {"l1_ratio": 1}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            values = training.standardised
+            weakest = 1 / max(np.abs((training.labels - training.labels.mean()) @ values).max(), 1e-9)
+            for c in weakest * np.logspace(0, 3.5, 40):
+                model = LogisticRegression(
+                    C=c, solver="liblinear", intercept_scaling=10, random_state=training.seed, **l1
+                )
+                sizes = np.abs(model.fit(values, training.labels).coef_[0])
+                support = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+                masks.add(tuple(sorted(_within_limits(support.tolist(), training.space))))
+    return map(training.point, sorted(masks - {()}))
+
+
+def _greedy(training: Training) -> Iterator[Point]:
+    """Add the feature with the most gain for its added cost, until none gains. Every mask tried may join the front."""
+    space, mask, merit, cost = training.space, (), 0.0, 0.0  # type: ignore[var-annotated]
+    least = 1e-9 * (space.whole[0] or 1)
+    while len(mask) < PUBLISHED_SIZE:
+        grown = (tuple(sorted([*mask, column])) for column in range(len(space.sensor_of)) if column not in mask)
+        best, best_rate = None, 0.0
+        for point in map(training.point, filter(space.allows, grown)):
+            yield point
+            gain = (point.score + point.smooth) / 2 - merit
+            if gain > _GREEDY_GAIN and (rate := gain / max(point.cost - cost, least)) > best_rate:
+                best, best_rate = point, rate
+        if best is None:
+            return
+        mask, merit, cost = best.mask, (best.score + best.smooth) / 2, best.cost
+
+
+_RANKINGS: dict[str, Merits] = {
+    "kbest-chi2": _chi2,
+    "kbest-anova": _anova,
+    "kbest-mi": _mutual_information,
+    "rfe": _elimination,
+}
+BASELINES: dict[str, Baseline] = {
+    "all": _everything,
+    **{name: partial(_swept, merits) for name, merits in _RANKINGS.items()},
+    "l1": _lasso,
+    "forest": partial(_swept, _forest_importance),
+    "greedy": _greedy,
+    **{f"{name}-k{PUBLISHED_SIZE}": partial(_published_size, merits) for name, merits in _RANKINGS.items()},
+}
