@@ -7,24 +7,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gafade.api.jobs import compare as compare
+    from gafade.api.jobs import evaluate as evaluate
     from gafade.api.jobs import select as select
+    from gafade.api.run import Run as Run
+    from gafade.api.run import load_run as load_run
+    from gafade.data.load import load as load
+    from gafade.data.model import Dataset as Dataset
+    from gafade.data.simulate import simulate as simulate
+    from gafade.detection.detector import Alarm as Alarm
+    from gafade.detection.detector import Detector as Detector
+    from gafade.errors import InputError as InputError
+    from gafade.features.catalogue import register_feature as register_feature
+    from gafade.report.errors import plot_errors as plot_errors
+    from gafade.report.errors import plot_subjects as plot_subjects
+    from gafade.report.front import plot_front as plot_front
+    from gafade.report.recording import plot_recording as plot_recording
+    from gafade.report.search import plot_picks as plot_picks
+    from gafade.report.search import plot_progress as plot_progress
+    from gafade.selection.selector import GAFadeSelector as GAFadeSelector
 
-_HOMES = {
-    "Alarm": "detection.detector",
-    "Dataset": "data.model",
-    "Detector": "detection.detector",
-    "GAFadeSelector": "selection.selector",
-    "InputError": "errors",
-    "Run": "api.run",
-    "compare": "api.jobs",
-    "evaluate": "api.jobs",
-    "load": "data.load",
-    "load_run": "api.run",
-    "plot_front": "report.front",
-    "register_feature": "features.catalogue",
-    "select": "api.jobs",
-    "simulate": "data.simulate",
+_MODULES = {
+    "api.jobs": ("compare", "evaluate", "select"),
+    "api.run": ("Run", "load_run"),
+    "data.load": ("load",),
+    "data.model": ("Dataset",),
+    "data.simulate": ("simulate",),
+    "detection.detector": ("Alarm", "Detector"),
+    "errors": ("InputError",),
+    "features.catalogue": ("register_feature",),
+    "report.errors": ("plot_errors", "plot_subjects"),
+    "report.front": ("plot_front",),
+    "report.recording": ("plot_recording",),
+    "report.search": ("plot_picks", "plot_progress"),
+    "selection.selector": ("GAFadeSelector",),
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = list(_HOMES)
 
 

@@ -31,7 +31,8 @@ def progress_bar(title: str, enabled: bool = True, first: float = 0.0) -> Iterat
     live = enabled and (console.is_terminal or (console.is_jupyter and _has_widgets()))
     columns = (TextColumn(title, markup=False), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=1, completed=first)
+    task = bar.add_task("", total=1)
+    bar.update(task, completed=first)
 
     def update(share: float) -> None:
         nonlocal last_line

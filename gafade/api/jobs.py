@@ -50,7 +50,7 @@ def compare(data: Any, **options: Any) -> Run:
         options = (
             events | {"c": published.learner.c, "weights": published.rule.weights} | options | {"method": "pareto"}
         )
-    if str(options.get("outer")).lower() == "none":
+    if options.get("outer") == "none":
         raise InputError("Selectors are compared on held-out subjects, so --outer cannot be none here.")
     return _run(data, options, SELECTORS)
 

@@ -8,7 +8,8 @@ from typing import Any
 from gafade.report import style, text, words
 from gafade.report.front import plot_front
 from gafade.report.listings import comparison_listing
-from gafade.storage import to_json
+from gafade.report.page import overview_html, report_html
+from gafade.storage import reading_json, to_json, write_files
 from gafade.study.archive import read_result, result_files
 from gafade.study.folder import locked, refuse_existing, write_run
 from gafade.study.result import Result
@@ -30,6 +31,9 @@ class Run(Result):
         overview = text.titled(words.sections(self.summary))
         return f"{overview}\n\n{comparison_listing(self)}" if self.compared else overview
 
+    def _repr_html_(self) -> str:
+        return overview_html(self, self.summary)
+
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a run folder. One that holds a run already is replaced only with `overwrite`."""
         with locked(Path(folder)):
@@ -40,12 +44,27 @@ class Run(Result):
 
 def publish(run: Run, folder: Path) -> None:
     """Write all of a run's files into a folder that the caller holds."""
-    files = result_files(run)
-    files["pareto.png"] = style.png(lambda ax: plot_front(run, ax=ax))
-    files["summary.json"] = to_json(run.summary)
-    write_run(folder, files)
+    write_run(folder, result_files(run) | _pictures(run, folder) | {"summary.json": to_json(run.summary)})
+
+
+def write_pictures(folder: Path) -> None:
+    """Draw a stored run's picture and page again."""
+    with locked(folder):
+        write_files({folder / name: content for name, content in _pictures(load_run(folder), folder).items()})
+
+
+def _pictures(run: Run, folder: Path) -> dict[str, str | bytes]:
+    return {
+        "pareto.png": style.png(lambda ax: plot_front(run, ax=ax)),
+        "report.html": report_html(run, run.summary, str(folder)),
+    }
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
-    """Read a run folder."""
-    return read_result(Path(folder), Run)
+    """Read a run folder. Its summary, its chosen point and its detector are those that were stored."""
+    path = Path(folder)
+    run = read_result(path, Run)
+    with reading_json(path / "summary.json", "run summary") as summary:
+        words.sections(summary)  # Touches every field that is shown, so that a missing one is reported here.
+        vars(run)["summary"] = summary
+    return run

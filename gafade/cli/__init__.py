@@ -17,15 +17,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    runs.demo,
-    recordings.inspect,
-    runs.select,
-    runs.compare,
-    runs.choose,
-    recordings.detect,
-    recordings.evaluate,
-    runs.costs,
-):
+    runs.demo, recordings.inspect, runs.select, runs.compare, runs.choose, runs.report, recordings.detect, runs.export,
+    recordings.evaluate, runs.costs,
+):  # fmt: skip
     app.command()(command)
 
 

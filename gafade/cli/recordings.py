@@ -49,7 +49,7 @@ def detect(
     if out and out.exists() and Path(data).exists() and out.samefile(data):
         raise InputError(f"{out}: is the data itself. Choose another --out.")
     detection = Detection(Detector.load(run), data, options | {"subjects": subjects, "rate_hz": rate})
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for row in detection:
         if not out:  # At once, for the sake of a live stream.
             print(("" if rows else csv_line(HEADER)) + csv_line(row), end="", flush=True)

@@ -7,9 +7,11 @@ import typer
 
 from gafade.cli import options as groups
 from gafade.cli.options import DataPath, Options, RunPath, with_groups
+from gafade.errors import require_choice
 
 if TYPE_CHECKING:
     from gafade.api.run import Run
+    from gafade.cost.profile import Profile
 
 Out = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")]
 _study_options = with_groups(
@@ -72,26 +74,71 @@ def choose(
     _show(chosen, run)
 
 
+@with_groups(groups.plugins)
+def report(run: RunPath, options: Options) -> None:
+    """Write a run's report.html and pareto.png again, and print its summary."""
+    from gafade.api.run import load_run, write_pictures
+
+    loaded = load_run(run)
+    write_pictures(run)
+    _show(loaded, run)
+
+
 @with_groups(groups.events, groups.plugins)
 def costs(
     options: Options,
     cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="cortex-m4, cortex-m0, host or a file.")] = None,
     rate: Annotated[float, typer.Option(metavar="HZ", help="The sampling rate.")] = 50,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Store the profile, for --cost FILE.")] = None,
+    measure: Annotated[bool, typer.Option("--measure", help="Count a Cortex profile again, in the emulator.")] = False,
 ) -> None:
     """Show what each feature costs."""
     from gafade.data.raw import ReadOptions
     from gafade.report.listings import cost_listing
     from gafade.storage import write_files
-    from gafade.study.costs import profile_for
+    from gafade.study.costs import DEFAULT_PROFILE, profile_for
     from gafade.study.settings import Settings
 
     settings = Settings(**options)
     ReadOptions(rate_hz=rate)
-    profile = profile_for(cost, settings.features)
+    profile = _emulated(cost or DEFAULT_PROFILE) if measure and cost != "host" else profile_for(cost, settings.features)
     print(cost_listing(profile, settings.features, settings.trigger, rate))
     if out:
         write_files({out: profile.to_json()})
+
+
+def _emulated(target: str) -> "Profile":
+    from gafade.device.profile import measure_device
+    from gafade.device.toolchain import TARGETS
+    from gafade.progress import progress_bar
+
+    require_choice("--cost with --measure", target, TARGETS)
+    with progress_bar(f"Counting instructions on the {target}") as show:
+        return measure_device(target, show)
+
+
+@with_groups(groups.plugins)
+def export(
+    run: RunPath,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the C files.")],
+    options: Options,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
+) -> None:
+    """Write a run's detector as C99, and tell what it takes on a microcontroller."""
+    from gafade.detection.detector import Detector
+    from gafade.device import toolchain
+    from gafade.device.export import write_c
+    from gafade.device.footprint import footprint
+    from gafade.progress import say
+    from gafade.report.listings import footprint_listing
+
+    detector = Detector.load(run)
+    print(f"Wrote {', '.join(write_c(detector, out, overwrite))} in {out}")
+    if not toolchain.is_installed():
+        print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
+        return
+    say("Compiling and emulating; the first time, the compiler builds its runtime")
+    print(f"\n{footprint_listing({target: footprint(detector, target) for target in toolchain.TARGETS})}")
 
 
 def _show(run: "Run", folder: Path) -> None:

@@ -25,12 +25,12 @@ _SAMPLES = 8192  # Enough to dwarf the call, and few enough to stay in the proce
 def typical_events(stages: Stages) -> np.ndarray:
     """The strongest moments of 15 simulated recordings, as windows to measure on."""
     signals = [r.signals["waist"] for r in simulate(1, ["waist"], repeats=1, rate_hz=stages.rate_hz).recordings]
-    return np.concatenate([stages.windows(xyz, magnitude(xyz).argmax(keepdims=True)) for xyz in signals])
+    return np.concatenate([stages.windows(xyz, magnitude(xyz).argmax(axis=0, keepdims=True)) for xyz in signals])
 
 
 def steps_to_measure(feature_set: str) -> Iterator[tuple[Stages, list[Step], list[Step]]]:
     """For each stage length: the stages, all steps in order, and one step for each kernel and size not yet met."""
-    met = set()
+    met: set[tuple[str, int]] = set()
     for length in STAGE_LENGTHS:
         stages = Stages(float(length), length, length, length)
         steps = in_order(catalogue(feature_set, stages).values())

@@ -19,7 +19,8 @@ from gafade.storage import reading_json, to_json
 class Profile:
     """What work costs on one processor, in `unit`.
 
-    `kernels` holds (length, cost) points for each kernel. `weighing` is the classifier's work for one feature.
+    `kernels` holds (length, cost) points for each kernel. `weighing` is the classifier's work for one feature,
+    and `judging` what an event takes whatever its features.
     `trigger` is the state machine's work for one sample, and `buffering` that of storing one placement's sample.
     A profile made from a user's table has `features` instead, a cost for each name, and no shared steps.
     """
@@ -28,13 +29,14 @@ class Profile:
     unit: str
     kernels: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
     weighing: float = 0.0
+    judging: float = 0.0
     trigger: float = 0.0
     buffering: float = 0.0
     features: Mapping[str, float] = field(default_factory=dict)
     method: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        numbers = [self.weighing, self.trigger, self.buffering, *self.features.values()]
+        numbers = [self.weighing, self.judging, self.trigger, self.buffering, *self.features.values()]
         measured = [cost for points in self.kernels.values() for _, cost in points]
         if not all(0 <= number < math.inf for number in numbers) or not all(0 < cost < math.inf for cost in measured):
             raise InputError("a cost is negative or not a finite number.")
@@ -44,6 +46,11 @@ class Profile:
         """Read a stored profile."""
         with reading_json(path, "cost profile") as content:
             return cls(**content)
+
+    @classmethod
+    def shipped(cls, name: str) -> "Profile":
+        """One of the package's own profiles."""
+        return cls.load(Path(__file__).parent / "profiles" / f"{name}.json")
 
     def to_json(self) -> str:
         """The text of a stored profile."""
@@ -61,7 +68,7 @@ class Profile:
     def price(self, extractor: Extractor, placement_weights: Mapping[str, float] | None = None) -> Price:
         """The price of masks over an extractor's features. A placement's weight multiplies its costs."""
         needs: dict[int, frozenset[int]] = {}
-        costs: list[float] = []
+        costs = [self.judging]
         for placement, results in extractor.columns.items():
             weight = (placement_weights or {}).get(placement, 1.0)
             numbers: dict[Step, int] = {}
@@ -70,14 +77,15 @@ class Profile:
                 steps = [] if self.features else [step for step in in_order([result]) if step.kernel not in VIEWS]
                 for step in steps:
                     if step.kernel.name not in self.kernels:
+                        why = ", a feature of your own that has no C kernel" * step.kernel.name.startswith("custom:")
                         raise InputError(
-                            f"The cost profile {self.name} has no measurement for {feature}; a feature of your own "
-                            "has no C kernel. Use --cost host, or give --cost a file of feature,cost."
+                            f"The cost profile {self.name} has no measurement for {feature}{why}. "
+                            "Use --cost host, or give --cost a file of feature,cost."
                         )
                     if step not in numbers:
                         numbers[step] = len(costs)
                         costs.append(weight * self.step_cost(step))
-                needs[column] = frozenset([len(costs), *(numbers[step] for step in steps)])
+                needs[column] = frozenset([0, len(costs), *(numbers[step] for step in steps)])
                 costs.append(weight * self._own_cost(feature, placement))
         return Price(tuple(needs[column] for column in range(len(needs))), tuple(costs))
 

@@ -108,7 +108,7 @@ def origins(times_s: Mapping[str, np.ndarray], align: str, recording: str) -> di
 
 def tick_runs(times_s: Sequence[np.ndarray], rate_hz: float) -> list[tuple[int, int]]:
     """The (first, stop) ticks from time zero that cover the streams, without the silences that all of them share."""
-    pieces = []
+    pieces: list[tuple[float, float]] = []
     for time_s in times_s:
         breaks = np.flatnonzero(np.diff(time_s) > SILENCE_S)
         pieces += zip(time_s[np.append(0, breaks + 1)], time_s[np.append(breaks, -1)], strict=True)

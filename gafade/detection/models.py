@@ -80,7 +80,8 @@ def _tree(tree: Any) -> dict[str, np.ndarray]:
 
 
 def _linear(rows: np.ndarray, weights: np.ndarray, intercept: float) -> np.ndarray:
-    return squash(sum((column * weight for column, weight in zip(rows.T, weights, strict=True)), intercept))
+    terms = (column * weight for column, weight in zip(rows.T, weights, strict=True))
+    return squash(sum(terms, np.full(len(rows), intercept)))
 
 
 def _trees(rows: np.ndarray, trees: list[dict[str, np.ndarray]]) -> np.ndarray:

@@ -69,7 +69,7 @@ class Problem:
 
     @classmethod
     def of_rows(cls, values: np.ndarray, is_positive: np.ndarray, subject: np.ndarray) -> "Problem":
-        """A ready table, with placeholder names and one sensor: each row is an activity with one event, which trains."""
+        """A ready table with placeholder names and one sensor: each row is an activity with one event."""
         rows, columns = values.shape
         names = tuple(map(str, range(subject.max() + 1)))
         activities = Activities(subject, is_positive, np.zeros(rows), is_positive.astype(str), names)
@@ -92,4 +92,4 @@ class Problem:
     def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The values and labels that a classifier for this mask learns from."""
         table = self.tables[self.trigger_of(mask)]
-        return table.values[np.ix_(table.trains, mask)], self.activities.is_fall[table.activity[table.trains]]
+        return table.values[:, list(mask)][table.trains], self.activities.is_fall[table.activity[table.trains]]

@@ -21,14 +21,14 @@ def _whole_event(statistics: Callable[..., dict[str, Step]], stages: Mapping[str
 
 
 _THESIS: list[Family] = [partial(_each_stage, standard.thesis)]
-_STANDARD = [
+_STANDARD: list[Family] = [
     *_THESIS,
     partial(_each_stage, standard.direction),
     partial(_whole_event, standard.posture_change),
     partial(_whole_event, standard.fall_shape),
 ]
 _PUBLISHED = (published.sisfall, published.kalman, published.lifting, published.distribution, published.gait)
-_ALL = [
+_ALL: list[Family] = [
     *_STANDARD,
     *(partial(_each_stage, each) for each in _PUBLISHED),
     partial(_whole_event, published.sisfall_across),

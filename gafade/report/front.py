@@ -1,23 +1,32 @@
 """The picture of the Pareto front."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gafade.report import style
 from gafade.report.words import amount, count
-from gafade.selection.front import Point
+from gafade.selection.baselines import PUBLISHED_SIZE
+from gafade.selection.front import Point, pareto_front
+from gafade.study.outcome import OURS
 from gafade.study.result import Result
 
 _SCORE_SPAN = 0.12
 
 
 def plot_front(run: Result, *, ax: Axes | None = None) -> Axes:
-    """Search F-score against cost, with the chosen point, its held-out score and the point of all features."""
+    """Search F-score against cost, with the chosen point, its held-out score and the point of all features.
+
+    A run of `compare` shows every selector's front, each as the best score at any number of sensors.
+    """
     ax = style.axes(ax)
     points, chosen, everything = run.points, run.point, run.everything
-    _draw_by_sensors(ax, points)
+    if run.compared:
+        points = _draw_selectors(ax, run)
+    else:
+        _draw_by_sensors(ax, points)
     ax.plot(everything.cost, everything.score, "*", color="black", ms=12, label=f"all {len(everything.mask)} features")
     ax.plot(chosen.cost, chosen.score, "o", mfc="none", mec=style.VERMILION, ms=15, mew=2, label="chosen", zorder=5)
     shown = [chosen.score, everything.score]
@@ -38,8 +47,34 @@ def _draw_by_sensors(ax: Axes, points: Sequence[Point]) -> None:
         is_rest = at == most - 1 and len(counts) > most
         own = sorted((p.cost, p.score) for p in points if p.sensors == sensors or (is_rest and p.sensors > sensors))
         label = f"{sensors} or more sensors" if is_rest else count(sensors, "sensor")
-        line = {"color": style.COLOURS[at], "marker": style.MARKERS[at], "ms": 5, "lw": 1.4, "zorder": 3}
+        line: dict[str, Any] = {
+            "color": style.COLOURS[at],
+            "marker": style.MARKERS[at],
+            "ms": 5,
+            "lw": 1.4,
+            "zorder": 3,
+        }
         ax.step(*zip(*own, strict=True), where="post", label=label, **line)
+
+
+def _draw_selectors(ax: Axes, run: Result) -> list[Point]:
+    drawn: list[Point] = []
+    swept = [name for name in run.outcomes if name not in (OURS, "all") and not name.endswith(f"-k{PUBLISHED_SIZE}")]
+    for at, name in enumerate([OURS, *swept]):
+        front = pareto_front(point._replace(sensors=1) for point in run.outcomes[name][0].front)
+        look: dict[str, Any] = {
+            "color": style.COLOURS[(at - 1) % 5 + 1],
+            "marker": style.MARKERS[at % len(style.MARKERS)],
+        }
+        own = (
+            {"color": style.BLUE, "lw": 2.2, "zorder": 4} if name == OURS else {"lw": 1, "ls": "--" if at > 5 else "-"}
+        )
+        ax.step([p.cost for p in front], [p.score for p in front], where="post", ms=4, label=name, **look | own)
+        fixed = run.outcomes[key][0].front if (key := f"{name}-k{PUBLISHED_SIZE}") in run.outcomes else []
+        ax.plot([p.cost for p in fixed], [p.score for p in fixed], ls="", ms=10, mfc="none", **look)
+        drawn += front + fixed
+    ax.plot([], [], "o", color="black", mfc="none", ms=9, mew=0.8, label=f"hollow: k = {PUBLISHED_SIZE}")
+    return drawn
 
 
 def _frame(ax: Axes, run: Result, points: Sequence[Point], shown: Sequence[float]) -> None:
@@ -64,4 +99,4 @@ def _frame(ax: Axes, run: Result, points: Sequence[Point], shown: Sequence[float
     ax.set_ylabel("Search F-score")
     ax.set_title(style.literal(f"Pareto front: {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")
     ax.grid(color="0.92")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", labelspacing=0.9)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", labelspacing=0.8)

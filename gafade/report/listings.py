@@ -2,11 +2,12 @@
 
 import textwrap
 from collections import Counter, defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from typing import Any
 
 from gafade.cost.profile import Profile
 from gafade.data.model import Dataset
+from gafade.device.footprint import Footprint
 from gafade.evaluation.events import candidates
 from gafade.report.text import table, titled
 from gafade.report.words import amount, count, fault_lines, score_lines
@@ -57,8 +58,9 @@ def front_listing(run: Result) -> str:
 
 COMPARISON_NOTE = (
     "Scores are held-out, with 95% intervals over subjects; cost, sensors, features and seconds are means over the "
-    "outer folds. p is Wilcoxon's test against gafade over the F-scores of subjects with falls, with Holm's correction. "
-    f"Hypervolume is that of the search fronts, up to {REFERENCE}. Stability is 1 when all folds pick the same features."
+    "outer folds. p is Wilcoxon's test against gafade over the F-scores of subjects with falls, with Holm's "
+    f"correction. Hypervolume is that of the search fronts, up to {REFERENCE}. "
+    "Stability is 1 when all folds pick the same features."
 )
 
 
@@ -146,6 +148,13 @@ def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: 
         "A sample": [f"{amount(profile.trigger)} for the trigger, and {amount(profile.buffering)} for each sensor"],
     }
     return f"{table(('feature', *stages), rows)}\n\n{titled(facts)}"
+
+
+def footprint_listing(footprints: dict[str, Footprint]) -> str:
+    """What a detector takes on each target."""
+    rows = [(target, *(f"{value:,.0f}" for value in astuple(each))) for target, each in footprints.items()]
+    header = ("target", "flash (bytes)", "RAM (bytes)", "instructions a sample", "instructions an event")
+    return f"{table(header, rows)}\n\nInstructions are counted in an emulator; they are neither cycles nor energy."
 
 
 def describe(dataset: Dataset) -> dict[str, Any]:

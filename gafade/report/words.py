@@ -80,7 +80,8 @@ def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
         f"F-score {chosen['search_f_score']:.3f}, optimistic: these subjects picked it from "
         f"{count(summary['evaluations'], 'mask')}"
     ]
-    size = f"{count(data['recordings'], 'row' if is_table else 'recording')}, {count(data['falls'], 'positive' if is_table else 'fall')}"
+    rows, falls = ("row", "positive") if is_table else ("recording", "fall")
+    size = f"{count(data['recordings'], rows)}, {count(data['falls'], falls)}"
     found["Data"] = [f"{data['source']}: {size}, {count(data['subjects'], 'subject')}", *fault_lines(data["faults"])]
     if not is_table and (missed := data["falls"] - data["falls_triggered"][placements[0]]):
         found["Data"].append(

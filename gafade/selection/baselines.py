@@ -129,7 +129,8 @@ def _lasso(training: Training) -> Iterator[Point]:
 
 def _greedy(training: Training) -> Iterator[Point]:
     """Add the feature with the most gain for its added cost, until none gains. Every mask tried may join the front."""
-    space, mask, merit, cost = training.space, (), 0.0, 0.0  # type: ignore[var-annotated]
+    mask: Mask = ()
+    space, merit, cost = training.space, 0.0, 0.0
     least = 1e-9 * (space.whole[0] or 1)
     while len(mask) < PUBLISHED_SIZE:
         grown = (tuple(sorted([*mask, column])) for column in range(len(space.sensor_of)) if column not in mask)

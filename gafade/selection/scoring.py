@@ -41,7 +41,7 @@ def mask_scorer(estimator: Any, scoring: Any, X: Any, y: np.ndarray, splits: Spl
 
     def score(mask: Mask) -> Score:
         def part(rows: np.ndarray) -> Any:
-            return X.iloc[rows, list(mask)] if hasattr(X, "iloc") else X[np.ix_(rows, mask)]
+            return X.iloc[rows, list(mask)] if hasattr(X, "iloc") else X[:, list(mask)][rows]
 
         fits = ((clone(estimator).fit(part(train), y[train]), test) for train, test in splits)
         if scorer is None:

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from gafade.cost.profile import Profile
+from gafade.detection.detector import Detector
 from gafade.errors import InputError
 from gafade.evaluation.problem import Activities, Events, Problem
 from gafade.selection.choice import Rule
@@ -36,7 +37,7 @@ def result_files(result: Result) -> dict[str, str | bytes]:
         "subjects": problem.activities.subject_names,
         "everything": result.everything,
         "rule": asdict(result.rule),
-        "row": result.row,
+        "row": result.points.index(result.point),
         "outcomes": {
             selector: [vars(outcome) | {"archive": []} for outcome in outcomes]
             for selector, outcomes in result.outcomes.items()
@@ -66,7 +67,7 @@ def read_result(folder: Path, kind: type[Loaded]) -> Loaded:
         features, sensors, sensor_of = (tuple(search[key]) for key in ("features", "sensors", "sensor_of"))
         tables, activities = _unpack(folder / "events.npz", len(features), tuple(search["subjects"]))
         weights = search["rule"]["weights"]
-        return kind(
+        result = kind(
             Problem(features, sensors, sensor_of, tables, activities),
             Settings(**search["settings"]),
             search["data"],
@@ -77,6 +78,9 @@ def read_result(folder: Path, kind: type[Loaded]) -> Loaded:
             search["row"],
             search["fingerprint"],
         )
+    if result.data["rate_hz"] is not None:  # Fitting again might give other last digits.
+        vars(result)["detector"] = Detector.load(folder / "detector.json")
+    return result
 
 
 def _pack(problem: Problem, columns: list[int]) -> bytes:

@@ -14,7 +14,8 @@ def complete_recordings(dataset: Dataset, placements: tuple[str, ...], priority:
         raise InputError(f"--priority names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
     if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
         raise InputError(
-            f"{dataset.source}: {listing(unlabelled, 3)} has no label. Add a label column, or name it with --columns label=NAME."
+            f"{dataset.source}: {listing(unlabelled, 3)} has no label. "
+            "Add a label column, or name it with --columns label=NAME."
         )
     if "" in dataset.subjects:
         raise InputError(f"{dataset.source}: has no subject column. Add one, or name it with --columns subject=NAME.")

@@ -31,7 +31,7 @@ class _Watch:
 
 
 class Detection:
-    """Iterating gives a row for each alarm as it is raised. Afterwards `recordings` and `reading` tell what was read."""
+    """Iterating gives a row for each alarm as it is raised. Then `recordings` and `reading` tell what was read."""
 
     def __init__(self, detector: Detector, data: str, options: dict[str, Any]) -> None:
         self._detector, self._data = detector, data

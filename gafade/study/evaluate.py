@@ -133,7 +133,7 @@ def evaluate_detector(data: Any, reading: dict[str, Any], options: dict[str, Any
 
 
 def cost_ms_per_hour(detect: Alarms, signals: list[np.ndarray], rate_hz: float) -> float:
-    """The least processor time for half an hour of recordings, spread over the set and joined so that calls do not count."""
+    """The least time for about half an hour of recordings from all over the set, joined so that calls do not count."""
     every = max(round(sum(map(len, signals)) / rate_hz / _TIMED_S), 1)
     stream = np.concatenate(signals[::every])[: round(2 * _TIMED_S * rate_hz)]
     return float(f"{least_ns(partial(detect, stream)) / 1e6 / (len(stream) / rate_hz / 3600):.3g}")

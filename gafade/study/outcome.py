@@ -47,9 +47,12 @@ class Outcome:
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Outcome":
         """Rebuild an outcome from the JSON of its `vars`."""
-        points = {name: [Point.from_list(each) for each in content[name]] for name in ("front", "archive")}
+        points: dict[str, Any] = {
+            name: [Point.from_list(each) for each in content[name]] for name in ("front", "archive")
+        }
         history = [(evaluation, Point.from_list(each)) for evaluation, each in content["history"]]
-        return cls(**content | points | {"history": history})
+        points["history"] = history
+        return cls(**content | points)
 
 
 class Interrupted(KeyboardInterrupt):

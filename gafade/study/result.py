@@ -26,7 +26,7 @@ from gafade.study.settings import Settings
 class Result:
     """`outcomes` lists for each selector its search on all subjects, then one for each outer fold that was reached.
 
-    `everything` is the point of all candidate features. `row` is set when a row of the front was chosen outright.
+    `everything` is the point of all candidate features. `row` is the chosen row, unless `rule` is to find it.
     """
 
     problem: Problem

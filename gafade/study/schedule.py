@@ -4,14 +4,16 @@ import math
 import time
 from collections.abc import Callable
 
-from gafade.progress import progress_bar
+from gafade.errors import InputError
+from gafade.progress import progress_bar, say
 from gafade.study.outcome import OURS, Interrupted, Outcome, Task, advance
 from gafade.study.settings import Execution
 from gafade.study.study import Study
-from gafade.study.workers import Workers
+from gafade.study.workers import WorkerLost, Workers
 
 _FIRST_SLICE_S = 0.1
 _SLICE_S = 20.0
+_MOST_LOSSES = 3
 
 
 def work_through(
@@ -23,7 +25,7 @@ def work_through(
 ) -> None:
     """Advance `outcomes` in place until all are done or time is up, calling `keep` after each change."""
     deadline = time.monotonic() + (execution.time_limit_s or math.inf)
-    folds = max(task.fold for task in outcomes)
+    folds, losses = max(task.fold for task in outcomes), 0
     title = f"Searching all subjects and {folds} outer folds" if folds else "Searching"
     with progress_bar(title, execution.progress, _share_done(study, outcomes)) as show:
 
@@ -44,8 +46,15 @@ def work_through(
                 # Each slice starts with a replay, so slices grow with the work behind them.
                 seconds = max(_SLICE_S, min(outcome.seconds for _, outcome in work) / 2)
                 fair_share = 0.9 * left / math.ceil(len(work) / workers.count)
-                for result in workers.run(study, work, min(seconds, fair_share)):
-                    take(*result)
+                try:
+                    for result in workers.run(study, work, min(seconds, fair_share)):
+                        take(*result)
+                except WorkerLost as lost:
+                    if (losses := losses + 1) > _MOST_LOSSES:
+                        raise InputError(
+                            f"Workers keep dying ({lost}). If memory is short, lower --jobs; --resume continues."
+                        ) from lost
+                    say("A worker was lost; its tasks are sent again", execution.progress)
         except Interrupted as interrupted:
             take(interrupted.task, interrupted.outcome)
             raise

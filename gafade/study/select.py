@@ -18,7 +18,7 @@ from gafade.study.result import Result
 from gafade.study.schedule import work_through
 from gafade.study.settings import Execution
 from gafade.study.study import Study
-from gafade.study.workers import Workers
+from gafade.study.workers import Cluster, Workers
 
 Found = TypeVar("Found", bound=Result)
 Prepare = Callable[[Profile | None], tuple[Study, Profile]]
@@ -41,7 +41,8 @@ def run_study(
             refuse_existing(out)
         checkpoint = Checkpoint(out) if out else None
         earlier, earlier_profile, finished = _earlier(out, kind) if out and execution.resume else (None, None, None)
-        with Workers(execution) as workers:
+        with Cluster(execution.scheduler) if execution.scheduler else Workers(execution.jobs) as workers:
+            workers.warm_up()
             study, profile = prepare(earlier_profile)
             _ = study.space  # Impossible limits are refused here.
             plan = Plan(study.settings.resolved(), list(selectors), study.fingerprint())

@@ -1,53 +1,136 @@
 """Where tasks run: in this process, on this machine's cores, or on a Dask cluster. All go through joblib."""
 
 import os
+import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
 from functools import cache
+from typing import Any
 
 import joblib
 
+from gafade.errors import InputError
 from gafade.study.outcome import Outcome, Task, advance
-from gafade.study.settings import Execution
 from gafade.study.study import Study
+
+Work = list[tuple[Task, Outcome]]
+_CONNECT_S = 15
+
+
+class WorkerLost(Exception):
+    """A worker died, and tasks with it. They can be sent again."""
 
 
 class Workers:
-    """Runs slices of tasks, and hands back each outcome as it arrives."""
+    """This machine's cores. `run` hands back each outcome as it arrives."""
 
-    def __init__(self, execution: Execution) -> None:
-        self.count: int = joblib.effective_n_jobs(execution.jobs or -1)
+    def __init__(self, jobs: int | None) -> None:
+        self.count: int = joblib.effective_n_jobs(jobs or -1)
+        self._warming: Any = ()
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
-        pass
+        self._finish_warming()
 
-    def run(self, study: Study, work: list[tuple[Task, Outcome]], seconds: float) -> Iterable[tuple[Task, Outcome]]:
+    def warm_up(self) -> None:
+        """Start the processes now, so that they do their imports while the data is being read."""
+        if self.count > 1:
+            self._warming = self._parallel()(joblib.delayed(_exit_with_parent)(os.getpid()) for _ in range(self.count))
+
+    def run(self, study: Study, work: Work, seconds: float) -> Iterator[tuple[Task, Outcome]]:
         """Advance each task by up to so many seconds."""
         if self.count == 1 or len(work) == 1:
-            return (advance(study, *each, seconds) for each in work)
-        return self._in_processes(study, work, seconds)
+            yield from (advance(study, *each, seconds) for each in work)
+            return
+        try:
+            self._finish_warming()
+            yield from _closing_quietly(
+                self._parallel()(joblib.delayed(_advance_for)(os.getpid(), study, *each, seconds) for each in work)
+            )
+        except BrokenExecutor as error:
+            raise WorkerLost(str(error).splitlines()[0]) from error
 
-    def _in_processes(
-        self, study: Study, work: list[tuple[Task, Outcome]], seconds: float
-    ) -> Iterator[tuple[Task, Outcome]]:
-        parallel = joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
-        return parallel(joblib.delayed(_advance_for)(os.getpid(), study, *each, seconds) for each in work)
+    def _parallel(self) -> Any:
+        return joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
+
+    def _finish_warming(self) -> None:
+        warming, self._warming = self._warming, ()
+        list(warming)
+
+
+class Cluster(Workers):
+    """A Dask cluster whose workers have the same gafade. The study goes to each of them once."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('--scheduler needs the cluster extra: pip install ".[cluster]" in a checkout.') from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error}).") from error
+        try:
+            self._client.wait_for_workers(1, timeout=4 * _CONNECT_S)
+        except TimeoutError as error:
+            self._client.close()
+            raise InputError(
+                f"--scheduler {address}: the cluster has no workers. Start some with dask worker."
+            ) from error
+        self.count = sum(self._client.nthreads().values())
+        self._sent: Any = None
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+
+    def warm_up(self) -> None:
+        """A cluster is running already."""
+
+    def run(self, study: Study, work: Work, seconds: float) -> Iterator[tuple[Task, Outcome]]:
+        from distributed import KilledWorker
+
+        try:
+            if self._sent is None:
+                self._sent = self._client.scatter([study], broadcast=True, hash=False)[0]
+            with joblib.parallel_config(backend="dask", client=self._client):
+                parallel = joblib.Parallel(-1, batch_size=1, pre_dispatch="all", return_as="generator_unordered")
+                yield from _closing_quietly(
+                    parallel(joblib.delayed(advance)(self._sent, *each, seconds) for each in work)
+                )
+        except (KilledWorker, CancelledError, OSError) as error:
+            self._sent = None  # The last copy may have gone with the worker.
+            raise WorkerLost(str(error)) from error
+        except ModuleNotFoundError as error:
+            raise InputError(f"A worker of the cluster lacks {error.name}. Install gafade on every worker.") from error
+
+
+def _closing_quietly(results: Any) -> Iterator[Any]:
+    """joblib warns of tasks that an error or Ctrl-C leaves unread, which tells a user nothing."""
+    try:
+        for result in results:  # noqa: UP028  (`yield from` would close it before the warning is silenced.)
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            results.close()
 
 
 def _advance_for(parent: int, study: Study, task: Task, before: Outcome, seconds: float) -> tuple[Task, Outcome]:
-    if os.getpid() != parent:
-        _exit_with_parent()
+    _exit_with_parent(parent)
     return advance(study, task, before, seconds)
 
 
 @cache
-def _exit_with_parent() -> None:
-    """A worker whose run was killed would otherwise linger for minutes."""
-    parent = os.getppid()
+def _exit_with_parent(parent: int) -> None:
+    """A worker leaves Ctrl-C to its run, and ends when that is killed, where it would linger for minutes."""
+    if os.getppid() != parent or threading.current_thread() is not threading.main_thread():
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -129,7 +129,8 @@ def _join(entries: list[_Entry], entry: _Entry, table: Table) -> None:
     """Add a file to its recording, whose first entry carries the label."""
     if any(other.placement == entry.placement for other in entries):
         raise InputError(
-            f"{table.where(entry.row)}: this recording has a {entry.placement} file already. Give each trial its own recording name."
+            f"{table.where(entry.row)}: this recording has a {entry.placement} file already. "
+            "Give each trial its own recording name."
         )
     if entries and (first := entries[0].span) and entry.span:
         if first.is_fall != entry.span.is_fall:

@@ -140,7 +140,7 @@ class SampleReader:
     ) -> Piece | None:
         xyz = np.column_stack([axis[rows] for axis in axes])
         if time_s is None:
-            times = (self._rows_before[key] + np.arange(len(rows))) / self._time.rate_hz
+            times = (self._rows_before[key] + np.arange(len(rows))) / (self._time.rate_hz or 1)
             self._rows_before[key] += len(rows)
         else:
             times = time_s[rows]
@@ -156,7 +156,8 @@ class SampleReader:
             rows, times, xyz = rows[order], times[order], xyz[order]
         elif (back := clock.first_big_step_back(times)) is not None:
             raise InputError(
-                f"{table.where(rows[back], self._time.column)}: time jumps back by {times[:back].max() - times[back]:.3g} s. "
+                f"{table.where(rows[back], self._time.column)}: time jumps back by "
+                f"{times[:back].max() - times[back]:.3g} s. "
                 "If another recording or sensor starts here, tell them apart in a recording or placement column."
             )
         return Piece(*key, rows, Stream(np.maximum.accumulate(times), xyz))

@@ -26,9 +26,11 @@ class TimeReader:
 
     def __init__(self, table: Table, reading: Reading) -> None:
         options = reading.options
-        self._reading, self._rows_read, self._last_s = reading, 0, None  # type: ignore[var-annotated]
+        self._reading = reading
+        self._last_s: float | None = None
         candidates = [] if options.source_rate_hz else time_columns(table, reading)
-        self.column, self._unit = candidates[0] if candidates else (None, None)
+        self.column: int | None = candidates[0][0] if candidates else None
+        self._unit: str | None = candidates[0][1] if candidates else None
         self._day_first: bool | None = None
         self.rate_hz = None if candidates else options.source_rate_hz or options.rate_hz
         if options.time_unit:
@@ -138,6 +140,6 @@ def _guess_unit(values: np.ndarray, table: Table, column: int) -> str:
         return fitting[0]
     readings = ", or ".join(f"{unit} at {rate:.4g} Hz" for unit, rate in rates.items() if 0.1 <= rate <= 1e4)
     raise InputError(
-        f"{table.name}: column {table.header[column]!r} rises by {step:.4g} a row, which may be {readings or 'anything'}. "
-        "Give --time-unit, or --source-rate HZ if it only counts samples."
+        f"{table.name}: column {table.header[column]!r} rises by {step:.4g} a row, which may be "
+        f"{readings or 'anything'}. Give --time-unit, or --source-rate HZ if it only counts samples."
     )

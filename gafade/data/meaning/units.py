@@ -36,12 +36,12 @@ def counts_per_g(
     levels, shares = np.array([gravity(*stream) for stream in streams]).T
     level = float(np.median(levels))
     given = _given(reading)
-    if np.median(shares) < 0.5 or level / (given or PER_G[stated or "g"]) < 0.15:
-        if np.median(shares) < 0.5 or not (given or stated) or not _unit_of(level):
-            raise InputError(
-                f"{name}: gravity seems to have been removed from these signals; their steady part is only "
-                f"{level:.2g}. Falls are told by it, so export the raw acceleration, not the linear or user one."
-            )
+    is_faint = level / (given or PER_G[stated or "g"]) < 0.15 and not _unit_of(level)
+    if np.median(shares) < 0.5 or is_faint:
+        raise InputError(
+            f"{name}: gravity seems to have been removed from these signals; their steady part is only "
+            f"{level:.2g}. Falls are told by it, so export the raw acceleration, not the linear or user one."
+        )
     if given:
         return [given] * len(streams)
     own = [_unit_of(each) for each in levels]

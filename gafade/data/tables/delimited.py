@@ -39,7 +39,8 @@ def delimited_blocks(
     header = first_row = rows.header_of(_split(lines[at], delimiter))
     if at + 1 < len(lines) and (joined := rows.with_units(header, _split(lines[at + 1], delimiter))):
         header, at = joined, at + 1
-    line, marks = at + 2, {}  # type: ignore[var-annotated]
+    line = at + 2
+    marks: dict[int, str] = {}
     for block in chain([text.split("\n", at + 1)[-1]], blocks):
         cells, numbers = rows.without_filler(*_parse(block, delimiter, len(header), name, line), first_row)
         table = Table(name, header, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks)

@@ -35,7 +35,7 @@ class StateMachine(Method):
     @cached_property
     def _candidates(self) -> np.ndarray:
         rng = np.random.default_rng(self.learner.seed)
-        return rng.uniform(*_RANGES.T, (10_000 if self.thesis else 2_000, len(_RANGES)))
+        return rng.uniform(_RANGES[:, 0], _RANGES[:, 1], (10_000 if self.thesis else 2_000, len(_RANGES)))
 
     def segments(self, xyz: np.ndarray) -> Segments:
         """Running the machine takes no labels, so every candidate runs once: a row a block, a column a candidate."""

@@ -1,0 +1,112 @@
+"""report.html, and a run's view in a notebook. Jinja escapes every value, so users' text stays text."""
+
+import base64
+import math
+import shlex
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+from matplotlib.axes import Axes
+
+from gafade.report import listings, style, words
+from gafade.report.errors import plot_errors, plot_subjects
+from gafade.report.front import plot_front
+from gafade.report.search import picks_size, plot_picks, plot_progress
+from gafade.study.outcome import OURS
+from gafade.study.result import Result
+from gafade.study.settings import Settings
+
+_FLAGS = {"rate_hz": "rate", "source_rate_hz": "source-rate", "threshold_g": "threshold", "stages_s": "stages"}
+_FAULTS_SHOWN = 300
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("gafade.report")
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters["amount"] = words.amount
+    return environment
+
+
+def overview_html(run: Result, summary: dict[str, Any]) -> str:
+    """The summary as an HTML fragment."""
+    comparison = listings.comparison_cells(run) if run.compared else None
+    return _templates().get_template("overview.html").render(sections=words.sections(summary), comparison=comparison)
+
+
+def report_html(run: Result, summary: dict[str, Any], folder: str) -> str:
+    """The whole page, which needs no other file and no network."""
+    pictures = [_picture("The hypervolume of the front as the search went", partial(plot_progress, run))]
+    if run.folds():
+        pictures[:0] = [
+            _picture("Held-out F-score by subject", partial(plot_subjects, run)),
+            _picture("Held-out errors by activity", partial(plot_errors, run)),
+            _picture("How often the outer folds picked each feature", partial(plot_picks, run), picks_size()),
+        ]
+    rows = listings.front_rows(run)
+    for row in rows:
+        row["command"] = shlex.join(["gafade", "choose", folder, "--row", str(row["row"])])
+        row["cost_text"] = f"{words.amount(row['cost'])} {run.profile.unit}"
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            summary=summary,
+            is_table=run.data["rate_hz"] is None,
+            sections=words.sections(summary),
+            caution=words.CAUTION,
+            rows=rows,
+            chart={
+                "unit": run.profile.unit,
+                "rows": rows,
+                "colours": style.COLOURS,
+                "ticks": _cost_ticks(run),
+                "everything": summary["all_features"],
+            },
+            comparison=listings.comparison_cells(run) if run.compared else None,
+            comparison_note=listings.COMPARISON_NOTE,
+            fronts=_picture("The fronts of all selectors", partial(plot_front, run)) if run.compared else None,
+            pictures=pictures,
+            faults_shown=_FAULTS_SHOWN,
+            command=repeat_command(run, folder),
+        )
+    )
+
+
+def _picture(description: str, draw: Callable[..., Axes], size: style.Size = style.SIZE) -> dict[str, str]:
+    image = style.png(lambda ax: draw(ax=ax), size, dpi=110)
+    return {"description": description, "data": base64.b64encode(image).decode()}
+
+
+def _cost_ticks(run: Result) -> list[tuple[float, str]]:
+    costs = [point.cost for point in (*run.points, run.everything) if point.cost] or [1]
+    decades = range(math.floor(math.log10(min(costs))), math.ceil(math.log10(max(costs))) + 1)
+    return [(10.0**decade, words.amount(10.0**decade)) for decade in decades]
+
+
+def repeat_command(run: Result, folder: str) -> str:
+    """The command that gives this run's front again, with every setting that a later default could change."""
+    settings, is_table = run.settings.resolved(), run.data["rate_hz"] is None
+    plain = Settings().resolved()
+    always = ("evaluations", "c", "seed", *(() if is_table else ("threshold_g", "stages_s")))
+    options = {key: value for key, value in settings.items() if key in always or value != plain[key]}
+    if is_table:
+        options = {key: value for key, value in options.items() if key not in ("threshold_g", "stages_s")}
+    else:
+        options |= {"cost": f"{folder}/costs.json", "rate_hz": run.data["rate_hz"]}
+    if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
+        return "gafade demo --out again   # or gafade.select(gafade.simulate(...), ...) with the settings below"
+    parts = ["gafade", "select" if list(run.outcomes) == [OURS] else "compare", run.data["source"], "--out", "again"]
+    for key, value in (run.data["reading"] | options).items():
+        parts += [f"--{_FLAGS.get(key, key.replace('_', '-'))}", *([] if value is True else [_as_argument(value)])]
+    return shlex.join(parts)
+
+
+def _as_argument(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{key}={_as_argument(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ",".join(map(_as_argument, value))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,57 @@
+"""The picture of one recording."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from gafade.data.checks import magnitude
+from gafade.data.model import Recording, by_priority
+from gafade.detection.detector import Detector
+from gafade.report import style
+from gafade.segmentation.events import find_events
+
+
+def plot_recording(
+    recording: Recording, detector: Detector | None = None, *, placement: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A placement's signal, by default the trigger's. With a detector, also its threshold, events and alarms."""
+    placement = placement or (detector.placements if detector else by_priority(list(recording.signals)))[0]
+    xyz, ax = recording.samples([placement]), style.axes(ax, (9.0, 3.8))
+    time_s = np.arange(len(xyz)) / recording.rate_hz
+    for values, letter, colour in zip(xyz.T, "xyz", (style.BLUE, style.GREEN, style.PURPLE), strict=True):
+        ax.plot(time_s, values, color=colour, lw=0.8, label=letter)
+    ax.plot(time_s, magnitude(xyz), color="black", lw=1.1, label="magnitude")
+    if len(recording.activities) > 1:
+        spans = np.array([(each.start, each.stop) for each in recording.activities if each.is_fall]).reshape(-1, 2)
+        where = ax.get_xaxis_transform()
+        ax.hlines(
+            [0.02] * len(spans),
+            *(spans / recording.rate_hz).T,
+            transform=where,
+            color=style.GREY,
+            lw=4,
+            label="labelled fall",
+        )
+    if detector:
+        _draw_events(ax, recording, detector)
+    ax.margins(x=0, y=0.12)
+    ax.set(xlabel="Recorded time (s)", ylabel=style.literal(f"Acceleration at the {placement} (g)"))
+    ax.set_title(style.literal(recording.name[-80:]), loc="left", fontsize="medium")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return ax
+
+
+def _draw_events(ax: Axes, recording: Recording, detector: Detector) -> None:
+    alarms, stages, rate_hz = detector.detect(recording), detector.extractor.stages, recording.rate_hz
+    ax.axhline(detector.trigger.threshold_g, color=style.GREY, ls="--", lw=0.9, label="threshold")
+    peaks = find_events(recording.signals[detector.placements[0]], detector.trigger, rate_hz)
+    where = ax.get_xaxis_transform()
+    for name, start, length, colour in (
+        ("pre-impact", -stages.pre, stages.pre, style.SKY),
+        ("impact", 0, stages.impact, style.ORANGE),
+        ("post-impact", stages.impact, stages.post, style.GREY),
+    ):
+        spans = [((peak + start) / rate_hz, length / rate_hz) for peak in peaks]
+        ax.broken_barh(spans, (0, 1), transform=where, color=colour, alpha=0.2, lw=0, label=name if spans else None)
+    if alarms:
+        at_s = [alarm.sample / rate_hz for alarm in alarms]
+        ax.plot(at_s, [0.97] * len(at_s), "v", transform=where, color=style.VERMILION, ms=9, label="alarm")

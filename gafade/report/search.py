@@ -1,0 +1,72 @@
+"""Pictures of the search: its progress, and what it picks."""
+
+from collections import Counter
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from gafade.errors import InputError
+from gafade.features.catalogue import split_name
+from gafade.report import style
+from gafade.selection.quality import hypervolume
+from gafade.study.outcome import OURS
+from gafade.study.result import Result
+
+_STAGES = ("pre", "impact", "post", "event")
+_MOST_ROWS = 24
+
+
+def plot_progress(run: Result, *, ax: Axes | None = None) -> Axes:
+    """The hypervolume of the front against the masks scored. A curve that still rises asks for more evaluations."""
+    ax, outcome = style.axes(ax), run.outcomes[OURS][0]
+    numbers, points = zip(*outcome.history, strict=True)
+    volumes = [hypervolume(points[: at + 1], run.whole) for at in range(len(points))]
+    ax.step([*numbers, outcome.evaluations], [*volumes, volumes[-1]], where="post", color=style.BLUE)
+    ax.set(xscale="log", xlabel="Distinct masks scored (log scale)", ylabel="Hypervolume of the front (0 to 1)")
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.set_title("Progress of the search on all subjects", loc="left")
+    ax.grid(color="0.92")
+    return ax
+
+
+def plot_picks(run: Result, *, ax: Axes | None = None) -> Axes:
+    """How many outer folds chose each feature, as placement by stage by statistic. The least picked are left out."""
+    chosen = run.fold_choices(run.rule)[0]
+    if not chosen:
+        raise InputError("This run has no outer folds, so there are no picks to count.")
+    problem, picks = run.problem, Counter[tuple[str, tuple[int, int]]]()
+    for column in (column for point in chosen for column in point.mask):
+        name, stage = problem.features[column], -1
+        if run.data["rate_hz"] is not None:
+            stage_name, name = split_name(name)[1].split(".")
+            stage = _STAGES.index(stage_name)
+        picks[name, (problem.sensor_of[column], stage)] += 1
+    totals = Counter[str]()
+    for (name, _), times in picks.items():
+        totals[name] += times
+    rows = [name for name, _ in totals.most_common(_MOST_ROWS)]
+    columns = sorted({place for name, place in picks if name in rows})
+    counts = np.array([[picks[name, place] for place in columns] for name in rows])
+    ax = style.axes(ax, picks_size(len(rows)))
+    ax.imshow(counts, cmap="Blues", vmin=0, vmax=len(chosen), aspect="auto")
+    for row, column in zip(*np.nonzero(counts), strict=True):
+        colour = "white" if counts[row, column] > 0.55 * len(chosen) else "black"
+        ax.text(column, row, counts[row, column], ha="center", va="center", color=colour, fontsize="small")
+    labels = [problem.sensors[sensor] + (f"\n{_STAGES[stage]}" if stage >= 0 else "") for sensor, stage in columns]
+    ax.set_xticks(range(len(columns)), map(style.literal, labels), fontsize="small", rotation=90 * (len(columns) > 12))
+    ax.set_yticks(range(len(rows)), map(style.literal, rows), fontsize="small")
+    for at in range(1, len(columns)):
+        if columns[at][0] != columns[at - 1][0]:
+            ax.axvline(at - 0.5, color=style.GREY, lw=0.8)
+    is_table = run.data["rate_hz"] is None
+    more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
+    ax.set(
+        xlabel="Sensor" if is_table else "Placement and stage", ylabel=("Feature" if is_table else "Statistic") + more
+    )
+    ax.set_title(f"Times picked in {len(chosen)} outer folds", loc="left")
+    return ax
+
+
+def picks_size(rows: int = _MOST_ROWS) -> style.Size:
+    """A figure tall enough for so many labels."""
+    return 8.0, max(1.6 + 0.2 * rows, 3.0)
