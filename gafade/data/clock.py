@@ -145,7 +145,9 @@ def resample(stream: Stream, source_rate_hz: float, first: int, stop: int, rate_
         return _read_at(stream, np.arange(first, stop) / rate_hz, source_rate_hz, nearest).astype(np.float32)
     from scipy.signal import upfirdn
 
-    factor = max(math.ceil(source_rate_hz / rate_hz - 0.05), 2)
+    # Between whole ratios the samples are interpolated, which makes overtones; a finer grid lets the filter see them.
+    ratio = source_rate_hz / rate_hz
+    factor = round(ratio) if abs(ratio / round(ratio) - 1) < 0.02 else 2 * math.ceil(ratio)
     fine = np.arange((first - _FILTER_TICKS) * factor, (stop + _FILTER_TICKS) * factor) / (rate_hz * factor)
     filtered = upfirdn(_low_pass(factor), _read_at(stream, fine, source_rate_hz, False), down=factor, axis=0)
     return filtered[2 * _FILTER_TICKS :][: stop - first].astype(np.float32)

@@ -63,7 +63,7 @@ def _has(header: Sequence[str], *roles: Sequence[str]) -> bool:
 
 
 def read_feature_table(data: Any, columns: TableColumns, reading: Reading) -> FeatureTable:
-    """Read a table with a row an example. Every column that has no other role must be a number."""
+    """Read a table with a row an example. A column that has numbers and no other role must be all numbers."""
     label_names = [columns.label] if columns.label else ROLES["label"]
     subject_names = [columns.subject] if columns.subject else ROLES["subject"]
     table = _open(data, reading, lambda header: _has(header, label_names, subject_names))
@@ -81,6 +81,8 @@ def read_feature_table(data: Any, columns: TableColumns, reading: Reading) -> Fe
             reading.guess(
                 f"column {name!r} names rows, and is no feature" if name else "a column without a name is no feature"
             )
+        elif not table.has_digits(column):
+            reading.guess(f"column {name!r} holds no numbers, and is no feature")
         elif name in features:
             raise InputError(f"{table.name}: has two columns named {name!r}. Rename or remove one.")
         else:

@@ -1,6 +1,7 @@
 """What a reader hands over: streams on their own clocks, and the options and notes of one reading."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -90,9 +91,14 @@ class ReadOptions:
         return any(fnmatchcase(subject.casefold(), pattern.strip().casefold()) for pattern in patterns)
 
 
+def name_key(text: str) -> str:
+    """What two spellings of one name have in common."""
+    return unicodedata.normalize("NFKC", text).casefold().strip().rstrip(".") or text
+
+
 def placement_name(text: str) -> str:
     """The one spelling of a placement: lower case, with underscores for spaces."""
-    return "_".join(text.casefold().replace("-", " ").split())
+    return "_".join(name_key(text).replace("-", " ").split())
 
 
 def placement_names(given: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -82,7 +82,7 @@ def _frame(ax: Axes, run: Result, points: Sequence[Point], shown: Sequence[float
     costs = [point.cost for point in (*points, run.everything)]
     if min(costs) > 0:
         ax.set_xscale("log")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(costs) < 3000 * min(costs) else (1,)))
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(costs) < 150 * min(costs) else (1,)))
     else:
         ax.set_xscale("symlog", linthresh=min((cost for cost in costs if cost), default=1))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))

@@ -1,6 +1,7 @@
 """The default preset: three objectives, non-dominated survival, and sparse masks."""
 
 from collections import Counter
+from itertools import combinations
 from random import Random
 
 from deap import tools
@@ -21,15 +22,21 @@ class ParetoBreeder:
     Scores tie often, and the smooth front shows a way forward where they do.
     """
 
-    def __init__(self, space: Space, rng: Random, population: int) -> None:
+    def __init__(self, space: Space, rng: Random, population: int, budget: int) -> None:
         self._space, self._rng, self._starts = space, rng, population
         self._variation = Variation(space, rng)
         self._fronts = [tools.ParetoFront(similar=lambda *_: True) for _ in range(2)]
         self._told = 0
+        optional = [column for columns in space.columns_by_sensor.values() for column in columns]
+        self._listed = optional if 2 ** len(optional) - 1 <= budget else []
         self._children: Counter[Mask] = Counter()
 
     def ask(self, repeats: int) -> list[Mask]:
         """One child. The more proposals in a row were already known, the further it strays from its parent."""
+        if optional := self._listed:  # The budget covers every mask, so there is no need to guess.
+            self._listed = []
+            subsets = (subset for size in range(len(optional) + 1) for subset in combinations(optional, size))
+            return list(filter(self._space.allows, (tuple(sorted((*self._space.required, *each))) for each in subsets)))
         if self._told < self._starts and repeats < 20:
             return [self._space.repair(self._variation.fresh(), self._rng)]
         if self._rng.random() < _CROSSOVER:

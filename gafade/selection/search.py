@@ -51,7 +51,7 @@ class Search:
         breeder = (
             ThesisBreeder(space, rng, self.population, self.weights)
             if self.method == "thesis"
-            else ParetoBreeder(space, rng, self.population)
+            else ParetoBreeder(space, rng, self.population, self.budget)
         )
         seen: set[Mask] = {()}
         repeats = 0

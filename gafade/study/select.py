@@ -54,7 +54,7 @@ def run_study(
                     return finished
             elif checkpoint:
                 checkpoint.start(plan, profile)
-            tasks = [Task(name, fold) for name in selectors for fold in range(study.outer_fold.max() + 1)]
+            tasks = [Task(name, fold) for fold in range(study.outer_fold.max() + 1) for name in selectors]
             outcomes = {task: checkpoint.outcome(task) if checkpoint else Outcome() for task in tasks}
             try:
                 work_through(study, outcomes, workers, execution, checkpoint.keep if checkpoint else lambda *_: None)

@@ -82,14 +82,13 @@ def _entries(table: Table, source: Source, folder: str, reading: Reading) -> dic
     files = [str(cell or "").strip() for cell in table.cells[column].to_pylist()]
 
     def texts(role: str, default: list[str]) -> list[str]:
-        found = find_role(table, role, reading)
-        return default if found is None else table.texts(found, blank=role == "activity")
+        if (found := find_role(table, role, reading)) is None:
+            return default
+        codes, names = table.categories(found, blank=True) if role == "activity" else read_names(table, found, reading)
+        return [names[code] for code in codes]
 
-    subjects = [""] * len(table)
-    if (found := find_role(table, "subject", reading)) is not None:
-        codes, names = read_names(table, found, reading)
-        subjects = [names[code] for code in codes]
-    recordings, placements = texts("recording", files), texts("placement", [UNNAMED] * len(table))
+    subjects, recordings = texts("subject", [""] * len(table)), texts("recording", files)
+    placements = texts("placement", [UNNAMED] * len(table))
     spans = _spans(table, texts("activity", [""] * len(table)), reading)
     entries: dict[tuple[str, str], list[_Entry]] = {}
     first_rows: dict[str, int] = {}

@@ -128,7 +128,11 @@ class SampleReader:
     def _column(self, table: Table, role: str, default: str, blank: bool = False) -> Column:
         if (column := self._roles.get(role)) is None:
             return np.broadcast_to(np.int32(0), len(table)), [default]
-        return read_names(table, column, self._reading) if role == "subject" else table.categories(column, blank=blank)
+        return (
+            read_names(table, column, self._reading)
+            if role in ("subject", "recording")
+            else table.categories(column, blank=blank)
+        )
 
     def _piece(
         self,

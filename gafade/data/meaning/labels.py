@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gafade.data.raw import Reading
+from gafade.data.raw import Reading, name_key
 from gafade.data.tables.table import Table, simplify
 from gafade.errors import InputError, listing
 
@@ -39,10 +39,10 @@ def read_labels(table: Table, column: int, reading: Reading) -> tuple[np.ndarray
 
 
 def read_names(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str]]:
-    """A column of subjects. Names that differ only in letter case are one person, who must not straddle folds."""
+    """A column of names. Those that differ only in letter case are one: a person must not straddle folds."""
     codes, names = table.categories(column)
     first: dict[str, int] = {}
-    merged = np.array([first.setdefault(name.casefold(), at) for at, name in enumerate(names)], np.int32)
+    merged = np.array([first.setdefault(name_key(name), at) for at, name in enumerate(names)], np.int32)
     for at in np.flatnonzero(merged != np.arange(len(names))):
-        reading.guess(f"{names[at]!r} and {names[merged[at]]!r} are one subject")
+        reading.guess(f"{names[at]!r} and {names[merged[at]]!r} are one name")
     return merged[codes], names

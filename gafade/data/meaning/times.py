@@ -18,6 +18,7 @@ _RATES_HZ = (4, 2000)
 _EPOCH_S = (9e8, 4.2e9)
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?")
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[./-](\d\d?)[./-]\d{2,4}\b")
+_MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _DAY_S = 86_400
 
 
@@ -80,7 +81,7 @@ class TimeReader:
             stamps = pd.to_timedelta(text if first.count(":") > 1 else "00:" + text, errors="coerce")
         elif stated or not _DAY_AND_MONTH.match(first):
             try:
-                stamps = _since_epoch(text, format=stated or "ISO8601")
+                stamps = _since_epoch(text, format=stated or ("mixed" if _MONTH_NAME.search(first) else "ISO8601"))
             except ValueError as error:
                 raise InputError(f"--date-format {stated!r} cannot be used: {error}.") from error
         else:

@@ -49,7 +49,7 @@ def counts_per_g(
     usual = votes.most_common(1)[0][0] if 2 * votes.total() >= len(own) else None
     if stated and usual not in (stated, None):
         raise InputError(
-            f"{name}: its header says {stated}, but at rest it reads {level:.4g}. Give --units {usual} if that is right."
+            f"{name}: its header says {stated}, but it reads {level:.4g} at rest. Perhaps give --units {usual}."
         )
     if not stated and usual == "mg" and 1016 < level < 1032 and all((xyz == np.round(xyz)).all() for xyz, _ in streams):
         raise InputError(

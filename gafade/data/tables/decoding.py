@@ -1,6 +1,7 @@
 """From bytes to blocks of whole lines, whatever the encoding and the line ends."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -13,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def _marked_encoding(start: bytes) -> str | None:
@@ -33,7 +36,7 @@ def text_blocks(file: IO[bytes], name: str, reading: Reading, live: bool = False
         chunk += more
     stated = _marked_encoding(chunk) or reading.options.encoding
     try:
-        decoder = codecs.getincrementaldecoder(stated or "utf-8")()
+        decoder = codecs.getincrementaldecoder(stated or "utf-8")("strict" if stated else "surrogateescape")
     except LookupError:
         raise InputError(f"--encoding {stated} is not known. Examples: utf-8, cp1252, cp1250, shift_jis.") from None
     held, lines_before = "", 0
@@ -41,13 +44,11 @@ def text_blocks(file: IO[bytes], name: str, reading: Reading, live: bool = False
         try:
             text = held + decoder.decode(chunk, final=not chunk)
         except UnicodeError as error:
-            if stated:
-                line = lines_before + chunk.count(b"\n", 0, getattr(error, "start", 0)) + 1
-                raise InputError(f"{name}, line {line}: is not {stated} text. Give the right --encoding.") from None
-            chunk, stated = decoder.getstate()[0] + chunk, "cp1252"
-            decoder = codecs.getincrementaldecoder(stated)()
-            reading.guess("text is not UTF-8, so it was read as Windows-1252; check accented names (--encoding)")
-            continue
+            line = lines_before + chunk.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"{name}, line {line}: is not {stated} text. Give the right --encoding.") from None
+        if not text.isascii() and _UNDECODED.search(text):
+            text = text.translate(_AS_WINDOWS_1252)
+            reading.guess("bytes that are not UTF-8 were read as Windows-1252; check accented names (--encoding)")
         if "\0" in text:
             raise InputError(f"{name}: is not a text table. Tables may be CSV, TSV, xlsx or Parquet.")
         waits = "\r" if chunk and text.endswith("\r") else ""  # Its \n may be in the next chunk.

@@ -31,13 +31,13 @@ def delimited_blocks(
         text += block
         lines = text.split("\n", rows.HEADER_WITHIN_LINES)[:-1]
         found = _find_header(lines, delimiters, is_header)
-        if (found and len(lines) > found[0] + 1) or len(lines) >= rows.HEADER_WITHIN_LINES:
+        if (found and len(lines) > found[0] + 2) or len(lines) >= rows.HEADER_WITHIN_LINES:
             break
     if not text.strip():
         raise InputError(f"{name}: is empty.")
     at, delimiter = found or _widest(lines, delimiters)
     header = first_row = rows.header_of(_split(lines[at], delimiter))
-    if at + 1 < len(lines) and (joined := rows.with_units(header, _split(lines[at + 1], delimiter))):
+    if joined := rows.with_units(header, [_split(line, delimiter) for line in lines[at + 1 : at + 3]], reading):
         header, at = joined, at + 1
     line = at + 2
     marks: dict[int, str] = {}

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_MISSING = pa.array(["", "nan", "na", "n/a", "#n/a", "null", "none", "-"])
+MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _PLAIN = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _SPACES = "[ '\u2019\u00a0\u202f\u2009]"
 
@@ -56,7 +56,7 @@ def parse(text: pa.ChunkedArray, mark: str) -> np.ndarray:
     text = pc.if_else(grouped, pc.replace_substring_regex(text, f"[{other}]|{_SPACES}", ""), text)
     stray = pc.match_substring(text, other)
     text = pc.replace_substring_regex(pc.replace_substring(text, ",", "."), r"^\+", "")
-    text = pc.if_else(pc.is_in(pc.utf8_lower(text), _MISSING), None, text)
+    text = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(MISSING)), None, text)
     if (row := first_true(pc.or_(stray, pc.invert(pc.match_substring_regex(text, _PLAIN))))) is not None:
         hint = f" with the column's decimal mark {mark!r}" if stray[row].as_py() else ""
         raise BadCell(row, f"is not a number{hint}. Correct it, or remove the row.")

@@ -7,11 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gafade.data.raw import Reading
+from gafade.data.tables.numbers import MISSING
 from gafade.data.tables.table import tidy
 from gafade.errors import InputError
 
 IsHeader = Callable[[Sequence[str]], bool]
 HEADER_WITHIN_LINES = 200
+_NUMBER = re.compile(r"[+\-−]?[.,]?\d")
 _UNIT = re.compile(r"[(\[]?(m?g|m/s.{1,2}|m/\(s\^2\)|[mnuµ]?s|sec|seconds)[)\]]?", re.IGNORECASE)
 
 
@@ -21,14 +24,23 @@ def header_of(cells: Sequence[str]) -> tuple[str, ...]:
     return (names[0].lstrip("#% "), *names[1:]) if names else ()
 
 
-def with_units(header: Sequence[str], row: Sequence[str]) -> tuple[str, ...] | None:
-    """The header joined to the row below it, if that row holds units and no numbers."""
-    cells = [tidy(cell) for cell in row] + [""] * len(header)
-    if sum(bool(_UNIT.fullmatch(cell)) for cell in cells) < 3 or any(re.match(r"-?[\d.,]+$", cell) for cell in cells):
+def with_units(header: Sequence[str], below: Sequence[Sequence[str]], reading: Reading) -> tuple[str, ...] | None:
+    """The header with its units, if the first row below it has only words, each of them above a number."""
+    if len(below) < 2:
         return None
+    units, values = ([*map(tidy, row), *[""] * len(header)][: len(header)] for row in below[:2])
+    words = [(unit, value) for unit, value in zip(units, values, strict=True) if unit]
+    if not words or any(
+        _NUMBER.match(unit) or unit.lower().strip("-") in MISSING[1:] or not _NUMBER.match(value)
+        for unit, value in words
+    ):
+        return None
+    reading.guess("the row below the header holds units")
+    if sum(bool(_UNIT.fullmatch(unit)) for unit in units) < 3:  # Not three axes, so the names are the user's own.
+        return tuple(header)
     return tuple(
         f"{name} ({unit.strip('()[]')})" if _UNIT.fullmatch(unit) else name
-        for name, unit in zip(header, cells, strict=False)
+        for name, unit in zip(header, units, strict=True)
     )
 
 

@@ -71,6 +71,13 @@ class Table:
         kind = kind.value_type if pa.types.is_dictionary(kind) else kind
         return pa.types.is_string(kind) or pa.types.is_large_string(kind)
 
+    def has_digits(self, column: int) -> bool:
+        """Whether any cell of a column starts like a number."""
+        cells = self.cells[column]
+        if not self.is_text(column):
+            return cells.null_count < len(cells)
+        return bool(pc.any(pc.match_substring_regex(cells.cast(pa.string()), r"^\W*\d")).as_py())
+
     def categories(self, column: int, *, blank: bool = False) -> tuple[np.ndarray, list[str]]:
         """Each row's index into the column's distinct texts. An empty cell is an error unless `blank` allows it."""
         numbering: dict[str, int] = {}

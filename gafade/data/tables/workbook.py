@@ -73,7 +73,7 @@ def _sheet_blocks(sheet: Any, name: str, reading: Reading, is_header: rows.IsHea
     # A note beside the table is a column without a name.
     width = max(len(row) for _, row in top[at:])
     header = first_row = rows.header_of([*top[at][1], *[""] * width][:width])
-    if at + 1 < len(top) and (joined := rows.with_units(header, top[at + 1][1])):
+    if joined := rows.with_units(header, [row for _, row in top[at + 1 : at + 3]], reading):
         header, at = joined, at + 1
     body = ((line, row[:width]) for line, row in chain(top[at + 1 :], numbered))
     while True:

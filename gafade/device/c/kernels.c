@@ -1,8 +1,8 @@
 /* The twins of the Python kernels: C99, single precision, no allocation.
  *
  * Blank lines part the definitions, and an export takes only those that it needs. Arguments come in this order: the
- * inputs, the length of the first, the constants, and where a signal is made, the place for it. Loops are marked
- * GF_LOOP, which keeps them out of line, so that they run as they were measured. Each has at least one sample. */
+ * inputs, the length of the first, the constants, and where a signal is made, the place for it. A signal has at
+ * least one sample. */
 
 GF_LOOP void gf_squares(const float *x, const float *y, const float *z, int n, float *out)
 {

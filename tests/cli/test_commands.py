@@ -1,0 +1,148 @@
+import io
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import COMMAND, detector_of, long_frame
+
+import gafade
+from gafade.data.tables import decoding
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, gafade.cli\ntry: gafade.cli.main(['select', '--help'])\nfinally: print(*sys.modules, file=sys.stderr)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "--max-sensors" in done.stdout
+    assert not {"numpy", "pandas", "numba", "sklearn", "matplotlib", "scipy", "pyarrow", "deap"} & set(
+        done.stderr.split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--subjects", "sim05"], "has no falls"),
+        (["--subjects", "sim0[12]"], "needs at least 3"),
+        (["--subjects", "nobody"], "no subject matches"),
+        (["--placements", "nose"], "has no placement nose. It has waist, wrist"),
+        (["--max-cost", "0.5"], "the cheapest costs"),
+        (["--max-sensors", "0"], "--max-sensors"),
+        (["--weights", "1,2"], "three numbers"),
+        (["--outer", "1"], "--outer takes"),
+        (["--classifier", "oracle"], "Use one of: lr"),
+        (["--cost", "abacus"], "is no file"),
+        (["--threshold", "50"], "no fall completes an event"),
+        (["--evaluations", "0"], "at least 1"),
+        (["--rate", "0"], "--rate"),
+        (["--label", "y"], "go with --table"),
+    ],
+)
+def test_a_mistake_exits_with_2_before_the_search_and_leaves_nothing(cli, simulated_file, tmp_path, arguments, message):
+    code, out, errors = cli("select", simulated_file, "--out", tmp_path / "run", "--jobs", 1, *arguments)
+    assert (code, out, message in errors, "Searching" in errors) == (2, "", True, False), errors
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "inspect {0}",
+        "select {0} --out {0}2 --jobs 1",
+        "choose {0}",
+        "report {0}",
+        "detect {0} {0}",
+        "export {0} --out {0}",
+    ],
+)
+def test_a_missing_path_is_named(cli, tmp_path, command):
+    code, _, errors = cli(*command.format(tmp_path / "absent").split())
+    assert (code, "absent" in errors) == (2, True)
+
+
+def test_inspect_shows_counts_and_guesses(cli, simulated_file):
+    found = json.loads(cli("inspect", simulated_file, "--json")[1])
+    assert (found["recordings"], found["falls"], found["subjects"], found["rate_hz"]) == (70, 20, 5, 25)
+    assert "acceleration in g, told from gravity (--units)" in cli("inspect", simulated_file)[1]
+
+
+def test_choose_lists_and_rewrites(cli, run, tmp_path):
+    run.save(tmp_path)
+    assert f"* {run.summary['chosen']['row']}" in cli("choose", tmp_path)[1]
+    assert cli("choose", tmp_path, "--row", 0)[0] == 0
+    assert gafade.Detector.load(tmp_path).features == run.front.features[0]
+    assert cli("choose", tmp_path, "--row", 999)[0] == 2
+
+
+def test_evaluate_prints_the_held_out_keys(cli, simulated_file):
+    found = json.loads(cli("evaluate", simulated_file, "--detector", "kalman", "--json", "--jobs", 1)[1])
+    assert {
+        "f_score",
+        "precision",
+        "recall",
+        "tp",
+        "fp",
+        "fn",
+        "false_alarms_per_hour",
+        "mean_f_score",
+        "accuracy",
+    } <= set(found)
+
+
+@pytest.fixture
+def detector(simulated, tmp_path):
+    made = detector_of(simulated, ["waist.impact.max", "waist.event.turn_post"])
+    made.save(tmp_path / "detector.json")
+    return made
+
+
+def test_detect_gives_the_detectors_alarms_and_keeps_names_as_text(cli, simulated, detector, tmp_path):
+    frame = long_frame(simulated)
+    frame.assign(subject="=" + frame.subject, label="whatever").to_csv(tmp_path / "t.csv", index=False)
+    assert cli("detect", tmp_path, tmp_path / "t.csv", "--out", tmp_path / "alarms.csv")[0] == 0
+    alarms = pd.read_csv(tmp_path / "alarms.csv")
+    expected = [
+        (f"'={each.subject}", each.name, alarm.sample)
+        for each in simulated.recordings
+        for alarm in detector.detect(each)
+    ]
+    assert sorted(zip(alarms.subject, alarms.recording, alarms["sample"], strict=True)) == sorted(expected) != []
+
+
+@pytest.mark.parametrize("block_bytes", [3000, 2**22])
+@pytest.mark.parametrize("rate_hz", [25, 100, 20])
+def test_detect_converts_rate_and_units_block_by_block(cli, detector, tmp_path, monkeypatch, rate_hz, block_bytes):
+    xyz = np.concatenate(
+        [each.signals["waist"] for each in gafade.simulate(1, ["waist"], repeats=1, rate_hz=rate_hz).recordings]
+    )
+    time_s = np.arange(len(xyz)) / rate_hz
+    frame = pd.DataFrame(
+        {
+            "time_s": time_s + 3600 * (time_s >= 60),
+            **dict(zip(["ax", "ay", "az"], xyz.T.astype(float) * 9.80665, strict=True)),
+        }
+    )
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    (recording,) = gafade.load(frame.rename(columns={f"a{a}": f"waist_{a}" for a in "xyz"}), rate_hz=25).recordings
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", block_bytes)
+    alarms, expected = (
+        pd.read_csv(io.StringIO(cli("detect", tmp_path, tmp_path / "t.csv")[1])),
+        detector.detect(recording),
+    )
+    assert alarms["sample"].tolist() == [alarm.sample for alarm in expected]
+    assert alarms.time_s.tolist() == pytest.approx([recording.time_s(alarm.sample) for alarm in expected])
+    assert alarms.probability.tolist() == pytest.approx([alarm.probability for alarm in expected], abs=1e-4)
+    assert alarms.time_s.max() > 3600
+
+
+def test_detect_answers_on_standard_input_before_it_ends(simulated, detector, tmp_path):
+    xyz = np.concatenate([each.signals["waist"] for each in simulated.recordings[:4]])
+    arguments = [*COMMAND, "detect", str(tmp_path), "-", "--rate", "25"]
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        process.stdin.write(pd.DataFrame(xyz.astype(float), columns=list("xyz")).to_csv(index=False))
+        process.stdin.flush()
+        lines = [process.stdout.readline() for _ in range(2)]
+        process.communicate()
+    assert lines[1].split(",")[2] == str(detector.push(xyz)[0].sample)

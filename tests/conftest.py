@@ -1,0 +1,69 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from support import QUICK, long_frame
+
+import gafade
+from gafade.cli import main
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def real():
+    """Gives the path of a file of real recordings, or skips."""
+
+    def path_of(name):
+        folder = os.environ.get("GAFADE_DATA")
+        if not folder or not (Path(folder) / name).exists():
+            pytest.skip(f"GAFADE_DATA does not name a folder with {name}")
+        return Path(folder) / name
+
+    return path_of
+
+
+@pytest.fixture(scope="session")
+def umafall(real):
+    return gafade.load(real("umafall.zip"))
+
+
+@pytest.fixture(scope="session")
+def sisfall(real):
+    return gafade.load(real("sisfall.parquet"))
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    return gafade.simulate(5, ["waist", "wrist"], repeats=1, rate_hz=25)
+
+
+@pytest.fixture(scope="session")
+def simulated_file(simulated, tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "simulated.parquet"
+    long_frame(simulated).to_parquet(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def run(simulated):
+    return gafade.select(simulated, **QUICK)
+
+
+@pytest.fixture(scope="session")
+def umafall_run(umafall):
+    return gafade.select(umafall, jobs=1, progress=False)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process, and gives its exit code, standard output and standard error."""
+
+    def call(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return (stopped.value.code, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,134 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from gafade import InputError
+from gafade.cost.price import Price
+from gafade.evaluation.scorer import Score
+from gafade.selection.choice import Rule
+from gafade.selection.front import Point, pareto_front
+from gafade.selection.quality import hypervolume, stability
+from gafade.selection.search import Search
+from gafade.selection.space import Space
+from gafade.selection.thesis import ThesisBreeder
+
+
+def made_up(seed, columns=12, **limits):
+    rng = np.random.default_rng(seed)
+    covers = rng.random((columns, 40)) < 0.25
+
+    def score(mask):
+        value = covers[list(mask)].any(axis=0).mean() - 0.004 * len(mask)
+        return Score(value, value)
+
+    return Space(
+        tuple(column % 3 for column in range(columns)), Price.by_column(rng.integers(1, 30, columns)), **limits
+    ), score
+
+
+def beats(first, second):
+    a, b = ((-point.score, point.cost, point.sensors) for point in (first, second))
+    return a != b and all(x <= y for x, y in zip(a, b, strict=True))
+
+
+def objectives(points):
+    return {(point.score, point.cost, point.sensors) for point in points}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_search_finds_the_front_that_enumeration_finds(seed):
+    space, score = made_up(seed)
+    every = [
+        Point.of(mask, score(mask), space) for size in range(1, 13) for mask in itertools.combinations(range(12), size)
+    ]
+    assert objectives(pareto_front(Search().points(space, score, seed))) == objectives(
+        pareto_front(every)
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_front_is_what_nothing_beats(seed):
+    rng = np.random.default_rng(seed)
+    points = [
+        Point((at,), rng.integers(8) / 8, 0, 0, int(rng.integers(8)), int(rng.integers(1, 4))) for at in range(60)
+    ]
+    assert objectives(pareto_front(points)) == objectives(p for p in points if not any(beats(q, p) for q in points))
+
+
+@pytest.mark.parametrize("method", ["pareto", "thesis"])
+def test_masks_are_distinct_within_limits_repeatable_and_leave_the_global_generator(method):
+    space, score = made_up(0, 30, max_sensors=2, max_cost=70, required=(4,))
+    before = random.getstate()
+    points = list(Search(method, 300).points(space, score, 1))
+    assert random.getstate() == before
+    assert len({point.mask for point in points}) == 300
+    assert all(point.sensors <= 2 and point.cost <= 70 and 4 in point.mask for point in points)
+    random.random()
+    assert (
+        points == list(Search(method, 300).points(space, score, 1)) != list(Search(method, 300).points(space, score, 2))
+    )
+
+
+@pytest.mark.parametrize(("method", "columns"), [("pareto", 1), ("pareto", 10), ("thesis", 1), ("thesis", 4)])
+def test_a_tiny_space_is_used_up_and_the_search_ends(method, columns):
+    assert len(list(Search(method).points(*made_up(0, columns), 0))) == 2**columns - 1
+
+
+def test_a_nan_score_does_not_empty_the_front():
+    space, score = made_up(0)
+    front = pareto_front(
+        Search(evaluations=200).points(space, lambda mask: Score(np.nan, np.nan) if 0 in mask else score(mask), 0)
+    )
+    assert max(point.score for point in front) > 0.5
+
+
+def test_the_published_preset_keeps_its_size_and_its_best():
+    space, score = made_up(0, 81)
+    breeder, told = ThesisBreeder(space, random.Random(0), 40, None), []
+    for _ in range(100):
+        for mask in breeder.ask(0):
+            told.append(Point.of(mask, score(mask), space))
+            breeder.tell(told[-1])
+    assert (len(told), len(breeder.population), Search("thesis").budget) == (160, 40, 440)
+    assert breeder.population[0].point == max(
+        told, key=lambda p: p.score - 0.5 * p.cost / space.whole[0] - 0.5 * p.sensors / 3
+    )
+
+
+def test_an_impossible_limit_is_refused():
+    with pytest.raises(InputError, match="the cheapest costs"):
+        made_up(0, max_cost=0.5)
+
+
+FRONT = [
+    Point((0,), 0.9, 0.9, 0.8, 1, 1),
+    Point((1,), 0.979, 0.979, 0.9, 10, 1),
+    Point((2,), 0.98, 0.98, 0.99, 50, 1),
+    Point((3,), 0.99, 0.99, 1, 20, 2),
+]
+
+
+@pytest.mark.parametrize(
+    ("rule", "positives", "row"),
+    [
+        (Rule(), 100, 1),  # One more fall found is no reason for a second sensor.
+        (Rule(), 10_000, 3),  # A hundred are.
+        (Rule(tolerance=0), 100, 3),
+        (Rule(tolerance=0, max_sensors=1), 100, 2),
+        (Rule(max_cost=5), 100, 0),
+        (Rule(min_recall=0.95), 100, 2),
+        (Rule(weights=(1, 1, 0.5)), 100, 0),
+        (Rule(weights=(1, 0.5, 0.5)), 100, 1),
+    ],
+)
+def test_choosing_a_point(rule, positives, row):
+    assert rule.choose(FRONT, (100, 2), positives) == FRONT[row]
+
+
+def test_hypervolume_and_stability_by_hand():
+    halfway = Point((0,), 0.75, 0, 0, 100 * (2 * 1e-4) ** 0.5, 2)
+    assert hypervolume([halfway], (100, 2)) == pytest.approx(1 / 8)
+    assert stability([(0, 1), (0, 1)], 4) == 1
+    assert stability([(0, 1), (0, 2)], 4) == pytest.approx(0)

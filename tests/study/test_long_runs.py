@@ -1,0 +1,132 @@
+import os
+import random
+import signal
+import subprocess
+import threading
+import time
+
+import pytest
+from support import COMMAND, QUICK, gafade_process
+
+import gafade
+from gafade.study import schedule
+from gafade.study.folder import locked
+
+LONG = 6000
+
+
+@pytest.fixture(scope="module")
+def alone(simulated_file, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("alone")
+    gafade.select(simulated_file, out=folder, **QUICK | {"evaluations": LONG})
+    return folder
+
+
+def assert_same_result(folder, alone):
+    assert (folder / "front.csv").read_bytes() == (alone / "front.csv").read_bytes()
+    assert gafade.load_run(folder).summary["held_out"] == gafade.load_run(alone).summary["held_out"]
+    assert not (folder / "checkpoint").exists()
+
+
+def started(arguments, until):
+    process = subprocess.Popen(
+        [*COMMAND, *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    deadline = time.monotonic() + 120
+    while not until() and process.poll() is None and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return process
+
+
+def test_a_run_killed_at_random_moments_ends_the_same(simulated_file, alone, tmp_path):
+    arguments, rng = ["select", simulated_file, "--out", tmp_path, "--evaluations", LONG, "--resume"], random.Random(0)
+    for tasks, jobs in ((0, 1), (1, 2), (3, 1)):
+        process = started(
+            [*arguments, "--jobs", jobs], lambda n=tasks: len(list(tmp_path.glob("checkpoint/[!.]*"))) >= n + 2
+        )
+        time.sleep(rng.uniform(0, 0.3))
+        process.kill()
+        process.communicate(timeout=60)  # Returns only once the workers, which share the pipe, have gone too.
+    assert gafade_process(*arguments).returncode == 0
+    assert_same_result(tmp_path, alone)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_ctrl_c_keeps_the_front_so_far(simulated_file, tmp_path, jobs):
+    arguments = ["select", simulated_file, "--out", tmp_path, "--evaluations", 10**6, "--jobs", jobs]
+    process = started(arguments, (tmp_path / "checkpoint" / "gafade.fold0.json").exists)
+    time.sleep(0.5)
+    os.killpg(process.pid, signal.SIGINT)
+    errors = process.communicate(timeout=60)[1]
+    assert (process.returncode, "Traceback" in errors, "--resume" in errors) == (130, False, True)
+    run = gafade.load_run(tmp_path)
+    assert (run.summary["complete"], run.summary["held_out"], len(run.front) > 0) == (False, None, True)
+
+
+def test_a_time_limit_gives_held_out_scores_and_can_be_resumed_in_slices(simulated_file, alone, tmp_path, monkeypatch):
+    options = QUICK | {"evaluations": LONG, "out": tmp_path}
+    cut = gafade.select(simulated_file, time_limit_s=0.05, **options).summary
+    assert (cut["complete"], cut["held_out"]["folds"]) == (False, 5)
+    with pytest.raises(gafade.InputError, match="seed was 0 and is now 1"):
+        gafade.select(simulated_file, resume=True, seed=1, **options)
+    with pytest.raises(gafade.InputError, match=r"the data.* changed"):
+        gafade.select(simulated_file, resume=True, subjects="sim0[1-4]", **options)
+    monkeypatch.setattr(schedule, "_SLICE_S", 0.2)
+    for _ in range(2):  # Resuming a finished run changes nothing.
+        gafade.select(simulated_file, resume=True, **options)
+        assert_same_result(tmp_path, alone)
+
+
+def test_two_runs_cannot_write_one_folder(simulated_file, tmp_path):
+    with locked(tmp_path):
+        done = gafade_process("select", simulated_file, "--out", tmp_path, "--overwrite")
+    assert (done.returncode, "another gafade is writing there" in done.stderr) == (2, True)
+
+
+def test_a_write_that_fails_leaves_the_last_good_run(simulated_file, alone, tmp_path):
+    import resource
+
+    gafade.load_run(alone).save(tmp_path)
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    arguments = ["select", simulated_file, "--out", tmp_path, "--overwrite", "--evaluations", 50, "--jobs", 1]
+    done = gafade_process(*arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000)))
+    assert (done.returncode, "cannot be written" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()} == before
+
+
+def test_a_local_cluster_that_loses_a_worker_gives_the_same(simulated_file, alone, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        victim, killed, over = next(iter(client.run(os.getpid).values())), threading.Event(), threading.Event()
+
+        def kill_once_work_is_under_way():
+            while not (tmp_path / "checkpoint" / "gafade.fold1.json").exists():
+                if over.wait(0.01):
+                    return
+            os.kill(victim, signal.SIGKILL)
+            killed.set()
+
+        threading.Thread(target=kill_once_work_is_under_way, daemon=True).start()
+        done = gafade_process(
+            "select",
+            simulated_file,
+            "--out",
+            tmp_path,
+            "--evaluations",
+            LONG,
+            "--scheduler",
+            cluster.scheduler_address,
+            timeout=240,
+        )
+        over.set()
+    assert (done.returncode, killed.is_set()) == (0, True), done.stderr
+    assert_same_result(tmp_path, alone)

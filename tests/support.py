@@ -1,0 +1,94 @@
+"""Helpers that several test files share."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+
+from gafade.cost.profile import Profile
+from gafade.data.model import Activity, Dataset, Recording
+from gafade.detection.detector import Detector
+from gafade.detection.models import Model
+from gafade.evaluation.classifiers import Learner
+from gafade.evaluation.events import build_problem
+from gafade.features.extract import Extractor
+from gafade.study.prepare import prepare_recordings
+from gafade.study.settings import DEFAULT_TRIGGER, Settings
+
+QUICK = {"evaluations": 150, "jobs": 1, "progress": False}
+COMMAND = [sys.executable, "-m", "gafade"]
+
+
+def gafade_process(*arguments, **more):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **more)
+
+
+def study_of(dataset, **settings):
+    return prepare_recordings(dataset, {}, Settings(**settings), False, Profile.shipped("cortex-m4"))[0]
+
+
+def long_frame(dataset):
+    """A dataset as a table in long form."""
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {
+                    "subject": recording.subject,
+                    "recording": recording.name,
+                    "label": "fall" if recording.falls else "adl",
+                    "placement": placement,
+                    "time": np.arange(len(xyz)) / dataset.rate_hz,
+                    **dict(zip("xyz", xyz.T.astype(float), strict=True)),
+                }
+            )
+            for recording in dataset.recordings
+            for placement, xyz in recording.signals.items()
+        ],
+        ignore_index=True,
+    )
+
+
+def resting(samples, peaks=None):
+    """A still sensor with y up, and single-sample peaks of given heights."""
+    xyz = np.tile(np.float32([0, 1, 0]), (samples, 1))
+    for at, height in (peaks or {}).items():
+        xyz[at, 1] = height
+    return xyz
+
+
+def recording_of(xyz, subject="a", is_fall=False, rate_hz=10.0, activities=None):
+    activities = activities or (Activity(0, len(xyz), is_fall, "fall" if is_fall else "adl"),)
+    return Recording(f"{subject}-{id(xyz)}", subject, rate_hz, {"waist": xyz}, activities)
+
+
+def dataset_of(*recordings):
+    return Dataset(recordings, recordings[0].rate_hz)
+
+
+def assert_same_recordings(first, second, tolerance=0):
+    assert first.rate_hz == second.rate_hz
+    assert [(r.subject, r.name, r.falls) for r in first.recordings] == [
+        (r.subject, r.name, r.falls) for r in second.recordings
+    ]
+    for one, other in zip(first.recordings, second.recordings, strict=True):
+        assert sorted(one.signals) == sorted(other.signals)
+        for placement, xyz in one.signals.items():
+            np.testing.assert_allclose(xyz, other.signals[placement], rtol=0, atol=tolerance)
+
+
+def detector_of(dataset, features, classifier="lr", trigger=DEFAULT_TRIGGER):
+    """A detector with given features, trained on a whole dataset."""
+    extractor = Extractor(features, trigger.stages(dataset.rate_hz))
+    problem = build_problem(dataset.with_all(list(extractor.columns)), extractor, trigger)
+    model = Model.of(Learner(classifier).fit(*problem.training_rows(range(len(features)))))
+    return Detector(problem.sensors, dataset.rate_hz, trigger, features, model)
+
+
+def untrained(features, rate_hz, trigger=DEFAULT_TRIGGER, intercept=-1.0):
+    """A linear detector with made-up weights."""
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, len(features))
+    model = Model(
+        "linear", np.zeros(len(features)), np.ones(len(features)), {"weights": weights, "intercept": intercept}
+    )
+    return Detector(list(Extractor(features, trigger.stages(rate_hz)).columns), rate_hz, trigger, features, model)
