@@ -10,7 +10,8 @@ from gafade.compiled import compiled, vectorised
 
 _MAX_ITERATIONS = 200
 _EXACT = 1e-8
-_BLAS_FROM = 24
+_WIDE = 20
+_LONG, _THINNING = 2000, 12
 
 
 @vectorised
@@ -62,34 +63,34 @@ def _gradient(x: np.ndarray, residual: np.ndarray, out: np.ndarray) -> None:
 
 @vectorised
 def _hessian(x: np.ndarray, residual: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
-    """The lower triangle of the loss's Hessian over some rows.
-
-    Rows far from the boundary weigh next to nothing and are skipped. That can slow convergence, never move the optimum.
-    """
-    d, largest = len(out), 0.0
-    for i in range(start, stop):
-        largest = max(largest, abs(residual[i]))
-    rows, count = np.empty(stop - start, np.int64), 0
-    for i in range(start, stop):
-        rows[count] = i
-        count += abs(residual[i]) > 1e-5 * largest
-    roots = np.empty(count)
-    for i in range(count):
-        size = abs(residual[rows[i]])
-        roots[i] = np.sqrt(size * (1 - size))
-    weighted = np.empty((d, count))
-    for j in range(d):
-        for i in range(count):
-            weighted[j, i] = roots[i] * x[j, rows[i]]
-    if d >= _BLAS_FROM and count:
-        np.dot(weighted, weighted.T, out)
+    """The lower triangle of the loss's Hessian over some rows."""
+    if len(out) >= _WIDE:
+        _wide_hessian(x, residual, start, stop, out)
         return
-    for j in range(d):
+    own, weighted = residual[start:stop], np.empty(stop - start)
+    for j in range(len(out)):
+        first = x[j, start:stop]
+        for i in range(len(own)):
+            weighted[i] = abs(own[i]) * (1 - abs(own[i])) * first[i]
         for k in range(j + 1):
-            a = 0.0
-            for i in range(count):
-                a += weighted[j, i] * weighted[k, i]
-            out[j, k] = a
+            out[j, k] = _dot(weighted, x[k, start:stop])
+
+
+@vectorised
+def _wide_hessian(x: np.ndarray, residual: np.ndarray, start: int, stop: int, out: np.ndarray) -> None:
+    """The same by BLAS, without the rows that lie far from the boundary.
+
+    They weigh next to nothing. Skipping them can slow convergence, but never moves the optimum.
+    """
+    own = np.abs(residual[start:stop])
+    rows = np.flatnonzero(own > 1e-5 * own.max()) if stop > start else np.empty(0, np.int64)
+    roots, weighted = np.sqrt(own[rows] * (1 - own[rows])), np.empty((len(out), len(rows)))
+    for j in range(len(out)):
+        for i in range(len(rows)):
+            weighted[j, i] = roots[i] * x[j, start + rows[i]]
+    out[:] = 0
+    if len(rows):
+        np.dot(weighted, weighted.T, out)
 
 
 @vectorised
@@ -221,6 +222,34 @@ def _descend(
 
 
 @compiled
+def _derivatives(
+    x: np.ndarray,
+    sign: np.ndarray,
+    w: np.ndarray,
+    z: np.ndarray,
+    residual: np.ndarray,
+    gradient: np.ndarray,
+    hessian: np.ndarray,
+) -> None:
+    """The residuals, gradient and Hessian of the loss, without the penalty."""
+    _logits(x, w, z)
+    _residuals(z, sign, residual)
+    _gradient(x, residual, gradient)
+    _hessian(x, residual, 0, len(sign), hessian)
+
+
+@compiled
+def _fit(x: np.ndarray, sign: np.ndarray, penalty: np.ndarray, w: np.ndarray, scratch: np.ndarray) -> None:
+    """Bring `w` near the optimum of all rows: near enough to start other fits from."""
+    d, n = x.shape
+    if abs(sign.sum()) < n:
+        gradient, factor = np.empty(d), np.zeros((d, d))
+        _derivatives(x, sign, w, scratch[0, :n], scratch[1, :n], gradient, factor)
+        _factor(factor, penalty)
+        _descend(x, sign, penalty, w, gradient + penalty * w, factor, np.empty((0, d)), 0.05, scratch)
+
+
+@compiled
 def solve_folds(
     table: np.ndarray,
     columns: np.ndarray,
@@ -251,15 +280,11 @@ def solve_folds(
     logits = np.full(table.shape[1], np.nan)
     if 0 < positives < n:
         start[0] = np.log(positives / (n - positives))
-        for attempt in range(2):
-            _logits(x, start, scratch[0])
-            _residuals(scratch[0], sign, residual)
-            _gradient(x, residual, whole_gradient)
-            _hessian(x, residual, 0, n, whole_hessian)
-            if attempt == 0:
-                gradient[:], factor[:] = whole_gradient, whole_hessian
-                _factor(factor, penalty[folds])
-                _descend(x, sign, penalty[folds], start, gradient, factor, np.empty((0, d)), 0.05, scratch)
+        if n > _LONG:  # A warm start from a few of the rows. Unlike a parent mask's, it depends on this mask alone.
+            few = np.ascontiguousarray(x[:, ::_THINNING])
+            _fit(few, sign[::_THINNING].copy(), penalty[folds], start, scratch)
+        _fit(x, sign, penalty[folds], start, scratch)
+        _derivatives(x, sign, start, scratch[0], residual, whole_gradient, whole_hessian)
     for fold in range(folds):
         first, stop = bounds[fold], bounds[fold + 1]
         rows = tested_rows[tested_bounds[fold] : tested_bounds[fold + 1]]

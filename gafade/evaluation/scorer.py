@@ -13,6 +13,7 @@ from gafade.evaluation.problem import Problem
 from gafade.evaluation.scores import f_score, ratio
 
 TIE_BREAK = 1e-6
+_ERRORS_A_FEATURE = 0.5
 
 
 class Score(NamedTuple):
@@ -26,8 +27,9 @@ class Score(NamedTuple):
 class MaskScorer:
     """The pooled F-score of a mask, with each activity predicted by a model that never saw its fold.
 
-    The smooth score is the same F-score with each activity counted by its probability of a fall. A tiny share
-    `tie_break` of it is mixed into the score, so that of two masks with the same errors the surer one is the better.
+    The smooth score is the same F-score with each activity counted by its probability of a fall, less half an error
+    for each feature: features that share steps are nearly free, and would otherwise pile up by luck. A tiny share
+    `tie_break` of it is mixed into the score, so that of two masks with the same errors the sounder is the better.
     """
 
     def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray, tie_break: float = 0.0) -> None:
@@ -39,7 +41,8 @@ class MaskScorer:
     def __call__(self, mask: Sequence[int]) -> Score:
         tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), self._problem.activities.is_fall)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
-        smooth = round(f_score(soft_tp, soft_fp, self._falls - soft_tp), 5)
+        upkeep = _ERRORS_A_FEATURE * len(mask) / (2 * max(self._falls, 1))
+        smooth = round(f_score(soft_tp, soft_fp, self._falls - soft_tp) - upkeep, 5)
         value = f_score(tp, fp, self._falls - tp)
         return Score(value + self._tie_break * (smooth - value), smooth, ratio(tp, self._falls))
 

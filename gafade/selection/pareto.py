@@ -14,6 +14,7 @@ from gafade.selection.variation import Variation
 _CROSSOVER = 0.3
 _SMOOTH_SHARE = 0.7
 _TOURNAMENT = 4
+_STALE = 16
 
 
 class ParetoBreeder:
@@ -26,7 +27,7 @@ class ParetoBreeder:
         self._space, self._rng, self._starts = space, rng, population
         self._variation = Variation(space, rng)
         self._fronts = [tools.ParetoFront(similar=lambda *_: True) for _ in range(2)]
-        self._told = 0
+        self._archive: list[Point] = []
         optional = [column for columns in space.columns_by_sensor.values() for column in columns]
         self._listed = optional if 2 ** len(optional) - 1 <= budget else []
         self._children: Counter[Mask] = Counter()
@@ -37,12 +38,15 @@ class ParetoBreeder:
             self._listed = []
             subsets = (subset for size in range(len(optional) + 1) for subset in combinations(optional, size))
             return list(filter(self._space.allows, (tuple(sorted((*self._space.required, *each))) for each in subsets)))
-        if self._told < self._starts and repeats < 20:
-            return [self._space.repair(self._variation.fresh(), self._rng)]
-        if self._rng.random() < _CROSSOVER:
-            child = self._variation.mutate(self._variation.cross(self._parent(), self._parent()), repeats // 8)
+        if not self._archive or (len(self._archive) < self._starts and repeats < _STALE):
+            child = self._variation.fresh()
+        elif repeats >= _STALE:  # The front's surroundings are used up, so go on from the good masks behind it.
+            parent = max(self._rng.choices(self._archive, k=_STALE), key=lambda point: point.score).mask
+            child = self._variation.mutate(parent, min(repeats // _STALE, 8))
+        elif self._rng.random() < _CROSSOVER:
+            child = self._variation.cross(self._parent(), self._parent())
         else:
-            child = self._variation.mutate(self._parent(), 1 + min(repeats // 8, 20))
+            child = self._variation.mutate(self._parent(), 1 + repeats // 8)
         return [self._space.repair(child, self._rng)]
 
     def _parent(self) -> Mask:
@@ -55,7 +59,7 @@ class ParetoBreeder:
 
     def tell(self, point: Point) -> None:
         """Let a scored child take the place of the masks that it beats."""
-        self._told += 1
+        self._archive.append(point)
         for front, score in zip(self._fronts, (point.score, point.smooth), strict=True):
             child = Individual(point, score, -point.cost, -point.sensors)
             front.update([child])

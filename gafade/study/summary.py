@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from gafade.evaluation.scores import breakdown, f_score
+from gafade.selection.choice import Rule
 from gafade.study.outcome import OURS
 from gafade.study.result import Result
 
@@ -68,11 +69,18 @@ def _warnings(result: Result, held_out: dict[str, Any] | None) -> list[str]:
         warnings.append("The search stopped before it had spent its evaluations. --resume continues it.")
     if held_out is None:
         return [*warnings, "There is no held-out score. The search score is optimistic; do not report it as a result."]
-    if (gap := result.point.score - held_out["f_score"]) > _WIDE_GAP:
-        warnings.append(
-            f"The search score is {100 * gap:.0f} points above the held-out score: the search has overfitted these "
-            "subjects. Trust the held-out score."
-        )
+    # The top of the front is checked too: it tempts a reader even where the rule passed it over.
+    top, top_held_out = (
+        max(point.score for point in result.points),
+        result.held_out_scores(Rule(tolerance=0)) or held_out,
+    )
+    for which, search, tested in (("chosen", result.point.score, held_out), ("best", top, top_held_out)):
+        if search - tested["f_score"] > _WIDE_GAP:
+            warnings.append(
+                f"The {which} mask's search score is {search:.3f}, but its held-out score is {tested['f_score']:.3f}: "
+                "the search has overfitted these subjects. Trust the held-out score."
+            )
+            break
     is_fall = result.problem.activities.is_fall
     chance = f_score(int(is_fall.sum()), int((~is_fall).sum()), 0)
     if held_out["f_score_interval"][0] <= chance:

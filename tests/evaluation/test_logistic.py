@@ -66,3 +66,11 @@ def test_real_events(umafall):
         masks = [sorted(rng.choice(len(problem.features), size, replace=False)) for size in (1, 3, 8, 40)]
         labels, fold = problem.activities.is_fall[table.activity], problem.activities.subject[table.activity]
         assert_matches_scikit_learn(table.values, labels, fold, table.trains, 3, masks)
+
+
+def test_a_long_table_with_rare_positives():
+    rng = np.random.default_rng(0)
+    labels = np.arange(3000) % 100 == 1  # None is among the rows of the warm start.
+    values = rng.normal(size=(3000, 22)) + labels[:, None]
+    for y in (labels, values[:, 0] > 0):
+        assert_matches_scikit_learn(values, y, np.arange(3000) % 3, np.ones(3000, bool), 3, [[0, 1], list(range(22))])

@@ -43,9 +43,7 @@ def test_the_search_finds_the_front_that_enumeration_finds(seed):
     every = [
         Point.of(mask, score(mask), space) for size in range(1, 13) for mask in itertools.combinations(range(12), size)
     ]
-    assert objectives(pareto_front(Search().points(space, score, seed))) == objectives(
-        pareto_front(every)
-    )
+    assert objectives(pareto_front(Search().points(space, score, seed))) == objectives(pareto_front(every))
 
 
 @pytest.mark.parametrize("seed", range(10))

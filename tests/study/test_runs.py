@@ -61,16 +61,16 @@ def test_the_published_preset_runs_with_its_own_settings(simulated):
 
 
 def test_on_pure_noise_the_held_out_score_is_at_chance_and_the_summary_warns():
-    rng = np.random.default_rng(0)
-    table = (
-        pd.DataFrame(rng.normal(size=(120, 80)))
-        .add_prefix("f")
-        .assign(label=rng.random(120) < 0.5, subject=np.arange(120) % 8)
-    )
-    summary = gafade.select(table, table=True, **QUICK | {"evaluations": 1500}).summary
-    assert summary["chosen"]["search_f_score"] > 0.7
-    assert summary["held_out"]["f_score"] == pytest.approx(0.5, abs=0.12)
-    assert ["overfitted" in summary["warnings"][0], "chance" in summary["warnings"][1]] == [True, True]
+    held_out = []
+    for seed in range(4):
+        table = pd.DataFrame(np.random.default_rng(seed).normal(size=(160, 80))).add_prefix("f")
+        table = table.assign(label=np.arange(160) % 2, subject=np.arange(160) // 40)
+        run = gafade.select(table, table=True, **QUICK | {"evaluations": 1500})
+        summary = run.summary
+        assert run.front.search_f_score.max() > 0.64
+        assert ["overfitted" in summary["warnings"][0], "chance" in summary["warnings"][1]] == [True, True]
+        held_out.append(summary["held_out"]["f_score"])
+    assert np.mean(held_out) == pytest.approx(0.5, abs=0.05)
 
 
 def test_a_table_takes_costs_and_sensors_and_its_names_stay_text(tmp_path):

@@ -1,0 +1,12 @@
+"""The table and the picture of `gafade compare`."""
+
+from common import arguments, print_table, timed
+
+import gafade
+from gafade.report.listings import comparison_cells
+
+if __name__ == "__main__":
+    given = arguments(__doc__, "data", "out")
+    seconds, run = timed(lambda: gafade.compare(given.data, out=given.out, overwrite=True))
+    print_table(*comparison_cells(run))
+    print(f"\n{seconds:.0f} s in all")

@@ -1,0 +1,81 @@
+"""The default detector as C: its footprint, its alarms against Python's, and the price of random masks."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from common import arguments, print_table
+
+import gafade
+from gafade.cost.profile import Profile
+from gafade.detection.models import Model
+from gafade.device.export import write_c
+from gafade.device.footprint import footprint
+from gafade.device.toolchain import TARGETS
+from gafade.segmentation.events import find_events
+
+MARGIN = 1e-3
+
+
+def parity(detector: gafade.Detector, data: gafade.Dataset) -> list[int]:
+    """Recordings, events, alarms, events within the margin of one half, and alarms that differ."""
+    totals = np.zeros(5, int)
+    with tempfile.TemporaryDirectory() as folder:
+        write_c(detector, Path(folder), overwrite=False)
+        subprocess.run(["cc", "-std=c99", "-O2", "example.c", "fall_detector.c", "-lm"], cwd=folder, check=True)
+        for recording in data.with_all(detector.placements).recordings:
+            samples = recording.samples(detector.placements)
+            text = ("%.9g " * samples.shape[1] + "\n") * len(samples) % tuple(samples.ravel().tolist())
+            lines = subprocess.run(f"{folder}/a.out", input=text, capture_output=True, text=True, check=True).stdout
+            peaks = find_events(samples[:, :3], detector.trigger, data.rate_hz)
+            values = detector.extractor(detector.extractor.windows(recording.signals, peaks))
+            near = (np.abs(detector.model.probabilities(values) - 0.5) < MARGIN).sum()
+            alarms = {alarm.sample for alarm in detector.detect(recording)}
+            totals += [
+                1,
+                len(peaks),
+                len(alarms),
+                near,
+                len(alarms ^ {int(line.split()[0]) for line in lines.splitlines()}),
+            ]
+    return totals.tolist()
+
+
+def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
+    rng, errors = np.random.default_rng(0), []
+    for _ in range(masks):
+        mask = sorted(rng.choice(len(run.problem.features), rng.integers(1, 13), replace=False))
+        model = Model.of(run.settings.learner.fit(*run.problem.training_rows(mask)))
+        detector = gafade.Detector(
+            run.problem.sensors_of(mask), run.data["rate_hz"], run.settings.trigger, run.names(mask), model
+        )
+        errors.append(
+            abs(
+                Profile.shipped(target).price(detector.extractor).of_all
+                / footprint(detector, target).instructions_an_event
+                - 1
+            )
+        )
+    return [f"{np.median(errors):.1%}", f"{max(errors):.1%}"]
+
+
+if __name__ == "__main__":
+    given = arguments(__doc__, "data", masks=20)
+    dataset = gafade.load(given.data)
+    found = gafade.select(dataset, outer="none", progress=False)
+    print(found.detector, *found.detector.features)
+    print_table(
+        ["target", "flash (bytes)", "RAM (bytes)", "a sample", "an event", "price error: median", "worst"],
+        (
+            [
+                target,
+                *(f"{value:,.0f}" for value in vars(footprint(found.detector, target)).values()),
+                *price_errors(found, target, given.masks),
+            ]
+            for target in TARGETS
+        ),
+    )
+    print_table(
+        ["recordings", "events", "alarms", "within the margin", "alarms that differ"], [parity(found.detector, dataset)]
+    )

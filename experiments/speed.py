@@ -1,0 +1,90 @@
+"""The search's time for each mask against scikit-learn's, its growth with the data, and the gain from two jobs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from common import Plain, arguments, print_table, study_of, timed
+from sklearn.model_selection import cross_val_predict
+from threadpoolctl import threadpool_limits
+
+import gafade
+from gafade.evaluation.problem import Activities, Events
+from gafade.study.study import Study
+
+
+def against_scikit_learn(study: Study, sample: int) -> None:
+    def search() -> list:
+        return list(study.settings.search.points(study.space, study.scorer(study.problem), 0))
+
+    study.scorer(study.problem)((0,))  # Compiling is not searching.
+    seconds, points = min((timed(search) for _ in range(2)), key=lambda each: each[0])
+    masks, scorer = [point.mask for point in points[:: len(points) // sample]], study.scorer(study.problem)
+    plain = [Plain.of(study, trigger) for trigger in range(len(study.problem.tables))]
+
+    def ordinary() -> None:
+        for mask in masks:
+            table = plain[study.problem.trigger_of(mask)]
+            cross_val_predict(table.model, table.values[:, mask], table.labels, cv=table.splits)
+
+    theirs = timed(ordinary)[0] / len(masks)
+    alone = min(timed(lambda: [scorer(mask) for mask in masks])[0] for _ in range(3)) / len(masks)
+    times = {"`cross_val_predict`": theirs, "fast path alone": alone, "whole search": seconds / len(points)}
+    print_table(
+        ["", "ms a mask", "times faster"],
+        ((name, f"{1e3 * each:.3g}", f"{theirs / each:.0f}") for name, each in times.items()),
+    )
+    print_table(["data", "time a mask, against as is"], growth(study, masks))
+
+
+def growth(study: Study, masks: list) -> Iterator[tuple[str, str]]:
+    """Ten noisy copies of every event: as the same subjects' or as new subjects', and the events dealt out finer."""
+    problem, rng = study.problem, np.random.default_rng(0)
+    own, count = problem.activities, len(problem.activities)
+    copies = tuple(
+        Events(
+            np.tile(table.values, (10, 1))
+            + rng.normal(0, 0.05, (10 * len(table.values), 1))
+            * table.values.std(axis=0)
+            * rng.normal(size=table.values.shape[1]),
+            np.concatenate([table.activity + copy * count for copy in range(10)]),
+            np.tile(table.trains, 10),
+        )
+        for table in problem.tables
+    )
+    tenfold = Activities(
+        *(np.tile(each, 10) for each in (own.subject, own.is_fall, own.hours, own.kind)), own.subject_names
+    )
+    newcomers = replace(tenfold, subject=10 * tenfold.subject + np.repeat(np.arange(10), count))
+    variants = {
+        "as is": problem,
+        "10 × events, same subjects": replace(problem, tables=copies, activities=tenfold),
+        "10 × subjects, same events": replace(
+            problem, activities=replace(own, subject=10 * own.subject + rng.integers(10, size=count))
+        ),
+        "10 × subjects and events": replace(problem, tables=copies, activities=newcomers),
+    }
+    base = 0.0
+    for name, variant in variants.items():
+        scorer = study.scorer(variant)
+        seconds = min(timed(lambda scorer=scorer: [scorer(mask) for mask in masks[::3]])[0] for _ in range(2))
+        base = base or seconds
+        yield name, f"{seconds / base:.1f}"
+
+
+def two_jobs(data: gafade.Dataset, outer: str, evaluations: int) -> None:
+    options = {"outer": outer, "progress": False}
+    gafade.select(data, evaluations=10, jobs=2, **options)  # Starts the workers.
+    one, two = (
+        timed(lambda jobs=jobs: gafade.select(data, evaluations=evaluations, jobs=jobs, **options))[0]
+        for jobs in (1, 2)
+    )
+    print_table(["one job (s)", "two jobs (s)", "ratio"], [(f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}")])
+
+
+if __name__ == "__main__":
+    given = arguments(__doc__, "data", masks=30, outer="loso", evaluations=3000)
+    dataset = gafade.load(given.data)
+    with threadpool_limits(1):
+        against_scikit_learn(study_of(dataset), given.masks)
+    two_jobs(dataset, given.outer, given.evaluations)
