@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint profiles
 
 demo: .venv/installed
 	$(BIN)/gafade demo --out demo-run --overwrite

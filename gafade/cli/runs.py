@@ -7,7 +7,7 @@ import typer
 
 from gafade.cli import options as groups
 from gafade.cli.options import DataPath, Options, RunPath, with_groups
-from gafade.errors import require_choice
+from gafade.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from gafade.api.run import Run
@@ -31,9 +31,16 @@ def demo(
 ) -> None:
     """Run the whole selection on simulated recordings."""
     from gafade.api import jobs
-    from gafade.data.simulate import simulate
+    from gafade.data.simulate import simulate, wide_csv
+    from gafade.storage import write_files
 
-    _show(jobs.select(simulate(), out=out, overwrite=overwrite), out)
+    data, table = simulate(), out / "simulated.csv"
+    if table.exists() and not overwrite:
+        raise InputError(f"{out}: already holds a demo. Choose another --out, or replace it with --overwrite.")
+    run = jobs.select(data, out=out, overwrite=overwrite)
+    write_files({table: wide_csv(data)})
+    _show(run, out)
+    print(f"The simulated recordings are in {table}, to try the other commands on.")
 
 
 @_study_options

@@ -173,3 +173,16 @@ def simulate(
                 recordings.append(Recording(f"{subject}_{name}_{trial + 1}", subject, rate_hz, signals, activities))
     recordings.sort(key=lambda recording: (recording.subject, recording.name))
     return Dataset(tuple(recordings), rate_hz, "simulated data", "simulated", dict.fromkeys(mountings, rate_hz))
+
+
+def wide_csv(dataset: Dataset) -> str:
+    """Simulated recordings as a table in wide form."""
+    placements = dataset.placements
+    lines = [
+        ",".join(["subject,recording,activity,label,time_s", *(f"{p}_{axis}" for p in placements for axis in "xyz")])
+    ]
+    for recording in dataset.recordings:
+        start = f"{recording.subject},{recording.name},{recording.activities[0].name},{'fall' if recording.falls else 'adl'}"
+        for at, sample in enumerate(recording.samples(placements).tolist()):
+            lines.append(f"{start},{at / dataset.rate_hz:g}," + ",".join(f"{value:.3f}" for value in sample))
+    return "\n".join(lines) + "\n"

@@ -7,11 +7,13 @@ import numpy as np
 from gafade.data.checks import magnitude
 from gafade.data.model import Dataset, Recording
 from gafade.evaluation.problem import Activities, Events, Problem
-from gafade.features.catalogue import catalogue
+from gafade.features.catalogue import catalogue, depends_on_mounting
 from gafade.features.extract import Extractor
 from gafade.segmentation.events import Trigger, find_events
 
 FALL_TIME_TOLERANCE_S = 3.0
+# A feature of one axis changes with how the sensor sits, which the next wearer may do otherwise than all before.
+_UPKEEP, _UPKEEP_OF_AXIS = 0.25, 1.0
 _SAMPLES_A_BATCH = 1_000_000
 
 
@@ -30,7 +32,8 @@ def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> P
         for column in columns:
             sensor_of[column] = sensor
     tables = tuple(_events(dataset, extractor, trigger, placement) for placement in placements)
-    return Problem(extractor.features, placements, tuple(sensor_of), tables, Activities.of(dataset))
+    upkeep = tuple(_UPKEEP_OF_AXIS if depends_on_mounting(name) else _UPKEEP for name in extractor.features)
+    return Problem(extractor.features, placements, tuple(sensor_of), tables, Activities.of(dataset), upkeep)
 
 
 def activity_at(recording: Recording, samples: np.ndarray) -> np.ndarray:

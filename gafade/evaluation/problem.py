@@ -58,7 +58,8 @@ class Problem:
     """Candidate features, and the events that they describe.
 
     `sensors` are in priority order and `sensor_of` indexes them by column. There is a table for each sensor as the
-    trigger, or a single one for all where the rows come ready-made.
+    trigger, or a single one for all where the rows come ready-made. `upkeep` is how many errors each column must save
+    to be worth having, where some deserve less trust than others.
     """
 
     features: tuple[str, ...]
@@ -66,6 +67,7 @@ class Problem:
     sensor_of: tuple[int, ...]
     tables: tuple[Events, ...]
     activities: Activities
+    upkeep: tuple[float, ...] = ()
 
     @classmethod
     def of_rows(cls, values: np.ndarray, is_positive: np.ndarray, subject: np.ndarray) -> "Problem":

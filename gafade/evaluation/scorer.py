@@ -27,13 +27,14 @@ class Score(NamedTuple):
 class MaskScorer:
     """The pooled F-score of a mask, with each activity predicted by a model that never saw its fold.
 
-    The smooth score is the same F-score with each activity counted by its probability of a fall, less half an error
+    The smooth score is the same F-score with each activity counted by its probability of a fall, less an upkeep
     for each feature: features that share steps are nearly free, and would otherwise pile up by luck. A tiny share
     `tie_break` of it is mixed into the score, so that of two masks with the same errors the sounder is the better.
     """
 
     def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray, tie_break: float = 0.0) -> None:
         self._tie_break = tie_break
+        self._upkeep = problem.upkeep or (_ERRORS_A_FEATURE,) * len(problem.features)
         self._problem, self._learner, self._fold = problem, learner, fold
         self._falls = int(problem.activities.is_fall.sum())
         self._solvers: dict[int, tuple[FoldedLogistic, np.ndarray]] = {}
@@ -41,7 +42,7 @@ class MaskScorer:
     def __call__(self, mask: Sequence[int]) -> Score:
         tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), self._problem.activities.is_fall)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
-        upkeep = _ERRORS_A_FEATURE * len(mask) / (2 * max(self._falls, 1))
+        upkeep = sum([self._upkeep[column] for column in mask]) / (2 * max(self._falls, 1))
         smooth = round(f_score(soft_tp, soft_fp, self._falls - soft_tp) - upkeep, 5)
         value = f_score(tp, fp, self._falls - tp)
         return Score(value + self._tie_break * (smooth - value), smooth, ratio(tp, self._falls))

@@ -61,3 +61,8 @@ def split_name(feature: str) -> tuple[str, str]:
     """The placement, which may hold dots itself, and stage.statistic."""
     placement, stage, statistic = feature.rsplit(".", 2)
     return placement, f"{stage}.{statistic}"
+
+
+def depends_on_mounting(feature: str) -> bool:
+    """Whether a feature singles out an axis, as its name shows."""
+    return not set("xyz").isdisjoint(feature.rpartition(".")[2].split("_"))

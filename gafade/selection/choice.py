@@ -10,7 +10,7 @@ from gafade.selection.front import Point
 Weights = tuple[float, float, float]
 _SENSOR_STANDARD_ERRORS = 2.5
 _LEAST_TOLERANCE = 0.0015
-_EXTRA_ERRORS = 0.1
+_EXTRA_ERRORS = 0.05
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _as_good_but_for_noise(points: Sequence[Point], positives: int) -> list[Poin
     """Judge by the smooth score, which luck on a few borderline cases moves less than it moves the F-score.
 
     Another sensor must gain more than noise, with errors counted as Poisson: the best of thousands of masks is lucky.
-    More features need only save a tenth of the errors, and at least 0.0015.
+    More features need only save a twentieth of the errors, and at least 0.0015.
     """
     best = max(point.smooth for point in points)
 

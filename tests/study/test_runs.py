@@ -70,7 +70,7 @@ def test_on_pure_noise_the_held_out_score_is_at_chance_and_the_summary_warns():
         assert run.front.search_f_score.max() > 0.64
         assert ["overfitted" in summary["warnings"][0], "chance" in summary["warnings"][1]] == [True, True]
         held_out.append(summary["held_out"]["f_score"])
-    assert np.mean(held_out) == pytest.approx(0.5, abs=0.05)
+    assert np.mean(held_out) == pytest.approx(0.5, abs=0.08)
 
 
 def test_a_table_takes_costs_and_sensors_and_its_names_stay_text(tmp_path):

@@ -1,0 +1,106 @@
+"""The README, the manual and the notebooks, run as a reader would run them."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+import typer
+from matplotlib import pyplot
+from support import gafade_process
+
+import gafade
+from gafade.cli import app
+from gafade.features import custom
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|csv \S+|python \S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+REAL = {"UMAFall.zip": "umafall.zip", "SisFall.zip": "sisfall-sample.zip"}
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    done = gafade_process("demo", cwd=folder)
+    assert (done.returncode, "simulated data" in done.stdout) == (0, True), done.stderr
+    return folder / "demo-run"
+
+
+@pytest.mark.xdist_group("manual")
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
+    """Every page starts where `make demo` ends. `make` itself, and installing, are what CI does to get here."""
+    shutil.copytree(demo, tmp_path / "demo-run")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(custom, "REGISTERED", {})
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    for name, file in REAL.items():
+        (tmp_path / name).symlink_to(Path(os.environ.get("GAFADE_DATA", "absent"), file).absolute())
+    names = {}
+    for kind, text in BLOCK.findall(page.read_text()):
+        if " " in kind:
+            (tmp_path / kind.split()[1]).write_text(text)
+        elif kind == "python":
+            exec(compile(text, page.name, "exec"), names)
+        for line in text.replace("\\\n", "").splitlines() if kind == "sh" else ():
+            words = shlex.split(line, comments=True)
+            if (
+                not words
+                or words[0] in ("make", "pip", "source")
+                or any(not Path(word).exists() for word in words if word in REAL)
+            ):
+                continue
+            if words[0] == "gafade" and not {"|", "<", ">"} & set(words):
+                code, _, errors = cli(*words[1:])
+                assert code == 0, f"{line}\n{errors}"
+            else:
+                subprocess.run(line, shell=True, check=True, capture_output=True)
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_scripts_exist(page):
+    text = page.read_text()
+    targets = [page.parent / link for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
+    assert [
+        path
+        for path in (*targets, *(ROOT / name for name in re.findall(r"experiments/\w+\.py", text)))
+        if not path.exists()
+    ] == []
+
+
+def test_the_manual_lists_the_whole_public_surface():
+    api, commands = ((ROOT / "docs" / name).read_text() for name in ("api.md", "cli.md"))
+    assert [name for name in gafade.__all__ if f"`{name}" not in api or getattr(gafade, name) is None] == []
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
+        assert [word for word in (f"gafade {name}", *flags) if word not in commands] == []
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_run_and_draw(path, tmp_path, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    notebook = nbformat.read(path, as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+
+
+def test_the_wheel_holds_every_file_of_the_package(tmp_path):
+    pytest.importorskip("hatchling")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    files = {
+        path.relative_to(ROOT).as_posix() for path in (ROOT / "gafade").rglob("*.*") if "__pycache__" not in path.parts
+    }
+    assert files <= set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
