@@ -40,7 +40,13 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
 
 def to_json(content: Mapping[str, Any], indent: int | None = 2) -> str:
     """Serialise with the format version first."""
-    return json.dumps({"format_version": FORMAT_VERSION, **content}, indent=indent, allow_nan=False) + "\n"
+    versioned = {"format_version": FORMAT_VERSION, **content}
+    return json.dumps(versioned, indent=indent, allow_nan=False, default=_plain) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    """Options may arrive as NumPy values, sets or paths."""
+    return value.tolist() if hasattr(value, "tolist") else sorted(value) if isinstance(value, set) else str(value)
 
 
 @contextmanager

@@ -132,7 +132,7 @@ def training(
     c: Annotated[float | None, _events("C", "The inverse penalty of lr.", "--c")] = None,
     balance: Annotated[str | None, _events("HOW", "For rare falls: weights, smote, cascade or ranking.")] = None,
     seed: Annotated[int | None, _work("N", "Default: 0.")] = None,
-    jobs: Annotated[int | None, _work("N", "Processes to use. Default: one a core.")] = None,
+    jobs: Annotated[int | None, _work("N", "Processes to use. Default: one a core, up to 16.")] = None,
 ) -> Options:
     """How classifiers are trained."""
     return dict(locals())

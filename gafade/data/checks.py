@@ -9,7 +9,7 @@ from gafade.data.raw import Stream
 Finding = tuple[str, str]
 
 _STILL_S = 0.4
-_WRONG_SCALES = (0.25, 0.5, 2.0, 4.0)
+WRONG_SCALES = (0.25, 0.5, 2.0, 4.0)
 _LATE_S = 1.0
 
 
@@ -36,7 +36,7 @@ def mend_scale(xyz: np.ndarray, rate_hz: float) -> tuple[np.ndarray, list[Findin
     lengths = magnitude(xyz)
     levels = blocks(lengths, size).mean(axis=1)
     findings = []
-    for scale in _WRONG_SCALES:
+    for scale in WRONG_SCALES:
         suspects = np.flatnonzero(np.abs(levels / scale - 1) < 0.15)
         if not len(suspects):
             continue

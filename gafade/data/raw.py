@@ -54,7 +54,11 @@ class RawRecording:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What to read, and answers to whatever would otherwise be guessed. See `gafade.load`."""
+    """What to read, and answers to whatever would otherwise be guessed. See `gafade.load`.
+
+    The last three are for `detect`: labels are ignored, an unnamed sensor may be the detector's only one, and bare rows
+    of numbers may be its channels.
+    """
 
     placements: tuple[str, ...] = ()
     subjects: str | None = None
@@ -74,6 +78,7 @@ class ReadOptions:
     sheet: str | None = None
     labelled: bool = True
     sole_placement: str | None = None
+    assumed_header: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for option, rate in (("--rate", self.rate_hz), ("--source-rate", self.source_rate_hz)):

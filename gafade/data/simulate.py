@@ -182,7 +182,8 @@ def wide_csv(dataset: Dataset) -> str:
         ",".join(["subject,recording,activity,label,time_s", *(f"{p}_{axis}" for p in placements for axis in "xyz")])
     ]
     for recording in dataset.recordings:
-        start = f"{recording.subject},{recording.name},{recording.activities[0].name},{'fall' if recording.falls else 'adl'}"
+        label = "fall" if recording.falls else "adl"
+        start = f"{recording.subject},{recording.name},{recording.activities[0].name},{label}"
         for at, sample in enumerate(recording.samples(placements).tolist()):
             lines.append(f"{start},{at / dataset.rate_hz:g}," + ",".join(f"{value:.3f}" for value in sample))
     return "\n".join(lines) + "\n"

@@ -72,7 +72,7 @@ def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
         found["Cost"].append(f"{amount(chosen['cost_per_hour'])} {unit} an hour of wear, trigger included")
     if held_out:
         found["Held-out"] = score_lines(held_out, "positives" if is_table else "falls")
-        picked = ", ".join(f"{name} {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
+        picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
         found["Held-out"].append(
             f"From {held_out['folds']} whole searches, each blind to its test subjects; they took {picked}"
         )

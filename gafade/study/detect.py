@@ -35,7 +35,8 @@ class Detection:
 
     def __init__(self, detector: Detector, data: str, options: dict[str, Any]) -> None:
         self._detector, self._data = detector, data
-        self.reading = Reading(ReadOptions(**options, labelled=False))
+        channels = tuple(f"{placement}_{axis}" for placement in detector.placements for axis in "xyz")
+        self.reading = Reading(ReadOptions(**options, labelled=False, assumed_header=channels))
         self.recordings = 0
 
     def __iter__(self) -> Iterator[Row]:

@@ -60,6 +60,7 @@ def run_study(
                 work_through(study, outcomes, workers, execution, checkpoint.keep if checkpoint else lambda *_: None)
             except KeyboardInterrupt:
                 if out and outcomes[Task(OURS, 0)].front:
+                    say("Writing the front so far; Ctrl-C again leaves only the checkpoint")
                     publish(_result(kind, study, profile, plan, outcomes), out)
                     say(f"Stopped. The front so far is in {out}; the same command with --resume continues.")
                 raise

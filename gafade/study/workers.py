@@ -18,6 +18,7 @@ from gafade.study.study import Study
 
 Work = list[tuple[Task, Outcome]]
 _CONNECT_S = 15
+_MOST_BY_DEFAULT = 16  # Each process takes memory, and there are seldom many more folds.
 
 
 class WorkerLost(Exception):
@@ -28,7 +29,7 @@ class Workers:
     """This machine's cores. `run` hands back each outcome as it arrives."""
 
     def __init__(self, jobs: int | None) -> None:
-        self.count: int = joblib.effective_n_jobs(jobs or -1)
+        self.count: int = joblib.effective_n_jobs(jobs) if jobs else min(joblib.cpu_count(), _MOST_BY_DEFAULT)
         self._warming: Any = ()
 
     def __enter__(self) -> "Workers":

@@ -13,7 +13,11 @@ from gafade.data.tables import decoding
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, gafade.cli\ntry: gafade.cli.main(['select', '--help'])\nfinally: print(*sys.modules, file=sys.stderr)"
+    script = (
+        "import sys, gafade.cli\n"
+        "try: gafade.cli.main(['select', '--help'])\n"
+        "finally: print(*sys.modules, file=sys.stderr)"
+    )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "--max-sensors" in done.stdout
     assert not {"numpy", "pandas", "numba", "sklearn", "matplotlib", "scipy", "pyarrow", "deap"} & set(
@@ -146,3 +150,14 @@ def test_detect_answers_on_standard_input_before_it_ends(simulated, detector, tm
         lines = [process.stdout.readline() for _ in range(2)]
         process.communicate()
     assert lines[1].split(",")[2] == str(detector.push(xyz)[0].sample)
+
+
+@pytest.mark.parametrize("delimiter", [" ", ","])
+def test_detect_takes_bare_rows_as_the_detectors_channels(cli, simulated, detector, tmp_path, delimiter):
+    xyz = np.concatenate([each.signals["waist"] for each in simulated.recordings[:4]])
+    np.savetxt(tmp_path / "t.txt", xyz, delimiter=delimiter)
+    alarms = pd.read_csv(io.StringIO(cli("detect", tmp_path, tmp_path / "t.txt", "--rate", 25)[1]))
+    assert alarms["sample"].tolist() == [alarm.sample for alarm in detector.push(xyz)] != []
+    with (tmp_path / "t.txt").open("a") as file:
+        file.write(delimiter.join("1?1") + "\n")
+    assert "line 1001, column 'waist_y'" in cli("detect", tmp_path, tmp_path / "t.txt", "--rate", 25)[2]

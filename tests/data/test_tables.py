@@ -259,3 +259,18 @@ def test_cut_and_scrambled_files_never_crash(small, tmp_path, suffix):
         except gafade.InputError:
             refused += 1
     assert refused >= 6
+
+
+@pytest.mark.parametrize("per_g", [1, 9.80665])
+def test_a_lone_file_at_a_quarter_of_the_scale_is_mended_like_any_stream(per_g):
+    data = gafade.load(
+        pd.DataFrame({"time": np.arange(3000) / 1000, "x": 0, "y": per_g / 4, "z": np.arange(3000) * 1e-6})
+    )
+    assert (data.rate_hz, [fault.kind for fault in data.faults]) == (1000, ["wrong scale"])
+    assert data.recordings[0].signals["sensor"][:, 1] == pytest.approx(1)
+
+
+def test_clock_ticks_are_not_taken_for_milliseconds():
+    frame = pd.DataFrame({"SampleTimeFine": 100 * np.arange(300), "Acc_X": 0, "Acc_Y": 9.8, "Acc_Z": 0})
+    with pytest.raises(gafade.InputError, match="--source-rate"):
+        gafade.load(frame)

@@ -46,7 +46,7 @@ def of_magnitude(m, rate):
         "median": np.median(m), "mad": stats.median_abs_deviation(m), "iqr": stats.iqr(m), "skewness": stats.skew(m),
         "kurtosis": stats.kurtosis(m), "period": 2 * gaps[(len(gaps) - 1) // 2] / rate if len(gaps) else 0,
         "autocorrelation_kurtosis": stats.kurtosis(correlation, fisher=False),
-        "wavelet_kurtosis": stats.kurtosis(pywt.downcoef("d", m, "bior6.8", level=3 if rate < 100 else 5), fisher=False),
+        "wavelet_kurtosis": stats.kurtosis(pywt.downcoef("d", m, "bior6.8", level=3 if rate < 100 else 5)) + 3,
     }  # fmt: skip
     found |= {f"bin{at}": count / len(m) for at, count in enumerate(np.histogram(m, 10)[0])}
     for wavelet in ("haar", "bior"):
@@ -86,7 +86,8 @@ def of_event(xyz, spans, rate):
     quarter, peak, end = round(rate / 4), spans["impact"].start, spans["impact"].stop
     start, shaking = xyz[: 2 * quarter].mean(0), norm(xyz[peak - quarter : peak + quarter].std(0))
     return {
-        "angle_pre_impact": angle(pre, impact), "angle_impact_post": angle(impact, post), "angle_pre_post": angle(pre, post),
+        "angle_pre_impact": angle(pre, impact), "angle_impact_post": angle(impact, post),
+        "angle_pre_post": angle(pre, post),
         "distance_pre_post": norm(post - pre), "turn_impact": angle(start, impact), "turn_post": angle(start, post),
         "turn_settled": angle(start, xyz[end - 2 * quarter : end].mean(0)), "jolt": np.log(shaking + 0.03),
         "crash_impact": angle(start, impact) * shaking, "crash_post": angle(start, post) * shaking,

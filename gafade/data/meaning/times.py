@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gafade.data.meaning.columns import time_columns
 from gafade.data.raw import Reading
-from gafade.data.tables.table import Table
+from gafade.data.tables.table import Table, simplify
 from gafade.errors import InputError, require_choice
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -137,10 +137,14 @@ def _guess_unit(values: np.ndarray, table: Table, column: int) -> str:
     from_epoch = [unit for unit, seconds in SECONDS.items() if _EPOCH_S[0] < values[0] * seconds < _EPOCH_S[1]]
     if from_epoch and 0.5 <= rates[from_epoch[0]] <= _RATES_HZ[1]:
         return from_epoch[0]
-    if fitting and rates[fitting[0]] < 900:
-        return fitting[0]
-    readings = ", or ".join(f"{unit} at {rate:.4g} Hz" for unit, rate in rates.items() if 0.1 <= rate <= 1e4)
+    possible = [unit for unit, rate in rates.items() if 0.1 <= rate <= 1e4]
+    if fitting and (rates[fitting[0]] < 900 or len(possible) == 1):
+        # Some Xsens sensors count this column in microseconds, and others in ticks of 0.1 ms.
+        if fitting[0] == "us" or simplify(table.header[column]) != "sampletimefine":
+            return fitting[0]
+        possible = []
+    readings = ", or ".join(f"{unit} at {rates[unit]:.4g} Hz" for unit in possible)
     raise InputError(
         f"{table.name}: column {table.header[column]!r} rises by {step:.4g} a row, which may be "
-        f"{readings or 'anything'}. Give --time-unit, or --source-rate HZ if it only counts samples."
+        f"{readings or 'ticks of a clock'}. Give --time-unit, or --source-rate HZ for the rate of the rows."
     )

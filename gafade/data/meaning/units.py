@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gafade.data.checks import blocks, magnitude
+from gafade.data.checks import WRONG_SCALES, blocks, magnitude
 from gafade.data.raw import Reading
 from gafade.errors import InputError, require_choice
 
@@ -55,7 +55,7 @@ def counts_per_g(
         raise InputError(
             f"{name}: reads {level:.0f} at rest, so it may be mg or raw counts. Give --units mg or --counts-per-g 1024."
         )
-    if not (usual := stated or usual):
+    if not (usual := stated or usual or _unit_with_wrong_range(level)):
         raise InputError(
             f"{name}: reads {level:.4g} at rest, which is not 1 g in g, mg or m/s². For raw counts give the scale, "
             f"probably --counts-per-g {2 ** round(math.log2(level)):g}. Otherwise give --units."
@@ -78,3 +78,10 @@ def _given(reading: Reading) -> float | None:
 
 def _unit_of(level: float) -> str | None:
     return next((unit for unit, per_g in PER_G.items() if _FIT[0] <= level / per_g <= _FIT[1]), None)
+
+
+def _unit_with_wrong_range(level: float) -> str | None:
+    """Not mg: a quarter of it could not be told from 256 counts."""
+    return next(
+        (unit for unit in ("g", "m/s2") for scale in WRONG_SCALES if abs(level / PER_G[unit] / scale - 1) < 0.08), None
+    )

@@ -35,11 +35,16 @@ def delimited_blocks(
             break
     if not text.strip():
         raise InputError(f"{name}: is empty.")
+    line = 2
+    if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(reading.options.assumed_header))):
+        reading.guess(f"no header: the columns are taken to be {', '.join(reading.options.assumed_header)}")
+        lines.insert(0, bare.join(f'"{column}"' for column in reading.options.assumed_header))
+        text, found, line = f"\n{text}", (0, bare), 1
     at, delimiter = found or _widest(lines, delimiters)
     header = first_row = rows.header_of(_split(lines[at], delimiter))
     if joined := rows.with_units(header, [_split(line, delimiter) for line in lines[at + 1 : at + 3]], reading):
         header, at = joined, at + 1
-    line = at + 2
+    line += at
     marks: dict[int, str] = {}
     for block in chain([text.split("\n", at + 1)[-1]], blocks):
         cells, numbers = rows.without_filler(*_parse(block, delimiter, len(header), name, line), first_row)
@@ -70,6 +75,15 @@ def _find_header(lines: list[str], delimiters: str, is_header: rows.IsHeader) ->
             for delimiter in sorted(group, key=line.count, reverse=True):
                 if delimiter in line and is_header(rows.header_of(_split(line, delimiter))):
                     return at, delimiter
+    return None
+
+
+def _delimiter_of_bare_rows(line: str, delimiters: str, width: int) -> str | None:
+    """The delimiter that cuts a line into so many numbers."""
+    for delimiter in delimiters:
+        cells = _split(line, delimiter)
+        if width and len(cells) == width and all(re.fullmatch(r"[-+.,\deE ]+", cell) for cell in cells):
+            return delimiter
     return None
 
 

@@ -32,22 +32,27 @@ function draw() {
   const { width, height } = svg.getBoundingClientRect();
   const [left, right, top, bottom] = [56, width - 24, 16, height - 44];
   const scores = [...rows.map((row) => row.search), everything.search_f_score];
-  const [least, most] = [Math.min(...scores), Math.max(...scores)];
+  const most = Math.max(...scores);
+  // Hopeless masks would squeeze the rest together, so they sit on a line of their own below the axis.
+  const least = Math.min(...scores.filter((score) => score >= most - 0.3), chosen.search, everything.search_f_score);
+  const floor = scores.some((score) => score < least) ? bottom - 30 : bottom;
   const [first, last] = [Math.log10(ticks[0][0]) - 0.1, Math.log10(ticks.at(-1)[0]) + 0.1];
   const x = (cost) => left + ((Math.max(Math.log10(cost), first) - first) / (last - first)) * (right - left);
   // The root of the error spreads out the best masks, which are the ones to choose among.
   const stretch = (score) => Math.sqrt(Math.max(1 - score, 0));
   const [high, low] = [Math.max(stretch(most) - 0.02, 0), stretch(least) + 0.02];
-  const y = (score) => top + ((stretch(score) - high) / (low - high)) * (bottom - top);
+  const scaled = (score) => top + ((stretch(score) - high) / (low - high)) * (floor - top);
+  const y = (score) => (scaled(score) <= floor ? scaled(score) : bottom - 10);
 
   svg.replaceChildren();
   for (const [cost, label] of ticks) {
     add(svg, "line", { x1: x(cost), x2: x(cost), y1: top, y2: bottom, stroke: "#e5e5e5" });
     add(svg, "text", { x: x(cost), y: bottom + 16, "text-anchor": "middle" }, label);
   }
+  if (floor < bottom) add(svg, "text", { x: left - 6, y: bottom - 6, "text-anchor": "end" }, "lower");
   let above = -Infinity;
   for (const score of [1, 0.999, 0.995, 0.99, 0.98, 0.97, 0.95, 0.93, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0]) {
-    if (y(score) < top || y(score) > bottom || y(score) < above + 20) continue;
+    if (y(score) < top || scaled(score) > floor || y(score) < above + 20) continue;
     above = y(score);
     add(svg, "line", { x1: left, x2: right, y1: above, y2: above, stroke: "#e5e5e5" });
     add(svg, "text", { x: left - 6, y: above + 4, "text-anchor": "end" }, score);
