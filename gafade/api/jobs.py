@@ -1,7 +1,6 @@
 """The jobs, as functions."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,7 @@ from gafade.api.run import Run, publish
 from gafade.data.feature_table import TableColumns
 from gafade.data.raw import ReadOptions
 from gafade.errors import InputError
+from gafade.selection.thesis import PUBLISHED_WEIGHTS
 from gafade.study.outcome import OURS, SELECTORS
 from gafade.study.prepare import prepare_recordings, prepare_table
 from gafade.study.select import run_study
@@ -44,12 +44,9 @@ def compare(data: Any, **options: Any) -> Run:
     Both presets always run, so here `method="thesis"` only brings the published trigger, penalty and weights.
     """
     if options.get("method") == "thesis":
-        published = Settings(method="thesis")
-        threshold_g, *stages_s = astuple(published.trigger)
-        events = {} if options.get("table") else {"threshold_g": threshold_g, "stages_s": stages_s}
-        options = (
-            events | {"c": published.learner.c, "weights": published.rule.weights} | options | {"method": "pareto"}
-        )
+        published = Settings(method="thesis", weights=PUBLISHED_WEIGHTS).resolved()
+        brought = ("c", "weights") if options.get("table") else ("c", "weights", "threshold_g", "stages_s")
+        options = {name: published[name] for name in brought} | options | {"method": "pareto"}
     if options.get("outer") == "none":
         raise InputError("Selectors are compared on held-out subjects, so --outer cannot be none here.")
     return _run(data, options, SELECTORS)

@@ -21,7 +21,7 @@ def inspect(data: DataPath, options: Options, as_json: AsJson = False) -> None:
     """Show what the data holds, what was guessed, and what is wrong with it."""
     from gafade.data.load import load
     from gafade.progress import say
-    from gafade.report.listings import data_listing, describe
+    from gafade.report.dataset import data_listing, describe
 
     say("Reading the recordings")
     found = describe(load(data, **options))

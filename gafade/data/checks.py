@@ -74,6 +74,15 @@ def _reach(evidence: np.ndarray, patience: float) -> int:
     return reach
 
 
+def gaps(time_s: np.ndarray, rate_hz: float) -> list[Finding]:
+    """Pauses too long to be jitter."""
+    steps = np.diff(time_s)
+    long = steps[steps > long_gap_s(rate_hz)]
+    return (
+        [("gap", f"{len(long)} in the stream, the longest {long.max():.1f} s; last sample held")] if len(long) else []
+    )
+
+
 def doubts(stream: Stream, rate_hz: float, duration_s: float) -> list[Finding]:
     """What else is wrong with a stream whose recording lasts from time zero to `duration_s`."""
     findings = []
@@ -87,10 +96,7 @@ def doubts(stream: Stream, rate_hz: float, duration_s: float) -> list[Finding]:
     at_limit = int((sizes >= limit * 0.9995).sum())
     if limit >= 1.9 and at_limit >= 3:
         findings.append(("clipping", f"{at_limit} values sit at {limit:.1f} g; kept as they are"))
-    steps = np.diff(stream.time_s)
-    gaps = steps[steps > long_gap_s(rate_hz)]
-    if len(gaps):
-        findings.append(("gap", f"{len(gaps)} in the stream, the longest {gaps.max():.1f} s; last sample held"))
+    findings += gaps(stream.time_s, rate_hz)
     uncovered = max(stream.time_s[0], duration_s - stream.time_s[-1])
     if uncovered > max(_LATE_S, long_gap_s(rate_hz)):
         findings.append(("short stream", f"misses {uncovered:.1f} s at one end; nearest sample held"))

@@ -39,14 +39,17 @@ class _Track:
 
     def add(self, piece: Piece, placement: str, table: Table) -> None:
         time_s, xyz = piece.stream.time_s, piece.stream.xyz
+        findings: list[checks.Finding] = []
+        new = len(time_s)
         if time_s[-1] > time_s[0]:
             xyz, findings = checks.mend_scale(xyz, clock.stream_rate_hz(time_s))
-            self._reading.faults += [Fault(kind, self._key[1], placement, detail) for kind, detail in findings]
         if held := self._held.get(placement):
             if time_s[0] < held.time_s[-1] - clock.MAX_STEP_BACK_S:
                 raise InputError(f"{table.where(piece.rows[0])}: time jumps back. Sort each recording's rows by time.")
             time_s, xyz = np.maximum.accumulate(np.append(held.time_s, time_s)), np.concatenate([held.xyz, xyz])
         self._held[placement] = Stream(time_s, xyz)
+        findings += checks.gaps(time_s[-new - 1 :], self._rates.get(placement, self._rate_hz))
+        self._reading.faults += [Fault(kind, self._key[1], placement, detail) for kind, detail in findings]
 
     def drain(self, last: bool) -> Iterator[Chunk]:
         """Every tick that later samples can no longer change; with `last`, all the rest."""

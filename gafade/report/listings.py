@@ -1,12 +1,11 @@
 """The tables that commands print."""
 
 import textwrap
-from collections import Counter, defaultdict
-from dataclasses import asdict, astuple
+from collections import defaultdict
+from dataclasses import astuple
 from typing import Any
 
 from gafade.cost.profile import Profile
-from gafade.data.model import Dataset
 from gafade.device.footprint import Footprint
 from gafade.evaluation.events import candidates
 from gafade.report.text import table, titled
@@ -14,8 +13,6 @@ from gafade.report.words import amount, count, fault_lines, score_lines
 from gafade.segmentation.events import Trigger
 from gafade.selection.quality import REFERENCE
 from gafade.study.result import Result
-
-_FAULTS_SHOWN = 3
 
 
 def front_rows(run: Result) -> list[dict[str, Any]]:
@@ -155,79 +152,3 @@ def footprint_listing(footprints: dict[str, Footprint]) -> str:
     rows = [(target, *(f"{value:,.0f}" for value in astuple(each))) for target, each in footprints.items()]
     header = ("target", "flash (bytes)", "RAM (bytes)", "instructions a sample", "instructions an event")
     return f"{table(header, rows)}\n\nInstructions are counted in an emulator; they are neither cycles nor energy."
-
-
-def describe(dataset: Dataset) -> dict[str, Any]:
-    """What a dataset holds, as plain values."""
-
-    def tally(recordings: list[Any]) -> dict[str, int]:
-        return {"recordings": len(recordings), "falls": sum(recording.falls for recording in recordings)}
-
-    recordings, placements = list(dataset.recordings), dataset.placements
-    complete = [recording for recording in recordings if len(recording.signals) == len(placements)]
-    lacking = [
-        {"kind": "missing placement", "recording": recording.name, "placement": name, "detail": "no such stream"}
-        for recording in recordings
-        for name in placements
-        if name not in recording.signals
-    ]
-    return {
-        "source": dataset.source,
-        "format": dataset.format,
-        **tally(recordings),
-        "subjects": len(dataset.subjects),
-        "hours": dataset.hours,
-        "rate_hz": dataset.rate_hz,
-        "with_all_placements": tally(complete),
-        "placements": {
-            name: {
-                **tally([recording for recording in recordings if name in recording.signals]),
-                "source_rate_hz": dataset.source_rates_hz.get(name, dataset.rate_hz),
-                "mean_magnitude_g": round(dataset.mean_magnitude_g(name), 4),
-            }
-            for name in placements
-        },
-        "by_subject": {name: tally([each for each in recordings if each.subject == name]) for name in dataset.subjects},
-        "guesses": list(dataset.guesses),
-        "faults": [*map(asdict, dataset.faults), *lacking],
-    }
-
-
-def data_listing(found: dict[str, Any]) -> str:
-    """The result of `describe`, for reading."""
-    whole = found["with_all_placements"]
-    facts = {
-        "Source": [f"{found['source']} ({found['format']})"],
-        "Holds": [
-            f"{count(found['recordings'], 'recording')}, {count(found['falls'], 'fall')}, "
-            f"{count(found['subjects'], 'subject')}, {found['hours']:.3g} hours, worked at {found['rate_hz']:g} Hz",
-            f"With every placement: {count(whole['recordings'], 'recording')}, {count(whole['falls'], 'fall')}",
-        ],
-        "Guessed": found["guesses"] or ["nothing"],
-    }
-    placements = [
-        (name, each["recordings"], each["falls"], f"{each['source_rate_hz']:g}", f"{each['mean_magnitude_g']:.3f}")
-        for name, each in found["placements"].items()
-    ]
-    subjects = [(name, each["recordings"], each["falls"]) for name, each in found["by_subject"].items()]
-    parts = [
-        titled(facts),
-        table(("placement", "recordings", "falls", "rate (Hz)", "mean magnitude (g)"), placements),
-        table(("subject", "recordings", "falls"), subjects),
-        _fault_listing(found["faults"]),
-    ]
-    return "\n\n".join(parts)
-
-
-def _fault_listing(faults: list[dict[str, str]]) -> str:
-    groups = {}
-    for kind in sorted({fault["kind"] for fault in faults}):
-        own = [fault for fault in faults if fault["kind"] == kind]
-        where = Counter(fault["placement"] or "file" for fault in own)
-        shown = own if kind == "damaged" else own[:_FAULTS_SHOWN]
-        groups[kind.capitalize()] = [
-            f"{len(own)}: " + ", ".join(f"{name} {times}" for name, times in where.most_common()),
-            *(f"  {fault['recording']} {fault['placement']}".rstrip() + f": {fault['detail']}" for fault in shown),
-            *([f"  and {len(own) - len(shown)} more; --json lists them"] if len(own) > len(shown) else []),
-        ]
-    return titled(groups) if groups else "No faults found."

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gafade.evaluation.scores import counts_by_subject, f_score, pooled_scores
 from gafade.evaluation.significance import holm, paired_p_value
@@ -11,6 +11,9 @@ from gafade.selection.quality import hypervolume, stability
 from gafade.selection.thesis import PUBLISHED_WEIGHTS
 from gafade.study.outcome import OURS, THESIS
 
+if TYPE_CHECKING:
+    from gafade.study.result import Result
+
 COLUMNS = (
     "selector", "f_score", "cost", "sensors", "features", "seconds", "f_score_low", "f_score_high", "precision",
     "precision_low", "precision_high", "recall", "recall_low", "recall_high", "p_value", "hypervolume", "stability",
@@ -18,7 +21,7 @@ COLUMNS = (
 )  # fmt: skip
 
 
-def compare_selectors(result: Any) -> list[dict[str, Any]]:
+def compare_selectors(result: "Result") -> list[dict[str, Any]]:
     """A row for each selector that reached every outer fold, ours first; none for a run of one selector.
 
     Every front is chosen from by the run's own rule, whatever `choose` did later. The published preset keeps its own.
@@ -36,7 +39,7 @@ def compare_selectors(result: Any) -> list[dict[str, Any]]:
             result.folds(name),
         )
         own_scores.append(f_score(*counts[counts[:, 0] + counts[:, 2] > 0].T))
-        row = {
+        row: dict[str, Any] = {
             "selector": name,
             "cost": fmean(point.cost for point in chosen),
             "sensors": fmean(point.sensors for point in chosen),

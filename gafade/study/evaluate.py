@@ -82,13 +82,12 @@ def evaluate_detector(data: Any, reading: dict[str, Any], options: dict[str, Any
     kind, thesis = METHODS[trial.detector], trial.preset == "thesis"
     settings = _settings(trial, options)
     say("Reading the recordings", trial.progress)
-    reading = ({"rate_hz": kind.RATE_HZ} if kind.RATE_HZ else {}) | reading
-    train = _read(data, reading, settings.placements, trial.vertical)
-    rate_hz, test = train.dataset.rate_hz, train
+    own_rate_hz = None if "rate_hz" in reading else kind.RATE_HZ
+    train = test = _read(data, reading, settings.placements, own_rate_hz, trial.vertical)
+    rate_hz = train.dataset.rate_hz
     if trial.test is not None:
-        own = {"subjects": trial.test_subjects, "rate_hz": rate_hz}
-        wanted = (trial.test_placement or train.placement,)
-        test = _read(trial.test, own if isinstance(trial.test, Dataset) else reading | own, wanted, trial.test_vertical)
+        of_test = ({} if isinstance(trial.test, Dataset) else reading) | {"subjects": trial.test_subjects}
+        test = _read(trial.test, of_test, (trial.test_placement or train.placement,), rate_hz, trial.test_vertical)
     check_labels(train.activities, train.dataset.source, held_out=False)
     variant = str(trial.variant or next(iter(kind.VARIANTS), "")).lower()
     method = kind(rate_hz, variant, thesis, settings.learner, settings.trigger, settings.features)
@@ -150,14 +149,17 @@ def _settings(trial: Trial, options: dict[str, Any]) -> Settings:
     return Settings(**preset | {"classifier": kind.CLASSIFIER or "lr"} | options)  # type: ignore[arg-type]
 
 
-def _read(data: Any, reading: dict[str, Any], placements: tuple[str, ...], vertical: str | None) -> _Worn:
+def _read(
+    data: Any, reading: dict[str, Any], placements: tuple[str, ...], rate_hz: float | None, vertical: str | None
+) -> _Worn:
     if len(placements) > 1:
         raise InputError("A published detector wears one sensor. Give --placements one name.")
     dataset = load(data, **reading, placements=placements)
     if len(dataset.placements) > 1:  # Again, so that the rate is this placement's own.
         dataset = load(data, **reading, placements=dataset.placements[:1])
         dataset = replace(dataset, guesses=(*dataset.guesses, f"placement: {dataset.placements[0]} (--placements)"))
-    return _Worn.of(dataset, dataset.placements[0], vertical)
+    # Converted only now: given to the reader, it would pass for the rate of a table that has no time.
+    return _Worn.of(load(dataset, rate_hz=rate_hz), dataset.placements[0], vertical)
 
 
 def _splits(train: _Worn, test: _Worn, folds: int | None, seed: int) -> tuple[str, list[tuple[np.ndarray, np.ndarray]]]:

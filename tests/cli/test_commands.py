@@ -139,6 +139,7 @@ def test_detect_converts_rate_and_units_block_by_block(cli, detector, tmp_path, 
     assert alarms.time_s.tolist() == pytest.approx([recording.time_s(alarm.sample) for alarm in expected])
     assert alarms.probability.tolist() == pytest.approx([alarm.probability for alarm in expected], abs=1e-4)
     assert alarms.time_s.max() > 3600
+    assert "Streams flagged: 1 gap" in cli("detect", tmp_path, tmp_path / "t.csv")[2]
 
 
 def test_detect_answers_on_standard_input_before_it_ends(simulated, detector, tmp_path):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support import resting
+from support import long_frame, resting
 
 import gafade
 from gafade.data.orientation import VERTICALS, find_vertical, upright
@@ -119,3 +119,8 @@ def test_published_figures_on_real_sisfall(sisfall, name, options, key, publishe
     assert gafade.evaluate(sisfall, name, preset="thesis", **options, **QUIET)[key] == pytest.approx(
         published, abs=within
     )
+
+
+def test_a_methods_own_rate_is_not_taken_for_that_of_a_table_without_time(waist):
+    with pytest.raises(gafade.InputError, match="no time column"):
+        gafade.evaluate(long_frame(waist).drop(columns="time"), "wavelet-vote", **QUIET)

@@ -1,8 +1,10 @@
+import itertools
+
 import numpy as np
 import pytest
 from support import untrained
 
-from gafade.cost.host import typical_events
+from gafade.cost.host import steps_to_measure, typical_events
 from gafade.cost.profile import Profile
 from gafade.device import toolchain
 from gafade.device.emulator import Emulator
@@ -10,9 +12,7 @@ from gafade.device.footprint import Board, footprint
 from gafade.device.profile import count_steps
 from gafade.evaluation.classifiers import squash
 from gafade.evaluation.events import candidates
-from gafade.features.extract import Extractor
 from gafade.features.steps import compute
-from gafade.segmentation.events import Stages
 from gafade.study.settings import DEFAULT_TRIGGER
 
 pytestmark = [
@@ -39,12 +39,12 @@ def test_the_emulated_detector_scores_as_python_does(target):
 
 @pytest.mark.parametrize("target", toolchain.TARGETS)
 def test_the_shipped_profile_is_that_of_todays_kernels(target):
-    extractor = Extractor(candidates(["p"], "all", DEFAULT_TRIGGER, 16).features, Stages(16.0, 16, 16, 16))
-    values, profile = compute(extractor.steps["p"], typical_events(extractor.stages)), Profile.shipped(target)
-    steps = list({step.kernel: step for step in values if step.size and step.kernel.name in profile.kernels}.values())
-    assert count_steps(steps, values, target) == pytest.approx(
-        [profile.step_cost(step) for step in steps], rel=0.3, abs=8
-    )
+    profile = Profile.shipped(target)
+    if profile.method["compiler"] != toolchain.compiler():
+        pytest.skip(f"the profile was measured with {profile.method['compiler']}")
+    for stages, steps, new in itertools.islice(steps_to_measure("all"), 3):
+        counts = count_steps(new, compute(steps, typical_events(stages)), target)
+        assert counts == pytest.approx([profile.step_cost(step) for step in new], rel=0.01, abs=1)
 
 
 @pytest.mark.parametrize("seed", range(20))
