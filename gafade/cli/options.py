@@ -118,8 +118,10 @@ def plugins(
 
 def events(
     features: Annotated[str | None, _events("SET", "thesis, standard (default) or all.")] = None,
-    threshold: Annotated[float | None, _events("G", "The magnitude that starts an event.")] = None,
-    stages: Annotated[str | None, _events("PRE,IMPACT,POST", "The stages' lengths in seconds.")] = None,
+    threshold: Annotated[float | None, _events("G", "The magnitude that starts an event. Default: 1.6.")] = None,
+    stages: Annotated[
+        str | None, _events("PRE,IMPACT,POST", "The stages' lengths in seconds. Default: 1.5,1,1.")
+    ] = None,
 ) -> Options:
     """How events are cut and described."""
     return {"features": features, "threshold_g": threshold, "stages_s": _numbers("--stages", stages)}
@@ -129,7 +131,7 @@ def training(
     classifier: Annotated[
         str | None, _events("NAME", "lr (default, and by far the fastest), cart, knn, svm or forest.")
     ] = None,
-    c: Annotated[float | None, _events("C", "The inverse penalty of lr.", "--c")] = None,
+    c: Annotated[float | None, _events("C", "The inverse penalty of lr. Default: 3.", "--c")] = None,
     balance: Annotated[str | None, _events("HOW", "For rare falls: weights, smote, cascade or ranking.")] = None,
     seed: Annotated[int | None, _work("N", "Default: 0.")] = None,
     jobs: Annotated[int | None, _work("N", "Processes to use. Default: one a core, up to 16.")] = None,
