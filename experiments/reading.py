@@ -14,6 +14,7 @@ import pandas as pd
 from common import arguments, print_table
 
 import gafade
+from gafade.report.words import amount
 
 _MEASURE = """
 import json, re, sys, time
@@ -59,7 +60,7 @@ def long_table(subjects: int, repeats: int) -> pd.DataFrame:
 def compared(name: str, small: list[float], large: list[float]) -> list[str]:
     return [
         name,
-        *(f"{one:.3g} → {ten:.3g} (× {ten / max(one, 1e-9):.1f})" for one, ten in zip(small, large, strict=True)),
+        *(f"{amount(one)} → {amount(ten)} (× {ten / max(one, 1e-9):.1f})" for one, ten in zip(small, large, strict=True)),
     ]
 
 

@@ -115,8 +115,7 @@ class Detector:
             raise InputError(
                 f"Samples must have shape (n, {columns}), x, y and z of {listing(self.placements)}; not {array.shape}."
             )
-        if not (finite := np.isfinite(array).all(axis=1)).all():
-            raise InputError(
-                f"Sample {self._finder.seen + finite.argmin()} is not finite. None of this chunk was taken."
-            )
+        if not np.isfinite(array).all():
+            sample = self._finder.seen + np.isfinite(array).all(axis=1).argmin()
+            raise InputError(f"Sample {sample} is not finite. None of this chunk was taken.")
         return array
