@@ -60,7 +60,10 @@ def long_table(subjects: int, repeats: int) -> pd.DataFrame:
 def compared(name: str, small: list[float], large: list[float]) -> list[str]:
     return [
         name,
-        *(f"{amount(one)} → {amount(ten)} (× {ten / max(one, 1e-9):.1f})" for one, ten in zip(small, large, strict=True)),
+        *(
+            f"{amount(one)} → {amount(ten)} (× {ten / max(one, 1e-9):.1f})"
+            for one, ten in zip(small, large, strict=True)
+        ),
     ]
 
 

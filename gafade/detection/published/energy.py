@@ -16,7 +16,6 @@ class Energy(Method):
     """A burst of energy (E3) that does not go on (p, the mean over the maximum of five 1 s blocks)."""
 
     THESIS_FOLDS = 10
-    NEEDS_VERTICAL = True
 
     def segments(self, xyz: np.ndarray) -> Segments:
         second = self.samples(1)

@@ -13,8 +13,6 @@ _BLOCK_S = 1
 class ImpactPosture(Method):
     """Any of four impact signals reaches the lowest peak among the training falls, and 2 s later the wearer lies."""
 
-    NEEDS_VERTICAL = True
-
     def segments(self, xyz: np.ndarray) -> Segments:
         at = np.arange(0, len(xyz), self.samples(_BLOCK_S))
         peaks = np.maximum.reduceat(self._signals(xyz)[0], at)

@@ -22,7 +22,6 @@ class Kalman(Method):
 
     VARIANTS = ("j3", "j3-no-veto", "j1", "j1-no-veto", "j2")
     THESIS_FOLDS = 10
-    NEEDS_VERTICAL = True
 
     def segments(self, xyz: np.ndarray) -> Segments:
         every = max(round(self.rate_hz / _RATE_HZ), 1)

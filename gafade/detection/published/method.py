@@ -60,7 +60,6 @@ class Method(ABC):
     RATE_HZ: ClassVar[float | None] = None
     THESIS_FOLDS: ClassVar[int | None] = None
     CLASSIFIER: ClassVar[str | None] = None
-    NEEDS_VERTICAL: ClassVar[bool] = False
 
     rate_hz: float
     variant: str

@@ -16,7 +16,6 @@ class Threshold(Method):
 
     VARIANTS = ("c2", "c1", "c3")
     THESIS_FOLDS = 10
-    NEEDS_VERTICAL = True
 
     def segments(self, xyz: np.ndarray) -> Segments:
         smooth = signals.butterworth(xyz[:, ::2] * signals.COUNTS_PER_G, self.rate_hz, zero_phase=self.thesis)
