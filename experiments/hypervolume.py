@@ -111,7 +111,7 @@ def draw(ax: Axes, curves: dict[str, np.ndarray], title: str) -> None:
         ax.fill_between(MARKS, runs.min(axis=0), runs.max(axis=0), color=colour, alpha=0.15, lw=0)
     ax.set(xscale="log", xlabel="Distinct masks scored (log scale)", ylabel="Hypervolume: median and range over seeds")
     ax.set_title(title, loc="left")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    style.legend(ax)
 
 
 if __name__ == "__main__":

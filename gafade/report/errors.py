@@ -40,7 +40,7 @@ def plot_subjects(run: Result | Mapping[str, Any], *, ax: Axes | None = None) ->
     ax.set(xlabel="; ".join(["Subject (falls)", *notes]), ylabel="Held-out F-score")
     ax.set_title("Scores by subject", loc="left")
     ax.grid(color="0.92")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    style.legend(ax)
     return ax
 
 
@@ -64,5 +64,5 @@ def plot_errors(run: Result | Mapping[str, Any], *, ax: Axes | None = None) -> A
     note = f"; the worst {len(shown)} of {len(kinds)} kinds" if len(shown) < len(kinds) else ""
     ax.set_xlabel(f"Held-out errors (% of that activity){note}")
     ax.set_title("Errors by activity", loc="left")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    style.legend(ax)
     return ax

@@ -99,4 +99,4 @@ def _frame(ax: Axes, run: Result, points: Sequence[Point], shown: Sequence[float
     ax.set_ylabel("Search F-score")
     ax.set_title(style.literal(f"Pareto front: {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")
     ax.grid(color="0.92")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", labelspacing=0.8)
+    style.legend(ax, spacing=0.8)

@@ -88,16 +88,15 @@ def _cost_ticks(run: Result) -> list[tuple[float, str]]:
 
 def repeat_command(run: Result, folder: str) -> str:
     """The command that gives this run's front again, with every setting that a later default could change."""
-    settings, is_table = run.settings.resolved(), run.data["rate_hz"] is None
-    plain = Settings().resolved()
-    always = ("evaluations", "c", "seed", *(() if is_table else ("threshold_g", "stages_s")))
-    options = {key: value for key, value in settings.items() if key in always or value != plain[key]}
-    if is_table:
-        options = {key: value for key, value in options.items() if key not in ("threshold_g", "stages_s")}
-    else:
-        options |= {"cost": f"{folder}/costs.json", "rate_hz": run.data["rate_hz"]}
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
         return "gafade demo --out again   # or gafade.select(gafade.simulate(...), ...) with the settings below"
+    plain, of_events = Settings().resolved(), ("threshold_g", "stages_s")
+    always = ("evaluations", "c", "seed", *of_events)
+    options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
+    if run.data["rate_hz"] is None:
+        options = {key: value for key, value in options.items() if key not in of_events}
+    else:
+        options |= {"cost": f"{folder}/costs.json", "rate_hz": run.data["rate_hz"]}
     parts = ["gafade", "select" if list(run.outcomes) == [OURS] else "compare", run.data["source"], "--out", "again"]
     for key, value in (run.data["reading"] | options).items():
         parts += [f"--{_FLAGS.get(key, key.replace('_', '-'))}", *([] if value is True else [_as_argument(value)])]

@@ -36,7 +36,7 @@ def plot_recording(
     ax.margins(x=0, y=0.12)
     ax.set(xlabel="Recorded time (s)", ylabel=style.literal(f"Acceleration at the {placement} (g)"))
     ax.set_title(style.literal(recording.name[-80:]), loc="left", fontsize="medium")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    style.legend(ax)
     return ax
 
 

@@ -27,6 +27,11 @@ def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
     return ax
 
 
+def legend(ax: Axes, spacing: float | None = None) -> None:
+    """A legend beside the Axes, where it covers no data."""
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small", labelspacing=spacing)
+
+
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return text.replace("$", r"\$")
