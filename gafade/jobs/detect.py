@@ -64,7 +64,9 @@ class Detection:
     def __iter__(self) -> Iterator[Row]:
         reading = self.reading
         if self._data == "-":
-            blocks = delimited_blocks(sys.stdin.buffer, "standard input", reading, samples.header_test(reading), True)
+            blocks = delimited_blocks(
+                sys.stdin.buffer, "standard input", reading, samples.header_test(reading), True, True
+            )
             yield from self._streamed(blocks, "stdin", seen := _Seen(reading), self._tell)
             self._conclude([seen], "standard input")
             return

@@ -148,6 +148,8 @@ class Reading:
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[Fault] = field(default_factory=list)
     guesses: Counter[str] = field(default_factory=Counter)
+    preamble: tuple[str, ...] = ()
+    sheet_title: str = ""
 
     def guess(self, text: str) -> None:
         """Note something that was inferred, not stated."""

@@ -7,7 +7,7 @@ import pytest
 from support import QUICK, assert_same_recordings, long_frame
 
 import gafade
-from gafade.wearable.data import source
+from gafade.wearable.data import packing
 from gafade.wearable.data.tables import decoding
 from gafade.wording import with_flags
 
@@ -255,10 +255,10 @@ def test_every_form_gives_the_same_front(tmp_path):
 def test_archives_over_the_limits_are_refused_from_their_directory(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", b"0" * 2**21)
-    monkeypatch.setattr(source, "_PACKING_FROM_BYTES", 2**20)
+    monkeypatch.setattr(packing, "_PACKING_FROM_BYTES", 2**20)
     with pytest.raises(gafade.InputError, match="times its size"):
         gafade.load(tmp_path / "a.zip")
-    monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(gafade.InputError, match="unpacks to"):
         gafade.load(tmp_path / "a.zip")
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from gafade.errors import InputError
+from gafade.wearable.data.packing import OverLimit, plain_name
 from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.source import Source
 
@@ -21,7 +22,7 @@ _HEADER = re.compile(rb"(?:[ \t;]*(?:%[^\n]*)?\r?\n)*")
 
 def matching(source: Source, pattern: re.Pattern[str]) -> list[tuple[str, re.Match[str]]]:
     """The files whose own names fit a pattern."""
-    return [(name, match) for name in source.names if (match := pattern.fullmatch(name.rpartition("/")[2]))]
+    return [(name, match) for name in source.names if (match := pattern.fullmatch(plain_name(name).rpartition("/")[2]))]
 
 
 def parse_files(
@@ -33,6 +34,8 @@ def parse_files(
         try:
             content = source.read(entry[0])
             return hash(content), parse(*entry, content)
+        except OverLimit:
+            raise
         except InputError as error:
             return error
 

@@ -95,13 +95,10 @@ def _entries(table: Table, source: Source, folder: str, reading: Reading) -> dic
     first_rows: dict[str, int] = {}
     for row, file in enumerate(files):
         path = posixpath.normpath(posixpath.join(folder, file.replace("\\", "/")))
-        if not source.has(path):
-            alike = [name for name in source.siblings(path) if name.casefold() == path.casefold()]
-            if len(alike) != 1:
-                raise InputError(
-                    f"{table.where(row, column)}: there is no file {file!r}. Paths are relative to the manifest."
-                )
-            path = alike[0]
+        if not (path := source.find(path) or ""):
+            raise InputError(
+                f"{table.where(row, column)}: there is no file {file!r}. Paths are relative to the manifest."
+            )
         if (first := first_rows.setdefault(path, row)) != row and subjects[first] != subjects[row]:
             raise InputError(f"{table.where(row, column)}: {file!r} is listed for subject {subjects[first]} too.")
         entry = _Entry(row, path, placement_name(placements[row]), label_changes[row])

@@ -17,8 +17,8 @@ from gafade.wearable.data.guessing.units import Gravity, counts_per_g, in_g
 from gafade.wearable.data.model import Fault
 from gafade.wearable.data.raw import UNNAMED, LabelChange, RawRecording, Reading, Stream, placement_name
 from gafade.wearable.data.source import Source
+from gafade.wearable.data.tables.head import IsHeader
 from gafade.wearable.data.tables.read import SUFFIXES, read_table
-from gafade.wearable.data.tables.rows import IsHeader
 from gafade.wearable.data.tables.table import Table
 from gafade.wearable.sensors import instrument_of
 

@@ -50,7 +50,7 @@ def text_blocks(file: IO[bytes], name: str, reading: Reading, live: bool = False
             text = text.translate(_AS_WINDOWS_1252)
             reading.guess("bytes that are not UTF-8 were read as Windows-1252; check accented names (`encoding`)")
         if "\0" in text:
-            raise InputError(f"{name}: is not a text table. Tables may be CSV, TSV, xlsx or Parquet.")
+            raise InputError(f"{name}: is not a text table. Tables may be CSV, TSV, workbooks, Parquet or MATLAB.")
         waits = "\r" if chunk and text.endswith("\r") else ""  # Its \n may be in the next chunk.
         text = text.removesuffix(waits)
         if "\r" in text:

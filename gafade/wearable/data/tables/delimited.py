@@ -13,44 +13,60 @@ import pyarrow.csv
 
 from gafade.errors import InputError
 from gafade.wearable.data.raw import Reading
-from gafade.wearable.data.tables import rows
+from gafade.wearable.data.tables import head, rows
 from gafade.wearable.data.tables.decoding import text_blocks
 from gafade.wearable.data.tables.table import Table
 
 _DELIMITERS = ",;\t| "
+_ROWS_BELOW = 4  # Rows of units, and the first row of values.
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def delimited_blocks(
-    file: IO[bytes], name: str, reading: Reading, is_header: rows.IsHeader, live: bool = False
+    file: IO[bytes], name: str, reading: Reading, is_header: head.IsHeader, of_samples: bool, live: bool = False
 ) -> Iterator[Table]:
-    """The table under the first line that `is_header` accepts; failing that, under the likeliest header."""
+    """The table under the first line that `is_header` accepts; failing that, under the likeliest header.
+
+    A table `of_samples` may have no header, or one of several rows.
+    """
     blocks, text, found = text_blocks(file, name, reading, live), "", None
     delimiters = _delimiters(reading)
     for block in blocks:
         text += block
-        lines = text.split("\n", rows.HEADER_WITHIN_LINES)[:-1]
-        found = _find_header(lines, delimiters, is_header)
-        if (found and len(lines) > found[0] + 2) or len(lines) >= rows.HEADER_WITHIN_LINES:
+        lines = text.split("\n", head.HEADER_WITHIN_LINES + _ROWS_BELOW)[:-1]
+        found = _find_header(lines[: head.HEADER_WITHIN_LINES], delimiters, is_header)
+        if (found and len(lines) > found[0] + _ROWS_BELOW) or len(lines) >= head.HEADER_WITHIN_LINES:
             break
     if not text.strip():
         raise InputError(f"{name}: is empty.")
-    line = 2
-    if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(reading.options.assumed_header))):
-        reading.guess(f"no header: the columns are taken to be {', '.join(reading.options.assumed_header)}")
-        lines.insert(0, bare.join(f'"{column}"' for column in reading.options.assumed_header))
-        text, found, line = f"\n{text}", (0, bare), 1
-    at, delimiter = found or _widest(lines, delimiters)
-    header = first_row = rows.header_of(_split(lines[at], delimiter))
-    if joined := rows.with_units(header, [_split(line, delimiter) for line in lines[at + 1 : at + 3]], reading):
-        header, at = joined, at + 1
-    line += at
-    marks: dict[int, str] = {}
-    for block in chain([text.split("\n", at + 1)[-1]], blocks):
-        cells, numbers = rows.without_filler(*_parse(block, delimiter, len(header), name, line), first_row)
-        table = Table(name, header, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks)
+    top, delimiter = _head(lines, found, delimiters, reading, of_samples)
+    ends_rows = of_samples and delimiter != ";" and all(line.endswith(";") for line in lines[top.start :][:3])
+    line, marks = top.start + 1, dict[int, str]()
+    for block in chain([text.split("\n", top.start)[-1]], blocks):
+        block = block.replace(";\n", "\n") if ends_rows else block
+        cells, numbers = rows.without_filler(*_parse(block, delimiter, len(top.names), name, line), top.written)
+        table = Table(name, top.names, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks)
         line += block.count("\n")
         yield table
+
+
+def _head(
+    lines: list[str], found: tuple[int, str] | None, delimiters: str, reading: Reading, of_samples: bool
+) -> tuple[head.Head, str]:
+    assumed = () if reading.options.columns else reading.options.assumed_header
+    if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(assumed))):
+        reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
+        return head.Head(assumed, assumed, 0), bare
+    if not found and of_samples:
+        split = {each: [_split(line.removesuffix(";"), each) for line in lines] for each in delimiters}
+        starts = {each: start for each in delimiters if (start := head.first_numbers(split[each])) is not None}
+        if starts:
+            # Decimal commas would cut every number in two, so the comma comes last.
+            delimiter = min(starts, key=lambda each: (starts[each], each == ","))
+            if top := head.head_of_samples(split[delimiter], reading):
+                return top, delimiter
+    at, delimiter = found or _widest(lines, delimiters)
+    return head.head_at([_split(line, delimiter) for line in lines], at, reading, of_samples), delimiter
 
 
 def _delimiters(reading: Reading) -> str:
@@ -68,12 +84,12 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _find_header(lines: list[str], delimiters: str, is_header: rows.IsHeader) -> tuple[int, str] | None:
+def _find_header(lines: list[str], delimiters: str, is_header: head.IsHeader) -> tuple[int, str] | None:
     # Spaces are tried last, on their own: a title may well name the columns in a sentence.
     for group in (delimiters.replace(" ", ""), " " * (" " in delimiters)):
         for at, line in enumerate(lines):
             for delimiter in sorted(group, key=line.count, reverse=True):
-                if delimiter in line and is_header(rows.header_of(_split(line, delimiter))):
+                if delimiter in line and is_header(head.header_of(_split(line, delimiter))):
                     return at, delimiter
     return None
 

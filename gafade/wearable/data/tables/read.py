@@ -1,5 +1,6 @@
 """Opening a table of any supported kind."""
 
+import io
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import IO, Any
@@ -8,37 +9,40 @@ import numpy as np
 import pyarrow as pa
 
 from gafade.errors import InputError
+from gafade.wearable.data.packing import plain_name
 from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.source import Source
+from gafade.wearable.data.tables.binary import foreign_kind
 from gafade.wearable.data.tables.delimited import delimited_blocks
-from gafade.wearable.data.tables.rows import IsHeader
+from gafade.wearable.data.tables.head import IsHeader
+from gafade.wearable.data.tables.matlab import matlab_table
 from gafade.wearable.data.tables.table import Table, tidy
-from gafade.wearable.data.tables.workbook import workbook_blocks
+from gafade.wearable.data.tables.workbook import workbook_table
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".parquet", ".pq")
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *WORKBOOKS)
 MAX_ROWS = 500_000_000
 _ROWS_PER_BLOCK = 2**18
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as xlsx or CSV",
-    b"\x1f\x8b": "packed with gzip. Unpack it, or use zip",
-}
 
 
-def table_blocks(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Iterator[Table]:
+def table_blocks(
+    source: Source, name: str, reading: Reading, is_header: IsHeader, of_samples: bool = False
+) -> Iterator[Table]:
     """A file's table in blocks of rows, of which there is at least one. The kind is detected from the content."""
     described = source.describe(name)
+    reading.preamble, reading.sheet_title = (), ""
     with source.open(name) as file:
-        start = file.read(4)
-        file.seek(0)
-        for mark, what in _UNSUPPORTED.items():
-            if start.startswith(mark):
-                raise InputError(f"{described}: is {what}.")
-        if start == b"PAR1":
-            yield from _parquet_blocks(file, described, reading)
-        elif start == b"PK\x03\x04":
-            yield from workbook_blocks(file, described, reading, is_header)
+        start = file.peek(64)[:64]  # type: ignore[attr-defined]
+        if start.startswith(b"MATLAB ") or (plain_name(name).lower().endswith(".mat") and b"\0" in start):
+            yield matlab_table(file.read(), described, source.budget(name), reading, is_header)
+        elif what := foreign_kind(name, start):
+            raise InputError(f"{described}: is {what}.")
+        elif start.startswith(b"PAR1"):
+            yield from _parquet_blocks(file if file.seekable() else io.BytesIO(file.read()), described, reading)
+        elif start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            yield workbook_table(file.read(), described, source.budget(name), reading, is_header, of_samples)
         else:
-            yield from delimited_blocks(file, described, reading, is_header)
+            yield from delimited_blocks(file, described, reading, is_header, of_samples)
 
 
 def read_table(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Table:

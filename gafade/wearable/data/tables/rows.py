@@ -1,47 +1,14 @@
-"""What delimited text and worksheets share: finding the header, and giving the rows below it one width."""
+"""Giving the rows of delimited text one width, and dropping those that hold no values."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from gafade.errors import InputError
-from gafade.wearable.data.raw import Reading
-from gafade.wearable.data.tables.numbers import MISSING
-from gafade.wearable.data.tables.table import tidy
-
-IsHeader = Callable[[Sequence[str]], bool]
-HEADER_WITHIN_LINES = 200
-_NUMBER = re.compile(r"[+\-−]?[.,]?\d")
-_UNIT = re.compile(r"[(\[]?(m?g|m/s.{1,2}|m/\(s\^2\)|[mnuµ]?s|sec|seconds)[)\]]?", re.IGNORECASE)
-
-
-def header_of(cells: Sequence[str]) -> tuple[str, ...]:
-    """Tidy names, without the comment mark that some tools put before the first."""
-    names = [tidy(cell) for cell in cells]
-    return (names[0].lstrip("#% "), *names[1:]) if names else ()
-
-
-def with_units(header: Sequence[str], below: Sequence[Sequence[str]], reading: Reading) -> tuple[str, ...] | None:
-    """The header with its units, if the first row below it has only words, each of them above a number."""
-    if len(below) < 2:
-        return None
-    units, values = ([*map(tidy, row), *[""] * len(header)][: len(header)] for row in below[:2])
-    words = [(unit, value) for unit, value in zip(units, values, strict=True) if unit]
-    if not words or any(
-        _NUMBER.match(unit) or unit.lower().strip("-") in MISSING[1:] or not _NUMBER.match(value)
-        for unit, value in words
-    ):
-        return None
-    reading.guess("the row below the header holds units")
-    if sum(bool(_UNIT.fullmatch(unit)) for unit in units) < 3:  # Not three axes, so the names are the user's own.
-        return tuple(header)
-    return tuple(
-        f"{name} ({unit.strip('()[]')})" if _UNIT.fullmatch(unit) else name
-        for name, unit in zip(header, units, strict=True)
-    )
+from gafade.wearable.data.tables.head import COMMENT_MARKS
+from gafade.wearable.data.tables.head import IsHeader as IsHeader
 
 
 def squared_off(
@@ -50,7 +17,7 @@ def squared_off(
     """Columns and line numbers from numbered rows. Short rows are padded, and comment lines dropped."""
     kept, lines = [], []
     for line, row in rows:
-        if not row or (row[0].startswith(("#", "//", "%")) and len(row) < width):
+        if not row or (row[0].startswith(COMMENT_MARKS) and len(row) < width):
             continue
         if len(row) > width and any(cell.strip() for cell in row[width:]):
             raise InputError(

@@ -1,84 +1,113 @@
-"""xlsx worksheets."""
+"""Worksheets of xlsx, xls, xlsb and ods files."""
 
 import datetime
 import io
-import warnings
 import zipfile
-from collections.abc import Iterator
-from itertools import chain, islice
-from typing import IO, Any
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import python_calamine
 
 from gafade.errors import InputError, listing
+from gafade.wearable.data import signals
+from gafade.wearable.data.packing import Budget
 from gafade.wearable.data.raw import Reading
-from gafade.wearable.data.source import check_archive
-from gafade.wearable.data.tables import rows
-from gafade.wearable.data.tables.table import Table
+from gafade.wearable.data.tables import head
+from gafade.wearable.data.tables.table import Table, tidy
 
-_ROWS_PER_BLOCK = 50_000
+Cells = list[list[Any]]
 
 
-def workbook_blocks(file: IO[bytes], name: str, reading: Reading, is_header: rows.IsHeader) -> Iterator[Table]:
+def workbook_table(
+    content: bytes, name: str, budget: Budget, reading: Reading, is_header: head.IsHeader, of_samples: bool
+) -> Table:
     """The table on the one sheet that has a fitting header, or on the sheet that was asked for."""
-    import openpyxl
-
-    content = io.BytesIO(file.read())
     try:
-        check_archive(zipfile.ZipFile(content), name)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
-            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-        yield from _sheet_blocks(_pick_sheet(book, name, reading, is_header), name, reading, is_header)
-    except (zipfile.BadZipFile, KeyError, SyntaxError, OSError) as error:
-        raise InputError(f"{name}: not a readable xlsx workbook ({error}).") from error
+        if content.startswith(b"PK"):
+            budget.admit(zipfile.ZipFile(io.BytesIO(content)), name)
+        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        title, sheet = _pick_sheet(book, name, reading, is_header)
+        cells = sheet.to_python(skip_empty_area=False)
+    except python_calamine.PasswordError:
+        raise InputError(f"{name}: is encrypted. Save it without a password.") from None
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError, python_calamine.CalamineError, OSError) as error:
+        raise InputError(f"{name}: not a readable workbook ({error}).") from error
+    table = _table(cells, name, reading, is_header, of_samples)
+    reading.sheet_title = title
+    return table
 
 
 def _text(value: object) -> str:
-    if isinstance(value, datetime.timedelta):
-        value = (datetime.datetime.min + value).time()
-    if isinstance(value, datetime.datetime | datetime.time):
-        return value.isoformat(timespec="microseconds")
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else repr(value)
-    return "" if value is None else str(value)
+    if isinstance(value, datetime.timedelta):
+        with suppress(OverflowError):
+            value = (datetime.datetime.min + value).time()
+    if type(value) is datetime.date:  # A time stamp at midnight.
+        value = datetime.datetime.combine(value, datetime.time())
+    if isinstance(value, datetime.datetime | datetime.time):
+        return value.isoformat(timespec="microseconds")
+    return str(value)
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # Some programs store a wrong size, which would cut the table short.
-    return enumerate(([_text(value) for value in row] for row in sheet.iter_rows(values_only=True)), 1)
+def _header_row(cells: Cells, is_header: head.IsHeader) -> tuple[int, int]:
+    """How well the first fitting row fits, and its index; (0, 0) if none does."""
+    for at, row in enumerate(cells[: head.HEADER_WITHIN_LINES]):
+        if fit := is_header(head.header_of(list(map(_text, row)))):
+            return fit, at
+    return 0, 0
 
 
-def _pick_sheet(book: Any, name: str, reading: Reading, is_header: rows.IsHeader) -> Any:
-    sheets = {sheet.title.casefold(): sheet for sheet in book.worksheets}
-    if (wanted := reading.options.sheet) and wanted.casefold() in sheets:
-        return sheets[wanted.casefold()]
-    if wanted and len(sheets) > 1:
-        raise InputError(f"{name}: has no sheet {wanted!r}, only {listing(book.sheetnames)}.")
-    fitting = [
-        sheet
-        for sheet in sheets.values()
-        if any(is_header(rows.header_of(row)) for _, row in islice(_rows(sheet), rows.HEADER_WITHIN_LINES))
-    ]
-    if len(fitting) > 1:
-        raise InputError(f"{name}: has a table on each of {listing(s.title for s in fitting)}. Name one with `sheet`.")
-    return (fitting or book.worksheets)[0]
+def _pick_sheet(book: Any, name: str, reading: Reading, is_header: head.IsHeader) -> tuple[str, Any]:
+    titles = [each.name for each in book.sheets_metadata if each.typ == python_calamine.SheetTypeEnum.WorkSheet]
+    if not titles:
+        raise InputError(f"{name}: has no worksheet.")
+    wanted = reading.options.sheet
+    if named := [title for title in titles if wanted and title.casefold() == wanted.casefold()]:
+        return "", book.get_sheet_by_name(named[0])
+    if len(titles) == 1:
+        return titles[0], book.get_sheet_by_name(titles[0])
+    if wanted:
+        raise InputError(f"{name}: has no sheet {wanted!r}, only {listing(titles)}.")
+    sheets, ranks = {title: book.get_sheet_by_name(title) for title in titles}, {}
+    for title, sheet in sheets.items():
+        fit, _ = _header_row(sheet.to_python(nrows=head.HEADER_WITHIN_LINES), is_header)
+        signal = signals.split_signal(signals.words_of(title))[0]
+        ranks[title] = fit > 0, signal in signals.WITH_GRAVITY, fit, signal == signals.TOTAL, sheet.height > 0
+    best = [title for title in titles if ranks[title] == max(ranks.values())]
+    if len(best) > 1 and ranks[best[0]][0]:
+        raise InputError(f"{name}: has a table on each of {listing(best)}. Name one with `sheet`.")
+    return best[0], sheets[best[0]]
 
 
-def _sheet_blocks(sheet: Any, name: str, reading: Reading, is_header: rows.IsHeader) -> Iterator[Table]:
-    numbered = _rows(sheet)
-    top = list(islice(numbered, rows.HEADER_WITHIN_LINES))
-    if not any(any(row) for _, row in top):
+def _table(cells: Cells, name: str, reading: Reading, is_header: head.IsHeader, of_samples: bool) -> Table:
+    fit, at = _header_row(cells, is_header)
+    top = [list(map(_text, row)) for row in cells[: at + 8 if fit else head.HEADER_WITHIN_LINES]]
+    if not any(map(any, top)):
         raise InputError(f"{name}: is empty.")
-    widest = max(range(len(top)), key=lambda at: sum(map(bool, top[at][1])))
-    at = next((at for at, (_, row) in enumerate(top) if is_header(rows.header_of(row))), widest)
-    # A note beside the table is a column without a name.
-    width = max(len(row) for _, row in top[at:])
-    header = first_row = rows.header_of([*top[at][1], *[""] * width][:width])
-    if joined := rows.with_units(header, [row for _, row in top[at + 1 : at + 3]], reading):
-        header, at = joined, at + 1
-    body = ((line, row[:width]) for line, row in chain(top[at + 1 :], numbered))
-    while True:
-        block = list(islice(body, _ROWS_PER_BLOCK))
-        cells, lines = rows.without_filler(*rows.squared_off(block, width, f"{name}, row"), first_row)
-        yield Table(name, header, cells, lines, "row", reading.options.decimal)
-        if len(block) < _ROWS_PER_BLOCK:
-            return
+    if fit or not (of_samples and (found := head.head_of_samples(top, reading))):
+        at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at])))
+        found = head.head_at(top, at, reading, of_samples)
+    lines = [line for line in range(found.start, len(cells)) if not _is_filler(cells[line], found.written)]
+    columns = zip(*(cells[line] for line in lines), strict=True) if lines else [()] * len(found.names)
+    return Table(name, found.names, tuple(map(_column, columns)), np.add(lines, 1), "row", reading.options.decimal)
+
+
+def _is_filler(row: Sequence[Any], header: Sequence[str]) -> bool:
+    """An empty row, or the header again."""
+    if not isinstance(row[0], str) or not isinstance(row[-1], str):
+        return False
+    return all(isinstance(cell, str) for cell in row) and tuple(map(tidy, row)) in (("",) * len(row), header)
+
+
+def _column(cells: Sequence[Any]) -> pa.ChunkedArray:
+    """Numbers stay numbers, which saves printing and parsing them. Any other column becomes text."""
+    kinds = set(map(type, cells))
+    if kinds == {float}:
+        return pa.chunked_array([np.array(cells)])
+    if kinds == {float, str} and all(cell == "" for cell in cells if isinstance(cell, str)):
+        return pa.chunked_array([pa.array([None if cell == "" else cell for cell in cells], pa.float64())])
+    return pa.chunked_array([pa.array(list(map(_text, cells)), pa.string())])
