@@ -89,3 +89,8 @@ def split_signal(words: list[str]) -> tuple[str, list[str]]:
     if any(map(says_acceleration, own)):
         return GYROSCOPE if "angular" in own and "velocity" not in own else kind_of_acceleration(own), rest
     return next(filter(None, map(instrument_in, own)), UNSTATED), rest
+
+
+def described(signal: str) -> str:
+    """A signal's instrument, for messages."""
+    return {OTHER: OTHER, ORIENTATION: "an orientation sensor"}.get(signal, f"a {signal}")

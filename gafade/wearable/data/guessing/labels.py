@@ -1,5 +1,8 @@
 """Labels as falls or daily activities."""
 
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+
 import numpy as np
 
 from gafade.errors import InputError, listing
@@ -13,34 +16,60 @@ _OTHERS = {
 }  # fmt: skip
 
 
-def _key(label: str) -> str:
+class UnknownLabel(InputError):
+    """A sound file has a label that only the user can explain, so reading does not go on without that file."""
+
+
+def label_key(label: str) -> str:
+    """A normal form in which different spellings of one label are equal."""
     try:
         return f"{float(label.replace(',', '.')):g}"
     except ValueError:
         return simplify(label).replace("_", "") or label
 
 
+def is_fall_label(label: str, stated: Sequence[str]) -> bool | None:
+    """Whether a label means a fall; None if that is unknown. The `stated` labels of falls may be globs."""
+    key = label_key(label)
+    if stated:
+        return any(key == label_key(each) if "*" not in each else _fits(label, each) for each in stated)
+    return True if key in _FALLS else False if key in _OTHERS else None
+
+
+def _fits(label: str, glob: str) -> bool:
+    return fnmatchcase(
+        simplify(label).replace("_", ""), "*".join(simplify(part) for part in glob.split("*")).replace("_", "")
+    )
+
+
+def unknown_label(place: str, label: str, labels: Iterable[str]) -> UnknownLabel:
+    """The error that lists a set's labels."""
+    return UnknownLabel(
+        f"{place}: cannot tell whether {label!r} is a fall. The labels are {listing(labels, 40)}; "
+        "name those that are falls with `fall_labels`."
+    )
+
+
+def note_meanings(labels: Iterable[str], reading: Reading) -> None:
+    """Say how each label was understood, unless the user stated it."""
+    for label in () if reading.options.fall_labels else sorted(labels):
+        reading.guess(f"label {label!r} is {'a fall' if is_fall_label(label, ()) else 'not a fall'} (`fall_labels`)")
+
+
 def read_labels(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str], np.ndarray]:
     """Each row's index into the distinct labels, those labels, and which of them mean a fall."""
     codes, labels = table.categories(column)
-    keys = [_key(label) for label in labels]
-    if stated := reading.options.fall_labels:
-        return codes, labels, np.isin(keys, [_key(str(label)) for label in stated])
-    if unknown := [at for at, key in enumerate(keys) if key not in _FALLS | _OTHERS]:
-        row = int(np.isin(codes, unknown).argmax())
-        raise InputError(
-            f"{table.where(row, column)}: cannot tell whether {labels[codes[row]]!r} is a fall. The labels are "
-            f"{listing(labels, 12)}; name those that are falls with `fall_labels`."
-        )
-    is_fall = np.isin(keys, list(_FALLS))
-    for label, fall in sorted(zip(labels, is_fall, strict=True)):
-        reading.guess(f"label {label!r} is {'a fall' if fall else 'not a fall'} (`fall_labels`)")
-    return codes, labels, is_fall
+    meanings = [is_fall_label(label, reading.options.fall_labels) for label in labels]
+    if None in meanings:
+        row = int(np.isin(codes, [at for at, each in enumerate(meanings) if each is None]).argmax())
+        raise unknown_label(table.where(row, column), labels[codes[row]], labels)
+    note_meanings(labels, reading)
+    return codes, labels, np.array(meanings, bool)
 
 
 def read_classes(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, tuple[str, ...]] | None:
     """Each row's index into the sorted classes, and their names; None if the labels only say yes or no."""
-    if reading.options.fall_labels or {*map(_key, table.categories(column)[1])} <= _FALLS | _OTHERS:
+    if reading.options.fall_labels or {*map(label_key, table.categories(column)[1])} <= _FALLS | _OTHERS:
         return None
     codes, written = table.categories(column)
     spellings: dict[float | str, str] = {}

@@ -7,8 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gafade.errors import InputError, require_choice
+from gafade.errors import InputError, listing, require_choice
 from gafade.wearable.data.guessing.columns import time_columns
+from gafade.wearable.data.guessing.preamble import stated_rates_hz
 from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.tables.table import Table, simplify
 
@@ -30,25 +31,45 @@ class TimeReader:
         self._reading = reading
         self._last_s: float | None = None
         candidates = [] if options.source_rate_hz else time_columns(table, reading)
+        stated_hz = stated_rates_hz(reading.preamble)
+        filled = [each for each in candidates if table.has_digits(each[0]) or not len(table)]
+        candidates = filled if filled or stated_hz else candidates
         self.column: int | None = candidates[0][0] if candidates else None
         self._unit: str | None = candidates[0][1] if candidates else None
         self._day_first: bool | None = None
         self._first_date: str | None = None
         self._days: set[tuple[str, ...]] = set()
         self._guessed_from: Table | None = None
-        self.rate_hz = None if candidates else options.source_rate_hz or options.rate_hz
         if options.time_unit:
             self._unit = options.time_unit.replace("µ", "u").replace("μ", "u")
             require_choice("`time_unit`", self._unit, SECONDS)
+        elif self.column is not None and len(stated_hz) == 1 and not self._is_a_clock(table):
+            self.column = None
+        self.rate_hz = None if self.column is not None else _rate_of_rows(table, stated_hz, reading)
         if self.column is not None:
             reading.guess(f"time column: {table.header[self.column]} (`columns`)")
-        elif not self.rate_hz:
-            raise InputError(
-                f"{table.name}: has no time column. Give the rate of its rows with `source_rate_hz=HZ`, "
-                "or name the column with `columns={'time': 'NAME'}`."
-            )
-        elif not options.source_rate_hz:
-            reading.guess(f"no time column: rows taken to be at {self.rate_hz:g} Hz (`source_rate_hz`)")
+
+    @property
+    def guessed_unit(self) -> str | None:
+        """The unit of time, if it was inferred from the steps."""
+        return self._unit if self._guessed_from is not None else None
+
+    def _is_a_clock(self, table: Table) -> bool:
+        """Whether a column that was found by its name is of more use than a stated rate. It may only count rows."""
+        assert self.column is not None
+        if self._unit or "time" in self._reading.options.columns or len(table) < 2:
+            return True
+        start = table.rows(0, 300)
+        if pa.types.is_temporal(start.cells[self.column].type) or _has_dates(
+            start.cells[self.column], np.arange(len(start))
+        ):
+            return len(start.categories(self.column, blank=True)[1]) > 1
+        try:
+            values = start.numbers(self.column).astype(np.float64)
+            _guess_unit(values, table, self.column)
+        except InputError:
+            return False
+        return True
 
     def seconds(self, table: Table, rows: np.ndarray) -> np.ndarray:
         """Every row's time, NaN where it is empty. `rows` are those of one stream, to judge the unit by."""
@@ -104,9 +125,8 @@ class TimeReader:
             stamps = self._local_dates(text, table, column)
         if (wrong := (stamps.isna() & (text != "")).to_numpy()).any():
             row = int(wrong.argmax())
-            raise InputError(
-                f"{table.where(row, column)}: {text[row]!r} is not a date or time. Correct it, or give `date_format`."
-            )
+            fix = "Correct it" + ", or give `date_format`" * bool(2 * wrong.sum() > len(wrong))
+            raise InputError(f"{table.where(row, column)}: {text[row]!r} is not a date or time. {fix}.")
         seconds = stamps.dt.total_seconds().to_numpy(float, na_value=np.nan)
         if not stated and _CLOCK.fullmatch(first):  # A time of day starts again at midnight.
             period, known = _DAY_S if first.count(":") > 1 else 3600, ~np.isnan(seconds)
@@ -140,6 +160,24 @@ class TimeReader:
         hour = hour.where(half == "", hour % 12 + 12 * (half == "pm"))
         date = pd.to_datetime({"year": year.where(year > 99, year + 2000), "month": month, "day": day}, errors="coerce")
         return date - pd.Timestamp(0) + pd.to_timedelta(hour * 3600 + minute * 60 + seconds.fillna(0), unit="s")
+
+
+def _rate_of_rows(table: Table, stated_hz: list[float], reading: Reading) -> float:
+    """The rate of a table without a time column."""
+    options = reading.options
+    if options.source_rate_hz:
+        return options.source_rate_hz
+    if len(stated_hz) == 1 and not (options.rate_hz and options.assumed_header):
+        reading.guess(f"rows at {stated_hz[0]:g} Hz, as the file states (`source_rate_hz`)")
+        return stated_hz[0]
+    if not options.rate_hz:
+        rates = f", and states several rates: {listing(f'{each:g} Hz' for each in stated_hz)}" if stated_hz else ""
+        raise InputError(
+            f"{table.name}: has no time column{rates}. Give the rate of its rows with `source_rate_hz=HZ`, "
+            "or name the column with `columns={'time': 'NAME'}`."
+        )
+    reading.guess(f"no time column: rows taken to be at {options.rate_hz:g} Hz (`source_rate_hz`)")
+    return options.rate_hz
 
 
 def _has_dates(cells: pa.ChunkedArray, rows: np.ndarray) -> bool:

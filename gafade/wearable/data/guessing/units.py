@@ -1,4 +1,4 @@
-"""The unit of acceleration, inferred from gravity."""
+"""The unit of acceleration, inferred from the gravity of all the streams in a set."""
 
 import math
 from collections import Counter
@@ -8,73 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from gafade.errors import InputError, require_choice
-from gafade.wearable.data import clock
-from gafade.wearable.data.quality import blocks, magnitude
-from gafade.wearable.data.raw import Reading, Stream
+from gafade.wearable.data.guessing.gravity import PER_G, Gravity
+from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.scale import WRONG_SCALES
-from gafade.wearable.data.stamps import head_of
-from gafade.wearable.sensors import ACCELEROMETER
 
-PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
 _SPELLINGS = {"m/s^2": "m/s2", "m/s²": "m/s2", "ms2": "m/s2", "mps2": "m/s2", "m/s/s": "m/s2"}
-_FIT = (0.7, 1.4)
-_POSSIBLE_G = (0.15, 4.5)
-_MAX_SECONDS = 4096
+_POSSIBLE_G = (0.2, 4.5)
+_MOVING_G = (0.5, 3.2)
 
 
 @dataclass(frozen=True)
-class Gravity:
-    """The size of a stream's steady part, and its share of the whole signal, which is near 1 if gravity is included."""
+class Evidence:
+    """What shows one stream's unit: its gravity, and the unit that its header states. `name` is its file."""
 
-    level: float
-    share: float
-    is_integer: bool
-
-    @classmethod
-    def of(cls, stream: Stream) -> "Gravity":
-        """Measure a whole stream."""
-        time_s = stream.time_s
-        meter = GravityMeter(clock.stream_rate_hz(head_of(time_s)) if time_s[-1] > time_s[0] else len(time_s))
-        meter.add(stream.values)
-        return meter.result()
-
-    @property
-    def unit(self) -> str | None:
-        """The unit in which the stream reads about 1 g."""
-        return _unit_of(self.level)
-
-
-class GravityMeter:
-    """Measures a stream given in blocks of any size. For a long stream it keeps evenly spaced seconds."""
-
-    def __init__(self, rate_hz: float) -> None:
-        self._size, self._seen, self._stride = max(round(rate_hz), 2), 0, 1
-        self._held, self._seconds = np.empty((0, ACCELEROMETER.width), np.float32), np.empty((0, 2))
-        self._is_integer = True
-
-    def add(self, xyz: np.ndarray) -> None:
-        """Take the next samples."""
-        self._is_integer = self._is_integer and all((part == np.round(part)).all() for part in (xyz[:9], xyz))
-        xyz = np.concatenate([self._held, xyz]) if len(self._held) else xyz
-        if count := len(xyz) // self._size:
-            kept = blocks(xyz, self._size)[-self._seen % self._stride :: self._stride]
-            self._seconds, self._seen = np.concatenate([self._seconds, _measured(kept)]), self._seen + count
-        while len(self._seconds) > _MAX_SECONDS:
-            self._seconds, self._stride = self._seconds[::2], 2 * self._stride
-        self._held = xyz[count * self._size :].copy()
-
-    def result(self) -> Gravity:
-        """The gravity of the calmer half of the seconds."""
-        steady, shares = (self._seconds if self._seen else _measured(self._held[None])).T
-        calm = shares >= clock.median(shares)
-        return Gravity(clock.median(steady[calm]), clock.median(shares[calm]), self._is_integer)
-
-
-def _measured(seconds: np.ndarray) -> np.ndarray:
-    """Each second's steady part, and that part's share of the whole."""
-    steady = magnitude(seconds.mean(axis=1, dtype=np.float64))
-    whole = np.sqrt(np.einsum("ijk,ijk->i", seconds, seconds, dtype=np.float64) / seconds.shape[1])
-    return np.column_stack([steady, steady / np.where(whole > 0, whole, 1)])
+    gravity: Gravity
+    stated: str | None
+    placement: str
+    name: str
 
 
 def in_g(xyz: np.ndarray, scale: float) -> np.ndarray:
@@ -85,51 +35,102 @@ def in_g(xyz: np.ndarray, scale: float) -> np.ndarray:
 def early_counts_per_g(start: Gravity, stated: str | None, reading: Reading) -> float:
     """What to divide a live stream by, from its own start alone. Where no unit fits, the nearest is taken."""
     nearest = min(PER_G, key=lambda unit: abs(math.log(max(start.level, 1e-9) / PER_G[unit])))
-    return _given(reading) or PER_G[start.unit or stated or _unit_with_wrong_range(start.level) or nearest]
+    return _given(reading) or PER_G[start.unit or stated or _likely_unit(start) or nearest]
 
 
-def counts_per_g(streams: Sequence[Gravity], stated: str | None, name: str, reading: Reading) -> list[float]:
-    """What to divide each stream of one accelerometer's columns by. `stated` comes from the header.
+def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
+    """What to divide each stream by.
 
-    A stream whose own gravity fits a unit gets that unit, since one table may hold several devices. The others get
-    the most common unit, unless only another unit with a wrong range explains them. The rescaler then handles those.
+    A stream whose own gravity fits a unit gets that unit, since a set may hold several devices. The others get the
+    usual unit of their placement, unless that is impossible and another explains them.
     """
-    levels, shares = [each.level for each in streams], [each.share for each in streams]
-    level = float(np.median(levels))
     given = _given(reading)
-    is_faint = level / (given or PER_G[stated or "g"]) < 0.15 and not _unit_of(level)
-    if np.median(shares) < 0.5 or is_faint:
+    usable = [each for each in streams if not lacks_gravity(each, given)]
+    if not usable:
         raise InputError(
-            f"{name}: gravity seems to have been removed from these signals; their steady part is only "
-            f"{level:.2g}. Fall detection needs it, so export the raw acceleration, not the linear or user one."
+            f"{streams[0].name}: gravity seems to have been removed from these signals. Fall detection needs it, so "
+            "export the raw acceleration. If gravity is in a file of its own, give the folder, or list both files."
         )
     if given:
         return [given] * len(streams)
-    own = [_unit_of(each) for each in levels]
-    votes = Counter(unit for unit in own if unit)
-    usual = votes.most_common(1)[0][0] if 2 * votes.total() >= len(own) else None
-    if stated and usual not in (stated, None):
-        raise InputError(
-            f"{name}: its header says {stated}, but it reads {level:.4g} at rest. Perhaps give `units={usual!r}`."
+    groups: dict[tuple[str, str | None], list[Evidence]] = {}
+    for each in usable:
+        groups.setdefault((each.placement, each.stated), []).append(each)
+    usual = {key: _usual_unit(group, usable) for key, group in groups.items()}
+    units = [_own_unit(each.gravity, usual.get((each.placement, each.stated), each.stated or "g")) for each in streams]
+    for unit, stated in dict.fromkeys((unit, each.stated) for unit, each in zip(units, streams, strict=True)):
+        reading.guess(
+            f"acceleration in {unit}, inferred from {'the header' if unit == stated else 'gravity'} (`units`)"
         )
-    if not stated and usual == "mg" and 1016 < level < 1032 and all(each.is_integer for each in streams):
+    return [PER_G[unit] for unit in units]
+
+
+def lacks_gravity(stream: Evidence, scale: float | None) -> bool:
+    """Whether gravity was removed from a stream. `scale` is its counts per g, if that is known."""
+    return stream.gravity.is_absent(scale or PER_G[stream.stated or "g"])
+
+
+def _usual_unit(group: Sequence[Evidence], everything: Sequence[Evidence]) -> str:
+    """The unit of the streams that share a placement and a header."""
+    stated, name, gravities = group[0].stated, group[0].name, [each.gravity for each in group]
+    still = [each for each in gravities if each.is_still]
+    level, voted = float(np.median([each.level for each in still or gravities])), _vote(still or gravities)
+    others = [each.gravity for each in everything if (each.placement, each.stated) != (group[0].placement, stated)]
+    if stated and voted not in (stated, None):
+        agree = all(each.gravity.unit in (voted, None) for each in everything)
+        fix = f"Perhaps give `units={voted!r}`." if agree else "Other streams have other units, so correct the header."
+        raise InputError(f"{name}: its header says {stated}, but it reads {level:.4g} at rest. {fix}")
+    if not stated and voted == "mg" and still and 1016 < level < 1032 and all(each.is_integer for each in gravities):
         raise InputError(
             f"{name}: reads {level:.0f} at rest, so it may be mg or raw counts. "
             "Give `units='mg'` or `counts_per_g=1024`."
         )
-    if not (usual := stated or usual or _unit_with_wrong_range(level)):
-        raise InputError(
-            f"{name}: reads {level:.4g} at rest, which is not 1 g in g, mg or m/s². For raw counts give the scale, "
-            f"probably `counts_per_g={2 ** round(math.log2(level)):g}`. Otherwise give `units`."
-        )
-    for at, each in enumerate(levels):
-        if not own[at] and not _POSSIBLE_G[0] <= each / PER_G[usual] <= _POSSIBLE_G[1]:
-            own[at] = _unit_with_wrong_range(each)
-    for unit in dict.fromkeys(unit or usual for unit in own):
-        reading.guess(
-            f"acceleration in {unit}, inferred from {'the header' if unit == stated else 'gravity'} (`units`)"
-        )
-    return [PER_G[unit or usual] for unit in own]
+    typical = min(still or gravities, key=lambda each: abs(each.level - level))
+    elsewhere = _vote(others)
+    if elsewhere and not _POSSIBLE_G[0] <= level / PER_G[elsewhere] <= _POSSIBLE_G[1]:
+        elsewhere = None
+    fitting = Counter(each.unit for each in gravities if each.unit).most_common(1)
+    if unit := stated or voted or elsewhere or _likely_unit(typical) or (not still and fitting and fitting[0][0]):
+        return unit
+    raise InputError(f"{name}: reads {level:.4g}{' at rest' * bool(still)}, {_advice(level, still, everything)}")
+
+
+def _advice(level: float, still: Sequence[Gravity], everything: Sequence[Evidence]) -> str:
+    """A scale applies to every stream, so one is named only if it is right for all of them."""
+    cause = "which is not 1 g in g, mg or m/s²."
+    if any(each.gravity.unit and each.gravity.is_still for each in everything):
+        return f"{cause} Other streams are in one of those, so convert this one, or leave it out with `placements`."
+    scale = 2.0 ** round(math.log2(level))
+    levels = [each.gravity.level / scale for each in everything if each.gravity.is_still]
+    if still and scale >= 16 and np.mean(np.abs(np.subtract(levels, 1)) < 0.12) >= 0.9:
+        return f"{cause} For raw counts give the scale, probably `counts_per_g={scale:g}`. Otherwise give `units`."
+    return f"{cause} Give `units`, or for raw counts the scale from the sensor's data sheet with `counts_per_g`."
+
+
+def _vote(gravities: Sequence[Gravity]) -> str | None:
+    """The most common unit, if at least half of the streams fit one."""
+    votes = Counter(each.unit for each in gravities if each.unit)
+    return votes.most_common(1)[0][0] if votes and 2 * votes.total() >= len(gravities) else None
+
+
+def _own_unit(gravity: Gravity, usual: str) -> str:
+    if _POSSIBLE_G[0] <= gravity.level / PER_G[usual] <= _POSSIBLE_G[1] or gravity.is_absent():
+        return usual
+    return gravity.unit or _likely_unit(gravity) or usual
+
+
+def _likely_unit(gravity: Gravity) -> str | None:
+    """The unit of a stream that does not read 1 g, because it never rests or because its range setting is wrong.
+
+    mg and whole numbers are left out, because 250 mg (a wrong range) looks the same as 256 counts per g.
+    """
+    for unit in ("g", "m/s2"):
+        level_g = gravity.level / PER_G[unit]
+        if any(abs(level_g / scale - 1) < 0.08 for scale in WRONG_SCALES):
+            return unit
+        if gravity.share < 0.99 and not gravity.is_integer and _MOVING_G[0] <= level_g <= _MOVING_G[1]:
+            return unit
+    return None
 
 
 def _given(reading: Reading) -> float | None:
@@ -141,17 +142,3 @@ def _given(reading: Reading) -> float | None:
     unit = _SPELLINGS.get(units.lower(), units.lower())
     require_choice("`units`", unit, PER_G)
     return PER_G[unit]
-
-
-def _unit_of(level: float) -> str | None:
-    return next((unit for unit, per_g in PER_G.items() if _FIT[0] <= level / per_g <= _FIT[1]), None)
-
-
-def _unit_with_wrong_range(level: float) -> str | None:
-    """The unit of a sensor whose range setting is wrong. The rescaler then repairs or flags its streams.
-
-    mg is left out, because 250 mg (a wrong range) looks the same as 256 counts per g.
-    """
-    return next(
-        (unit for unit in ("g", "m/s2") for scale in WRONG_SCALES if abs(level / PER_G[unit] / scale - 1) < 0.08), None
-    )

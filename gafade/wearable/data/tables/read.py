@@ -12,6 +12,7 @@ from gafade.errors import InputError
 from gafade.wearable.data.packing import plain_name
 from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.source import Source
+from gafade.wearable.data.tables import decoding
 from gafade.wearable.data.tables.binary import foreign_kind
 from gafade.wearable.data.tables.delimited import delimited_blocks
 from gafade.wearable.data.tables.head import IsHeader
@@ -43,6 +44,13 @@ def table_blocks(
             yield workbook_table(file.read(), described, source.budget(name), reading, is_header, of_samples)
         else:
             yield from delimited_blocks(file, described, reading, is_header, of_samples)
+
+
+def may_have_blocks(source: Source, name: str) -> bool:
+    """Whether a file may come in several blocks. Workbooks and MATLAB files are always read whole."""
+    plain = plain_name(name).lower()
+    is_packed = plain != name.lower() or plain.endswith((".parquet", ".pq"))
+    return not plain.endswith((".mat", *WORKBOOKS)) and (is_packed or source.size(name) > decoding.BLOCK_BYTES)
 
 
 def read_table(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Table:
