@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 from rich.console import Console
@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from gafade.errors import Notice
 
 _SECONDS_PER_LINE = 10
+_QUIET_S = 1.0
 
 
 # How `say` words the settings that a message names. The command line sets it while a command runs.
@@ -61,6 +62,21 @@ def progress_bar(title: str, enabled: bool = True, first: float = 0.0) -> Iterat
             yield update
     else:
         say(title, enabled)
+        yield update
+
+
+@contextmanager
+def late_progress_bar(title: str, enabled: bool = True) -> Iterator[Callable[[float], None]]:
+    """The same for work that is usually quick: nothing is shown during its first second."""
+    started, shown = time.monotonic(), list[Callable[[float], None]]()
+    with ExitStack() as stack:
+
+        def update(share: float) -> None:
+            if enabled and not shown and share < 1 and time.monotonic() - started > _QUIET_S:
+                shown.append(stack.enter_context(progress_bar(title, first=share)))
+            if shown:
+                shown[0](share)
+
         yield update
 
 

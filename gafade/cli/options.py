@@ -84,6 +84,7 @@ def subset(
 
 def reading(
     format: Annotated[str | None, _files("NAME", "umafall, sisfall, fallalld, cogent, manifest or table.")] = None,
+    layout: Annotated[str | None, _files("PATTERN", "What paths mean, as in '{subject}/{label}/*.csv'.")] = None,
     units: Annotated[str | None, _files("UNIT", "Of acceleration: g, mg or m/s2.")] = None,
     counts_per_g: Annotated[float | None, _files("N", "The scale of raw counts.")] = None,
     time_unit: Annotated[str | None, _files("UNIT", "s, ms, us or ns.")] = None,
@@ -91,11 +92,11 @@ def reading(
     source_rate: Annotated[float | None, _files("HZ", "The rate of the rows; any time column is ignored.")] = None,
     align: Annotated[str | None, _files("HOW", "Join placements by their clock (default) or their start.")] = None,
     fall_labels: Annotated[str | None, _files("A,B", "The labels that mean a fall; no others do.")] = None,
-    columns: Annotated[str | None, _files("ROLE=NAME,..", "Name columns, as in x=a1,y=a2,z=a3,time=t.")] = None,
+    columns: Annotated[str | None, _files("ROLE=NAME,..", "Columns by name or number: x=3,y=4,z=5,time=t.")] = None,
     encoding: Annotated[str | None, _files("NAME", "Of text, as in cp1250.")] = None,
     delimiter: Annotated[str | None, _files("CHAR", "Between cells: a character, tab or space.")] = None,
     decimal: Annotated[str | None, _files("CHAR", "The decimal mark: . or ,")] = None,
-    sheet: Annotated[str | None, _files("NAME", "The worksheet of an xlsx file.")] = None,
+    sheet: Annotated[str | None, _files("NAME", "The worksheet of a workbook.")] = None,
     no_rescale: Annotated[bool, _files(None, "Flag a wrong range setting, but keep the data.", "--no-rescale")] = False,
 ) -> Options:
     """Answers to what a reader would otherwise guess."""

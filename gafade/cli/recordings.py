@@ -16,17 +16,31 @@ _DETECTORS = (
     "wavelet-gate, window-forest or state-machine."
 )
 # The faults that can cost alarms are named, and the others only counted.
-_NAMED_FAULTS = ("damaged", "missing placement", "short stream")
+_NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing placement", "short stream")
 _MAX_NAMED = 10
 
 
 @with_groups(groups.subset, groups.reading)
-def inspect(data: DataPath, options: Options, as_json: AsJson = False) -> None:
+def inspect(
+    data: DataPath,
+    options: Options,
+    write_manifest: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draft a manifest of the files, to correct by hand.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
     """Show what the data holds, what was guessed, and what is wrong with it."""
+    from gafade.jobs import draft
     from gafade.progress import say
-    from gafade.report.dataset import data_listing, describe
+    from gafade.report.dataset import data_listing, describe, draft_listing
+    from gafade.runs.settings import filled
+    from gafade.wearable.data.raw import ReadOptions
 
     say("Reading the recordings")
+    if write_manifest:
+        columns = draft.write_manifest(data, write_manifest, filled(ReadOptions, options))
+        print(json.dumps(columns, indent=2) if as_json else draft_listing(columns, write_manifest))
+        return
     found = describe(gafade.load(data, **options))
     print(json.dumps(found, indent=2) if as_json else data_listing(found))
 

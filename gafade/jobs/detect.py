@@ -2,25 +2,29 @@
 
 import copy
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from gafade.errors import InputError, listing
-from gafade.wearable.data.assemble import assemble, complete_recording
-from gafade.wearable.data.formats import samples
+from gafade.wearable.data import samples, signals
+from gafade.wearable.data.assemble import assemble, complete_recording, note_passed_over, nothing_usable
+from gafade.wearable.data.formats import folder
 from gafade.wearable.data.live.notes import DIFFERENCE, STOPPED, Notes, Tell
 from gafade.wearable.data.live.table import LiveTable
 from gafade.wearable.data.live.track import Chunk
 from gafade.wearable.data.load import FORMATS, recognise
 from gafade.wearable.data.model import Fault, Recording
-from gafade.wearable.data.raw import RawRecording, Reading, ReadOptions, Stream, placement_for
+from gafade.wearable.data.raw import RawRecording, Reading, ReadOptions, placement_for
+from gafade.wearable.data.sets.entry import Entry
+from gafade.wearable.data.sets.files import read_files
 from gafade.wearable.data.source import Source
 from gafade.wearable.data.tables.delimited import delimited_blocks
-from gafade.wearable.data.tables.read import read_table, table_blocks
+from gafade.wearable.data.tables.read import may_have_blocks, table_blocks
 from gafade.wearable.data.tables.table import Table
 from gafade.wearable.detection.detector import Detector
 from gafade.wearable.sensors import channel_names
@@ -58,7 +62,7 @@ class Detection:
     def __init__(self, detector: Detector, data: str, options: dict[str, Any], tell: Tell | None = None) -> None:
         self._detector, self._data, self._tell = detector, data, tell or (lambda _: None)
         channels = channel_names(detector.placements)
-        self.reading = Reading(ReadOptions(**options, labelled=False, assumed_header=channels))
+        self.reading = Reading(ReadOptions(**options, labelled=False, assumed_header=channels), progress=True)
         self.recordings = 0
 
     def __iter__(self) -> Iterator[Row]:
@@ -75,34 +79,44 @@ class Detection:
             yield from self._tables(source) if format_name == "table" else self._whole(source, format_name)
 
     def _tables(self, source: Source) -> Iterator[Row]:
-        """If there are several tables, one that cannot be read is left out and reported, and gives no alarms."""
-        names, tables = samples.table_names(source), []
-        for name in names:
-            stem = str(PurePosixPath(name).with_suffix(""))
-            rows = self._large_table(source, name, stem, seen := _Seen(Reading(self.reading.options)))
-            if rows is None:
-                try:
-                    raws = self._raw_recordings(source, name, stem, seen := _Seen(Reading(self.reading.options)))
-                except InputError as error:
-                    if len(names) == 1:
-                        raise
-                    self.reading.damaged(name, error)
-                    continue
-                rows = list(self._loaded(raws, seen))
-            self.reading.faults += [fault for fault in seen.reading.faults if fault.kind != STOPPED]
-            self.reading.guesses += seen.reading.guesses
+        """A large table that is a recording by itself is streamed. All other files are read as `load` reads them."""
+        placements, reading = self._detector.placements, self.reading
+        entries, tables, rest = folder.entries(source, reading), [], []
+        files = Counter(entry.session for entry in entries)
+        for entry in entries:
+            seen = _Seen(Reading(reading.options))
+            if files[entry.session] > 1 or (rows := self._large_table(source, entry, seen)) is None:
+                rest.append(entry)
+                continue
+            reading.faults += [fault for fault in seen.reading.faults if fault.kind != STOPPED]
+            reading.guesses += seen.reading.guesses
             tables.append(seen)
             yield from rows
+        if rest:
+            sole = placements[0] if len(placements) == 1 else None
+            reading.options = replace(reading.options, placements=placements, sole_placement=sole)
+            contents = read_files(source, rest, reading)
+            raws = folder.recordings(source, contents, reading, qualified=False, has_others=bool(tables))
+            tables.append(_Seen(reading))
+            yield from self._loaded(raws, tables[-1])
+        note_passed_over(reading)
         self._conclude(tables, str(source.path))
 
-    def _large_table(self, source: Source, name: str, stem: str, seen: _Seen) -> list[Row] | None:
+    def _large_table(self, source: Source, entry: Entry, seen: _Seen) -> list[Row] | None:
         """The alarms of a table of several blocks, in constant memory; None if it is small or must be loaded whole."""
+        placements = self._detector.placements
+        is_plain = (
+            entry.signal in signals.WITH_GRAVITY and not entry.stated and entry.placement in ("", *placements[:1])
+        )
+        if not is_plain or (entry.subject and seen.reading.options.subjects) or not may_have_blocks(source, entry.path):
+            return None
         with suppress(InputError):  # Loading it whole then either succeeds or gives the error that `load` gives.
-            blocks = table_blocks(source, name, seen.reading, samples.header_test(seen.reading))
+            blocks = table_blocks(source, entry.path, seen.reading, samples.header_test(seen.reading), True)
             first = list(islice(blocks, 2))
             if len(first) > 1:
                 taken = (first.pop(0) for _ in range(2))
-                return list(self._streamed(chain(taken, blocks), stem, seen, _refuse_difference))
+                rows = self._streamed(chain(taken, blocks), entry.session, seen, _refuse_difference)
+                return [(row[0] or entry.subject, *row[1:]) for row in rows]
         return None
 
     def _streamed(self, blocks: Iterable[Table], stem: str, seen: _Seen, tell: Tell) -> Iterator[Row]:
@@ -116,19 +130,15 @@ class Detection:
             yield from _push(watches[key], chunk)
         seen.subjects, seen.placements, seen.recordings = table.subjects, table.placements, len(watches)
 
-    def _raw_recordings(self, source: Source, name: str, stem: str, seen: _Seen) -> list[RawRecording]:
-        table = read_table(source, name, seen.reading, samples.header_test(seen.reading))
-        grouped: dict[tuple[str, str], dict[str, Stream]] = {}
-        for piece in samples.SampleReader(table, seen.reading, stem).pieces(table):
-            seen.subjects.add(piece.subject)
-            if seen.reading.options.wants(piece.subject):
-                seen.placements.add(placement := placement_for(piece.placement, self._detector.placements))
-                grouped.setdefault((piece.subject, piece.recording), {})[placement] = piece.stream
-        return [RawRecording(recording, subject, streams) for (subject, recording), streams in grouped.items()]
-
     def _loaded(self, raws: list[RawRecording], seen: _Seen) -> Iterator[Row]:
+        placements = self._detector.placements
         for raw in raws:
-            if recording := complete_recording(raw, self._detector.placements, self._detector.rate_hz, seen.reading):
+            seen.subjects.add(raw.subject)
+            if not seen.reading.options.wants(raw.subject):
+                continue
+            raw = replace(raw, streams={placement_for(name, placements): each for name, each in raw.streams.items()})
+            seen.placements.update(raw.streams)
+            if recording := complete_recording(raw, placements, self._detector.rate_hz, seen.reading):
                 seen.recordings += 1
                 yield from self._alarms(recording)
 
@@ -140,8 +150,7 @@ class Detection:
         if subjects and not placements:
             raise self.reading.options.no_subject_error(name, sorted(subjects))
         if not placements:
-            damage = [f"{fault.recording}: {fault.detail}" for fault in self.reading.faults if fault.kind == "damaged"]
-            raise InputError(f"{name}: holds no usable recording. {listing(damage, 2)}".strip())
+            raise nothing_usable(name, self.reading)
         if missing := [placement for placement in self._detector.placements if placement not in placements]:
             raise InputError(
                 f"{name}: the detector needs {listing(missing)}, but the data has {listing(sorted(placements))}. "

@@ -47,6 +47,7 @@ def evaluate(
     subjects: str | None = None,
     rate_hz: float | None = None,
     format: str | None = None,
+    layout: str | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
     rescale: bool = True,
@@ -55,7 +56,7 @@ def evaluate(
     source_rate_hz: float | None = None,
     align: str = "clock",
     fall_labels: Labels | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -80,11 +81,11 @@ def evaluate(
     kind, settings = PUBLISHED_DETECTORS[detector], trial.settings(given)
 
     say("Reading the recordings", execution.progress)
-    train = tested = _read(data, reading, None if rate_hz else kind.RATE_HZ, vertical)
+    train = tested = _read(data, reading, None if rate_hz else kind.RATE_HZ, vertical, progress)
     if test is not None:
         base = ReadOptions() if isinstance(test, Dataset) else reading
         of_test = replace(base, subjects=test_subjects, placements=(test_placement or train.placement,))
-        tested = _read(test, of_test, train.dataset.rate_hz, test_vertical)
+        tested = _read(test, of_test, train.dataset.rate_hz, test_vertical, progress)
     require_learnable(train.activities, train.dataset.source, held_out=False)
 
     form = str(variant or next(iter(kind.VARIANTS), "")).lower()
@@ -173,13 +174,15 @@ class _Trial:
         return settings
 
 
-def _read(data: Data, reading: ReadOptions, rate_hz: float | None, vertical: str | None) -> benchmark.Worn:
+def _read(
+    data: Data, reading: ReadOptions, rate_hz: float | None, vertical: str | None, progress: bool
+) -> benchmark.Worn:
     if len(reading.placements) > 1:
         raise InputError("A published detector uses one sensor. Give `placements` one name.")
-    dataset = read_dataset(data, reading)
+    dataset = read_dataset(data, reading, progress)
     placement = dataset.placements[0]
     if len(dataset.placements) > 1:  # Read again, so that the rate is this placement's own.
-        dataset = read_dataset(data, replace(reading, placements=(placement,)))
+        dataset = read_dataset(data, replace(reading, placements=(placement,)), progress)
         dataset = replace(dataset, guesses=(*dataset.guesses, f"placement: {placement} (`placements`)"))
     # The rate is converted only now. Given to the reader, it would be taken for the rate of a table that has no time.
     dataset = complete_recordings(read_dataset(dataset, ReadOptions(rate_hz=rate_hz)), (placement,))

@@ -23,6 +23,7 @@ def load(
     subjects: str | None = None,
     rate_hz: float | None = None,
     format: str | None = None,
+    layout: str | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
     rescale: bool = True,
@@ -31,16 +32,17 @@ def load(
     source_rate_hz: float | None = None,
     align: str = "clock",
     fall_labels: Labels | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    progress: bool = True,
 ) -> Dataset:
     """Read recordings from a file, a folder, a zip or a DataFrame onto one uniform clock, in g.
 
-    A `Dataset` is narrowed instead. The result's `guesses` and `faults` tell what was inferred, and what was left out
-    or flagged. Every option after the first three answers something that is otherwise guessed.
+    A `Dataset` is narrowed instead. The result's `guesses`, `faults` and `warnings` tell what was inferred, what was
+    left out or flagged, and what may mislead a score. The options from `format` on answer what is otherwise guessed.
 
     Parameters
     ----------
@@ -48,13 +50,15 @@ def load(
     subjects : the subjects to keep, as globs with commas between them
     rate_hz : the rate to work at; by default that of the slowest placement
     format : "umafall", "sisfall", "fallalld", "cogent", "manifest" or "table"
+    layout : what the parts of each file's path mean, as in "{subject}/{label}/*.csv"
     units, counts_per_g : the unit of acceleration ("g", "mg" or "m/s2"), or the scale of raw counts
     rescale : whether to repair stretches that were recorded with the wrong range setting
     time_unit, date_format : "s", "ms", "us" or "ns"; or a format such as "%d/%m/%Y %H:%M:%S.%f"
     source_rate_hz : the rate of the rows; any time column is then ignored
     align : join placements by their "clock" or by their "start"
-    fall_labels : the labels that mean a fall; no others do
-    columns : column names by role, as in {"x": "a1", "y": "a2", "z": "a3", "time": "t"}
+    fall_labels : the labels that mean a fall; no others do. They may be globs, as in "F*"
+    columns : column names or numbers (from 1) by role, as in {"x": "a1", "y": "a2", "z": "a3", "time": 1}
     encoding, delimiter, decimal, sheet : how a table is written, and which worksheet holds it
+    progress : whether to show progress when reading takes long
     """
-    return read_dataset(data, filled(ReadOptions, locals()))
+    return read_dataset(data, filled(ReadOptions, locals()), progress)

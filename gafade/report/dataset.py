@@ -1,12 +1,16 @@
 """What `gafade inspect` shows."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
+from gafade.errors import listing
 from gafade.report.text import table, titled
 from gafade.report.words import count
 from gafade.runs.summary import stored_notes
+from gafade.wearable.data.clock import nominal_rates_hz
 from gafade.wearable.data.model import Dataset
+from gafade.wording import with_flags
 
 _FAULTS_SHOWN = 3
 
@@ -38,6 +42,7 @@ def describe(dataset: Dataset) -> dict[str, Any]:
             name: {
                 **tally([recording for recording in recordings if name in recording.signals]),
                 "source_rate_hz": dataset.source_rates_hz.get(name, dataset.rate_hz),
+                "source_rates_hz": _rates(dataset, name),
                 "mean_magnitude_g": round(dataset.mean_magnitude_g(name), 4),
             }
             for name in placements
@@ -45,7 +50,28 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         "by_subject": {name: tally([each for each in recordings if each.subject == name]) for name in dataset.subjects},
         "guesses": notes["guesses"],
         "faults": [*notes["faults"], *lacking],
+        "passed_over": dict(dataset.passed_over),
+        "warnings": list(map(with_flags, dataset.warnings)),
     }
+
+
+def _rates(dataset: Dataset, placement: str) -> list[float]:
+    """The different rates at which a placement was recorded."""
+    measured = [each.as_recorded[placement].rate_hz for each in dataset.recordings if placement in each.as_recorded]
+    return sorted(set(nominal_rates_hz(measured))) or [dataset.rate_hz]
+
+
+def draft_listing(columns: dict[str, list[str]], path: Path) -> str:
+    """What a drafted manifest holds, and what to do next."""
+    facts = {"Wrote": [f"{path}, with {count(len(columns['file']), 'file')}"]}
+    for role in ("subject", "placement", "label"):
+        counted = sorted(Counter(text or "empty" for text in columns[role]).items())
+        facts[f"{role.capitalize()}s"] = [listing((f"{text} ({times})" for text, times in counted), 12)]
+    facts["Next"] = [
+        "Correct it: each label must be fall or adl, and the files of one trial need one recording name.",
+        "An empty cell is taken from the file's own columns. Then give the manifest in place of the data.",
+    ]
+    return titled(facts)
 
 
 def data_listing(found: dict[str, Any]) -> str:
@@ -61,7 +87,13 @@ def data_listing(found: dict[str, Any]) -> str:
         "Guessed": found["guesses"] or ["nothing"],
     }
     placements = [
-        (name, each["recordings"], each["falls"], f"{each['source_rate_hz']:g}", f"{each['mean_magnitude_g']:.3f}")
+        (
+            name,
+            each["recordings"],
+            each["falls"],
+            listing((f"{rate:g}" for rate in each["source_rates_hz"]), 4),
+            f"{each['mean_magnitude_g']:.3f}",
+        )
         for name, each in found["placements"].items()
     ]
     subjects = [(name, each["recordings"], each["falls"]) for name, each in found["by_subject"].items()]
@@ -71,7 +103,7 @@ def data_listing(found: dict[str, Any]) -> str:
         table(("subject", "recordings", "falls"), subjects),
         _fault_listing(found["faults"]),
     ]
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, *([titled({"Warnings": found["warnings"]})] if found["warnings"] else [])])
 
 
 def _fault_listing(faults: list[dict[str, str]]) -> str:

@@ -12,11 +12,11 @@ from support import QUICK, untrained
 import gafade
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.data.assemble import assemble
-from gafade.wearable.data.formats.samples import Piece
 from gafade.wearable.data.live.notes import Notes
 from gafade.wearable.data.live.sensor import LiveSensor
 from gafade.wearable.data.live.track import Track
 from gafade.wearable.data.raw import RawRecording, Reading, Stream
+from gafade.wearable.data.samples import Piece
 from gafade.wearable.device import toolchain
 from gafade.wearable.device.export import c_sources
 from gafade.wearable.device.footprint import footprint

@@ -1,6 +1,6 @@
 """From what a reader found to a checked dataset on one clock."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -10,7 +10,7 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.wearable.data import clock
 from gafade.wearable.data.cleaner import Cleaner
-from gafade.wearable.data.model import Activity, Dataset, Fault, Recording, by_priority
+from gafade.wearable.data.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
 from gafade.wearable.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream
 from gafade.wearable.data.stamps import RateMeter
 from gafade.wearable.sensors import instrument_of
@@ -28,8 +28,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
         for placement, rate in measured.items():
             by_placement[placement].append(rate)
     if not by_placement:
-        damage = [f"{fault.recording}: {fault.detail}" for fault in reading.faults if fault.kind == "damaged"]
-        raise InputError(f"{source}: holds no usable recording. {listing(damage, 2)}".strip())
+        raise nothing_usable(source, reading)
     source_rates = {name: clock.nominal_rate_hz(by_placement[name]) for name in by_priority(list(by_placement))}
     rate_hz = reading.options.rate_hz or min(source_rates.values())
     if not 0.5 <= rate_hz <= MAX_RATE_HZ:
@@ -41,14 +40,37 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
         raise InputError(f"{source}: would hold over {MAX_SAMPLES:,} samples at {rate_hz:g} Hz. Lower `rate_hz`.")
     if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not reading.options.rate_hz:
         reading.guess(f"working rate: {rate_hz:g} Hz, that of the slowest placement (`rate_hz`)")
+    for name in source_rates:
+        if len(counted := Counter(clock.nominal_rates_hz(by_placement[name]))) > 1:
+            mixed = listing(f"{rate:g} Hz ({times:,})" for rate, times in sorted(counted.items()))
+            reading.guess(f"mixed rates in {name}: {mixed}; all are resampled to {rate_hz:g} Hz (`rate_hz`)")
+    note_passed_over(reading)
     recordings = []
     while raws:  # Popping frees each raw recording as soon as it has been resampled.
         raw = raws.pop()
         if measured := rates.pop(raw):
             recordings.append(_on_clock(raw, measured, rate_hz, reading))
+        else:
+            reading.left_out[raw.name] = "damaged", _has_fall(raw)
     return Dataset(
-        tuple(recordings), rate_hz, source, format_name, source_rates, tuple(reading.faults), tuple(reading.guesses)
-    )
+        tuple(recordings), rate_hz, source, format_name, source_rates, tuple(reading.faults), tuple(reading.guesses),
+        (), reading.passed_over, reading.left_out, tuple(sorted(reading.labels)), reading.unlabelled,
+    )  # fmt: skip
+
+
+def nothing_usable(source: str, reading: Reading) -> InputError:
+    """The error for a source of which every file was left out."""
+    causes = [f"{fault.recording}: {fault.detail}" for fault in reading.faults if "left out: " in fault.detail]
+    return InputError(f"{source}: holds no usable recording. {listing(causes, 2)}".strip())
+
+
+def note_passed_over(reading: Reading) -> None:
+    """Name the sound files that were not needed, by reason."""
+    by_reason = defaultdict(list)
+    for name, why in sorted(reading.passed_over.items()):
+        by_reason[why].append(name)
+    for why, names in by_reason.items():
+        reading.guess(f"passed over {listing(names, 3)}: {why}")
 
 
 def complete_recording(
@@ -89,7 +111,12 @@ def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> lis
         else:
             missing = ", ".join(options.placements)
             reading.faults.append(Fault("missing placement", raw.name, missing, "recording left out"))
+            reading.left_out[raw.name] = "missing placement", _has_fall(raw)
     return kept
+
+
+def _has_fall(raw: RawRecording) -> bool | None:
+    return any(change.is_fall for change in raw.label_changes) if raw.label_changes else None
 
 
 def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
@@ -120,9 +147,9 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
     ticks = np.concatenate([np.arange(*run) for run in runs])
     cuts = np.flatnonzero(np.diff(ticks) > 1) + 1
     skips = tuple((int(at), float(ticks[at] - ticks[at - 1] - 1) / rate_hz) for at in cuts)
-    return Recording(
-        raw.name, raw.subject, rate_hz, signals, _activities(raw, ticks / rate_hz, min(origins.values())), skips
-    )
+    activities = _activities(raw, ticks / rate_hz, min(origins.values()))
+    as_recorded = {name: AsRecorded(rates[name], *cleaner.quality.range_g) for name, cleaner in cleaners.items()}
+    return Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded)
 
 
 def _cleaner(sensor: str, stream: Stream, whole_rate_hz: float, rate_hz: float, options: ReadOptions) -> Cleaner:

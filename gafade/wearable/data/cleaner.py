@@ -14,7 +14,7 @@ class Cleaner:
 
     def __init__(self, instrument: Instrument, rate_hz: float, rescale: bool) -> None:
         self.rate_hz = rate_hz
-        self._smoother, self._quality = StampSmoother(rate_hz), QualityCheck(instrument, rate_hz)
+        self._smoother, self.quality = StampSmoother(rate_hz), QualityCheck(instrument, rate_hz)
         self._rescaler = Rescaler(rate_hz, rescale) if instrument.is_accelerometer else None
         self._waiting = Stream.empty(instrument)
 
@@ -27,10 +27,10 @@ class Cleaner:
         count = min(len(time_s), len(values))
         self._waiting = Stream(time_s[count:].copy(), values[count:].copy())
         settled = Stream(time_s[:count], values[:count])
-        self._quality.add(settled)
+        self.quality.add(settled)
         return settled
 
     def findings(self, origin_s: float, duration_s: float) -> list[Finding]:
         """What was wrong with the stream, in a recording that starts at `origin_s` on its clock."""
         of_scale = self._rescaler.findings() if self._rescaler else []
-        return of_scale + self._quality.findings(origin_s, duration_s)
+        return of_scale + self.quality.findings(origin_s, duration_s)

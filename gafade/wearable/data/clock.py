@@ -16,6 +16,7 @@ MAX_STEP_BACK_S = 1.0
 SAME_RATE = 1.1
 FILTER_TICKS = 4
 _STEADY_SHARE = 0.9
+_ONE_RATE = 1.035  # Tells 100 Hz from 104 Hz.
 
 
 def sample_order(time_s: np.ndarray) -> np.ndarray | None:
@@ -56,9 +57,20 @@ def median(values: np.ndarray) -> float:
 
 
 def nominal_rate_hz(rates_hz: Sequence[float]) -> float:
-    """The nominal rate: the median of the measured rates, rounded."""
-    rate = float(np.median(rates_hz))
+    """The nominal rate: the median of the measured rates, rounded. Between two distinct rates it is the lower one."""
+    ordered = sorted(rates_hz)
+    low, high = ordered[(len(ordered) - 1) // 2], ordered[len(ordered) // 2]
+    rate = (low + high) / 2 if high <= 1.02 * low else low
     return float(round(rate)) if abs(rate - round(rate)) <= 0.02 * rate else round(rate, 2)
+
+
+def nominal_rates_hz(rates_hz: Sequence[float]) -> list[float]:
+    """Each stream's nominal rate. Measured rates count as one until a gap lies between them."""
+    ordered = np.sort(rates_hz)
+    groups = np.split(ordered, np.flatnonzero(ordered[1:] > _ONE_RATE * ordered[:-1]) + 1) if len(ordered) else []
+    nominal = [(group, nominal_rate_hz(group.tolist())) for group in groups]
+    of_measured = {measured: rate for group, rate in nominal for measured in group}
+    return [of_measured[rate] for rate in rates_hz]
 
 
 def long_gap_s(rate_hz: float) -> float:

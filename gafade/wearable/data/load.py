@@ -10,10 +10,14 @@ from typing import Any
 from gafade.errors import InputError, require_choice
 from gafade.wearable.data import clock
 from gafade.wearable.data.assemble import assemble, select_subjects
-from gafade.wearable.data.formats import cogent, fallalld, manifest, samples, sisfall, umafall
+from gafade.wearable.data.cautions import with_warnings
+from gafade.wearable.data.formats import cogent, fallalld, folder, manifest, sisfall, umafall
 from gafade.wearable.data.formats.grid import matching
 from gafade.wearable.data.model import Activity, Dataset, Recording
 from gafade.wearable.data.raw import RawRecording, Reading, ReadOptions, Stream
+from gafade.wearable.data.sets.entry import Entry
+from gafade.wearable.data.sets.files import Content, fill, read_files
+from gafade.wearable.data.sets.recordings import recordings_of
 from gafade.wearable.data.source import Source
 from gafade.wearable.data.tables.read import frame_table
 
@@ -25,41 +29,61 @@ def _by_file_name(pattern: re.Pattern[str], source: Source, _: Reading) -> objec
     return matching(source, pattern)
 
 
+def _read_tables(source: Source, reading: Reading) -> list[RawRecording]:
+    """A manifest that is a workbook, or lies among many other files, shows itself only when all are read."""
+    contents = read_files(source, folder.entries(source, reading), reading)
+    listed = [content.entry.path for content in contents if content.error and manifest.is_manifest(content.header)]
+    if not (reading.options.layout or reading.options.format) and (name := manifest.only_one(listed, source)):
+        return manifest.read(source, reading, name)
+    return folder.recordings(source, contents, reading)
+
+
 # The first that recognises a source reads it.
 FORMATS: dict[str, tuple[Recognise, Read]] = {
     "umafall": (partial(_by_file_name, umafall.FILE_NAME), umafall.read),
     "sisfall": (partial(_by_file_name, sisfall.FILE_NAME), sisfall.read),
     "fallalld": (partial(_by_file_name, fallalld.FILE_NAME), fallalld.read),
     "manifest": (manifest.find, manifest.read),
-    "cogent": (lambda source, _: cogent.recognise(source), cogent.read),
-    "table": (lambda source, _: samples.table_names(source), samples.read),
+    "cogent": (lambda source, reading: not reading.options.columns and cogent.recognise(source), cogent.read),
+    "table": (lambda source, _: folder.table_names(source), _read_tables),
 }
 
 
 def recognise(source: Source, reading: Reading) -> str:
-    """The name of a source's format."""
-    if stated := reading.options.format:
+    """The name of a source's format. Zips within it that were not opened are noted."""
+    for name in source.copies:
+        reading.pass_over(name, "its files are there unpacked")
+    for name, error in source.unread.items():
+        reading.damaged(name, error)
+    if stated := reading.options.format or (reading.options.layout and "table"):
         require_choice("`format`", stated, FORMATS)
+        if reading.options.layout and stated != "table":
+            raise InputError(f"`layout` is for tables, and cannot be combined with `format={stated!r}`.")
         return stated
     for name, (fits, _) in FORMATS.items():
         if fits(source, reading):
             return name
+    folder.refuse_foreign_files(source)
+    if source.unread:
+        raise next(iter(source.unread.values()))
     raise InputError(
         f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, a manifest, or "
-        "tables in CSV, TSV, xlsx or Parquet."
+        "tables in CSV, TSV, workbooks, Parquet or MATLAB files."
     )
 
 
-def read_dataset(data: Any, options: ReadOptions) -> Dataset:
+def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dataset:
     """Read a file, a folder, a zip or a DataFrame onto one uniform clock, or narrow a Dataset."""
-    reading = Reading(options)
+    return with_warnings(_read(data, Reading(options, progress=progress)))
+
+
+def _read(data: Any, reading: Reading) -> Dataset:
     if isinstance(data, Dataset):
         return _narrowed(data, reading.options)
     if hasattr(data, "columns") and hasattr(data, "reset_index"):
-        table = frame_table(data, reading)
-        return assemble(
-            samples.SampleReader(table, reading, "recording").recordings(table), reading, table.name, "table"
-        )
+        table, content = frame_table(data, reading), Content(Entry("", "recording"), Reading(reading.options), None)
+        fill(content, table)
+        return assemble(recordings_of([content], reading), reading, table.name, "table")
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"Recordings come from a path, a DataFrame or a Dataset, not from a {type(data).__name__}.")
     with Source(data) as source:
@@ -97,4 +121,4 @@ def _at_rate(recording: Recording, rate_hz: float) -> Recording:
         for each in recording.activities
     )
     skips = tuple((moved(at), seconds) for at, seconds in recording.skips)
-    return Recording(recording.name, recording.subject, rate_hz, signals, activities, skips)
+    return replace(recording, rate_hz=rate_hz, signals=signals, activities=activities, skips=skips)

@@ -39,6 +39,15 @@ class Activity:
     fall_sample: int | None = None
 
 
+@dataclass(frozen=True)
+class AsRecorded:
+    """A stream before it was resampled: its rate, its largest value on any axis, and whether it clips there."""
+
+    rate_hz: float
+    peak_g: float
+    clips: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One subject's signals: for each sensor's name, a float32 array of shape (samples, channels).
@@ -53,6 +62,7 @@ class Recording:
     signals: Mapping[str, np.ndarray]
     activities: tuple[Activity, ...] = ()
     skips: tuple[tuple[int, float], ...] = ()
+    as_recorded: Mapping[str, AsRecorded] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))
@@ -89,7 +99,10 @@ class Fault:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Recordings at one rate, with the faults found and the guesses made while reading them."""
+    """Recordings at one rate, with the faults found, the guesses made and the warnings raised while reading them.
+
+    The fields after `warnings` are those of the `Reading`.
+    """
 
     recordings: tuple[Recording, ...]
     rate_hz: float
@@ -98,6 +111,11 @@ class Dataset:
     source_rates_hz: Mapping[str, float] = field(default_factory=dict)
     faults: tuple[Fault, ...] = ()
     guesses: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    passed_over: Mapping[str, str] = field(default_factory=dict)
+    left_out: Mapping[str, tuple[str, bool | None]] = field(default_factory=dict)
+    labels: tuple[str, ...] = ()
+    unlabelled: str = ""
 
     def __repr__(self) -> str:
         return (
@@ -135,11 +153,12 @@ class Dataset:
         unknown = [name for name in placements if name not in self.placements]
         if unknown:
             raise InputError(f"{self.source}: has no placement {listing(unknown)}. It has {listing(self.placements)}.")
-        kept, faults = [], list(self.faults)
+        kept, faults, left_out = [], list(self.faults), dict(self.left_out)
         for recording in self.recordings:
             missing = [name for name in placements if name not in recording.signals]
             if missing:
                 faults.append(Fault("missing placement", recording.name, ", ".join(missing), "recording left out"))
+                left_out[recording.name] = "missing placement", recording.falls > 0 if recording.activities else None
             else:
                 kept.append(replace(recording, signals={name: recording.signals[name] for name in placements}))
         if not kept:
@@ -148,4 +167,4 @@ class Dataset:
                 f"{self.source}: no recording has all of {listing(placements)}. "
                 f"Choose fewer, for example `placements={held.most_common(1)[0][0]!r}`."
             )
-        return replace(self, recordings=tuple(kept), faults=tuple(faults))
+        return replace(self, recordings=tuple(kept), faults=tuple(faults), left_out=left_out)

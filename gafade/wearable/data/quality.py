@@ -64,6 +64,11 @@ class QualityCheck:
             self._near_limit = Counter({size: times for size, times in self._near_limit.items() if size >= lowest})
             self._near_limit.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
 
+    @property
+    def range_g(self) -> tuple[float, bool]:
+        """The largest value on any axis, and whether the stream clips there."""
+        return self._limit_g, self._limit_g >= _LOWEST_LIMIT_G and self._near_limit.total() >= 3
+
     def findings(self, origin_s: float, duration_s: float) -> list[Finding]:
         """What is wrong with the stream, in a recording that starts at `origin_s` on its clock."""
         findings = []
@@ -71,7 +76,8 @@ class QualityCheck:
             findings.append(("doubtful scale", f"its mean magnitude is {level:.2f} g; kept as it is"))
         if self._count > 2 * self._rate_hz and self._is_flat:
             findings.append(("flat", "every sample is the same; kept as it is"))
-        if self._limit_g >= _LOWEST_LIMIT_G and (at_limit := self._near_limit.total()) >= 3:
+        if self.range_g[1]:
+            at_limit = self._near_limit.total()
             findings.append(
                 ("clipping", f"{at_limit} values are at the limit of {self._limit_g:.1f} g; kept as they are")
             )

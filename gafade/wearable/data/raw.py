@@ -99,6 +99,7 @@ class ReadOptions:
     sole_placement: str | None = None
     assumed_header: tuple[str, ...] = ()
     rescale: bool = True
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):
@@ -109,6 +110,7 @@ class ReadOptions:
         object.__setattr__(self, "placements", placement_names(self.placements))
         labels = [self.fall_labels] if isinstance(self.fall_labels, str | int) else self.fall_labels
         object.__setattr__(self, "fall_labels", tuple(map(str, labels)))
+        object.__setattr__(self, "columns", {role: str(name) for role, name in self.columns.items()})
 
     def wants(self, subject: str) -> bool:
         """Whether a subject matches one of the comma-separated patterns in `subjects`."""
@@ -143,11 +145,20 @@ def placement_for(name: str, wanted: Sequence[str]) -> str:
 
 @dataclass
 class Reading:
-    """One reading of a source: its options, and the faults and guesses noted so far."""
+    """One reading of a source: its options, and what has been noted so far.
+
+    `passed_over` says why each file was not needed. `left_out` has the cause for each file or recording that is lost,
+    and whether it is a fall. `labels` are all that were seen, and `unlabelled` says why names gave none.
+    """
 
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[Fault] = field(default_factory=list)
     guesses: Counter[str] = field(default_factory=Counter)
+    progress: bool = False
+    passed_over: dict[str, str] = field(default_factory=dict)
+    left_out: dict[str, tuple[str, bool | None]] = field(default_factory=dict)
+    labels: set[str] = field(default_factory=set)
+    unlabelled: str = ""
     preamble: tuple[str, ...] = ()
     sheet_title: str = ""
 
@@ -155,6 +166,15 @@ class Reading:
         """Note something that was inferred, not stated."""
         self.guesses[text] += 1
 
-    def damaged(self, name: str, error: InputError) -> None:
-        """Note a file that is left out."""
-        self.faults.append(Fault("damaged", name, "", f"left out: {error}"))
+    def pass_over(self, name: str, why: str) -> None:
+        """Note a sound file that is not needed."""
+        self.passed_over[name] = why
+
+    def leave_out(self, kind: str, name: str, placement: str, why: str, label: LabelChange | None) -> None:
+        """Note a file that cannot be used."""
+        self.faults.append(Fault(kind, name, placement, f"left out: {why}"))
+        self.left_out[name] = kind, label.is_fall if label else None
+
+    def damaged(self, name: str, error: InputError, label: LabelChange | None = None) -> None:
+        """Note a file that is left out because it is damaged."""
+        self.leave_out("damaged", name, "", str(error), label)

@@ -17,13 +17,19 @@ _FIRST_FALL = 101
 def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     """One recording per trial, with whichever devices it has."""
     trials: dict[tuple[str, str, str], dict[str, Stream]] = {}
-    for match, stream in parse_files(source, FILE_NAME, reading, _parse):
+    labels: dict[str, LabelChange] = {}
+    for match, stream in parse_files(source, FILE_NAME, reading, _parse, _label):
         subject, device, activity, trial = (part.upper() for part in match.groups())
         trials.setdefault((subject, activity, trial), {})[_PLACEMENTS[device]] = stream
+        labels[activity] = _label(match)
     reading.guess("FallAllD's devices share no clock; they are joined by sample number, as each is cut around its peak")
     for (subject, activity, trial), streams in trials.items():
-        label_change = LabelChange(int(activity) >= _FIRST_FALL, f"A{activity}")
+        label_change = labels[activity]
         yield RawRecording(f"{subject}_A{activity}_{trial}", subject, streams, (label_change,))
+
+
+def _label(match: re.Match[str]) -> LabelChange:
+    return LabelChange(int(match[3]) >= _FIRST_FALL, f"A{match[3]}")
 
 
 def _parse(_: str, match: re.Match[str], content: bytes) -> tuple[re.Match[str], Stream]:

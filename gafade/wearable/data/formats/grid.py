@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from gafade.errors import InputError
+from gafade.progress import late_progress_bar
 from gafade.wearable.data.packing import OverLimit, plain_name
-from gafade.wearable.data.raw import Reading
+from gafade.wearable.data.raw import LabelChange, Reading
 from gafade.wearable.data.source import Source
 
 Parsed = TypeVar("Parsed")
@@ -26,9 +27,13 @@ def matching(source: Source, pattern: re.Pattern[str]) -> list[tuple[str, re.Mat
 
 
 def parse_files(
-    source: Source, pattern: re.Pattern[str], reading: Reading, parse: Callable[[str, re.Match[str], bytes], Parsed]
+    source: Source,
+    pattern: re.Pattern[str],
+    reading: Reading,
+    parse: Callable[[str, re.Match[str], bytes], Parsed],
+    label: Callable[[re.Match[str]], LabelChange | None] = lambda _: None,
 ) -> Iterator[Parsed]:
-    """Parse every matching file, leaving out and noting those that are damaged or are duplicates."""
+    """Parse every matching file, but for those that are damaged or are copies. `label` tells a damaged one's class."""
 
     def attempt(entry: tuple[str, re.Match[str]]) -> tuple[int, Parsed] | InputError:
         try:
@@ -41,12 +46,14 @@ def parse_files(
 
     entries = matching(source, pattern)
     seen: dict[tuple[str, int], str] = {}
-    with ThreadPoolExecutor(2) as pool:  # Unpacking and parsing both release the interpreter lock.
-        for (name, match), result in zip(entries, pool.map(attempt, entries), strict=True):
+    bar = late_progress_bar(f"Reading {len(entries):,} files", reading.progress)
+    with bar as update, ThreadPoolExecutor(2) as pool:  # Unpacking and parsing both release the interpreter lock.
+        for done, ((name, match), result) in enumerate(zip(entries, pool.map(attempt, entries), strict=True), 1):
+            update(done / len(entries))
             if isinstance(result, InputError):
-                reading.damaged(name, result)
-            elif (first := seen.setdefault((match[0], result[0]), name)) != name:
-                reading.damaged(name, InputError(f"it is a copy of {first}"))
+                reading.damaged(name, result, label(match))
+            elif seen.setdefault((match[0], result[0]), name) != name:
+                reading.pass_over(name, "a copy of another file of the same name")
             else:
                 yield result[1]
 

@@ -20,11 +20,15 @@ _MAX_G = 64
 
 def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     """One recording per file, with a stream for each sensor that sent accelerometer rows."""
-    return parse_files(source, FILE_NAME, reading, _parse)
+    return parse_files(source, FILE_NAME, reading, _parse, _label)
+
+
+def _label(match: re.Match[str]) -> LabelChange:
+    return LabelChange(match[3].lower() == "fall", match[4])
 
 
 def _parse(_: str, match: re.Match[str], content: bytes) -> RawRecording:
-    name, subject, kind, activity = match.groups()
+    name, subject = match[1], match[2]
     rows = read_grid(content, ";", 7)
     rows = rows[rows[:, 5] == _ACCELEROMETER]
     if not len(rows):
@@ -42,4 +46,4 @@ def _parse(_: str, match: re.Match[str], content: bytes) -> RawRecording:
         if (row := first_big_step_back(time_s)) is not None:
             raise InputError(f"the clock of the {placements[sensor]} jumps back at sample {own[row, 1]:g}")
         streams[placements[sensor]] = Stream(np.maximum.accumulate(time_s), own[:, 2:5].astype(np.float32))
-    return RawRecording(name, subject, streams, (LabelChange(kind.lower() == "fall", activity),))
+    return RawRecording(name, subject, streams, (_label(match),))

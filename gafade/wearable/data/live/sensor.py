@@ -7,7 +7,8 @@ import numpy as np
 
 from gafade.wearable.data import clock
 from gafade.wearable.data.cleaner import Cleaner
-from gafade.wearable.data.guessing.units import Gravity, GravityMeter, in_g
+from gafade.wearable.data.guessing.gravity import Gravity, GravityMeter
+from gafade.wearable.data.guessing.units import in_g
 from gafade.wearable.data.raw import Stream
 from gafade.wearable.data.stamps import RateMeter, head_length
 from gafade.wearable.sensors import Instrument

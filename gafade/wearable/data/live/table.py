@@ -9,13 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from gafade.wearable.data import clock
-from gafade.wearable.data.formats.samples import Piece, SampleReader, jump_back
-from gafade.wearable.data.guessing.units import Gravity, counts_per_g, early_counts_per_g
+from gafade.errors import InputError
+from gafade.wearable.data import clock, signals
+from gafade.wearable.data.guessing.gravity import Gravity
+from gafade.wearable.data.guessing.units import Evidence, counts_per_g, early_counts_per_g
 from gafade.wearable.data.live.notes import Notes
 from gafade.wearable.data.live.sensor import LiveSensor
 from gafade.wearable.data.live.track import Chunk, Track
 from gafade.wearable.data.raw import Reading, placement_for
+from gafade.wearable.data.samples import Piece, SampleReader, jump_back
 from gafade.wearable.data.tables.read import joined
 from gafade.wearable.data.tables.table import Table
 from gafade.wearable.sensors import instrument_of
@@ -33,6 +35,7 @@ class LiveTable:
         self._reading, self._name = notes.reading, ""
         self._tracks: dict[tuple[str, str], Track] = {}
         self._stated: dict[str, str | None] = {}
+        self._signals: dict[str, str] = {}
         self._first: dict[str, tuple[str, str]] = {}
         self.subjects: set[str] = set()
         self.placements: set[str] = set()
@@ -56,6 +59,8 @@ class LiveTable:
         grouped: dict[tuple[str, str], dict[str, Piece]] = {}
         for piece in sorted(reader.pieces_as_written(table), key=lambda piece: piece.rows[0]):
             key, placement = (piece.subject, piece.recording), placement_for(piece.placement, self._wanted)
+            if not self._is_the_signal(piece, table):
+                continue
             self.subjects.add(piece.subject)
             if not self._reading.options.wants(piece.subject):
                 continue
@@ -75,6 +80,17 @@ class LiveTable:
                 grouped.setdefault(key, {})[placement] = piece
         return grouped
 
+    def _is_the_signal(self, piece: Piece, table: Table) -> bool:
+        """Rows of several kinds of acceleration can only be weighed against each other, or added, in a whole file."""
+        if piece.signal == signals.GRAVITY:
+            return False
+        if piece.signal == signals.LINEAR or self._signals.setdefault(piece.placement, piece.signal) != piece.signal:
+            raise InputError(
+                f"{table.where(piece.rows[0])}: holds {piece.signal}. A live stream needs one acceleration with "
+                "gravity, or gravity in columns of its own."
+            )
+        return True
+
     def _sensor(self, key: tuple[str, str], placement: str) -> LiveSensor:
         differs = partial(self._notes.differs, key, placement)
         choose_scale = partial(self._early_scale, key, placement)
@@ -83,7 +99,7 @@ class LiveTable:
     def _early_scale(self, key: tuple[str, str], placement: str, gravity: Gravity) -> float:
         stated, unnoted = self._stated[placement], Reading(self._reading.options)
         if key == self._first[placement]:  # Raw counts, or signals without gravity, are refused before any alarm.
-            return counts_per_g([gravity], stated, self._name, unnoted)[0]
+            return counts_per_g([Evidence(gravity, stated, placement, self._name)], unnoted)[0]
         return early_counts_per_g(gravity, stated, unnoted)
 
     def _check_time_unit(self, reader: SampleReader) -> None:
@@ -99,7 +115,9 @@ class LiveTable:
         if not (sensors := {key: sensor for key, sensor in sensors.items() if sensor.count}):
             return
         options, found = self._reading.options, [sensor.gravity() for sensor in sensors.values()]
-        scales = counts_per_g(found, self._stated[placement], self._name, self._reading)
+        scales = counts_per_g(
+            [Evidence(each, self._stated[placement], placement, self._name) for each in found], self._reading
+        )
         is_partial = not all(map(options.wants, self.subjects)) and not (options.units or options.counts_per_g)
         for (key, sensor), gravity, scale in zip(sensors.items(), found, scales, strict=True):
             if sensor.rate_hz and scale != sensor.counts_per_g:

@@ -8,11 +8,11 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from gafade.wearable.data import clock
-from gafade.wearable.data.formats.samples import Piece
 from gafade.wearable.data.live.notes import Notes
 from gafade.wearable.data.live.sensor import LiveSensor
 from gafade.wearable.data.model import Fault
 from gafade.wearable.data.raw import Stream
+from gafade.wearable.data.samples import Piece
 
 WAIT_S = 5.0  # How long the other sensors go on before a silent one is taken to have stopped.
 MAX_HELD_SAMPLES = 2**18

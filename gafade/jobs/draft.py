@@ -1,0 +1,34 @@
+"""Drafting a manifest for a folder or zip of tables."""
+
+from pathlib import Path
+
+from gafade.atomic import write_files
+from gafade.errors import InputError
+from gafade.storage import to_csv
+from gafade.wearable.data.formats import folder
+from gafade.wearable.data.load import recognise
+from gafade.wearable.data.raw import Reading, ReadOptions
+from gafade.wearable.data.sets.draft import HEADER, draft_rows
+from gafade.wearable.data.sets.files import read_files
+from gafade.wearable.data.source import Source
+
+
+def write_manifest(data: Path, out: Path, options: ReadOptions) -> dict[str, list[str]]:
+    """List the files with what is known of each, even where they cannot be loaded yet. Returns the columns."""
+    if out.exists():
+        raise InputError(
+            f"{out}: exists already, and may have been corrected by hand. Remove it, or give another name."
+        )
+    if out.suffix.lower() not in (".csv", ".txt"):
+        raise InputError(f"{out}: a drafted manifest is a CSV file, so its name must end in .csv.")
+    reading = Reading(options, progress=True)
+    with Source(data) as source:
+        if (kind := recognise(source, reading)) != "table":
+            what = "has a manifest already" if kind == "manifest" else f"is read as {kind}, which needs no manifest"
+            raise InputError(f"{source.path}: {what}. To list its tables all the same, give `format='table'`.")
+        entries = [
+            entry for entry in folder.entries(source, reading) if not entry.subject or options.wants(entry.subject)
+        ]
+        rows = draft_rows(source, read_files(source, entries, reading), out.parent)
+    write_files({out: to_csv(HEADER, rows)})
+    return dict(zip(HEADER, map(list, zip(*rows, strict=True)), strict=True))

@@ -1,0 +1,70 @@
+"""Labels that a table gives on every row, as runs in time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.wearable.data import clock
+from gafade.wearable.data.guessing.labels import UnknownLabel, is_fall_label
+from gafade.wearable.data.raw import LabelChange
+from gafade.wearable.data.samples import Column, Piece, SampleReader
+from gafade.wearable.data.tables.table import Table
+
+_MAX_LISTED = 200
+
+
+class RowLabels:
+    """A table's column of labels. `places` says where each label first stands, for the set to judge them together."""
+
+    def __init__(self, table: Table, column: int, reader: SampleReader, fall_labels: Sequence[str]) -> None:
+        self._table = table
+        codes, labels = table.categories(column, blank=True)
+        if "" in labels:
+            row = int((codes == labels.index("")).argmax())
+            kind = InputError if row == len(table) - 1 else UnknownLabel  # A file that was cut off is damaged.
+            raise kind(
+                f"{table.where(row, column)}: is empty. Every row needs a value here, so fill in the empty cells."
+            )
+        self._labels = codes, labels, np.array([bool(is_fall_label(label, fall_labels)) for label in labels])
+        self._kinds = (
+            reader.column(table, "activity", "", blank=True) if "activity" in reader.roles else (codes, labels)
+        )
+        self.places = {
+            label: table.where(int((codes == at).argmax()), column) if is_fall_label(label, fall_labels) is None else ""
+            for at, label in enumerate(labels[:_MAX_LISTED])
+        }
+
+    def changes(self, pieces: Sequence[Piece]) -> tuple[LabelChange, ...]:
+        """Where the label or the activity changes in the recording that has these streams."""
+        if any(self.places.values()):  # The set will ask what an unknown label means.
+            return ()
+        return _label_changes(self._table, pieces, self._labels, self._kinds)
+
+
+def _label_changes(
+    table: Table, pieces: Sequence[Piece], labels: tuple[np.ndarray, list[str], np.ndarray], kinds: Column
+) -> tuple[LabelChange, ...]:
+    """Runs of one label and activity on the longest stream. The other placements must agree on where falls are."""
+    codes, _, is_fall = labels
+    longest = max(pieces, key=lambda piece: piece.stream.time_s[-1] - piece.stream.time_s[0])
+    falls, kind, time_s = is_fall[codes[longest.rows]], kinds[0][longest.rows], longest.stream.time_s
+    # One fall stays one activity even where its activity column names phases of it.
+    starts = np.append(0, np.flatnonzero((falls[1:] != falls[:-1]) | ((kind[1:] != kind[:-1]) & ~falls[1:])) + 1)
+    for piece in (piece for piece in pieces if piece is not longest):
+        own = is_fall[codes[piece.rows]]
+        agrees = np.zeros(len(own), bool)
+        for shift_s in (-clock.MAX_STEP_BACK_S, 0, clock.MAX_STEP_BACK_S):
+            label_change = np.maximum(
+                np.searchsorted(time_s[starts], piece.stream.time_s + shift_s, side="right") - 1, 0
+            )
+            agrees |= falls[starts][label_change] == own
+        if not agrees.all():
+            raise InputError(
+                f"{table.where(piece.rows[agrees.argmin()])}: the {piece.placement} of {piece.recording} is labelled "
+                f"differently from its {longest.placement} at that time. Give them the same label."
+            )
+    return tuple(
+        LabelChange(bool(falls[at]), kinds[1][kind[at]] or ("fall" if falls[at] else "adl"), time_s[at])
+        for at in starts
+    )
