@@ -22,7 +22,6 @@ def with_warnings(dataset: Dataset) -> Dataset:
     """The dataset with the warnings that its present recordings call for."""
     trials = [each for each in dataset.recordings if len({activity.is_fall for activity in each.activities}) == 1]
     found = [
-        *filter(None, [dataset.unlabelled and f"No file is labelled by its name: {dataset.unlabelled}"]),
         *_left_out(dataset),
         *_rates(trials, dataset.placements),
         *_ranges(trials, dataset.placements),

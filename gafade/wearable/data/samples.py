@@ -162,6 +162,11 @@ class SampleReader:
             self._adds[device] = is_free
             if not is_free:
                 return axes, signals.TOTAL, triple.unit
+            if "headphone" in signals.words_of(self._stem) and not triple.unit:
+                raise InputError(
+                    f"{table.name}: Sensor Logger writes a headphone's gravity in m/s², and its acceleration in g or "
+                    "in m/s². Add the units to the header, as in 'accelerationX (g)' and 'gravityX (m/s2)'."
+                )
             self._reading.guess(f"{SUMMED}: {listing(table.header[at] for at in (*gravity.columns, *triple.columns))}")
         return (
             [own + added for own, added in zip(axes, steady, strict=True)],

@@ -26,7 +26,7 @@ _INSTRUMENTS = {
     GYROSCOPE: re.compile(r"(gyr|gyros?|gyroscopes?|gyrometer|gyroskop|giro|girosc[oó]pio|angular|angvel|drehrate)\d*"),
     MAGNETOMETER: re.compile(r"(mag|magn|magnet|magneto|magnetic|magnetometers?|magneticfield|magnetfeld)\d*"),
     ORIENTATION: re.compile(r"(ori|orient|orientation|quat|quaternions?|euler|attitude|rotation|rotvec|compass)\d*"),
-    OTHER: re.compile(r"barometer|baro|gps|emg|ecg|eeg|ppg|microphone|pedometer"),
+    OTHER: re.compile(r"barometer|baro|gps|emg|ecg|eeg|ppg|microphone|headphone|pedometer"),
     GRAVITY: re.compile(r"(grav|gravity|gravitation|gravitational|gravedad|schwerkraft)\d*"),
 }
 # In the name of a file these may also be a person, or describe a fall.
@@ -38,7 +38,7 @@ _QUALIFIERS = {
 }  # fmt: skip
 _RUN_TOGETHER = re.compile(r"(linear|lin|user|total|raw|free)(acc[a-z]*)")
 _SERIAL_NUMBER = re.compile(r"(?<![^\W_])(?=[A-F]*\d)[0-9A-F]{4,}(?![^\W_])")
-_CAMEL = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_CAMEL = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])(?![A-Z]s(?![a-z]))")  # But not ADLs.
 
 
 def words_of(name: str) -> list[str]:

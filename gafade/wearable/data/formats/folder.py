@@ -112,6 +112,8 @@ def _settle_labels(contents: Sequence[Content], reading: Reading) -> None:
             reading.unlabelled = (
                 f"{first.path} has no label in its name, unlike other files. Rename it, or give `layout`."
             )
+        if reading.unlabelled:
+            reading.guess(f"no labels from names: {reading.unlabelled}")
         return
     for is_fall, kind in ((True, "falls"), (False, "not falls")):
         counted = Counter(
@@ -124,6 +126,8 @@ def _settle_labels(contents: Sequence[Content], reading: Reading) -> None:
 
 def refuse_foreign_files(source: Source) -> None:
     """Say what a source's files are, where it has no tables but gafade knows their kind."""
-    for name in source.names:
-        if what := foreign_kind(name):
+    for name in sorted(source.names, key=lambda name: "recording" not in (foreign_kind(name) or "")):
+        if foreign_kind(name):
+            with source.open(name) as file:
+                what = foreign_kind(name, file.read(64)) or foreign_kind(name)
             raise InputError(f"{source.describe(name)}: is {what}.")

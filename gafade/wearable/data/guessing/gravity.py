@@ -21,8 +21,8 @@ _STILL_SHARE = 0.97
 class Gravity:
     """The size of a stream's steady part, and its share of the whole signal, which is near 1 if gravity is included.
 
-    A short stream may hold nothing but a fall, so it has no calm second. `is_brief` marks one whose magnitude
-    never stays near zero either: it may well hold gravity, whatever its share.
+    A short stream may hold nothing but a fall, so it has no calm second. `is_brief` marks one that is steady
+    for a quarter of a second at a time, and does not stay near zero: it may well hold gravity, whatever its share.
     """
 
     level: float
@@ -83,7 +83,8 @@ class GravityMeter:
         level, share = clock.median(steady[calm]), clock.median(shares[calm])
         if self._seen < _SHORT_S and share < 0.8:
             low, usual = np.quantile(magnitude(self._start), [0.25, 0.5])
-            if low > 0.4 * usual:
+            lasts = clock.median(_measured(blocks(self._start, max(self._size // 4, 4)))[:, 1]) > 0.7
+            if lasts and low > 0.4 * usual:
                 return Gravity(float(usual), share, self._is_integer, is_brief=True)
         return Gravity(level, share, self._is_integer)
 

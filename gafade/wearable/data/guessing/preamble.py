@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gafade.wearable.data import signals
 from gafade.wearable.data.raw import MAX_RATE_HZ
 
-_NUMBER = r"(?<![\w.,])(\d+(?:[.,]\d+)?)"
+_NUMBER = r"(?<![\w.])(?<!\d,)(\d+(?:[.,]\d+)?)"
 _RATE_WORD = r"(?:sampl\w*|update|output|data|measurement|logging)[ _-]*(?:rate|freq\w*)|\b(?:rate|frequency|fs|odr)\b"
 _NOT_SAMPLING = re.compile(r"filter|cut.?off|band|[lh]pf|pass|baud|heart|mains|notch|clock")
 _IN_HERTZ = re.compile(rf"{_NUMBER} ?(k?)hz\b")
@@ -22,7 +22,7 @@ def stated_rates_hz(preamble: Sequence[str]) -> list[float]:
     [100.0]
     """
     found: dict[int, set[float]] = {}
-    for clause in (clause for line in preamble for clause in re.split(r"[;|]|, (?=\D)", line.casefold())):
+    for clause in (clause for line in preamble for clause in re.split(r"[;|,](?=\W*[a-z])", line.casefold())):
         signal = signals.split_signal(signals.words_of(clause))[0]
         for before, rate_hz in _rates_in(clause):
             if signal in signals.USABLE and not _NOT_SAMPLING.search(before) and 0.5 <= rate_hz <= MAX_RATE_HZ:

@@ -20,21 +20,22 @@ def matches(layout: str, names: Sequence[str], root: Path) -> dict[str, re.Match
     """The files that fit a layout, which may start at any folder. `root` is where the names start."""
     pattern = _compiled(layout)
     for prefix in ("", f"{unicodedata.normalize('NFC', root.absolute().as_posix())}/"):
-        found = {name: match for name in names if (match := _match(pattern, prefix + name))}
+        found = {name: match for name in names if (match := _match(pattern, prefix + name, layout.endswith("}")))}
         if found:
             return found
     raise InputError(f"{root}: no file fits `layout={layout!r}`. Its files are named like {listing(names, 3)}.")
 
 
-def _match(pattern: re.Pattern[str], name: str) -> re.Match[str] | None:
+def _match(pattern: re.Pattern[str], name: str, ends_in_field: bool) -> re.Match[str] | None:
     unpacked = re.sub(r"\.zip/", "/", name, flags=re.IGNORECASE)
-    spellings = (plain_name(unpacked), unpacked, name, plain_name(name).rpartition(".")[0])
+    bare = re.sub(r"\.\w+$", "", plain_name(unpacked))
+    spellings = (bare,) if ends_in_field else (plain_name(unpacked), unpacked, name, bare)
     return next(filter(None, map(pattern.fullmatch, spellings)), None)
 
 
 def _compiled(layout: str) -> re.Pattern[str]:
     written = unicodedata.normalize("NFC", layout).replace("\\", "/").removeprefix("./")
-    pieces, seen, text = [piece for piece in _PIECE.split(written) if piece], set(), "(?:.*/)?"
+    pieces, seen, text = [piece for piece in _PIECE.split(written) if piece], set(), "(?:.*?/)??"
     for piece, following in zip(pieces, [*pieces[1:], ""], strict=True):
         if not _PIECE.fullmatch(piece):
             if set(piece) & set("{}"):

@@ -186,8 +186,9 @@ def _name_subjects(names: Sequence[_Name], found: Mapping[str, re.Match[str] | N
 def _labels(names: Sequence[_Name], fall_labels: Sequence[str]) -> list[tuple[str, bool | None]]:
     if names and "label" in names[0].fields:
         return [(name.fields["label"], name_labels.of_field(name.fields["label"], fall_labels)) for name in names]
+    levels = [[[word for word in words if word not in _PADDING] for words in name.levels] for name in names]
     is_recording = [name.signal in signals.USABLE and bool(name.subject or _is_recording(name)) for name in names]
-    return name_labels.labels_in([name.levels for name in names], is_recording, fall_labels)
+    return name_labels.labels_in(levels, is_recording, fall_labels)
 
 
 def _sessions(names: Sequence[_Name], root: str) -> list[str]:
@@ -204,7 +205,7 @@ def _sessions(names: Sequence[_Name], root: str) -> list[str]:
     taken = set(sessions.values())
     for group in (part for alike in groups.values() for part in _without_clashes(alike)):
         stems = [sessions[name.path] for name in group]
-        shared = _shared_part(stems) or root
+        shared = re.sub(r"\.zip\b", "", _shared_part(stems)) or root
         taken.add(shared := stems[0] if shared in taken else shared)
         sessions |= dict.fromkeys((name.path for name in group), shared)
     return list(sessions.values())

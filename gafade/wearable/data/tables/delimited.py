@@ -40,6 +40,7 @@ def delimited_blocks(
     if not text.strip():
         raise InputError(f"{name}: is empty.")
     top, delimiter = _head(lines, found, delimiters, reading, of_samples)
+    reading.preamble = (*lines[: top.start], *top.implied)
     ends_rows = of_samples and delimiter != ";" and all(line.endswith(";") for line in lines[top.start :][:3])
     line, marks = top.start + 1, dict[int, str]()
     for block in chain([text.split("\n", top.start)[-1]], blocks):

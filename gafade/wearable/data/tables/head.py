@@ -24,11 +24,15 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Head:
-    """The columns' names, the header row as it is `written`, and the index of the first row of values."""
+    """The columns' names, the header row as it is `written`, and the index of the first row of values.
+
+    `implied` says in words what the rows above the values state only by their position.
+    """
 
     names: tuple[str, ...]
     written: tuple[str, ...]
     start: int
+    implied: tuple[str, ...] = ()
 
 
 def header_of(cells: Sequence[str]) -> tuple[str, ...]:
@@ -58,12 +62,9 @@ def head_at(rows: Rows, at: int, reading: Reading, of_samples: bool) -> Head:
     if of_samples and at and (titled := _with_titles(names, header_of(rows[at - 1]))):
         reading.guess("the names of the columns are in two rows")
         names = titled
-    reading.preamble = tuple(" ".join(filter(None, row)) for row in rows[:at])
     start = at + 1
-    if of_samples:
-        while start < len(rows) and _is_remark(rows[start]):
-            reading.preamble += (" ".join(rows[start]),)
-            start += 1
+    while of_samples and start < len(rows) and _is_remark(rows[start]):
+        start += 1
     for count in range(1, _MAX_UNIT_ROWS + 1 if of_samples else 2):
         if joined := _with_units(names, rows[start : start + count + 1], count):
             reading.guess("the row below the header holds units")
@@ -80,9 +81,8 @@ def head_of_samples(rows: Rows, reading: Reading) -> Head | None:
         fills = (sum(map(bool, row)) >= max(width - 2, 3) and len(row) <= width + 1 for row in rows[at:start] if row)
         if rows[at] and all(fills):
             return head_at(rows, at, reading, of_samples=True)
-    reading.preamble = tuple(" ".join(filter(None, row)) for row in rows[:start])
     if rate := _empatica_rate(rows[start : start + 2]):
-        reading.preamble, start = (f"sampling rate {rate} Hz",), start + 2
+        return Head(numbered(width), numbered(width), start + 2, (f"sampling rate {rate} Hz",))
     return Head(numbered(width), numbered(width), start)
 
 

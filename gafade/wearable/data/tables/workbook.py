@@ -91,6 +91,7 @@ def _table(cells: Cells, name: str, reading: Reading, is_header: head.IsHeader, 
     if fit or not (of_samples and (found := head.head_of_samples(top, reading))):
         at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at])))
         found = head.head_at(top, at, reading, of_samples)
+    reading.preamble = (*(" ".join(row) for row in top[: found.start]), *found.implied)
     lines = [line for line in range(found.start, len(cells)) if not _is_filler(cells[line], found.written)]
     columns = zip(*(cells[line] for line in lines), strict=True) if lines else [()] * len(found.names)
     return Table(name, found.names, tuple(map(_column, columns)), np.add(lines, 1), "row", reading.options.decimal)
