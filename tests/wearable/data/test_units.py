@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from wearable.data.exports import G, assert_only_signal, frame, running, total, trial, write
 
@@ -71,9 +72,11 @@ def short_fall(seed, rate_hz=100):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_short_fall_is_not_called_free_of_gravity(seed):
+    clips = [short_fall(seed), short_fall(seed + 100), short_fall(seed + 200)]
     for per_g, options in ((1, {}), (G, {}), (1, {"units": "g"})):
-        data = gafade.load(frame(per_g * short_fall(seed), rate_hz=100), **options)
-        assert_only_signal(data, short_fall(seed))
+        among = pd.concat([frame(per_g * xyz, rate_hz=100, recording=at) for at, xyz in enumerate(clips)])
+        data = gafade.load(among[among.recording == 0] if options else among, **options)
+        np.testing.assert_allclose(data.recordings[0].signals["sensor"], clips[0], atol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(12))

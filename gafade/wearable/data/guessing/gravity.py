@@ -14,21 +14,22 @@ PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
 _FIT = (0.7, 1.4)
 _MAX_SECONDS = 4096
 _SHORT_S = 4
+_JUDGED_S = 60
 _STILL_SHARE = 0.97
 
 
 @dataclass(frozen=True)
 class Gravity:
-    """The size of a stream's steady part, and its share of the whole signal, which is near 1 if gravity is included.
+    """The size of a stream's steady part, and its share of the whole signal, which is near 1 at rest.
 
-    A short stream may hold nothing but a fall, so it has no calm second. `is_brief` marks one that is steady
-    for a quarter of a second at a time, and does not stay near zero: it may well hold gravity, whatever its share.
+    `is_included` is None where the shape of the signal does not show whether it holds gravity, as in a short clip
+    with nothing but a fall.
     """
 
     level: float
     share: float
     is_integer: bool
-    is_brief: bool = False
+    is_included: bool | None
 
     @classmethod
     def of(cls, stream: Stream) -> "Gravity":
@@ -50,8 +51,8 @@ class Gravity:
 
     def is_absent(self, per_g: float = 1.0) -> bool:
         """Whether gravity was removed from the stream, if it has this many counts per g."""
-        is_faint = self.level / per_g < 0.15 and not self.unit
-        return is_faint or self.share < (0.2 if self.is_brief else 0.5)
+        is_faint = self.level / per_g < (0.15 if self.is_included else 0.4) and not self.unit
+        return is_faint or self.is_included is False
 
 
 class GravityMeter:
@@ -66,7 +67,7 @@ class GravityMeter:
     def add(self, xyz: np.ndarray) -> None:
         """Take the next samples."""
         self._is_integer = self._is_integer and all((part == np.round(part)).all() for part in (xyz[:9], xyz))
-        if (room := _SHORT_S * self._size - len(self._start)) > 0:
+        if (room := _JUDGED_S * self._size - len(self._start)) > 0:
             self._start = np.concatenate([self._start, xyz[:room]])
         xyz = np.concatenate([self._held, xyz]) if len(self._held) else xyz
         if count := len(xyz) // self._size:
@@ -77,33 +78,44 @@ class GravityMeter:
         self._held = xyz[count * self._size :].copy()
 
     def result(self) -> Gravity:
-        """The gravity of the calmer half of the seconds."""
+        """The gravity of the calmer half of the seconds.
+
+        A stream that never rests holds gravity if its magnitude is even, or if much of it lasts for seconds. The limits
+        were set on UMAFall and four subjects of SisFall, with and without gravity; see `experiments/gravity.py`.
+        """
         steady, shares = (self._seconds if self._seen else _measured(self._held[None])).T
         calm = shares >= clock.median(shares)
         level, share = clock.median(steady[calm]), clock.median(shares[calm])
-        if self._seen < _SHORT_S and share < 0.8:
-            low, usual = np.quantile(magnitude(self._start), [0.25, 0.5])
-            lasts = clock.median(_measured(blocks(self._start, max(self._size // 4, 4)))[:, 1]) > 0.7
-            if lasts and low > 0.4 * usual:
-                return Gravity(float(usual), share, self._is_integer, is_brief=True)
-        return Gravity(level, share, self._is_integer)
+        if share >= _STILL_SHARE:
+            return Gravity(level, share, self._is_integer, True)
+        lengths = magnitude(self._start)
+        usual, is_short = clock.median(lengths), self._seen < _SHORT_S
+        evenness = float((np.abs(lengths - usual) < 0.15 * usual).mean())
+        lasting = _lasting(self._start, lengths, _SHORT_S * self._size)
+        is_one_g = any(0.75 < level / per_g < 1.3 and 0.75 < usual / per_g < 1.5 for per_g in PER_G.values())
+        if is_short:
+            is_present = is_one_g and lasting > 0.45 and evenness > 0.25
+            is_absent = lasting < 0.2 or _lasting(self._start, lengths, max(self._size // 4, 8)) < 0.4
+        else:
+            is_present = lasting > 0.75 or (lasting > 0.45 and evenness > 0.2) or (lasting > 0.35 and is_one_g)
+            is_absent = lasting < 0.35
+        is_present = is_present or evenness > 0.7 or (evenness > 0.5 and lasting > 0.3)
+        is_included = True if is_present else False if is_absent and evenness < 0.4 else None
+        # The mean of a sensor that turns is short of gravity, but its magnitude is not.
+        return Gravity(usual if is_short or evenness > 0.7 else level, share, self._is_integer, is_included)
+
+
+def _lasting(xyz: np.ndarray, lengths: np.ndarray, size: int) -> float:
+    """The usual share of a signal that remains in its mean over `size` samples. Only gravity does not cancel."""
+    sizes = blocks(lengths, size).mean(axis=1)
+    return clock.median(magnitude(blocks(xyz, size).mean(axis=1, dtype=np.float64)) / np.where(sizes > 0, sizes, 1))
 
 
 def _measured(seconds: np.ndarray) -> np.ndarray:
-    """Each second's steady part, and that part's share of the whole.
-
-    The mean of a sensor that turns is short of gravity. Its magnitude stays the same, so that is taken instead.
-    """
+    """Each second's steady part, and that part's share of the whole."""
     steady = magnitude(seconds.mean(axis=1, dtype=np.float64))
     whole = np.sqrt(np.einsum("ijk,ijk->i", seconds, seconds, dtype=np.float64) / seconds.shape[1])
-    shares = steady / np.where(whole > 0, whole, 1)
-    if len(moving := np.flatnonzero(shares < 0.8)):
-        lengths = np.sqrt(np.einsum("ijk,ijk->ij", seconds[moving], seconds[moving], dtype=np.float64))
-        usual = np.sort(lengths, axis=1)[:, lengths.shape[1] // 2, None]
-        even = (np.abs(lengths - usual) < 0.1 * usual).mean(axis=1)
-        turns = (even >= 0.7) & (lengths.shape[1] >= 10)
-        steady[moving[turns]], shares[moving[turns]] = usual[turns, 0], 0.8
-    return np.column_stack([steady, shares])
+    return np.column_stack([steady, steady / np.where(whole > 0, whole, 1)])
 
 
 def lacks_gravity(acceleration: np.ndarray, gravity: np.ndarray) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -45,11 +46,16 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     usual unit of their placement, unless that is impossible and another explains them.
     """
     given = _given(reading)
-    usable = [each for each in streams if not lacks_gravity(each, given)]
+    usable = [each for each, lacks in zip(streams, lack_gravity(streams, given), strict=True) if not lacks]
     if not usable:
         raise InputError(
             f"{streams[0].name}: gravity seems to have been removed from these signals. Fall detection needs it, so "
             "export the raw acceleration. If gravity is in a file of its own, give the folder, or list both files."
+        )
+    if not given and not any(each.gravity.is_included or each.stated for each in usable):
+        raise InputError(
+            f"{usable[0].name}: does not rest long enough, so neither its unit nor whether it includes gravity can be told. If it "
+            "does include gravity, give `units`."
         )
     if given:
         return [given] * len(streams)
@@ -65,9 +71,20 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     return [PER_G[unit] for unit in units]
 
 
-def lacks_gravity(stream: Evidence, scale: float | None) -> bool:
-    """Whether gravity was removed from a stream. `scale` is its counts per g, if that is known."""
-    return stream.gravity.is_absent(scale or PER_G[stream.stated or "g"])
+def lack_gravity(streams: Sequence[Evidence], scale: float | None) -> list[bool]:
+    """From which streams gravity was removed. One that does not show it is judged by the others of its placement."""
+    absent = [each.gravity.is_absent(scale or PER_G[each.stated or "g"]) for each in streams]
+    total = Counter(each.placement for each in streams)
+    without = Counter(each.placement for each in compress(streams, absent))
+    sure = Counter(
+        each.placement for each, lacks in zip(streams, absent, strict=True) if each.gravity.is_included and not lacks
+    )
+    return [
+        lacks
+        or (sure[each.placement] < 0.1 * total[each.placement] and without[each.placement] > total[each.placement] / 3)
+        or (not each.gravity.is_included and sure[each.placement] < without[each.placement])
+        for each, lacks in zip(streams, absent, strict=True)
+    ]
 
 
 def _usual_unit(group: Sequence[Evidence], everything: Sequence[Evidence]) -> str:

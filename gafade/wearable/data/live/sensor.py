@@ -117,7 +117,9 @@ class LiveSensor:
         for seconds in _UNIT_AFTER_S:
             if (length := head_length(self._head.time_s, seconds)) is None:
                 return None
-            if not self.instrument.is_accelerometer or Gravity.of(self._head[:length]).unit:
+            if not self.instrument.is_accelerometer or (
+                (start := Gravity.of(self._head[:length])).unit and start.is_included
+            ):
                 break
         return self._head[:length]
 
