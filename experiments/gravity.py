@@ -24,10 +24,10 @@ def outcomes(streams: list[np.ndarray], rate_hz: float, per_g: float) -> list[st
         scales = units.counts_per_g(evidence, Reading())
     except gafade.InputError as error:
         return ["no gravity" if "removed" in str(error) else "asks"] * len(streams)
-    absent = units.lack_gravity(evidence, scales[0] if len(set(scales)) == 1 else None)
+    absent = units.lack_gravity(evidence, scales, False)
     return [
-        "no gravity" if lacks or each.gravity.is_absent(scale) else "read" if scale == per_g else "wrong unit"
-        for each, scale, lacks in zip(evidence, scales, absent, strict=True)
+        "no gravity" if lacks else "read" if scale == per_g else "wrong unit"
+        for scale, lacks in zip(scales, absent, strict=True)
     ]
 
 
@@ -37,8 +37,7 @@ def around_peak(xyz: np.ndarray, like: np.ndarray, samples: int) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    folder = arguments(__doc__).data
-    data = gafade.load(folder / "sisfall.parquet", subjects="SA1*,SE*", rate_hz=50)
+    data = gafade.load(arguments(__doc__, "sisfall").sisfall, subjects="SA1*,SE*", rate_hz=50)
     whole = [each.signals["waist"] for each in data.recordings]
     whole = [whole[at] for at in np.random.default_rng(0).permutation(len(whole))]
     free = [xyz - filtfilt(*butter(2, 0.3, fs=50), xyz, axis=0) for xyz in whole]

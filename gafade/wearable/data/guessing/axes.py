@@ -157,7 +157,8 @@ def find_accelerometers(table: Table, reading: Reading, signal: str = signals.UN
     found = {device: best for device, sets in by_device.items() if (best := _best(table, sets, len(by_device) > 1))}
     found = _likeliest(found, table, reading)
     if not found:
-        others = [own for sets in by_device.values() for own, _ in sets if own not in signals.USABLE]
+        every_set = (each for sets in by_device.values() for each in sets.items())
+        others = [own for (own, _), axes in every_set if own not in signals.USABLE and len(axes) >= 3]
         raise _no_acceleration(table, next(iter(others), signal))
     for each in found.values():
         reading.guess(f"acceleration columns: {listing(table.header[at] for at in each.triple.columns)} (`columns`)")

@@ -1,6 +1,6 @@
 """What a stream reads at rest, which shows its unit and whether it holds gravity at all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Gravity:
     share: float
     is_integer: bool
     is_included: bool | None
+    is_short: bool = False
 
     @classmethod
     def of(cls, stream: Stream) -> "Gravity":
@@ -51,8 +52,12 @@ class Gravity:
 
     def is_absent(self, per_g: float = 1.0) -> bool:
         """Whether gravity was removed from the stream, if it has this many counts per g."""
-        is_faint = self.level / per_g < (0.15 if self.is_included else 0.4) and not self.unit
+        is_faint = self.level / per_g < (0.15 if self.is_included else 0.3) and not self.unit
         return is_faint or self.is_included is False
+
+    def given_benefit(self) -> "Gravity":
+        """The same, where gravity is expected. A violent clip can then not count as free of it by its shape alone."""
+        return replace(self, is_included=None) if self.is_short and self.is_included is False else self
 
 
 class GravityMeter:
@@ -102,7 +107,7 @@ class GravityMeter:
         is_present = is_present or evenness > 0.7 or (evenness > 0.5 and lasting > 0.3)
         is_included = True if is_present else False if is_absent and evenness < 0.4 else None
         # The mean of a sensor that turns is short of gravity, but its magnitude is not.
-        return Gravity(usual if is_short or evenness > 0.7 else level, share, self._is_integer, is_included)
+        return Gravity(usual if is_short or evenness > 0.7 else level, share, self._is_integer, is_included, is_short)
 
 
 def _lasting(xyz: np.ndarray, lengths: np.ndarray, size: int) -> float:

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -46,7 +45,8 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     usual unit of their placement, unless that is impossible and another explains them.
     """
     given = _given(reading)
-    usable = [each for each, lacks in zip(streams, lack_gravity(streams, given), strict=True) if not lacks]
+    absent = lack_gravity(streams, [given] * len(streams), bool(given))
+    usable = [each for each, lacks in zip(streams, absent, strict=True) if not lacks]
     if not usable:
         raise InputError(
             f"{streams[0].name}: gravity seems to have been removed from these signals. Fall detection needs it, so "
@@ -54,8 +54,8 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
         )
     if not given and not any(each.gravity.is_included or each.stated for each in usable):
         raise InputError(
-            f"{usable[0].name}: does not rest long enough, so neither its unit nor whether it includes gravity can be told. If it "
-            "does include gravity, give `units`."
+            f"{usable[0].name}: does not rest long enough to show its unit, or whether it includes gravity. "
+            "If it does include gravity, give `units`, or `counts_per_g` for raw counts."
         )
     if given:
         return [given] * len(streams)
@@ -71,20 +71,26 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     return [PER_G[unit] for unit in units]
 
 
-def lack_gravity(streams: Sequence[Evidence], scale: float | None) -> list[bool]:
+def lack_gravity(streams: Sequence[Evidence], scales: Sequence[float | None], is_given: bool) -> list[bool]:
     """From which streams gravity was removed. One that does not show it is judged by the others of its placement."""
-    absent = [each.gravity.is_absent(scale or PER_G[each.stated or "g"]) for each in streams]
-    total = Counter(each.placement for each in streams)
-    without = Counter(each.placement for each in compress(streams, absent))
-    sure = Counter(
-        each.placement for each, lacks in zip(streams, absent, strict=True) if each.gravity.is_included and not lacks
-    )
-    return [
-        lacks
-        or (sure[each.placement] < 0.1 * total[each.placement] and without[each.placement] > total[each.placement] / 3)
-        or (not each.gravity.is_included and sure[each.placement] < without[each.placement])
-        for each, lacks in zip(streams, absent, strict=True)
+    per_g = [scale or PER_G[each.stated or "g"] for each, scale in zip(streams, scales, strict=True)]
+    gravities = [each.gravity.given_benefit() if is_given else each.gravity for each in streams]
+    verdicts = [
+        False if each.is_absent(scale) else each.is_included for each, scale in zip(gravities, per_g, strict=True)
     ]
+    counts: dict[str, Counter[bool | None]] = {}
+    for each, verdict in zip(streams, verdicts, strict=True):
+        counts.setdefault(each.placement, Counter())[verdict] += 1
+    found = []
+    for each, scale, verdict in zip(streams, per_g, verdicts, strict=True):
+        sure, without, total = (own := counts[each.placement])[True], own[False], own.total()
+        if sure >= without and sure:
+            found.append(each.gravity.given_benefit().is_absent(scale))
+        elif sure < total / 10 and without > total / 3:  # The few that seem to have it do so by chance.
+            found.append(True)
+        else:
+            found.append(verdict is False or (verdict is None and sure > 0))
+    return found
 
 
 def _usual_unit(group: Sequence[Evidence], everything: Sequence[Evidence]) -> str:

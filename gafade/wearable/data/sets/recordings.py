@@ -176,7 +176,7 @@ def _to_g(sessions: dict[Key, list[Part]], reading: Reading) -> None:
         return
     evidence = [_evidence(parts[at]) for parts, at in places]
     scales = units.counts_per_g(evidence, reading)
-    absent = units.lack_gravity(evidence, scales[0] if len(set(scales)) == 1 else None)
+    absent = units.lack_gravity(evidence, scales, bool(reading.options.units or reading.options.counts_per_g))
     flaws = [_flaw(*each, reading) for each in zip(evidence, scales, absent, strict=True)]
     # One odd stream in a table of many is flagged and kept. Only a file's whole placement is left out.
     fine = {(each.name, each.placement) for each, flaw in zip(evidence, flaws, strict=True) if not flaw}
@@ -193,13 +193,15 @@ def _to_g(sessions: dict[Key, list[Part]], reading: Reading) -> None:
 def _evidence(part: Part) -> units.Evidence:
     gravity = Gravity.of(part.stream)
     if part.signal == signals.LINEAR and not (gravity.unit and gravity.is_still):
-        gravity = replace(gravity, is_included=False)  # Its name says so, and steady movement could pass for gravity.
+        gravity = replace(
+            gravity, is_included=False, is_short=False
+        )  # Its name says so, and steady movement could pass for gravity.
     return units.Evidence(gravity, part.stated_unit, part.placement, part.file)
 
 
 def _flaw(evidence: units.Evidence, scale: float, lacks_gravity: bool, reading: Reading) -> tuple[str, str] | None:
     level, options = evidence.gravity.level, reading.options
-    if lacks_gravity or evidence.gravity.is_absent(scale):
+    if lacks_gravity:
         return "no gravity", "gravity seems to have been removed, unlike in the other files"
     if not (options.units or options.counts_per_g or _POSSIBLE_G[0] <= level / scale <= _POSSIBLE_G[1]):
         return "unknown unit", f"it reads {level:.4g} at rest, unlike the other files; convert it to their unit"

@@ -105,7 +105,7 @@ def _empatica_rate(rows: Rows) -> str | None:
 
 
 def _is_remark(row: Sequence[str]) -> bool:
-    return not any(row) or (row[0].startswith(COMMENT_MARKS) and numbers_in(row) < 3)
+    return not any(row) or (row[0].startswith(COMMENT_MARKS) and 2 * numbers_in(row) < len(row))
 
 
 def _with_titles(names: Sequence[str], above: Sequence[str]) -> tuple[str, ...] | None:
@@ -127,14 +127,20 @@ def _with_units(header: Sequence[str], below: Rows, count: int) -> tuple[str, ..
         return None
     *wordy, values = ([*map(tidy, row), *[""] * len(header)][: len(header)] for row in below)
     words = [(word, value) for row in wordy for word, value in zip(row, values, strict=True) if word]
-    if not words or any(
-        _STARTS_AS_NUMBER.match(word) or word.lower().strip("-") in MISSING[1:] or not _STARTS_AS_NUMBER.match(value)
-        for word, value in words
-    ):
-        return None
     units = [next((row[at] for row in wordy if _UNIT.fullmatch(row[at])), "") for at in range(len(header))]
-    if sum(map(bool, units)) < 3:  # Not three axes, so the names are the user's own.
-        return tuple(header)
+    has_axes = (
+        sum(bool(unit and _STARTS_AS_NUMBER.match(value)) for unit, value in zip(units, values, strict=True)) >= 3
+    )
+    if not has_axes:  # The names are the user's own, and only a row of nothing but words is taken for units.
+        is_data = any(
+            _STARTS_AS_NUMBER.match(word)
+            or word.lower().strip("-") in MISSING[1:]
+            or not _STARTS_AS_NUMBER.match(value)
+            for word, value in words
+        )
+        return None if is_data or not words else tuple(header)
+    if any(numbers_in(row) >= 3 for row in wordy):
+        return None
     return tuple(
         f"{name} ({unit.strip('[]*') if unit[0] != '(' else unit[1:-1]})" if unit else name
         for name, unit in zip(header, units, strict=True)
