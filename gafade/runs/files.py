@@ -10,6 +10,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.runs.migrations import migrated_record
+from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.runs.settings import Settings
 from gafade.selection import comparison
@@ -45,10 +46,7 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "row": record.points.index(record.point),
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
-    rows = [
-        (point.score, point.cost, point.sensors, " ".join(record.problem.names_of(point.mask)))
-        for point in record.points
-    ]
+    rows = [(point.score, point.cost, point.sensors, joined(problem.names_of(point.mask))) for point in record.points]
     files: dict[str, str | bytes] = {
         "costs.json": record.profile.to_json(),
         "events.npz": _pack(problem, _front_columns(record)),
@@ -132,6 +130,8 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     for number, table in enumerate(problem.tables):
         arrays |= {f"values_{number}": table.values[:, columns], f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
+        if table.categorical:
+            arrays[f"categorical_{number}"] = np.array(table.categorical)
     packed = io.BytesIO()
     np.savez_compressed(packed, **arrays)  # type: ignore[arg-type]
     return packed.getvalue()
@@ -144,7 +144,8 @@ def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Ro
             for number in range(sum(name.startswith("values_") for name in arrays)):
                 values = np.full((len(arrays[f"activity_{number}"]), features), np.nan)
                 values[:, arrays["columns"]] = arrays[f"values_{number}"]
-                tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"]))
+                categorical = tuple(map(int, arrays.get(f"categorical_{number}", ())))
+                tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"], categorical))
             kinds, hours = arrays["kind"].astype(object), arrays["hours"]
             label = arrays["label" if "label" in arrays else "is_fall"]
             # Format version 1 has no `label`, and tells how long each activity is but not how long its recording is.

@@ -28,6 +28,7 @@ class Training:
     seed: int
     # The same for one sensor at a time: the rows that its masks are scored on, and only its `columns`.
     by_sensor: Callable[[], Iterable["Training"]] = tuple
+    # The problem's column behind each column of `values`. A category has several, and the best one sets its rank.
     columns: tuple[int, ...] = ()
 
     def numbered(self, positions: Iterable[int]) -> list[int]:
@@ -119,7 +120,7 @@ def _published_size(merits: Merits, training: Training) -> Iterator[Point]:
 
 
 def _everything(training: Training) -> Iterator[Point]:
-    yield training.point(tuple(range(training.values.shape[1])))
+    yield training.point(tuple(range(len(training.space.sensor_of))))
 
 
 def _lasso(training: Training) -> Iterator[Point]:

@@ -1,7 +1,7 @@
 """What quick rankings of the training rows tell a search: where to start, what to try, and what to doubt."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,16 +18,48 @@ _DOUBT_IN_ROWS = 7.0
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The training rows of some `columns`: finite `values`, dense or sparse, and a `target` as in `rankings`."""
+    """The training rows of some `columns`: finite `values`, dense or sparse, and a `target` as in `rankings`.
+
+    Where a category is spread over several columns of `values`, `owners` gives each one's position in `columns`. Its
+    best column then sets its rank. Rankings give positions in `columns`.
+    """
 
     values: Any
     target: np.ndarray
     columns: np.ndarray
+    owners: np.ndarray | None = None
 
     @property
     def can_rank(self) -> bool:
         """Whether there is anything to learn."""
         return len(np.unique(self.target)) > 1
+
+    def of_rows(self, rows: np.ndarray) -> "View":
+        """The same columns in some of the rows."""
+        return replace(self, values=self.values[rows], target=self.target[rows])
+
+    def paths(self, size: int, with_relief: bool) -> list[np.ndarray]:
+        """The rankings of `rankings.paths`."""
+        found = rankings.paths(self.values, self.target, size + self._extra_columns, with_relief)
+        return list(map(self._each_once, found))
+
+    def forward_path(self, size: int) -> np.ndarray:
+        """Forward selection alone."""
+        return self._each_once(rankings.forward_path(self.values, self.target, size + self._extra_columns))[:size]
+
+    def merits(self) -> np.ndarray:
+        """The univariate merits."""
+        merits = rankings.merits(self.values, self.target)
+        if self.owners is None:
+            return merits
+        return np.maximum.reduceat(merits, np.searchsorted(self.owners, np.arange(len(self.columns))))
+
+    @property
+    def _extra_columns(self) -> int:
+        return self.values.shape[1] - len(self.columns)
+
+    def _each_once(self, path: np.ndarray) -> np.ndarray:
+        return path if self.owners is None else np.array(list(dict.fromkeys(self.owners[path].tolist())), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +100,14 @@ def guide_of(
     if not whole.can_rank:
         return Guide()
     by_sensor = [view for view in by_sensor if view.can_rank]
-    paths = rankings.paths(whole.values, whole.target, max(largest, 2 * USUAL_SIZE), with_relief)
+    paths = whole.paths(max(largest, 2 * USUAL_SIZE), with_relief)
     trusted = paths[0]
     if by_sensor and not with_relief:  # A sensor's own rows may differ from those of the whole.
         merits = np.zeros(len(whole.columns))
         for view in by_sensor:
-            merits[view.columns] = rankings.merits(view.values, view.target)
+            merits[view.columns] = view.merits()
         trusted = np.argsort(-merits, kind="stable")
-    own = [view.columns[rankings.forward_path(view.values, view.target, USUAL_SIZE)] for view in by_sensor]
+    own = [view.columns[view.forward_path(USUAL_SIZE)] for view in by_sensor]
     votes = np.full(len(whole.columns), 1 / (len(whole.columns) + _RANK_OFFSET))
     for path in (*paths, *(path for path in own if len(path) >= USUAL_SIZE)):
         votes[path] += 1 / (np.arange(len(path)) + _RANK_OFFSET)

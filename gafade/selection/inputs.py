@@ -57,6 +57,11 @@ class Inputs:
         return set(self.classes.tolist()) in ({0, 1}, {-1, 1})
 
     @cached_property
+    def has_missing_values(self) -> bool:
+        """Whether X holds floats, and NaN among them."""
+        return self.X.dtype.kind == "f" and bool(np.isnan(self.X.data if sparse.issparse(self.X) else self.X).any())
+
+    @cached_property
     def row_weights(self) -> np.ndarray:
         """The sample weights, or ones."""
         return np.ones(len(self.y)) if self.sample_weight is None else self.sample_weight
@@ -72,7 +77,8 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     """Check the arguments of `fit`. As scikit-learn requires, note the columns' number and names on `selector`."""
     _require_one_target(y)
     is_own = selector.estimator is not None
-    options = {"dtype": None if is_own else "numeric", "ensure_all_finite": not is_own, "ensure_min_samples": 2}
+    finite = False if is_own else "allow-nan"
+    options = {"dtype": None if is_own else "numeric", "ensure_all_finite": finite, "ensure_min_samples": 2}
     checked, y = validate_data(selector, X, y, accept_sparse=("csr", "csc"), **options)
     check_consistent_length(y, groups)
     weights = _checked_weights(sample_weight, len(y))

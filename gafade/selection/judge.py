@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from gafade.selection import rankings
 from gafade.selection.front import Point, Score
 from gafade.selection.guide import LARGEST, USUAL_SIZE, Guide, View, guide_of
 from gafade.selection.scorers.discriminant import DiscriminantScorer
@@ -69,7 +68,7 @@ class Judge:
         if not (affordable := [column for column in columns if self.space.price([column]) <= max_cost]):
             return None
         view, space = self.view(columns), replace(self.space, max_cost=max_cost)
-        path = rankings.forward_path(view.values, view.target, 3 * USUAL_SIZE) if view.can_rank else range(len(columns))
+        path = view.forward_path(3 * USUAL_SIZE) if view.can_rank else range(len(columns))
         mask = tuple(sorted(space.first_allowed([*view.columns[path].tolist(), *affordable], 3 * USUAL_SIZE)))
         return Point.of(mask, self.fitness(mask), self.space) if mask else None
 
@@ -83,7 +82,7 @@ class Judge:
         if self.view is None or self.screening_folds is None or not self.screens:
             return self.score
         whole = self.view(range(len(self.space.sensor_of)))
-        return DiscriminantScorer(whole.values, whole.target, self.screening_folds)
+        return DiscriminantScorer(whole.values, whole.target, self.screening_folds, whole.owners)
 
     def confirmed(self, points: list[Point]) -> list[Point]:
         """The points with the real classifier's score and recall. They keep their fitness."""

@@ -3,10 +3,11 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
+from gafade.selection.encoding import Encoded
 from gafade.selection.folds import Folding, unit_folds
 from gafade.selection.genetic.search import Search
 from gafade.selection.guide import View
@@ -52,9 +53,17 @@ class NestedSearch:
         training = self.problem.take(~self.is_test(fold))
         units, is_linear = training.units, self.learner.uses_c
 
+        @cache
+        def complete(number: int) -> Encoded:
+            encoded = training.tables[number].encoded()
+            return replace(encoded, values=encoded.complete(training.tables[number].trains))
+
         def view(columns: Sequence[int]) -> View:
-            values, labels = training.training_rows(columns)
-            return View(values, labels.astype(np.int64), np.array(columns))
+            number = training.table_of(columns)
+            table, encoded = training.tables[number], complete(number)
+            values = encoded.values[:, list(encoded.columns(columns))][table.trains]
+            labels = units.label[table.unit[table.trains]]
+            return View(values, labels.astype(np.int64), np.array(columns), encoded.owners_within(columns))
 
         judge = Judge(self.space, self.scorer(training), units.positives, view, is_linear=is_linear)
         folds = unit_folds(units, self.inner, self.seed)
@@ -69,4 +78,6 @@ class NestedSearch:
         arrays = [array for table in problem.tables for array in (table.values, table.unit, table.trains)]
         for array in (units.group, units.label, *arrays, np.flatnonzero(units.counts_each)):
             digest.update(np.ascontiguousarray(array).tobytes())
+        for table in problem.tables:
+            digest.update(np.array(table.categorical, np.int64).tobytes())
         return digest.hexdigest()

@@ -6,6 +6,8 @@ from typing import Generic, Self, TypeVar
 
 import numpy as np
 
+from gafade.selection.encoding import Encoded
+
 
 @dataclass(frozen=True, eq=False)
 class Units:
@@ -46,21 +48,29 @@ AnyUnits = TypeVar("AnyUnits", bound=Units, covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Feature `values` of shape (rows, features), each row's `unit`, and whether it `trains` a classifier."""
+    """Feature `values` of shape (rows, features), each row's `unit`, and whether it `trains` a classifier.
+
+    NaN is a missing value. The values of a `categorical` feature number its categories, which have no order.
+    """
 
     values: np.ndarray
     unit: np.ndarray
     trains: np.ndarray
+    categorical: tuple[int, ...] = ()
 
     @classmethod
-    def plain(cls, values: np.ndarray) -> "Rows":
+    def plain(cls, values: np.ndarray, categorical: tuple[int, ...] = ()) -> "Rows":
         """Rows that are each a unit of their own."""
-        return cls(values, np.arange(len(values)), np.ones(len(values), bool))
+        return cls(values, np.arange(len(values)), np.ones(len(values), bool), categorical)
+
+    def encoded(self) -> Encoded:
+        """The columns that a classifier takes. Only the rows that train decide which there are."""
+        return Encoded.of(self.values, frozenset(self.categorical), self.trains)
 
     def take(self, keep: np.ndarray) -> "Rows":
         """The rows of the units marked in a boolean array, with those units numbered from 0 again."""
         rows = keep[self.unit]
-        return Rows(self.values[rows], (np.cumsum(keep) - 1)[self.unit[rows]], self.trains[rows])
+        return Rows(self.values[rows], (np.cumsum(keep) - 1)[self.unit[rows]], self.trains[rows], self.categorical)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +122,6 @@ class Problem(Generic[AnyUnits]):
         return replace(self, tables=tuple(table.take(keep) for table in self.tables), units=self.units.take(keep))
 
     def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        """The values and labels that a classifier for this mask learns from."""
+        """The values and labels that a classifier for this mask learns from, neither encoded nor imputed."""
         table = self.tables[self.table_of(mask)]
         return table.values[:, list(mask)][table.trains], self.units.label[table.unit[table.trains]]

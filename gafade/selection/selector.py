@@ -36,8 +36,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     estimator : classifier or regressor, default=None
         None is standardised logistic regression with C=3, or standardised ridge regression for a continuous target.
         Those two, LinearSVC, KNeighborsClassifier and DecisionTreeClassifier have fast paths for the common scorers.
-        Missing values are passed on for the estimator to accept or refuse. If its own `random_state` is None, it
-        gets one seed for all fits.
+        The default replaces NaN by the mean of each split's training rows. Your own estimator gets NaN as it is, to
+        accept or refuse. If its `random_state` is None, it gets one seed for all fits.
     scoring : str or callable, default=None
         A scorer, averaged over the splits. None is the F-score of the pooled predictions: that of class 1 for labels
         0 and 1 (or -1 and 1), and otherwise the mean over the classes. In a regression it is their R².
@@ -208,7 +208,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         tags.target_tags.required = True
         tags.input_tags.sparse = True
         # A Pipeline does not tell whether it imputes, so it gets the benefit of the doubt.
-        tags.input_tags.allow_nan = self.estimator is not None and (
+        tags.input_tags.allow_nan = self.estimator is None or (
             hasattr(self.estimator, "steps") or get_tags(self.estimator).input_tags.allow_nan
         )
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]

@@ -43,10 +43,9 @@ def sizing(view: View, fold: np.ndarray, largest: int, most: int) -> Sizing:
     fold, usual = fold % _MOST_FOLDS, min(max(most, _USUAL_AT_LEAST), largest)
     largest = max(usual, min(largest, USUAL_SIZE))
     sizes = [*size_grid(usual, 4), *(size for size in size_grid(largest, 4) if size > usual)]
-    scorer, tallies = DiscriminantScorer(view.values, view.target, fold), []
+    scorer, tallies = DiscriminantScorer(view.values, view.target, fold, view.owners), []
     for held in np.unique(fold).tolist():
-        rows = np.flatnonzero(fold != held)
-        paths = rankings.paths(view.values[rows], view.target[rows], largest, with_relief=False)
+        paths = view.of_rows(np.flatnonzero(fold != held)).paths(largest, with_relief=False)
         tallies.append([[scorer.tally(path[:size].tolist(), held) for path in paths] for size in sizes])
     by_path = np.array([[score_of(each) for each in own] for own in np.sum(tallies, axis=0)])
     by_size = by_path.max(axis=1)

@@ -128,7 +128,8 @@ def _points(nested: NestedSearch, task: Task, judge: Judge, known: dict[Mask, Sc
     def training(columns: Sequence[int]) -> Training:
         assert judge.view is not None
         view = judge.view(columns)
-        return Training(view.values, view.target, space, point, nested.learner.c, seed % 2**32, columns=tuple(columns))
+        owners = tuple(columns if view.owners is None else view.columns[view.owners].tolist())
+        return Training(view.values, view.target, space, point, nested.learner.c, seed % 2**32, columns=owners)
 
     def point(mask: Mask) -> Point:
         score = judge.fitness if len(mask) <= LARGEST else judge.score  # Screening is slow with so many columns.

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gafade.selection import rankings
 from gafade.selection.choice import fewest_sensors, preferred_point
 from gafade.selection.front import Point, Score, pareto_front, soft_front
 from gafade.selection.guide import LARGEST, USUAL_SIZE
@@ -81,7 +80,7 @@ def _preferred_by_size(judge: Judge, points: list[Point], may_widen: bool) -> tu
         return preferred_point(points, judge.positives, share_of_errors=0), found.beats_chance
     if may_widen and not is_limited and quarter > LARGEST and found.size >= _NEAR * LARGEST:
         # More columns than a search can handle would still help, so elimination picks them.
-        path = view.columns[rankings.paths(view.values, view.target, 1, with_relief=False)[-1][:quarter]]
+        path = view.columns[view.paths(1, with_relief=False)[-1][:quarter]]
         fittest = max(point.soft for point in points)
         if space.allows(mask := tuple(sorted({*path.tolist(), *space.required}))):
             return Point.of(mask, Score(fittest, fittest), space), found.beats_chance

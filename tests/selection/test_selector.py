@@ -10,6 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import f1_score
 from sklearn.model_selection import GridSearchCV, GroupKFold, LeaveOneGroupOut, cross_val_predict, cross_val_score
 from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
@@ -91,7 +92,7 @@ def test_missing_values_are_for_the_estimator_to_judge():
     selector = GAFadeSelector(DecisionTreeClassifier(random_state=0), keep=["f2"], cv=2, max_evaluations=5).fit(X, y)
     assert np.isnan(selector.transform(X)).sum() == 45
     with pytest.raises(ValueError, match="NaN"):
-        GAFadeSelector().fit(X, y)
+        GAFadeSelector(KNeighborsClassifier()).fit(X, y)
 
 
 @pytest.mark.parametrize(

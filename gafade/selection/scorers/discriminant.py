@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from gafade.compiled import vectorised
+from gafade.selection.encoding import spans_of
 from gafade.selection.front import Score
 from gafade.selection.rankings import standardised
 
@@ -21,9 +22,13 @@ _HITS, _CLAIMS, _SOFT_HITS, _SOFT_CLAIMS, _MEMBERS = range(5)
 
 
 class DiscriminantScorer:
-    """The pooled macro F-score of held-out predictions. `labels` and `fold` are numbered from 0."""
+    """The pooled macro F-score of held-out predictions. `labels` and `fold` are numbered from 0.
 
-    def __init__(self, values: Any, labels: np.ndarray, fold: np.ndarray) -> None:
+    Where a feature has several columns, `owners` gives each column's feature.
+    """
+
+    def __init__(self, values: Any, labels: np.ndarray, fold: np.ndarray, owners: np.ndarray | None = None) -> None:
+        self._spans = None if owners is None else spans_of(owners)
         order = np.lexsort((labels, fold))
         self._classes, self._folds = int(labels.max()) + 1, int(fold.max()) + 1
         cells = (fold * self._classes + labels)[order]
@@ -36,7 +41,7 @@ class DiscriminantScorer:
 
     def tally(self, mask: Sequence[int], fold: int | None = None) -> np.ndarray:
         """The counts of all folds, or of one. Those of different folds may be added up for `score_of`."""
-        columns = list(mask)
+        columns = list(mask) if self._spans is None else [column for each in mask for column in self._spans[each]]
         table = self._by_column(self._table[:, columns]) if sparse.issparse(self._table) else self._table[columns]
         shrinkage = _LEAST_SHRINKAGE + (self._classes + len(columns)) / table.shape[1]
         first, stop = (0, self._folds) if fold is None else (fold, fold + 1)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from gafade.compiled import compiled
+from gafade.selection.encoding import Encoded, imputed
 from gafade.selection.front import Score
 from gafade.selection.metrics import f_score, ratio
 from gafade.selection.problem import Problem
 from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN, WIDEST, Learner, class_logits, positive_probability
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FastPath, FoldedTable, softmax
+from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
 
 ERRORS_PER_FEATURE = 0.5
@@ -27,6 +29,8 @@ class PooledScorer:
 
     The soft F-score counts each unit by its probabilities, and subtracts a penalty for each feature.
     Features that share steps are nearly free, so without the penalty they would pile up by luck.
+
+    A missing value is imputed in each fold, from the rows that the fold's model learns from.
     """
 
     def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray) -> None:
@@ -39,7 +43,8 @@ class PooledScorer:
         self._positives = int(label.sum())
         self._is_plain_logistic = (learner.classifier, learner.balance) == ("lr", "none")
         self._solvers: dict[int, tuple[FoldedLogistic, np.ndarray]] = {}
-        self._fast_paths: dict[int, FastPath] = {}
+        self._fast_paths: dict[tuple[int, bool], FastPath] = {}
+        self._encoded: dict[int, Encoded] = {}
 
     def __call__(self, mask: Sequence[int]) -> Score:
         errors = sum([self._penalties[column] for column in mask])
@@ -73,12 +78,20 @@ class PooledScorer:
         # Equal means can differ in their last bits, which would keep a dominated mask on the front.
         return Score(round(float(value), 12), round(float(soft), 5), round(float(recall), 12))
 
+    def _columns(self, mask: Sequence[int]) -> tuple[int, Sequence[int], bool]:
+        """The number of a mask's table, its encoded columns there, and whether they have missing values."""
+        if (number := self._problem.table_of(mask)) not in self._encoded:
+            self._encoded[number] = self._problem.tables[number].encoded()
+        encoded = self._encoded[number]
+        columns = encoded.columns(mask)
+        return number, columns, not encoded.incomplete.isdisjoint(columns)
+
     def _logits(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The rows' held-out logits of being positive, and their units."""
-        number = self._problem.table_of(mask)
-        if self._is_plain_logistic and len(mask) <= WIDEST:
+        number, columns, has_gaps = self._columns(mask)
+        if self._is_plain_logistic and len(columns) <= WIDEST and not has_gaps:
             solver, unit = self._solvers.get(number) or self._prepare(number)
-            logits = solver.ordered_logits(mask)
+            logits = solver.ordered_logits(columns)
             if not np.isnan(logits).any():
                 return logits, unit
         elif (both := self._fast_logits(mask)) is not None:
@@ -94,20 +107,26 @@ class PooledScorer:
 
     def _fast_logits(self, mask: Sequence[int]) -> np.ndarray | None:
         """The same by the learner's fast path; None if there is none, or if a fit failed."""
-        if not self._learner.has_fast_path or (self._learner.uses_c and len(mask) > WIDEST):
+        number, columns, has_gaps = self._columns(mask)
+        if not self._learner.has_fast_path or (self._learner.uses_c and len(columns) > WIDEST):
             return None
-        if (number := self._problem.table_of(mask)) not in self._fast_paths:
-            rows = self._problem.tables[number]
+        if (number, has_gaps) not in self._fast_paths:
+            rows, encoded = self._problem.tables[number], self._encoded[number]
             labels, fold = self._problem.units.label[rows.unit], self._fold[rows.unit]
-            table = FoldedTable(rows.values, labels, self._classes, fold, rows.trains)
-            self._fast_paths[number] = fast_path(table, self._learner.recipe)
-        logits = self._fast_paths[number](mask)
+            # The shared table must be finite throughout, though its imputed columns are never used.
+            values = encoded.values if has_gaps else encoded.complete(rows.trains)
+            table = FoldedTable(values, labels, self._classes, fold, rows.trains)
+            prepare: Callable[..., FastPath] = FoldedImputing if has_gaps else fast_path
+            self._fast_paths[number, has_gaps] = prepare(table, self._learner.recipe)
+        logits = self._fast_paths[number, has_gaps](columns)
         return None if np.isnan(logits).any() else logits
 
     def _prepare(self, number: int) -> tuple[FoldedLogistic, np.ndarray]:
         table = self._problem.tables[number]
         labels, fold = self._problem.units.label[table.unit], self._fold[table.unit]
-        solver = FoldedLogistic(table.values, labels, fold, table.trains, self._learner.c)
+        solver = FoldedLogistic(
+            self._encoded[number].complete(table.trains), labels, fold, table.trains, self._learner.c
+        )
         self._solvers[number] = solver, table.unit[solver.order]
         return self._solvers[number]
 
@@ -118,13 +137,15 @@ class PooledScorer:
     def _fit_each_fold(
         self, mask: Sequence[int], predict: Callable[[Any, np.ndarray], np.ndarray], shape_of_row: tuple[int, ...]
     ) -> np.ndarray:
-        table = self._problem.tables[self._problem.table_of(mask)]
-        values, fold = table.values[:, list(mask)], self._fold[table.unit]
+        number, columns, has_gaps = self._columns(mask)
+        table = self._problem.tables[number]
+        values, fold = self._encoded[number].values[:, list(columns)], self._fold[table.unit]
         labels = self._problem.units.label[table.unit]
         predictions = np.empty((len(values), *shape_of_row))
         for held in np.unique(fold):
             rows = table.trains & (fold != held)
-            predictions[fold == held] = predict(self._learner.fit(values[rows], labels[rows]), values[fold == held])
+            own = imputed(values, rows) if has_gaps else values
+            predictions[fold == held] = predict(self._learner.fit(own[rows], labels[rows]), own[fold == held])
         return predictions
 
 

@@ -39,7 +39,8 @@ _LINEAR = ("LinearSVC", "LinearSVR", "LinearDiscriminantAnalysis")
 def default_estimator(inputs: Inputs) -> Any:
     """Standardised ridge or logistic regression. Their intercepts are free, so sparse columns need no centring."""
     model = Ridge() if inputs.is_regression else LogisticRegression(C=DEFAULT_C, max_iter=1000)
-    return make_pipeline(StandardScaler(with_mean=not sparse.issparse(inputs.X)), model)
+    imputers = [SimpleImputer(keep_empty_features=True)] if inputs.has_missing_values else []
+    return make_pipeline(*imputers, StandardScaler(with_mean=not sparse.issparse(inputs.X)), model)
 
 
 def recipe_of(estimator: Any) -> Recipe | None:

@@ -32,15 +32,20 @@ def fast_scorer(
 ) -> Callable[[Mask], Score] | None:
     """A quicker stand-in for `ordinary`, if there is one. It falls back on `ordinary` where a fit fails."""
     recipe, fold, is_sparse = recipe_of(ordinary.estimator), inputs.fold, sparse.issparse(inputs.X)
+    is_pooled = is_default and scoring is None and inputs.has_positive_class and inputs.sample_weight is None
+    if is_pooled and fold is not None and not is_sparse and inputs.has_missing_values:
+        return _pooled(inputs, fold)  # The only one that imputes.
     if recipe is None or fold is None or not is_supported(scoring, inputs) or not _suits(recipe, inputs):
         return None
     if recipe.classifier in ("lr", "svm") and not recipe.standardises and not _converges(inputs, ordinary):
         return None
-    if is_default and scoring is None and inputs.has_positive_class and inputs.sample_weight is None and not is_sparse:
-        return PooledScorer(
-            Problem.of_rows(np.asarray(inputs.X, np.float64), inputs.target == 1, fold), Learner(), fold
-        )
+    if is_pooled and not is_sparse:
+        return _pooled(inputs, fold)
     return _FastScorer(inputs, fold, replace(recipe, ranks_rows=scoring == "roc_auc"), scoring, ordinary)
+
+
+def _pooled(inputs: Inputs, fold: np.ndarray) -> PooledScorer:
+    return PooledScorer(Problem.of_rows(np.asarray(inputs.X, np.float64), inputs.target == 1, fold), Learner(), fold)
 
 
 def _suits(recipe: Recipe, inputs: Inputs) -> bool:
