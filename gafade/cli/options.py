@@ -170,7 +170,8 @@ def feature_table(
     table: Annotated[bool, _table(None, "DATA is a ready table with a column for each feature.", "--table")] = False,
     label: Annotated[str | None, _table("COLUMN", "Its label column. Default: label.")] = None,
     subject: Annotated[str | None, _table("COLUMN", "Its subject column. Default: subject, if there is one.")] = None,
-    ignore: Annotated[str | None, _table("A,B", "Its columns that are not features.")] = None,
+    ignore: Annotated[list[str] | None, _table("A,B", "Its columns that are not features. May be repeated.")] = None,
 ) -> Options:
     """A table of features in place of recordings."""
-    return {"table": table or None, "label": label, "subject": subject, "ignore": _words(ignore)}
+    # Only the table's header can tell which commas are part of a name.
+    return {"table": table or None, "label": label, "subject": subject, "ignore": ",".join(ignore or ()) or None}

@@ -1,6 +1,6 @@
 """Turning the setting `cost` into a profile, or into the costs of a ready table's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from gafade.errors import InputError, listing
@@ -26,6 +26,14 @@ def profile_for(cost: str | None, feature_set: str, earlier: Profile | None = No
         return Profile.load(Path(name))
     costs = read_costs(name, Reading())
     return Profile(name, "cost units", features={feature.casefold(): cost for feature, (cost, _) in costs.items()})
+
+
+def listed_in(path: str | None) -> Callable[[str], bool]:
+    """A test of whether a cost file lists a feature. Without a file, every feature has a cost."""
+    if path is None:
+        return lambda feature: True
+    listed = set(map(str.casefold, read_costs(path, Reading())))
+    return lambda feature: feature.casefold() in listed
 
 
 def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> tuple[list[float], list[str]]:

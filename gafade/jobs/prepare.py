@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.jobs.costs import BUILT_IN, profile_for, table_costs
+from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
 from gafade.jobs.load import Data
 from gafade.jobs.requirements import complete_recordings, require_learnable
 from gafade.progress import say
@@ -24,6 +24,7 @@ from gafade.wearable.data.feature_table import TableColumns, read_feature_table
 from gafade.wearable.data.load import read_dataset
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.raw import Reading, ReadOptions
+from gafade.wearable.missed import missed_fall_warnings
 from gafade.wearable.problem import build_problem, candidates, count_events
 
 _ONLY_FOR_RECORDINGS = ("placements", "priority", "features", "threshold_g", "stages_s", "placement_weights")
@@ -84,11 +85,10 @@ def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | No
     price = profile.price(extractor, settings.placement_weights)
     problem = build_problem(dataset, extractor, settings.trigger)
     triggered = [int((problem.units.label[table.unit] & table.trains).sum()) for table in problem.tables]
+    lacking = [sensor for sensor, falls in zip(problem.sensors, triggered, strict=True) if falls < dataset.falls]
+    missed = missed_fall_warnings(dataset, lacking, settings.trigger)
     if not any(triggered):
-        raise InputError(
-            f"{dataset.source}: no fall completes an event at {settings.trigger.threshold_g:g} g. Check `units`, lower "
-            "`threshold_g`, or shorten `stages_s` if the recordings end soon after the fall."
-        )
+        raise InputError(f"{dataset.source}: no fall completes an event. {missed[0]}")
     described = {
         "source": dataset.source,
         "format": dataset.format,
@@ -100,7 +100,7 @@ def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | No
         "placements": list(placements),
         "events": {name: count_events(dataset, name, settings.trigger) for name in placements},
         "falls_triggered": dict(zip(problem.sensors, triggered, strict=True)),
-        **stored_notes(dataset.faults, dataset.guesses),
+        **stored_notes(dataset.faults, dataset.guesses, missed),
         "reading": changed(request.reading),
     }
     return Prepared(_nested(problem, price, settings), settings, profile, described)
@@ -113,7 +113,7 @@ def prepare_table(data: Data, request: Request) -> Prepared:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
     if request.reading.rate_hz or settings.cost in BUILT_IN:
         raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
-    table = read_feature_table(data, columns, notes)
+    table = read_feature_table(data, columns, notes, listed_in(settings.cost))
     costs, sensors = table_costs(table.features, settings.cost, notes)
     names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
     once, no_time = np.zeros(rows, bool), np.zeros(rows)
@@ -123,7 +123,9 @@ def prepare_table(data: Data, request: Request) -> Prepared:
     require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
     settings.learner.require_suits(len(table.classes))
     sizes = dict(zip(table.classes, np.bincount(table.label).tolist(), strict=False))
-    problem = Problem(table.features, names, tuple(map(names.index, sensors)), (Rows.plain(table.values),), units)
+    tables = (Rows.plain(table.values, table.categorical),)
+    problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
+    given_columns = changed(replace(columns, ignore=table.ignored))
     described = {
         "source": table.source,
         "format": "feature table",
@@ -132,8 +134,8 @@ def prepare_table(data: Data, request: Request) -> Prepared:
         "subjects": len(table.subjects),
         "rate_hz": None,
         "placements": list(names),
-        **stored_notes((), notes.guesses),
-        "reading": {"table": True, **changed(columns), **changed(request.reading)},
+        **stored_notes((), notes.guesses, table.warnings),
+        "reading": {"table": True, **given_columns, **changed(request.reading)},
     }
     name, unit = (settings.cost, "cost units") if settings.cost else ("one per feature", "features")
     profile = Profile(name, unit, features=dict(zip(table.features, costs, strict=True)))

@@ -8,6 +8,7 @@ from typing import Any
 
 from gafade.report.text import table, titled
 from gafade.report.words import amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
+from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.device.footprint import Footprint
@@ -47,8 +48,8 @@ def front_listing(run: Record) -> str:
             row["search_text"],
             f"{row['recall']:.3f}",
             row["cost_text"],
-            ",".join(row["sensors"]),
-            " ".join(row["features"]),
+            joined(row["sensors"], ","),
+            joined(row["features"]),
         )
         for row in front_rows(run)
     ]
@@ -138,6 +139,7 @@ def evaluation_listing(found: dict[str, Any]) -> str:
             *fault_lines(data["faults"]),
         ],
         "Guessed": grouped_guesses(data["guesses"]),
+        "Warning": data["warnings"],
     }
     wrong = sorted(
         (each for each in found["by_activity"] if each["errors"]), key=lambda each: -each["errors"] / each["count"]

@@ -14,6 +14,7 @@ from gafade.report import listings, style, words
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
+from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.runs.settings import Settings
 from gafade.selection.tasks import OURS
@@ -26,7 +27,11 @@ _FAULTS_SHOWN = 300
 def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("gafade.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    environment.filters |= {"amount": words.amount, "interval": words.interval}
+    environment.filters |= {
+        "amount": words.amount,
+        "interval": words.interval,
+        "names": partial(joined, separator=", "),
+    }
     return environment
 
 

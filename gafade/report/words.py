@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from gafade.errors import listing
+from gafade.runs.names import joined
 from gafade.wearable.features.glossary import meaning
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
@@ -15,6 +16,7 @@ _OLD_COUNTING = (
     "kept tied masks on the front. Run the selection again for corrected figures."
 )
 _FEATURES_LISTED = 20
+_OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {"damaged": "damaged", "missing placement": "lacking a candidate placement"}
 
 
@@ -112,7 +114,7 @@ def grouped_guesses(guesses: Iterable[str]) -> list[str]:
     """
     by_option: dict[str, dict[str, list[str]]] = {}
     for guess in guesses:
-        text, *option = re.split(r"(?= \(--[a-z-]+\)$)", guess)
+        text, *option = _OPTION.split(guess)
         kind = re.split(r"[:,]", re.sub(r"'[^']*'", "", text))[0]
         by_option.setdefault("".join(option), {}).setdefault(kind, []).append(text)
     return [
@@ -132,7 +134,7 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
     people = "subjects" if data["subjects"] else "rows"
     found: dict[str, list[str]] = {}
     if is_table:
-        found |= {"Sensors": [", ".join(placements)]} if len(data["placements"]) > 1 else {}
+        found |= {"Sensors": [joined(placements, ", ")]} if len(data["placements"]) > 1 else {}
         found["Features"] = chosen["features"]
     else:
         trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
@@ -141,9 +143,10 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         ]
         found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
     if len(names := chosen["features"]) > _FEATURES_LISTED:
-        found["Features"] = [f"{len(names):,}: {listing(names, 6)}"]
+        found["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
     found["Cost"] = [
-        f"{amount(chosen['cost'])} {unit} {'per row' if is_table else 'per event'}, "
+        f"{amount(chosen['cost'])} {'feature' if (chosen['cost'], unit) == (1, 'features') else unit} "
+        f"{'per row' if is_table else 'per event'}, "
         f"{chosen['cost_share']:.1%} of the cost of all {summary['all_features']['features']} features"
     ]
     if chosen["cost_per_hour"] is not None:
@@ -166,7 +169,10 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
             + ("it" if missed == 1 else "them")
         )
     if data["guesses"]:
-        found["Guessed"] = list(map(reword, grouped_guesses(data["guesses"])))
+        # What is said of a table's columns is grouped already, and too long to share a line.
+        apart = [guess for guess in data["guesses"] if is_table and not _OPTION.search(guess)]
+        grouped = grouped_guesses(guess for guess in data["guesses"] if guess not in apart)
+        found["Guessed"] = list(map(reword, [*apart, *grouped]))
     if warnings := warning_lines(summary):
         found["Warning"] = list(map(reword, warnings))
     return found

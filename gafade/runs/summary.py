@@ -52,17 +52,18 @@ def summarise(record: Record) -> dict[str, Any]:
             "search_f_score": record.everything.score,
         },
         **({"comparison": record.compared} if record.compared else {}),
-        "warnings": list(map(with_flags, _warnings(record, held_out))),
+        "warnings": [*record.data.get("warnings", ()), *map(with_flags, _warnings(record, held_out))],
         "settings": record.settings.resolved(),
         "data": record.data,
     }
 
 
-def stored_notes(faults: Iterable[Fault], guesses: Iterable[str]) -> dict[str, list[Any]]:
-    """A reading's faults and guesses as JSON has them. Stored text names a setting by its flag."""
+def stored_notes(faults: Iterable[Fault], guesses: Iterable[str], warnings: Iterable[str] = ()) -> dict[str, list[Any]]:
+    """A reading's faults, guesses and warnings as JSON has them. Stored text names a setting by its flag."""
     return {
         "faults": [asdict(fault) | {"detail": with_flags(fault.detail)} for fault in faults],
         "guesses": list(map(with_flags, guesses)),
+        "warnings": list(map(with_flags, warnings)),
     }
 
 

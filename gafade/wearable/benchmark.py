@@ -9,6 +9,7 @@ import joblib
 import numpy as np
 
 from gafade.errors import InputError
+from gafade.progress import warn
 from gafade.selection.folds import stratified_folds
 from gafade.selection.problem import Rows
 from gafade.wearable.activities import Activities
@@ -17,6 +18,8 @@ from gafade.wearable.counting import Part, activities_of, counted_parts, label_e
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.orientation import find_vertical, upright
 from gafade.wearable.detection.published.base import Alarms, Examples, PublishedDetector
+from gafade.wearable.detection.published.event_ml import EventML
+from gafade.wearable.missed import missed_fall_warnings
 from gafade.wearable.sensors import instrument_of
 
 _TIMED_S = 1800
@@ -62,8 +65,17 @@ def splits(train: Worn, test: Worn, folds: int | None, seed: int) -> tuple[str, 
     )
 
 
+def event_warnings(published: PublishedDetector, worn: Worn) -> list[str]:
+    """Why falls complete no event, for the detector whose events the user's settings cut."""
+    if not isinstance(published, EventML):
+        return []
+    return missed_fall_warnings(worn.dataset, [worn.placement], published.trigger)
+
+
 def labelled_segments(published: PublishedDetector, worn: Worn, parallel: joblib.Parallel) -> tuple[Rows, int]:
     """Every recording's segments, labelled, and how many the detector judges in all."""
+    for warning in event_warnings(published, worn):
+        warn(f"{worn.dataset.source}: {warning}")
     values, activities, trains, judged = [], [], [], 0
     found: Iterator[Any] = parallel(map(joblib.delayed(published.segments), worn.signals))
     for segments, parts, first in zip(found, worn.parts, worn.first_activity, strict=False):
@@ -73,7 +85,7 @@ def labelled_segments(published: PublishedDetector, worn: Worn, parallel: joblib
         activities.append(part[counted] + first)
         trains.append(trained[counted] | published.thesis)  # The sources train on every segment of a fall.
         judged += len(segments.at) if segments.judged is None else segments.judged
-    return Rows(*map(np.concatenate, (values, activities, trains))), judged
+    return Rows(np.concatenate(values), np.concatenate(activities), np.concatenate(trains)), judged
 
 
 def fit_and_test(
@@ -82,7 +94,8 @@ def fit_and_test(
     """The detector fitted on the `training` recordings, and its alarms in each activity of the `tested` ones."""
     keep = np.repeat(training, np.diff(train.first_activity))
     if not len((segments := rows.take(keep)).unit):
-        raise InputError(f"{train.dataset.source}: the detector finds no segment to learn from. Check `units`.")
+        cause = " ".join(event_warnings(published, train)) or "Check `units`."
+        raise InputError(f"{train.dataset.source}: the detector finds no segment to learn from. {cause}")
     fitted = published.fit(Examples(segments, train.activities.label[keep]))
     alarms = np.zeros(len(test.activities), int)
     for number in np.flatnonzero(tested):

@@ -6,7 +6,8 @@ import pyarrow.compute as pc
 
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _PLAIN = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
-_SPACES = "[ '\u2019\u00a0\u202f\u2009]"
+_GAPS = " '\u2019\u00a0\u202f\u2009"  # What may stand between thousands, besides a point or a comma.
+_SPACES = f"[{_GAPS}]"
 
 
 class BadCell(Exception):
@@ -34,7 +35,7 @@ def decimal_mark(text: pa.ChunkedArray) -> str | None:
         unambiguous = part.filter(pc.invert(pc.match_substring_regex(part, _doubtful(".,"))))
         votes = {
             mark: pc.sum(
-                pc.match_substring_regex(unambiguous, rf"^\s*[+\-−]?[\d{other}]*[{mark}]\d+([eE].*)?\s*$")
+                pc.match_substring_regex(unambiguous, rf"^\s*[+\-−]?[\d{other}{_GAPS}]*[{mark}]\d+([eE].*)?\s*$")
             ).as_py()
             for mark, other in (".,", ",.")
         }
