@@ -16,6 +16,7 @@ from gafade.wearable.sensors import trigger_of
 # Below these, any movement would start an event, and a stage would be too short to describe.
 _LOWEST_THRESHOLD_G, _SHORTEST_STAGE_S = 1.1, 0.2
 
+_FEW = 0.05
 _STAGES = ("pre_s", "impact_s", "post_s")
 _Fall = tuple[int, int]  # The number of a recording, and that of its counted part.
 
@@ -31,37 +32,37 @@ class _Peak:
 
 
 def missed_fall_warnings(dataset: Dataset, sensors: Iterable[str], trigger: Trigger) -> list[str]:
-    """For each of these sensors' triggers at which falls complete no event, the causes and a fix that was tried."""
-    warnings = []
+    """The causes, and a fix that was tried, wherever these sensors' triggers give some falls no event.
+
+    Placements that miss the same falls for the same causes share a warning.
+    """
+    alike: dict[tuple[frozenset[_Fall], str], dict[str, list[_Peak]]] = {}
     for placement in dict.fromkeys(map(trigger_of, sensors)):
-        found, missed = _outcomes(dataset, placement, trigger)
-        if not missed:
-            continue
-        peaks = [_peak_of(dataset.recordings[recording], part, placement) for recording, part in sorted(missed)]
-        place = f" at the {placement}" if len(dataset.recordings[0].signals) > 1 else ""
+        if missed := _missed(dataset, [placement], trigger):
+            peaks = [_peak_of(dataset.recordings[recording], part, placement) for recording, part in sorted(missed)]
+            alike.setdefault((missed, " ".join(_causes(peaks, trigger, dataset.rate_hz))), {})[placement] = peaks
+    warnings = []
+    for (missed, causes), by_placement in alike.items():
+        peaks = [peak for own in by_placement.values() for peak in own]
+        place = f" at the {' or '.join(by_placement)}" if len(dataset.recordings[0].signals) > 1 else ""
         verb = "completes" if len(missed) == 1 else "complete"
         names = listing(dict.fromkeys(peak.recording for peak in peaks), 3)
-        sentences = [
-            f"{len(missed):,} of {len(found) + len(missed):,} falls {verb} no event{place} ({names}).",
-            *_causes(peaks, trigger, dataset.rate_hz),
-            *_advice(dataset, placement, trigger, peaks, found),
-        ]
-        warnings.append(" ".join(sentences))
+        advice = _advice(dataset, list(by_placement), trigger, peaks, missed)
+        warnings.append(
+            f"{len(missed):,} of {dataset.falls:,} falls {verb} no event{place} ({names}). {causes}{advice}"
+        )
     return warnings
 
 
-def _outcomes(dataset: Dataset, placement: str, trigger: Trigger) -> tuple[set[_Fall], set[_Fall]]:
-    """The falls that complete an event, and the others."""
-    found: set[_Fall] = set()
+def _missed(dataset: Dataset, placements: Sequence[str], trigger: Trigger) -> frozenset[_Fall]:
+    """The falls that lack an event at any of these placements."""
     missed: set[_Fall] = set()
     for number, recording in enumerate(dataset.recordings):
-        if recording.falls:
+        for placement in placements if recording.falls else ():
             parts = counted_parts(recording)
             reached = set(part_at(parts, find_events(recording.signals[placement], trigger, dataset.rate_hz)).tolist())
-            for at, part in enumerate(parts):
-                if part.is_fall:
-                    (found if at in reached else missed).add((number, at))
-    return found, missed
+            missed.update((number, at) for at, part in enumerate(parts) if part.is_fall and at not in reached)
+    return frozenset(missed)
 
 
 def _peak_of(recording: Recording, number: int, placement: str) -> _Peak:
@@ -113,22 +114,27 @@ def _causes(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> list[st
     return causes
 
 
-def _advice(dataset: Dataset, placement: str, trigger: Trigger, peaks: Sequence[_Peak], found: set[_Fall]) -> list[str]:
-    """The settings that give most of the missed falls an event, and take none from another fall."""
+def _advice(
+    dataset: Dataset, placements: Sequence[str], trigger: Trigger, peaks: Sequence[_Peak], missed: frozenset[_Fall]
+) -> str:
+    """A sentence with the settings that give most of the missed falls an event, and take none from another fall."""
     fitted = _fitted(peaks, trigger, dataset.rate_hz)
-    best, most = trigger, 0
+    best, left = trigger, missed
     for tried in dict.fromkeys(
         [replace(fitted, threshold_g=trigger.threshold_g), replace(trigger, threshold_g=fitted.threshold_g), fitted]
     ):
-        if tried != trigger and found <= (now := _outcomes(dataset, placement, tried)[0]) and len(now - found) > most:
-            best, most = tried, len(now - found)
-    if not most:
-        return []
+        if tried != trigger and (now := _missed(dataset, placements, tried)) <= missed and len(now) < len(left):
+            best, left = tried, now
+    if not (gained := len(missed) - len(left)):
+        return ""
     settings = [f"`threshold_g={best.threshold_g:g}`"] * (best.threshold_g != trigger.threshold_g)
     if astuple(best)[1:] != astuple(trigger)[1:]:
         settings.append(f"`stages_s=({best.pre_s:g}, {best.impact_s:g}, {best.post_s:g})`")
-    who = "every fall completes" if most == len(peaks) else f"{most:,} more complete{'s' * (most == 1)}"
-    return [f"With {' and '.join(settings)}, {who} an event."]
+    who = f"{gained:,} more complete{'s' * (gained == 1)}" if left else "every fall completes"
+    advice = f" With {' and '.join(settings)}, {who} an event."
+    if gained < _FEW * dataset.falls:
+        advice += " That changes all events for the sake of a few falls, and may lower the score."
+    return advice
 
 
 def _fitted(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> Trigger:

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,6 +46,15 @@ def test_the_cause_is_named_with_the_nearest_settings_that_help(peaks, causes, a
     (warning,) = missed_fall_warnings(trials({40: 4}, peaks), ["waist"], DEFAULT_TRIGGER)
     assert warning.startswith("3 of 6 falls complete no event")
     assert (re.findall(r"Too (\w+): 3 falls", warning), dict(settings_in(warning))) == (causes, advice)
+
+
+def test_placements_share_a_warning_whose_advice_suits_them_all():
+    signals = {"waist": resting(80, {8: 4}), "wrist": resting(80, {6: 4}), "ankle": resting(80, {40: 4})}
+    early = replace(recording_of(resting(80), is_fall=True), signals=signals)
+    sound = replace(early, signals=dict.fromkeys(signals, signals["ankle"]))
+    (warning,) = missed_fall_warnings(dataset_of(early, *[sound] * 29), signals, DEFAULT_TRIGGER)
+    assert warning.startswith("1 of 30 falls completes no event at the waist or wrist")
+    assert (dict(settings_in(warning)), "may lower the score" in warning) == ({"stages_s": (0.6, 1, 1)}, True)
 
 
 def test_a_peak_beside_the_label_is_not_blamed_on_the_settings():
