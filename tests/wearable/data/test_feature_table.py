@@ -65,6 +65,7 @@ def test_bad_costs_are_refused(tmp_path, row, message):
         ([True, None, False], [1, NAN, 0]),
         (["YES", "no ", "-", "Yes", "NA"], [1, 0, NAN, 1, NAN]),
         (["TRUE", "false", "1"], [1, 0, 1]),
+        (["True", "None", "False"], [1, NAN, 0]),
         (["Y", "N", "n"], [1, 0, 0]),
         (["x", "", ""], [1, 0, 0]),
         ([1.5, None, 7.25], [1.5, NAN, 7.25]),
@@ -122,7 +123,10 @@ BOOKKEEPING = [
     ("when", DATES.strftime("%d %b %Y")),
     ("when", DATES.strftime("%I:%M %p")),
     ("when", DATES.strftime("%Y%m%d").astype(int)),
+    ("visit date", 44_400 + SHUFFLED % 7 * 13),
+    ("date collected", 44_400 + SHUFFLED % 7 * 13),
     ("Time (s)", RISING),
+    ("time", RISING + 5000 + 900 * SUBJECT),
     ("elapsed_ms", RISING - np.repeat(RISING[::15], 15)),
     ("t", SHUFFLED % 20 * 0.5),
     ("a", np.arange(ROWS) + 101),
@@ -144,6 +148,7 @@ BOOKKEEPING = [
     ("Notes", ["deaf", "tired", ""]),
     ("activity_name", ["walk", "sit"]),
     ("a", ["same"]),
+    ("Device Id.", ["185", "45C9", "12", "7"]),
 ]
 
 
@@ -154,7 +159,7 @@ def test_bookkeeping_is_no_feature_and_the_guesses_say_so(saved, name, cells):
     assert [line for line in guesses.splitlines() if line.startswith("not features") and repr(name) in line]
 
 
-@pytest.mark.parametrize(("name", "cells"), BOOKKEEPING[:-1])
+@pytest.mark.parametrize(("name", "cells"), BOOKKEEPING[:-2])
 def test_a_name_can_keep_any_such_column(name, cells):
     assert read(frame_with(f"{name} (keep)", cells))[0].features == ("peak", f"{name} (keep)")
 
@@ -171,6 +176,9 @@ def test_measurements_stay_even_if_the_table_is_sorted_by_one(seed):
         "n_samples": rng.poisson(200, rows),
         "number of falls": rng.poisson(1, rows),
         "energy": rng.lognormal(21, 0.3, rows),
+        "step time (ns)": rng.uniform(1e9, 1.4e9, rows),
+        "glcm_Id": rng.uniform(size=rows),
+        "sample_1": rng.choice(10**5, rows, replace=False),
         "min": rng.uniform(size=rows),
         "lipid": rng.integers(0, 2, rows),
     }
@@ -179,6 +187,20 @@ def test_measurements_stay_even_if_the_table_is_sorted_by_one(seed):
     frame = frame.assign(label=rng.integers(2, size=rows), subject=rng.integers(4, size=rows))
     for order in (*([name] for name in measured), ["subject", "age"]):
         assert read(frame.sort_values(order))[0].features == features
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_sorted_durations_are_told_from_an_uneven_clock(seed):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame({"peak": rng.normal(size=300), "label": rng.integers(2, size=300)})
+    durations, clock = np.sort(rng.gamma(9, 1.3, 300)), rng.uniform(0, 1000) + rng.exponential(5, 300).cumsum()
+    assert [read(frame.assign(time=each))[0].features for each in (durations, clock)] == [("peak", "time"), ("peak",)]
+
+
+@pytest.mark.parametrize("form", ["({})", "{}-", "{} ± 1"])
+def test_numbers_in_an_unknown_form_are_not_dropped_as_text(form):
+    with pytest.raises(InputError, match="position 0, column 'own'"):
+        read(frame_with("own", [form.format(abs(value)) for value in NOISE]))
 
 
 def test_the_label_has_no_say_in_what_a_feature_is():

@@ -78,6 +78,8 @@ class _Cells:
     def read(self) -> Column:
         if not self.filled:
             return Column(EMPTY)
+        if not self.is_kept and bookkeeping.kind_of_text(self.name) == bookkeeping.IDENTIFIER:
+            return Column(bookkeeping.IDENTIFIER)  # Codes such as 45C9 and 185 are not mistyped numbers.
         return self._yes_or_no() or self._quantities() or self._times() or self._ranges() or self._categories()
 
     def _share(self, test: Callable[[str], object]) -> float:
@@ -86,10 +88,14 @@ class _Cells:
     def _rows(self, test: Callable[[str], object]) -> np.ndarray:
         return np.flatnonzero(np.array([text in self.filled and bool(test(text)) for text in self.texts])[self.codes])
 
+    def _strays(self, test: Callable[[str], object]) -> np.ndarray:
+        """Where "none" is no category, it marks a missing value, and needs no warning."""
+        return self._rows(lambda text: text.casefold() != "none" and test(text))
+
     def _mapped(self, kind: str, known: Mapping[str, float | None]) -> Column:
         """The column with these values for its texts. Any other text is a stray."""
         values = np.array([known.get(text) for text in self.texts], np.float64)[self.codes]
-        return Column(kind, values, self._rows(lambda text: known.get(text) is None))
+        return Column(kind, values, self._strays(lambda text: known.get(text) is None))
 
     def _yes_or_no(self) -> Column | None:
         if "" in self.texts and len(ticks := set(map(str.casefold, self.filled))) == 1 and ticks <= set(_TICKS):
@@ -99,7 +105,7 @@ class _Cells:
         letters = {text.casefold() for text, value in known.items() if value is not None}
         if not (has_words or letters in ({"y", "n"}, {"t", "f"})) or not {0, 1} <= set(known.values()):
             return None
-        others = [text for text, value in known.items() if value is None]
+        others = [text for text, value in known.items() if value is None and text.casefold() != "none"]
         if self._share(others.__contains__) > _MOST_STRAYS or not all(map(spellings.is_word, others)):
             return None
         return self._mapped(YES_NO, known)
@@ -130,8 +136,7 @@ class _Cells:
         values = numbers_of(self.table, self.column, respelled, self.codes)
         bounded = self._rows(bounds.__contains__)
         values[bounded] = [bounds[self.texts[code]] for code in self.codes[bounded]]
-        strays = self._rows(lambda text: text in words and text.casefold() != "none")
-        return Column(NUMBERS, values, strays, bounded, unit)
+        return Column(NUMBERS, values, self._strays(words.__contains__), bounded, unit)
 
     def _times(self) -> Column | None:
         if self._share(spellings.is_stamp) <= 0.5:
@@ -168,6 +173,9 @@ class _Cells:
             if kind := bookkeeping.kind_of_text(self.name):
                 return Column(kind)
             if len(number) > min(_MOST_CATEGORIES, max(sum(self.filled.values()) / 2, 2)):
+                if self._share(spellings.is_figures) > 0.5:  # Such as "(1.5)" for -1.5. This refuses the first of them.
+                    figures = [text if spellings.is_figures(text) else None for text in self.texts]
+                    numbers_of(self.table, self.column, figures, self.codes)
                 return Column(MANY_VALUES)
             digits = [found[1] for text in self.filled if (found := _CODE.fullmatch(text))]
             if len(digits) == len(self.filled) and (

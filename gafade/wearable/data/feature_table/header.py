@@ -75,7 +75,7 @@ def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, readi
 
 def _has_labels(table: Table, name: str) -> bool:
     """Whether the label's column is there and mostly filled. It is not if a name was cut into words at its spaces."""
-    columns = [table.rows(0, _ROWS_COMPARED).texts(at, blank=True) for at in matches(table.header, name)]
+    columns = [table.texts(at, blank=True) for at in matches(table.header, name)]
     return any(2 * cells.count("") < len(cells) for cells in columns)
 
 
@@ -95,9 +95,9 @@ def _named(cell: str) -> str:
 
 def _row_of_words(table: Table) -> list[str] | None:
     """The first row, unless it has a number above another number."""
-    top, row = table.rows(0, _ROWS_COMPARED), []
-    for column in range(len(table.header)):
-        first, *below = top.texts(column, blank=True)
+    row = []
+    for name, cells in zip(table.header, table.cells, strict=True):
+        first, *below = Table(table.name, (name,), (cells[:_ROWS_COMPARED],)).texts(0, blank=True)
         if spellings.is_number(first) and any(map(spellings.is_number, below)):
             return None
         row.append(first)

@@ -28,7 +28,7 @@ def numbers_of(table: Table, column: int, texts: Sequence[str | None], codes: np
 
 def require_one_mark(table: Table, column: int, values: np.ndarray) -> None:
     """Refuse a lone 1.234 among values such as 1,52. As a number with a thousands mark it would be far too large."""
-    if table.decimal or not table.is_text(column) or not (sizes := np.abs(values))[sizes >= 1000].size:
+    if table.decimal or column not in table.marks or not ((sizes := np.abs(values)) >= 1000).any():
         return
     large, usual = np.flatnonzero(sizes >= 1000), sizes[sizes < 1000]
     if len(large) > len(usual) / 4 or sizes[large].min() < _FAR_ABOVE * usual.max():

@@ -11,6 +11,7 @@ from gafade.wearable.data.feature_table import bookkeeping, notes, spellings
 from gafade.wearable.data.feature_table.columns import CATEGORIES, DURATIONS, NUMBERS, Column, read_column
 from gafade.wearable.data.feature_table.header import open_with_names
 from gafade.wearable.data.feature_table.names import column_named, ignored_columns, quoted
+from gafade.wearable.data.feature_table.sequences import Subjects
 from gafade.wearable.data.guessing.columns import ROLES
 from gafade.wearable.data.guessing.labels import read_classes, read_labels, read_names
 from gafade.wearable.data.raw import Reading
@@ -62,7 +63,7 @@ def read_feature_table(
     rows, numbers, subjects = _subjects(table, subject, reading)
     labels, written, classes = _labels(table, label, rows, reading)
     names = tuple(table.header[column] for column in features)
-    values = np.column_stack([found.values for found in features.values() if found.values is not None])[rows]
+    values = np.array([found.values for found in features.values()]).T[rows]
     categorical = tuple(at for at, found in enumerate(features.values()) if found.kind == CATEGORIES)
     warnings += notes.stray_warnings(table, features)
     warnings += [
@@ -103,7 +104,7 @@ def _unnamed_warnings(table: Table, candidates: Sequence[int]) -> list[str]:
 def _features(
     table: Table, candidates: Sequence[int], subject: int | None, has_cost: Callable[[str], bool], reading: Reading
 ) -> dict[int, Column]:
-    people = None if subject is None else table.categories(subject)[0]
+    people = None if subject is None else Subjects(table.categories(subject)[0])
     features: dict[int, Column] = {}
     left_out, unpriced, names = {}, [], set()
     for column in candidates:
@@ -129,7 +130,7 @@ def _features(
     return features
 
 
-def _feature(table: Table, column: int, people: np.ndarray | None) -> Column:
+def _feature(table: Table, column: int, people: Subjects | None) -> Column:
     """A column's values, unless it only keeps the books."""
     name = table.header[column]
     if name.casefold().endswith(notes.KEEP):
@@ -140,7 +141,7 @@ def _feature(table: Table, column: int, people: np.ndarray | None) -> Column:
     if found.values is not None and found.kind in (NUMBERS, DURATIONS):
         kind = bookkeeping.kind_of_numbers(name, found.values, people)
     elif found.values is not None and found.kind == CATEGORIES and people is not None:
-        is_alias = _decides(found.values, people) and _decides(people, found.values)
+        is_alias = _decides(found.values, people.codes) and _decides(people.codes, found.values)
         kind = bookkeeping.PEOPLE if is_alias else None
     return Column(kind) if kind else found
 

@@ -47,6 +47,11 @@ def is_word(text: str) -> bool:
     return not re.search(r"\d", text) or bool(re.match(r"#[A-Z]|[^\W\d_]{3}", text))
 
 
+def is_figures(text: str) -> bool:
+    """Whether a cell has digits and no letters."""
+    return bool(re.search(r"\d", text)) and not re.search(r"[^\W\d_]", text)
+
+
 def truth(text: str, *, short: bool = False) -> float | None:
     """1 for yes and 0 for no. The `short` forms have other meanings too, such as F for female."""
     return (_TRUTH | _SHORT_TRUTH if short else _TRUTH).get(text.casefold())

@@ -31,11 +31,11 @@ def _doubtful(marks: str) -> str:
 
 def decimal_mark(text: pa.ChunkedArray) -> str | None:
     """The decimal mark that most of the unambiguous cells have, or None if there are no such cells."""
-    for part in (text[:2000], text):
+    for part, gaps in ((text[:2000], ""), (text, _GAPS)):
         unambiguous = part.filter(pc.invert(pc.match_substring_regex(part, _doubtful(".,"))))
         votes = {
             mark: pc.sum(
-                pc.match_substring_regex(unambiguous, rf"^\s*[+\-−]?[\d{other}{_GAPS}]*[{mark}]\d+([eE].*)?\s*$")
+                pc.match_substring_regex(unambiguous, rf"^\s*[+\-−]?[\d{other}{gaps}]*[{mark}]\d+([eE].*)?\s*$")
             ).as_py()
             for mark, other in (".,", ",.")
         }
