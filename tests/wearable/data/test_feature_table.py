@@ -288,6 +288,30 @@ def test_a_frame_with_several_header_rows_takes_that_of_the_names(top):
     assert table.features == tuple(NAMES[2:])
 
 
+def test_a_group_title_may_be_the_name_of_the_label(tmp_path):
+    (tmp_path / "t.csv").write_text("Who,Gait,,Label\nsubject,speed,stride,label\n1,0.5,7,1\n2,1.5,9,0\n")
+    table, _ = read(tmp_path / "t.csv")
+    assert (table.features, table.subjects, table.values.tolist()) == (
+        ("speed", "stride"),
+        ("1", "2"),
+        [[0.5, 7], [1.5, 9]],
+    )
+
+
+def test_numbers_without_a_name_get_a_warning(tmp_path):
+    (tmp_path / "t.csv").write_text("a,,label\n1,5,fall\n2,6,adl\n")
+    table, _ = read(tmp_path / "t.csv")
+    assert (table.values.tolist(), "column 2 has numbers but no name" in table.warnings[0]) == ([[1], [2]], True)
+
+
+def test_columns_with_the_same_stray_word_share_a_warning():
+    frame = frame_with("a", NOISE).assign(b=NOISE).astype(object)
+    frame.loc[3, "a"] = frame.loc[[5, 8], "b"] = "Incapable"
+    (warning,) = read(frame)[0].warnings
+    assert warning.startswith("the DataFrame, position 3, column 'a': 'Incapable'")
+    assert warning.endswith("It is also in 'b' (position 5 and 1 more).")
+
+
 def test_a_first_row_without_numbers_is_kept_if_it_has_a_label(tmp_path):
     (tmp_path / "t.csv").write_text("label,a,b\nfall,Incapable,-\nadl,1,2\nfall,3,5\n")
     np.testing.assert_array_equal(read(tmp_path / "t.csv")[0].values, [[NAN, NAN], [1, 2], [3, 5]])

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -57,6 +58,13 @@ def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, readi
         table = None
     if table is None or (is_given and not _has_labels(table, label_names[0])):
         table = open_table(data, reading, lambda cells: has_label(cells, True))
+    if "" in (titles := table.header)[1:]:
+        # Under group titles that hold the label's name too, the row of names may have been skipped as one of units.
+        with suppress(InputError):
+            fuller = open_table(
+                data, reading, lambda cells: has_label(cells, is_given) and _fills_gaps_of(titles, cells)
+            )
+            table = fuller if len(fuller) == len(table) and has_label(fuller.header, is_given) else table
     for _ in range(_MOST_EXTRA_ROWS):
         if len(table) < 2 or (row := _row_of_words(table)) is None:
             break
@@ -114,6 +122,10 @@ def _fills_gaps(header: Sequence[str], row: Sequence[str]) -> bool:
     titles = [_REPEAT.sub("", _named(title)) for title in header[1:]]
     names = _names_under_titles(titles, row[1:])
     return len(set(names) - {""}) == len(names) - names.count("") > len(set(titles) - {""})
+
+
+def _fills_gaps_of(header: Sequence[str], line: Sequence[str]) -> bool:
+    return len(line) == len(header) and not any(map(spellings.is_number, line)) and _fills_gaps(header, line)
 
 
 def _describes(table: Table, row: Sequence[str], label_columns: Sequence[int]) -> bool:

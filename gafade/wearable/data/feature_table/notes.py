@@ -14,6 +14,8 @@ from gafade.wearable.data.tables.table import Table
 
 KEEP = "(keep)"
 _MOST_WARNINGS = 10
+_AS_MISSING = "is read as missing"
+_WHY_MISSING = {columns.YES_NO: "is neither yes nor no", columns.RANGES: "is not a range"}
 _HOW_READ = {
     columns.YES_NO: "yes or true is 1, and no or false is 0",
     columns.TICKS: "a filled cell is 1, and an empty one is 0",
@@ -52,32 +54,44 @@ def note_features(table: Table, features: Mapping[int, Column], reading: Reading
 
 
 def stray_warnings(table: Table, features: Mapping[int, Column]) -> list[str]:
-    """A warning for each column with cells that are not read as they are written."""
-    warnings: list[str] = []
-    unlisted = []
+    """Warnings for the cells that are not read as they are written. Columns with the same words share one."""
+    alike: dict[tuple[str, frozenset[str]], dict[int, np.ndarray]] = defaultdict(dict)
     for column, found in features.items():
-        expected = {columns.YES_NO: "neither yes nor no", columns.RANGES: "not a range"}.get(found.kind, "not a number")
-        for rows, fate in (
-            (found.strays, f"is {expected}, and is read as missing"),
-            (found.bounded, "is read as its limit"),
-        ):
-            if len(rows) and len(warnings) < _MOST_WARNINGS:
-                warnings.append(_warning(table, column, rows, fate))
-            elif len(rows):
-                unlisted.append(f"{table.header[column]!r} ({table.line_word} {_line(table, rows[0])})")
-    if unlisted:
-        warnings.append(f"{table.name}: more columns have such cells: {listing(unlisted, 30)}.")
-    return warnings
+        for fate, rows in ((_AS_MISSING, found.strays), ("is read as its limit", found.bounded)):
+            if len(rows):
+                alike[fate, frozenset(_words(table, column, rows))][column] = rows
+    warnings = []
+    unlisted: dict[int, np.ndarray] = {}
+    for at, ((fate, _), own) in enumerate(alike.items()):
+        if at < _MOST_WARNINGS:
+            warnings.append(_warning(table, own, fate, features))
+        else:
+            unlisted |= own
+    return warnings + [f"{table.name}: more such cells are in {_places(table, unlisted)}."] * bool(unlisted)
 
 
-def _warning(table: Table, column: int, rows: np.ndarray, fate: str) -> str:
-    first, *words = dict.fromkeys(str(cell).strip()[:40] for cell in table.cells[column].take(rows).to_pylist())
-    text = f"{table.where(rows[0], column)}: {first!r} {fate}."
+def _warning(table: Table, places: Mapping[int, np.ndarray], fate: str, features: Mapping[int, Column]) -> str:
+    (column, rows), *others = places.items()
+    first, *words = _words(table, column, rows)
+    why = f"{_WHY_MISSING.get(features[column].kind, 'is not a number')}, and " * (fate == _AS_MISSING)
+    text = f"{table.where(rows[0], column)}: {first!r} {why}{fate}."
     if len(rows) > 1:
         lines = listing((_line(table, row) for row in rows[1:]), 5)
-        others = f" Other text there: {quoted(words, 5)}." if words else ""
-        text += f" The same goes for {table.line_word}{'s' * (len(rows) > 2)} {lines}.{others}"
-    return text
+        text += f" The same goes for {table.line_word}{'s' * (len(rows) > 2)} {lines}."
+    if words:
+        text += f" Other text there: {quoted(words, 5)}."
+    return text + f" It is also in {_places(table, dict(others))}." * bool(others)
+
+
+def _words(table: Table, column: int, rows: np.ndarray) -> list[str]:
+    return list(dict.fromkeys(str(cell).strip()[:40] for cell in table.cells[column].take(rows).to_pylist()))
+
+
+def _places(table: Table, places: Mapping[int, np.ndarray]) -> str:
+    def lines(rows: np.ndarray) -> str:
+        return f"{table.line_word} {listing((_line(table, row) for row in rows), 1)}"
+
+    return listing((f"{table.header[column]!r} ({lines(rows)})" for column, rows in places.items()), 30)
 
 
 def _line(table: Table, row: int) -> int:
