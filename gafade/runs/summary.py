@@ -52,7 +52,7 @@ def summarise(record: Record) -> dict[str, Any]:
             "search_f_score": record.everything.score,
         },
         **({"comparison": record.compared} if record.compared else {}),
-        "warnings": [*record.data.get("warnings", ()), *map(with_flags, _warnings(record, held_out))],
+        "warnings": [*map(with_flags, _warnings(record, held_out)), *record.data.get("warnings", ())],
         "settings": record.settings.resolved(),
         "data": record.data,
     }

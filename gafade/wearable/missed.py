@@ -16,6 +16,7 @@ from gafade.wearable.sensors import trigger_of
 # Below these, any movement would start an event, and a stage would be too short to describe.
 _LOWEST_THRESHOLD_G, _SHORTEST_STAGE_S = 1.1, 0.2
 
+_BELOW_REST_G = 0.8
 _FEW = 0.05
 _STAGES = ("pre_s", "impact_s", "post_s")
 _Fall = tuple[int, int]  # The number of a recording, and that of its counted part.
@@ -96,6 +97,8 @@ def _causes(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> list[st
         low, high = (f"{pick(peak.height_g for peak in soft):.2f}" for pick in (min, max))
         heights = low if low == high else f"{low} to {high}"
         causes.append(f"Too soft: {subject(soft)} at {heights} g, and the threshold is {trigger.threshold_g:g} g.")
+        if max(peak.height_g for peak in soft) < _BELOW_REST_G:
+            causes.append("That is less than a sensor reads at rest, so check `units`.")
     if early:
         causes.append(
             f"Too early: {subject(early)} under {trigger.pre_s:g} s after the start of the recording, which leaves no "

@@ -68,7 +68,7 @@ def test_a_stored_run_reopens_and_its_names_can_be_told_apart(cli, tmp_path):
     assert "line 2, column 'n1': '<b>Incapable' is not a number" in cli(*command)[1]
     run, written = gafade.load_run(out), (out / "front.csv").read_bytes()
     assert run.summary["all_features"]["features"] == 7
-    assert run.summary["data"]["warnings"] == run.summary["warnings"][:1]
+    assert run.summary["data"]["warnings"] == run.summary["warnings"][-1:]
     masks = list(run.front.features)
     assert [tuple(row) for row in csv.reader(pd.read_csv(out / "front.csv").features, delimiter=" ")] == masks
     assert '"Aid (none, cane, frame)" "tilt ""angle"" (deg)"' in cli("choose", out)[1]

@@ -38,6 +38,7 @@ def with_events(dataset, **settings):
         ({65: 4}, ["late"], {"stages_s": (1.5, 0.8, 0.7)}),
         ({8: 1.45}, ["soft", "early"], {"threshold_g": 1.4, "stages_s": (0.8, 1, 1)}),
         ({}, ["soft"], {}),
+        (dict.fromkeys(range(80), 0.3), ["soft"], {"units": None}),
         ({0: 4}, ["early"], {}),
         ({79: 4}, ["late"], {}),
     ],
