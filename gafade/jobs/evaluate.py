@@ -128,7 +128,9 @@ def evaluate(
             "placement": tested.placement,
             "rate_hz": train.dataset.rate_hz,
             "vertical": tested.vertical,
-            **stored_notes(dataset.faults, dataset.guesses),
+            **stored_notes(
+                dataset.faults, dataset.guesses, [*dataset.warnings, *benchmark.event_warnings(published, tested)]
+            ),
         },
     }
 

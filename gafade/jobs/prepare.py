@@ -66,7 +66,7 @@ def read_recordings(data: Data, request: Request) -> Dataset:
     """The labelled recordings that have every candidate placement."""
     settings = request.settings
     say("Reading the recordings", request.execution.progress)
-    dataset = read_dataset(data, replace(request.reading, placements=settings.placements))
+    dataset = read_dataset(data, replace(request.reading, placements=settings.placements), request.execution.progress)
     dataset = complete_recordings(dataset, settings.placements, settings.priority)
     require_learnable(activities_of(dataset), dataset.source, settings.outer != "none")
     return dataset
@@ -100,7 +100,7 @@ def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | No
         "placements": list(placements),
         "events": {name: count_events(dataset, name, settings.trigger) for name in placements},
         "falls_triggered": dict(zip(problem.sensors, triggered, strict=True)),
-        **stored_notes(dataset.faults, dataset.guesses, missed),
+        **stored_notes(dataset.faults, dataset.guesses, [*dataset.warnings, *missed]),
         "reading": changed(request.reading),
     }
     return Prepared(_nested(problem, price, settings), settings, profile, described)

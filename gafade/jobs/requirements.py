@@ -5,6 +5,7 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.progress import warn
 from gafade.selection.problem import Units
+from gafade.wearable.data.cautions import with_warnings
 from gafade.wearable.data.model import Dataset, by_priority
 
 _FEW_ROWS = 5
@@ -16,15 +17,27 @@ def complete_recordings(dataset: Dataset, placements: tuple[str, ...], priority:
     if unknown := [name for name in priority if name not in wanted]:
         raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
     if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
+        cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
+        raise InputError(f"{dataset.source}: {cause}")
+    if nameless := [recording.name for recording in dataset.recordings if not recording.subject]:
+        raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
+    if dataset.labels and not dataset.falls:
         raise InputError(
-            f"{dataset.source}: {listing(unlabelled, 3)} has no label. "
-            "Add a label column, or name it with `columns={'label': 'NAME'}`."
+            f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
+            "Check `fall_labels`, `subjects` and `placements`."
         )
-    if "" in dataset.subjects:
-        raise InputError(
-            f"{dataset.source}: has no subject column. Add one, or name it with `columns={{'subject': 'NAME'}}`."
-        )
-    return dataset.with_all(by_priority(wanted, priority))
+    return with_warnings(dataset.with_all(by_priority(wanted, priority)))
+
+
+def _lack(names: list[str], role: str, dataset: Dataset) -> str:
+    """What to do where recordings have no label or no subject."""
+    verb = "has" if len(names) == 1 else "have"
+    if dataset.format == "manifest":
+        return f"{verb} no {role}. Fill in a {role} column in the manifest."
+    return (
+        f"{verb} no {role}. Add a {role} column, or name it with `columns={{'{role}': 'NAME'}}`. If the names of files "
+        "or folders hold it, say where with `layout`, or list the files in a manifest, which gafade inspect can draft."
+    )
 
 
 def require_learnable(

@@ -17,7 +17,13 @@ _OLD_COUNTING = (
 )
 _FEATURES_LISTED = 20
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
-_LEFT_OUT = {"damaged": "damaged", "missing placement": "lacking a candidate placement"}
+_LEFT_OUT = {
+    "damaged": "damaged",
+    "no gravity": "without gravity",
+    "unknown unit": "in an unknown unit",
+    "not read": "in a logger's own format",
+    "missing placement": "lacking a candidate placement",
+}
 
 
 def count(number: int, noun: str) -> str:

@@ -9,7 +9,6 @@ import joblib
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.progress import warn
 from gafade.selection.folds import stratified_folds
 from gafade.selection.problem import Rows
 from gafade.wearable.activities import Activities
@@ -74,8 +73,6 @@ def event_warnings(published: PublishedDetector, worn: Worn) -> list[str]:
 
 def labelled_segments(published: PublishedDetector, worn: Worn, parallel: joblib.Parallel) -> tuple[Rows, int]:
     """Every recording's segments, labelled, and how many the detector judges in all."""
-    for warning in event_warnings(published, worn):
-        warn(f"{worn.dataset.source}: {warning}")
     values, activities, trains, judged = [], [], [], 0
     found: Iterator[Any] = parallel(map(joblib.delayed(published.segments), worn.signals))
     for segments, parts, first in zip(found, worn.parts, worn.first_activity, strict=False):

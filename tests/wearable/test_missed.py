@@ -6,7 +6,6 @@ import pytest
 from support import QUICK, dataset_of, recording_of, resting
 
 import gafade
-from gafade.errors import Notice
 from gafade.runs.settings import DEFAULT_TRIGGER, Settings
 from gafade.wearable.data.model import Activity
 from gafade.wearable.missed import missed_fall_warnings
@@ -94,6 +93,6 @@ def test_without_any_fall_event_the_error_has_the_cause_and_the_fix():
 
 
 def test_evaluate_warns_for_the_detector_that_takes_these_settings():
-    with pytest.warns(Notice, match=r"Too soft.*`threshold_g=1.4`"):
-        found = gafade.evaluate(trials({40: 4}, {40: 1.45}), "event-ml", jobs=1, progress=False)
+    found = gafade.evaluate(trials({40: 4}, {40: 1.45}), "event-ml", jobs=1, progress=False)
+    assert ["Too soft" in each and "--threshold 1.4" in each for each in found["data"]["warnings"]] == [True]
     assert found["fn"] == 3

@@ -10,6 +10,7 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.wearable.data import clock
 from gafade.wearable.data.cleaner import Cleaner
+from gafade.wearable.data.guessing.labels import note_unused
 from gafade.wearable.data.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
 from gafade.wearable.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream
 from gafade.wearable.data.stamps import RateMeter
@@ -45,6 +46,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
             mixed = listing(f"{rate:g} Hz ({times:,})" for rate, times in sorted(counted.items()))
             reading.guess(f"mixed rates in {name}: {mixed}; all are resampled to {rate_hz:g} Hz (`rate_hz`)")
     note_passed_over(reading)
+    note_unused(reading)
     recordings = []
     while raws:  # Popping frees each raw recording as soon as it has been resampled.
         raw = raws.pop()

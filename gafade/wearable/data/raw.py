@@ -159,8 +159,6 @@ class Reading:
     left_out: dict[str, tuple[str, bool | None]] = field(default_factory=dict)
     labels: set[str] = field(default_factory=set)
     unlabelled: str = ""
-    preamble: tuple[str, ...] = ()
-    sheet_title: str = ""
 
     def guess(self, text: str) -> None:
         """Note something that was inferred, not stated."""

@@ -16,7 +16,7 @@ from gafade.wearable.data.guessing.axes import (
     has_samples,
 )
 from gafade.wearable.data.guessing.columns import check_roles, find_role, instrument_column
-from gafade.wearable.data.guessing.gravity import PER_G, lacks_gravity
+from gafade.wearable.data.guessing.gravity import PER_G, Gravity, lacks_gravity
 from gafade.wearable.data.guessing.labels import read_names
 from gafade.wearable.data.guessing.placements import BODY_PARTS
 from gafade.wearable.data.guessing.times import TimeReader
@@ -27,6 +27,7 @@ from gafade.wearable.data.tables.table import Table
 
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
+_ROWS_JUDGED, _USUAL_RATE_HZ = 300, 50
 SUMMED = "gravity and the acceleration without it are added"
 
 
@@ -46,7 +47,7 @@ class Piece:
     rows: np.ndarray
     stream: Stream
     stated_unit: str | None
-    signal: str
+    signal: str = signals.UNSTATED
 
 
 class SampleReader:
@@ -69,10 +70,10 @@ class SampleReader:
         signal = signals.UNSTATED if self._instrument is not None else signal
         self._accelerometers = find_accelerometers(table, reading, signal)
         self.time = TimeReader(table, reading)
-        found = {role: find_role(table, role, reading) for role in roles}
+        columns = {role: find_role(table, role, reading) for role in roles}
         self.roles = {
             role: column
-            for role, column in found.items()
+            for role, column in columns.items()
             if column is not None and not (role in ("label", "activity") and _is_empty(table, column))
         }
         if len(self._accelerometers) > 1 and self.roles.get("placement", self._instrument) != self._instrument:
@@ -80,6 +81,9 @@ class SampleReader:
                 f"{table.name}: has both a placement column and {len(self._accelerometers)} sets of x, y and z. "
                 f"Name the set to use with {NAME_THE_AXES}."
             )
+        for device, found in self._accelerometers.items():
+            if found.spares and not found.gravity and len(table):
+                self._accelerometers[device] = _with_gravity(table, found, reading)
         self._adds: dict[str, bool] = {}
         self._spellings: dict[str, dict[str, str]] = {"subject": {}, "recording": {}}
         self._incomplete: dict[tuple[str, str, str], tuple[int, str]] = {}
@@ -213,6 +217,19 @@ def jump_back(place: str, seconds: float, advice: str = "") -> InputError:
         f"{place}: time jumps back by {seconds:.3g} s. {advice}"
         "If another recording or sensor starts here, mark it in a recording or placement column."
     )
+
+
+def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accelerometer:
+    """The first of a device's sets of columns whose values do not lack gravity."""
+    for triple in (found.triple, *found.spares):
+        xyz = np.column_stack([table.rows(0, _ROWS_JUDGED).numbers(column) for column in triple.columns])
+        xyz = xyz[np.isfinite(xyz).all(axis=1)]
+        if len(xyz) > 1 and not Gravity.of(Stream.uniform(xyz, _USUAL_RATE_HZ)).is_absent():
+            if triple is not found.triple:
+                names = listing(table.header[column] for column in triple.columns)
+                reading.guess(f"{names} are used instead, because they include gravity (`columns`)")
+            return Accelerometer(triple)
+    return found
 
 
 def _merged(codes: np.ndarray, names: list[str]) -> Column:

@@ -74,7 +74,7 @@ def phone_session(is_fall=True, seed=0, without=(), prefix=""):
     }
     clock = {"time": 1_700_000_000 * 10**9 + (time_s * 1e9).round().astype(int), "seconds_elapsed": time_s}
     files = {name: pd.DataFrame(clock | dict(zip("zyx", xyz.T[::-1], strict=True))) for name, xyz in signals.items()}
-    files |= {"Metadata": "version,device name,platform\n3,Phone,android\n", "Annotation": "time,text\n"}
+    files |= {"Metadata": "version,device name,platform\n3,Phone,android\n", "Annotation": ""}
     return {f"{prefix}{name}.csv": content for name, content in files.items() if name not in without}
 
 

@@ -28,6 +28,7 @@ def one(folder, name, content, **options):
     ("text", "options"),
     [
         (bare(WIDE), {"columns": AXES, "source_rate_hz": 50}),
+        (bare(WIDE, ", "), {"columns": AXES, "source_rate_hz": 50}),
         (bare(WIDE, " "), {"columns": AXES, "source_rate_hz": 50}),
         (bare(WIDE, ";").replace(".", ","), {"columns": AXES, "source_rate_hz": 50}),
         (bare(WIDE, "\t", "\r\n").encode("utf-16"), {"columns": AXES, "source_rate_hz": 50}),
@@ -41,7 +42,7 @@ def one(folder, name, content, **options):
         ("".join(f"2024-03-01 10:00:{t:06.3f},{x},{y},{z}\n" for t, (x, y, z) in zip(TIME_S, XYZ, strict=True)), {}),
         (bare([[1.6e9] * 3, [50] * 3, *64 * XYZ]), {"counts_per_g": 64}),
     ],
-    ids=range(12),
+    ids=range(13),
 )  # fmt: skip
 def test_files_without_a_header_lose_no_row(tmp_path, text, options):
     data = one(tmp_path, "t.csv", text, **options)

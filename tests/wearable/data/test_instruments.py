@@ -186,3 +186,23 @@ def test_detect_reads_a_session_as_load_does(cli, tmp_path):
     assert [line.split(",")[:4] for line in alarms.splitlines()[1:]] == [["", "export", "150", "3.0"]]
     assert "1 alarm in 1 recording" in notes
     assert "damaged" not in notes
+
+
+@pytest.mark.parametrize(
+    ("free", "whole"), [("a{}", "gF{}"), ("body_acc_{}", "total_acc_{}"), ("acc_{}", "raw_acc_{}"), ("acc_{}", "{}")]
+)
+def test_of_acceleration_with_and_without_gravity_the_one_with_it_is_taken(free, whole):
+    table = frame(
+        G * trial()[2], map(free.format, "xyz"), **dict(zip(map(whole.format, "xyz"), total().T, strict=True))
+    )
+    data = gafade.load(table)
+    assert_only_signal(data, total())
+    assert (data.faults, data.warnings) == ((), ())
+
+
+@pytest.mark.parametrize("columns", [None, {"x": "ax", "y": "ay", "z": "az"}, {"x": 2, "y": 3, "z": 4}])
+def test_notes_beside_the_recordings_are_not_called_damaged(tmp_path, columns):
+    notes = {"protocol.txt": 'Ann said "ow\nThen, later, she rose, slowly.\nEnd', "people.csv": "name,age\nann,31,x\n"}
+    data = gafade.load(write(tmp_path, {"a.csv": frame(total()), **notes}), columns=columns)
+    assert_only_signal(data, total())
+    assert (data.faults, sorted(data.passed_over)) == ((), sorted(notes))

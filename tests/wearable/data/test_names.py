@@ -56,7 +56,7 @@ def test_an_unknown_label_in_a_name_stops_the_search_and_lists_the_labels(tmp_pa
 @pytest.mark.parametrize(
     ("pattern", "labels", "stated"),
     [
-        ("{}/U01_R01_accel.csv", ["F01", "F02", "D01"], "F*"),
+        ("{}/U01_R01_accel.csv", ["F01", "F02", "walk_fast"], "F*"),
         ("{}/U01_R01_accel.csv", ["F01", "F02", "D01"], ["F01", "f02"]),
         ("S01T{}R01.csv", ["20", "21", "01"], ["T20", "T21"]),
         ("S1/{}/trial1.csv", ["1", "2", "3"], [1, 2]),

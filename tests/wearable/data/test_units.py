@@ -82,7 +82,7 @@ def test_a_short_fall_is_not_called_free_of_gravity(seed):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("per_g", [1, G])
 def test_a_short_clip_that_is_free_of_gravity_is_still_refused(seed, per_g):
-    with pytest.raises(gafade.InputError, match="gravity seems to have been removed"):
+    with pytest.raises(gafade.InputError, match=r"gravity seems to have been removed|whether it includes gravity"):
         gafade.load(frame(per_g * trial(seed=seed, seconds=1 + seed / 4)[2] * (1 + seed / 3)))
 
 

@@ -12,8 +12,8 @@ from gafade.wearable.data.feature_table import spellings
 from gafade.wearable.data.feature_table.names import matches, without_brackets
 from gafade.wearable.data.raw import Reading
 from gafade.wearable.data.source import Source
+from gafade.wearable.data.tables.head import IsHeader
 from gafade.wearable.data.tables.read import frame_table, read_table
-from gafade.wearable.data.tables.rows import IsHeader
 from gafade.wearable.data.tables.table import Table, tidy
 
 _MOST_EXTRA_ROWS = 3

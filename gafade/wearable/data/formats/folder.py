@@ -16,7 +16,7 @@ from gafade.wearable.data.sets.files import Content
 from gafade.wearable.data.sets.names import entries_of, stem_of
 from gafade.wearable.data.sets.recordings import recordings_of
 from gafade.wearable.data.source import Source
-from gafade.wearable.data.tables.binary import foreign_kind
+from gafade.wearable.data.tables.binary import foreign_kind, is_recording
 from gafade.wearable.data.tables.read import SUFFIXES
 
 _OTHER_SUFFIXES = (".dat", ".data", ".log", ".asc")
@@ -71,8 +71,8 @@ def _is_guessed(content: Content, role: str) -> bool:
 def _note_foreign_files(source: Source, stems: set[str], reading: Reading) -> None:
     """A logger's own file is a recording that is lost, unless it has been converted."""
     for name in () if source.is_single or reading.options.layout else source.names:
-        if (what := foreign_kind(name)) and "recording" in what and stem_of(name) not in stems:
-            reading.leave_out("not read", name, "", f"it is {what}", None)
+        if is_recording(name) and stem_of(name) not in stems:
+            reading.leave_out("not read", name, "", f"it is {foreign_kind(name)}", None)
 
 
 def _settle_placements(contents: Sequence[Content], reading: Reading) -> None:
@@ -121,12 +121,12 @@ def _settle_labels(contents: Sequence[Content], reading: Reading) -> None:
         )
         if counted:
             labels = listing(f"{text} ({times})" for text, times in sorted(counted.items()))
-            reading.guess(f"{kind}, by the names of files and folders: {labels} (`fall_labels`, `layout`)")
+            reading.guess(f"{kind}, by the names of files and folders: {labels} (`fall_labels`)")
 
 
 def refuse_foreign_files(source: Source) -> None:
     """Say what a source's files are, where it has no tables but gafade knows their kind."""
-    for name in sorted(source.names, key=lambda name: "recording" not in (foreign_kind(name) or "")):
+    for name in sorted(source.names, key=lambda name: not is_recording(name)):
         if foreign_kind(name):
             with source.open(name) as file:
                 what = foreign_kind(name, file.read(64)) or foreign_kind(name)

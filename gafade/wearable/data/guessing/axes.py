@@ -51,10 +51,11 @@ class Triple:
 
 @dataclass(frozen=True)
 class Accelerometer:
-    """One device's best columns, and those of its gravity if the table has them."""
+    """One device's best columns, those of its gravity, and `spares` in case the best turn out to lack gravity."""
 
     triple: Triple
     gravity: Triple | None = None
+    spares: tuple[Triple, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _axis(name: str) -> _Axis | None:
     is_unit = len(words) > 1 and words[-1] in ("g", "mg") and words[-2] not in ("with", "without")
     unit = "m/s2" if in_metres else words.pop() if is_unit else None
     if words[:2] in (["g", "f"], ["g", "fx"], ["g", "fy"], ["g", "fz"], ["g", "force"]):
-        words, unit = ["force", words[1][1:] if len(words[1]) == 2 else "", *words[2:]], "g"
+        words, unit = ["total", "force", words[1][1:] if len(words[1]) == 2 else "", *words[2:]], "g"
     words = [part for word in words for part in _letter_apart(word)]
     if len(letters := [word for word in words if word in ("x", "y", "z")]) != 1:
         return None
@@ -145,7 +146,12 @@ def has_samples(header: Sequence[str], named: Mapping[str, str]) -> int:
 def find_accelerometers(table: Table, reading: Reading, signal: str = signals.UNSTATED) -> dict[str, Accelerometer]:
     """A table's accelerometers, by the placement that their names carry. `signal` is what the file's name says."""
     if stated := stated_axes(reading.options.columns):
-        columns = {place: tuple(named_column(table, name) for name in names) for place, names in stated.items()}
+        try:
+            columns = {place: tuple(named_column(table, name) for name in names) for place, names in stated.items()}
+        except InputError as error:  # In a folder, such a file holds something else.
+            raise NoAcceleration(str(error), signal * (signal not in signals.USABLE)) from None
+        if not len(table) and not has_samples(table.header, reading.options.columns):
+            raise _no_acceleration(table, signal)
         return {place: Accelerometer(_as_stated(table, own, signal)) for place, own in columns.items()}
     if head.is_numbered(table.header):
         return {"": Accelerometer(_usable(table, _without_header(table, reading), signal))}
@@ -200,23 +206,28 @@ def _best(
     table: Table, sets: dict[tuple[str, int], list[tuple[int, _Axis]]], are_several: bool
 ) -> Accelerometer | None:
     """Of one device's sets of columns, the best with gravity; or else the best without, and gravity to add."""
-    triples: dict[str, Triple] = {}
+    triples: list[Triple] = []
     for (signal, _), axes in sorted(sets.items(), key=lambda item: item[0][1]):
         axes = sorted(axes, key=lambda each: each[1].letter)
         letters, units = [axis.letter for _, axis in axes], {axis.unit for _, axis in axes} - {None}
-        if signal not in signals.USABLE or signal in triples:
+        if signal not in signals.USABLE:
             continue
         if letters == ["x", "y", "z"] and len(units) <= 1:
-            triples[signal] = Triple(tuple(column for column, _ in axes), next(iter(units), None), signal)
+            triples.append(Triple(tuple(column for column, _ in axes), next(iter(units), None), signal))
         elif not (len(axes) == 1 and (are_several or len(sets) > 1)) and _is_needed(signal, sets):
+            names = listing(table.header[column] for column, _ in axes)
+            if len(axes) < 3:  # Plain x and y may be a position, but an accelerometer that lacks an axis is damaged.
+                kind = InputError if signal else NoAcceleration
+                raise kind(f"{table.name}: has {names}, but acceleration needs x, y and z. Fix the header.")
             raise InputError(
-                f"{table.name}: {listing(table.header[column] for column, _ in axes)} are not one x, one y and one z "
-                f"in one unit. Fix the header, or name the columns with {NAME_THE_AXES}."
+                f"{table.name}: {names} are not one x, one y and one z in one unit. "
+                f"Fix the header, or name the columns with {NAME_THE_AXES}."
             )
-    gravity = triples.pop(signals.GRAVITY, None)
-    order = [signals.TOTAL, signals.ACCELERATION, signals.UNSTATED, signals.UNCALIBRATED, signals.LINEAR]
-    best = next((triples[signal] for signal in order if signal in triples), None)
-    return Accelerometer(best, gravity) if best else Accelerometer(gravity) if gravity else None
+    if not triples:
+        return None
+    best, *others = sorted(triples, key=lambda triple: signals.USABLE.index(triple.signal))
+    gravity = next((triple for triple in others if triple.signal == signals.GRAVITY), None)
+    return Accelerometer(best, gravity, tuple(triple for triple in others if triple.signal in signals.WITH_GRAVITY))
 
 
 def _is_needed(signal: str, sets: Mapping[tuple[str, int], object]) -> bool:

@@ -21,7 +21,8 @@ ROLES = {
 _INSTRUMENT_NAMES = ("instrument", "sensor_type", "sensor_name", "type", "data_type", "signal", "sensor", "name")
 _TIME_NAMES = (
     "accelerometer_timestamp_since_reboot", "time", "t", "timestamp", "time_stamp", "seconds_elapsed", "elapsed",
-    "elapsed_time", "epoch", "epoc", "datetime", "date_time", "sample_time_fine", "logging_time", "date", "",
+    "elapsed_time", "epoch", "epoc", "datetime", "date_time", "sample_time_fine", "logging_time", "zeit", "tiempo",
+    "tempo", "temps", "date", "",
 )  # fmt: skip
 _TIME_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds"),

@@ -56,6 +56,13 @@ def note_meanings(labels: Iterable[str], reading: Reading) -> None:
         reading.guess(f"label {label!r} is {'a fall' if is_fall_label(label, ()) else 'not a fall'} (`fall_labels`)")
 
 
+def note_unused(reading: Reading) -> None:
+    """Name each stated label of falls that is in none of the set's labels, since it may be mistyped."""
+    for stated in reading.options.fall_labels if reading.labels else ():
+        if not any(is_fall_label(label, [stated]) or label_key(stated) in label_key(label) for label in reading.labels):
+            reading.guess(f"{stated!r} is none of the labels {listing(sorted(reading.labels), 12)} (`fall_labels`)")
+
+
 def read_labels(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str], np.ndarray]:
     """Each row's index into the distinct labels, those labels, and which of them mean a fall."""
     codes, labels = table.categories(column)

@@ -31,7 +31,7 @@ class TimeReader:
         self._reading = reading
         self._last_s: float | None = None
         candidates = [] if options.source_rate_hz else time_columns(table, reading)
-        stated_hz = stated_rates_hz(reading.preamble)
+        stated_hz = stated_rates_hz(table.preamble)
         filled = [each for each in candidates if table.has_digits(each[0]) or not len(table)]
         candidates = filled if filled or stated_hz else candidates
         self.column: int | None = candidates[0][0] if candidates else None

@@ -21,7 +21,11 @@ def draft_rows(source: Source, contents: list[Content], folder: Path) -> list[tu
     rows = []
     for content in contents:
         entry = content.entry
-        if isinstance(content.error, NoAcceleration) or entry.signal not in signals.USABLE:
+        if (
+            isinstance(content.error, NoAcceleration)
+            or entry.signal not in signals.USABLE
+            or (content.error and entry.is_note)
+        ):
             continue
         try:
             path = Path(os.path.relpath(source.location(entry.path).resolve(), folder.resolve())).as_posix()
@@ -35,7 +39,7 @@ def draft_rows(source: Source, contents: list[Content], folder: Path) -> list[tu
             "label": ("fall" if entry.label.is_fall else "adl") if entry.label else entry.label_text,
             "activity": entry.label.name if entry.label else entry.label_text,
         }
-        own = {*content.roles, *["activity"] * ("label" in content.roles)}
+        own = {*content.roles, *["activity"] * ("label" in content.roles)} - {"placement"}
         is_plain = path[0].isalnum() or path[0] in "./"  # A path such as -1.csv would be escaped as a formula.
         rows.append((path if is_plain else f"./{path}", *("" if role in own else cells[role] for role in cells), ""))
     if not rows:

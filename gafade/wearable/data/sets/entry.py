@@ -23,3 +23,4 @@ class Entry:
     label_text: str = ""
     stated: frozenset[str] = frozenset()
     listed_at: str = ""  # Its place in a manifest, for messages.
+    is_note: bool = False  # Named like a file of notes, which may well be empty.

@@ -114,7 +114,6 @@ def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Co
     except InputError as error:
         return [replace(content, error=error.with_traceback(None)) for content in contents]
     for content in contents:
-        content.notes.preamble, content.notes.sheet_title = notes.preamble, notes.sheet_title
         try:
             fill(content, table)
         except InputError as error:
@@ -140,7 +139,7 @@ def fill(content: Content, table: Table) -> None:
     # Columns tell apart a file's own recordings and placements, and a layout only names the file.
     ignored = entry.stated - {"placement"} if entry.listed_at else entry.stated & {"subject", "label"}
     roles = [role for role in (*NAMING_ROLES, *["label"] * options.labelled) if role not in ignored]
-    of_sheet = signals.split_signal(signals.words_of(notes.sheet_title))[0]
+    of_sheet = signals.split_signal(signals.words_of(table.title))[0]
     reader = SampleReader(table, notes, entry.session, entry.signal or of_sheet, roles)
     if len(table) == 1:
         raise InputError(f"{table.name}: has only one row.")
@@ -151,6 +150,7 @@ def fill(content: Content, table: Table) -> None:
     if column is None and options.fall_labels and "label" in roles:
         column = reader.roles.get("activity")
     labels = None if column is None else RowLabels(table, column, reader, options.fall_labels)
+    is_placed = any(BODY_PARTS & set(piece.placement.split("_")) for piece in pieces)
     recordings: dict[tuple[str, str], list[Piece]] = {}
     for piece in _placed(pieces, entry, table):
         recordings.setdefault((piece.subject, piece.recording), []).append(piece)
@@ -162,7 +162,7 @@ def fill(content: Content, table: Table) -> None:
             for each in own
         ]
     content.roles, content.labels = (
-        frozenset([*reader.roles, *["label"] * bool(labels)]),
+        frozenset([*reader.roles, *["label"] * bool(labels), *["placement"] * is_placed]),
         labels.places if labels else {},
     )
     shown: dict[str, set[Any]] = {"time_unit": {reader.time.guessed_unit}, "decimal": set(table.marks.values())}

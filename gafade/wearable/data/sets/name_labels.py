@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import compress
 
 from gafade.wearable.data import signals
-from gafade.wearable.data.guessing.labels import is_fall_label, label_key
+from gafade.wearable.data.guessing.labels import is_fall_label
 
 Levels = Sequence[Sequence[str]]  # The words of each folder and of the file, without subject, placement and instrument.
 
@@ -133,10 +133,12 @@ def _stated(raw: Levels, cleaned: Levels, stated: Sequence[str]) -> tuple[int, b
             for stop in range(start + 1, min(start + 5, len(words)) + 1):
                 beside = {*words[max(start - 1, 0) : start], *words[stop : stop + 1]}
                 is_turned = _FALL & set(words[start:stop]) and beside & (_MODIFIERS | _NEGATIONS)
-                if not is_turned and is_fall_label(" ".join(words[start:stop]), stated):
+                # A glob starts with the name, or F* would find "walk fast".
+                own = [label for label in stated if "*" not in label or not start]
+                if own and not is_turned and is_fall_label(" ".join(words[start:stop]), own):
                     return at, True
         codes = [word for word in written if not word.isdecimal() and word not in words and word[-1].isdecimal()]
-        if any(label_key(code) == label_key(label) for code in codes for label in stated):
+        if any(is_fall_label(code, stated) for code in codes):
             return at, True
     return None
 

@@ -64,6 +64,7 @@ def entries_of(
             None if is_fall is None else LabelChange(is_fall, name.fields.get("activity") or text or "adl"),
             text,
             frozenset({*name.fields, *["signal"] * name.is_sure}),
+            is_note=bool(_NOTES & set(name.levels[-1])),
         )
         for name, session, (text, is_fall) in zip(names, sessions, _labels(names, fall_labels), strict=True)
     ]

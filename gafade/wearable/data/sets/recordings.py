@@ -12,6 +12,7 @@ from gafade.wearable.data.guessing import units
 from gafade.wearable.data.guessing.axes import NoAcceleration
 from gafade.wearable.data.guessing.gravity import Gravity
 from gafade.wearable.data.guessing.labels import UnknownLabel, note_meanings, unknown_label
+from gafade.wearable.data.guessing.placements import BODY_PARTS
 from gafade.wearable.data.raw import LabelChange, RawRecording, Reading, Stream
 from gafade.wearable.data.sets.files import Content, Part
 from gafade.wearable.data.sets.sessions import best_signal
@@ -58,7 +59,8 @@ def _sound_files(contents: Sequence[Content], reading: Reading, has_others: bool
     has_headers = any(not head.is_numbered(content.header) for content in sound)
     for content, error in failed:
         is_list = head.is_numbered(content.header) and has_headers and not content.label
-        if is_list or (isinstance(error, NoAcceleration) and (error.signal or not content.entry.listed_at)):
+        is_note = content.entry.is_note and not content.header and len(contents) > 1
+        if is_list or is_note or (isinstance(error, NoAcceleration) and (error.signal or not content.entry.listed_at)):
             _pass_over(content, error, sound, reading)
         elif len(contents) + has_others == 1 or isinstance(error, UnknownLabel) or _has_a_fix(error, reading):
             raise error
@@ -180,9 +182,18 @@ def _to_g(sessions: dict[Key, list[Part]], reading: Reading) -> None:
     flaws = [_flaw(*each, reading) for each in zip(evidence, scales, absent, strict=True)]
     # One odd stream in a table of many is flagged and kept. Only a file's whole placement is left out.
     fine = {(each.name, each.placement) for each, flaw in zip(evidence, flaws, strict=True) if not flaw}
+    used, kept = {name for name, _ in fine}, {placement for _, placement in fine}
     for (parts, at), each, scale, flaw in reversed(list(zip(places, evidence, scales, flaws, strict=True))):
         part = parts[at]
-        if flaw and fine and (each.name, each.placement) not in fine:
+        if (
+            flaw
+            and each.name in used
+            and not BODY_PARTS & set(each.placement.split("_"))
+            and each.placement not in kept
+        ):
+            reading.guess(f"the columns of {each.placement!r} are passed over: they are not acceleration with gravity")
+            del parts[at]
+        elif flaw and fine and (each.name, each.placement) not in fine:
             label = max(part.label_changes, key=lambda change: change.is_fall, default=None)
             reading.leave_out(flaw[0], part.entry.path, part.placement, flaw[1], label)
             del parts[at]

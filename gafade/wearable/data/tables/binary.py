@@ -41,3 +41,8 @@ def foreign_kind(name: str, start: bytes = b"") -> str | None:
     by_name = (what for _, suffixes, what in _KINDS if suffix in suffixes)
     is_table = start and ((suffix == ".bin" and b"\0" not in start) or (suffix == ".json" and start[:1] not in b"[{"))
     return next(by_start, None) or next(by_name, None) or (None if is_table else _BY_SUFFIX_ONLY.get(suffix))
+
+
+def is_recording(name: str) -> bool:
+    """Whether a file's suffix is that of a logger's own recordings."""
+    return (foreign_kind(name) or "").partition(".")[0].endswith(" recording")

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import IO
 
@@ -40,13 +41,17 @@ def delimited_blocks(
     if not text.strip():
         raise InputError(f"{name}: is empty.")
     top, delimiter = _head(lines, found, delimiters, reading, of_samples)
-    reading.preamble = (*lines[: top.start], *top.implied)
+    preamble = (*lines[: top.start], *top.implied)
+    if top.is_prose:  # Its lines need not have one width, and are no damage.
+        text, blocks = "\n" * top.start, iter(())
     ends_rows = of_samples and delimiter != ";" and all(line.endswith(";") for line in lines[top.start :][:3])
     line, marks = top.start + 1, dict[int, str]()
     for block in chain([text.split("\n", top.start)[-1]], blocks):
         block = block.replace(";\n", "\n") if ends_rows else block
         cells, numbers = rows.without_filler(*_parse(block, delimiter, len(top.names), name, line), top.written)
-        table = Table(name, top.names, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks)
+        table = Table(
+            name, top.names, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks, preamble
+        )
         line += block.count("\n")
         yield table
 
@@ -62,12 +67,14 @@ def _head(
         split = {each: [_split(line.removesuffix(";"), each) for line in lines] for each in delimiters}
         starts = {each: start for each in delimiters if (start := head.first_numbers(split[each])) is not None}
         if starts:
-            # Decimal commas would cut every number in two, so the comma comes last.
-            delimiter = min(starts, key=lambda each: (starts[each], each == ","))
+            # Decimal commas would cut every number in two, and a space may only follow the true delimiter.
+            is_spaced = ", " in lines[min(starts.values())]
+            delimiter = min(starts, key=lambda each: (starts[each], each == ("," if not is_spaced else " ")))
             if top := head.head_of_samples(split[delimiter], reading):
                 return top, delimiter
     at, delimiter = found or _widest(lines, delimiters)
-    return head.head_at([_split(line, delimiter) for line in lines], at, reading, of_samples), delimiter
+    top = head.head_at([_split(line, delimiter) for line in lines], at, reading, of_samples)
+    return replace(top, is_prose=of_samples and not found), delimiter
 
 
 def _delimiters(reading: Reading) -> str:

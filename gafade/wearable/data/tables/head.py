@@ -26,13 +26,15 @@ _UNIT = re.compile(
 class Head:
     """The columns' names, the header row as it is `written`, and the index of the first row of values.
 
-    `implied` says in words what the rows above the values state only by their position.
+    `implied` says in words what the rows above the values state only by their position. `is_prose` marks a file
+    in which samples were looked for, and neither their header nor rows of numbers were found.
     """
 
     names: tuple[str, ...]
     written: tuple[str, ...]
     start: int
     implied: tuple[str, ...] = ()
+    is_prose: bool = False
 
 
 def header_of(cells: Sequence[str]) -> tuple[str, ...]:
@@ -87,8 +89,8 @@ def head_of_samples(rows: Rows, reading: Reading) -> Head | None:
 
 
 def first_numbers(rows: Rows) -> int | None:
-    """The first of several rows in a row that have one width and are mostly numbers."""
-    widths = [len(row) if numbers_in(row) >= max(3, sum(map(bool, row)) / 2) else 0 for row in rows]
+    """The first of several rows in a row that have one width and many numbers."""
+    widths = [len(row) if numbers_in(row) >= max(3, sum(map(bool, row)) / 3) else 0 for row in rows]
     filled = [at for at, row in enumerate(rows) if any(row)]
     for place, at in enumerate(filled):
         if widths[at] and all(widths[later] == widths[at] for later in filled[place : place + 3]):
@@ -138,7 +140,8 @@ def _with_units(header: Sequence[str], below: Rows, count: int) -> tuple[str, ..
             or not _STARTS_AS_NUMBER.match(value)
             for word, value in words
         )
-        return None if is_data or not words else tuple(header)
+        are_names = any(word and not name for row in wordy for word, name in zip(row, header, strict=True))
+        return None if is_data or are_names or not words else tuple(header)
     if any(numbers_in(row) >= 3 for row in wordy):
         return None
     return tuple(

@@ -23,20 +23,23 @@ Variables = dict[str, Any]
 _HEADER_BYTES = 128
 _COMPRESSED = 15
 _RATE = re.compile(r"fs|sr|odr|hz|(sampl(e|ing))?(rate|freq(uency)?)(hz)?")
+_ROLE = re.compile(r"(subject|participant|recording|trial|label|class|activity|placement)(_?id)?", re.IGNORECASE)
 _CONVERT = "In MATLAB, save it as CSV with writetable or writematrix."
 
 
 def matlab_table(content: bytes, name: str, budget: Budget, reading: Reading, is_header: head.IsHeader) -> Table:
     """The variables that have as many rows as the acceleration. The elements of a struct array are recordings."""
     load = _load_hdf5 if content.startswith(b"MATLAB 7.3") else _load
-    parts = [_columns(each, name, reading, is_header) for each in _records(load(content, name, budget))]
+    records = [dict(_flattened(each)) for each in _records(load(content, name, budget))]
+    parts = [_columns(each, name, is_header) for each in records]
+    rates = {f"{key} sampling rate {each[key]} Hz" for each in records for key in each if _is_rate(key, each[key])}
     if any(list(part) != list(parts[0]) for part in parts):
         raise InputError(f"{name}: the elements of its struct array have different fields. {_CONVERT}")
     if len(parts) > 1 and not any(signals.words_of(column)[:1] in (["recording"], ["trial"]) for column in parts[0]):
         for at, part in enumerate(parts):
             part["recording"] = np.full(len(next(iter(part.values()))), at + 1)
     cells = tuple(pa.chunked_array([np.concatenate([part[column] for part in parts])]) for column in parts[0])
-    return Table(name, tuple(parts[0]), cells, None, "row", reading.options.decimal)
+    return Table(name, tuple(parts[0]), cells, None, "row", reading.options.decimal, preamble=tuple(rates))
 
 
 def _load(content: bytes, name: str, budget: Budget) -> Variables:
@@ -129,16 +132,17 @@ def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple
                 yield name, array.T if array.ndim == 2 and array.shape[1] > array.shape[0] else array
 
 
-def _columns(variables: Variables, name: str, reading: Reading, is_header: head.IsHeader) -> dict[str, np.ndarray]:
-    flat = dict(_flattened(variables))
+def _is_rate(key: str, array: np.ndarray) -> bool:
+    return not array.ndim and bool(_RATE.fullmatch(key.rpartition(" ")[2].lower().replace("_", "")))
+
+
+def _columns(flat: dict[str, np.ndarray], name: str, is_header: head.IsHeader) -> dict[str, np.ndarray]:
     by_length: dict[int, dict[str, np.ndarray]] = {}
     for key, array in flat.items():
         if array.ndim:
             by_length.setdefault(len(array), {}).update(_split(key, array))
     if not by_length:
-        raise InputError(
-            f"{name}: has no vector or matrix of samples, only {listing(variables) or 'objects'}. {_CONVERT}"
-        )
+        raise InputError(f"{name}: has no vector or matrix of samples, only {listing(flat) or 'objects'}. {_CONVERT}")
     fits = Counter({length: is_header(list(columns)) for length, columns in by_length.items()})
     length = max(by_length, key=lambda length: (fits[length], length))
     if fits[length] > 1 and list(fits.values()).count(fits[length]) > 1:
@@ -146,11 +150,8 @@ def _columns(variables: Variables, name: str, reading: Reading, is_header: head.
     columns = by_length[length]
     if not fits[length] and len([array for array in flat.values() if array.ndim and len(array) == length]) == 1:
         columns = dict(zip(head.numbered(len(columns)), columns.values(), strict=True))
-    scalars = {key: array for key, array in flat.items() if not array.ndim}
-    rates = [key for key in scalars if _RATE.fullmatch(re.sub("_", "", key.rpartition(" ")[2].lower()))]
-    reading.preamble = tuple(f"{key} sampling rate {scalars[key]} Hz" for key in rates)
-    roles = {key: np.full(length, scalars[key]) for key in scalars if key not in rates and "time" not in key.lower()}
-    return columns | {key: values for key, values in roles.items() if key.lower() not in ("t", "date")}
+    roles = {key: np.full(length, array) for key, array in flat.items() if not array.ndim and _ROLE.fullmatch(key)}
+    return columns | roles
 
 
 def _split(key: str, array: np.ndarray) -> dict[str, np.ndarray]:

@@ -31,7 +31,6 @@ def table_blocks(
 ) -> Iterator[Table]:
     """A file's table in blocks of rows, of which there is at least one. The kind is detected from the content."""
     described = source.describe(name)
-    reading.preamble, reading.sheet_title = (), ""
     with source.open(name) as file:
         start = file.peek(64)[:64]  # type: ignore[attr-defined]
         if start.startswith(b"MATLAB ") or (plain_name(name).lower().endswith(".mat") and b"\0" in start):

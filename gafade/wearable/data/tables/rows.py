@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from gafade.errors import InputError
 from gafade.wearable.data.tables.head import COMMENT_MARKS
-from gafade.wearable.data.tables.head import IsHeader as IsHeader
 
 
 def squared_off(

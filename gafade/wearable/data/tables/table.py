@@ -28,6 +28,7 @@ class Table:
     """Columns of text or of typed values. `lines` numbers each row as the user sees it; None counts from 1.
 
     `decimal` is the decimal mark that the user gave. `point_is_usual` says that 1.234 needs no further evidence.
+    `preamble` has the lines above the values, and `title` is the worksheet's.
     """
 
     name: str
@@ -38,6 +39,8 @@ class Table:
     decimal: str | None = None
     point_is_usual: bool = True
     marks: dict[int, str] = field(default_factory=dict)
+    preamble: tuple[str, ...] = ()
+    title: str = ""
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0

@@ -5,6 +5,7 @@ import io
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,7 @@ def workbook_table(
         raise InputError(f"{name}: is encrypted. Save it without a password.") from None
     except (zipfile.BadZipFile, NotImplementedError, UnicodeError, python_calamine.CalamineError, OSError) as error:
         raise InputError(f"{name}: not a readable workbook ({error}).") from error
-    table = _table(cells, name, reading, is_header, of_samples)
-    reading.sheet_title = title
-    return table
+    return replace(_table(cells, name, reading, is_header, of_samples), title=title)
 
 
 def _text(value: object) -> str:
@@ -91,10 +90,18 @@ def _table(cells: Cells, name: str, reading: Reading, is_header: head.IsHeader, 
     if fit or not (of_samples and (found := head.head_of_samples(top, reading))):
         at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at])))
         found = head.head_at(top, at, reading, of_samples)
-    reading.preamble = (*(" ".join(row) for row in top[: found.start]), *found.implied)
+    preamble = (*(" ".join(row) for row in top[: found.start]), *found.implied)
     lines = [line for line in range(found.start, len(cells)) if not _is_filler(cells[line], found.written)]
     columns = zip(*(cells[line] for line in lines), strict=True) if lines else [()] * len(found.names)
-    return Table(name, found.names, tuple(map(_column, columns)), np.add(lines, 1), "row", reading.options.decimal)
+    return Table(
+        name,
+        found.names,
+        tuple(map(_column, columns)),
+        np.add(lines, 1),
+        "row",
+        reading.options.decimal,
+        preamble=preamble,
+    )
 
 
 def _is_filler(row: Sequence[Any], header: Sequence[str]) -> bool:
