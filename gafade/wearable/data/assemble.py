@@ -1,6 +1,6 @@
 """From what a reader found to a checked dataset on one clock."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -41,10 +41,11 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
         raise InputError(f"{source}: would hold over {MAX_SAMPLES:,} samples at {rate_hz:g} Hz. Lower `rate_hz`.")
     if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not reading.options.rate_hz:
         reading.guess(f"working rate: {rate_hz:g} Hz, that of the slowest placement (`rate_hz`)")
-    for name in source_rates:
-        if len(counted := Counter(clock.nominal_rates_hz(by_placement[name]))) > 1:
-            mixed = listing(f"{rate:g} Hz ({times:,})" for rate, times in sorted(counted.items()))
-            reading.guess(f"mixed rates in {name}: {mixed}; all are resampled to {rate_hz:g} Hz (`rate_hz`)")
+    found_hz = {name: sorted(set(clock.nominal_rates_hz(by_placement[name]))) for name in source_rates}
+    if mixed := [
+        f"{name} at {listing((f'{each:g}' for each in own), 4)} Hz" for name, own in found_hz.items() if own[1:]
+    ]:
+        reading.guess(f"mixed rates, all resampled to {rate_hz:g} Hz: {'; '.join(mixed)} (`rate_hz`)")
     note_passed_over(reading)
     note_unused(reading)
     recordings = []
@@ -72,7 +73,7 @@ def note_passed_over(reading: Reading) -> None:
     for name, why in sorted(reading.passed_over.items()):
         by_reason[why].append(name)
     for why, names in by_reason.items():
-        reading.guess(f"passed over {listing(names, 3)}: {why}")
+        reading.guess(f"{listing(names, 3)} {'are' if names[1:] else 'is'} passed over: {why}")
 
 
 def complete_recording(
