@@ -85,6 +85,7 @@ def subset(
 def reading(
     format: Annotated[str | None, _files("NAME", "umafall, sisfall, fallalld, cogent, manifest or table.")] = None,
     layout: Annotated[str | None, _files("PATTERN", "What paths mean, as in '{subject}/{label}/*.csv'.")] = None,
+    rename: Annotated[str | None, _files("OLD=NEW,..", "Rename placements, as in back=waist.")] = None,
     units: Annotated[str | None, _files("UNIT", "Of acceleration: g, mg or m/s2.")] = None,
     counts_per_g: Annotated[float | None, _files("N", "The scale of raw counts.")] = None,
     time_unit: Annotated[str | None, _files("UNIT", "s, ms, us or ns.")] = None,
@@ -103,6 +104,7 @@ def reading(
     given = dict(locals())
     given["source_rate_hz"] = given.pop("source_rate")
     given["rescale"] = False if given.pop("no_rescale") else None
+    given["rename"] = _pairs("--rename", rename, str)
     return given | {"fall_labels": _words(fall_labels), "columns": _pairs("--columns", columns, str)}
 
 

@@ -24,6 +24,7 @@ def load(
     rate_hz: float | None = None,
     format: str | None = None,
     layout: str | None = None,
+    rename: Mapping[str, str] | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
     rescale: bool = True,
@@ -51,6 +52,7 @@ def load(
     rate_hz : the rate to work at; by default that of the slowest placement
     format : "umafall", "sisfall", "fallalld", "cogent", "manifest" or "table"
     layout : what the parts of each file's path mean, as in "{subject}/{label}/*.csv"
+    rename : new names for placements, as in {"back": "waist"}; `placements` takes the new ones
     units, counts_per_g : the unit of acceleration ("g", "mg" or "m/s2"), or the scale of raw counts
     rescale : whether to repair stretches that were recorded with the wrong range setting
     time_unit, date_format : "s", "ms", "us" or "ns"; or a format such as "%d/%m/%Y %H:%M:%S.%f"

@@ -54,6 +54,7 @@ def select(
     rate_hz: float | None = None,
     format: str | None = None,
     layout: str | None = None,
+    rename: Mapping[str, str] | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
     rescale: bool = True,

@@ -12,6 +12,7 @@ from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.quality import magnitude
 from gafade.wearable.features.catalogue import catalogue, depends_on_mounting
 from gafade.wearable.features.extract import Extractor
+from gafade.wearable.features.invariance import invariant_features
 from gafade.wearable.segmentation import Trigger, find_events
 from gafade.wearable.sensors import instrument_of, trigger_of
 
@@ -20,11 +21,14 @@ _PENALTY, _PENALTY_OF_AXIS = 0.25, 1.0
 _SAMPLES_PER_BATCH = 1_000_000
 
 
-def candidates(sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float) -> Extractor:
-    """The extractor of every feature of a set on every sensor."""
+def candidates(
+    sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float, mounting: str = "fixed"
+) -> Extractor:
+    """The extractor of every feature of a set on every sensor; for any mounting, of those that no rotation changes."""
     stages = trigger.stages(rate_hz)
     names = {instrument: catalogue(feature_set, stages, instrument) for instrument in set(map(instrument_of, sensors))}
-    return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
+    features = [f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]]
+    return Extractor(invariant_features(features, stages) if mounting == "any" else features, stages)
 
 
 def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> Problem[Activities]:

@@ -1,5 +1,6 @@
 """The EvenT-ML state machine (Putra et al., Sensors 18(1):20, 2018): constant time and memory for each sample."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from gafade.errors import InputError
 
 _NONE = -1
 _MAX_STAGE_S = 60
+_SAMPLES_PER_STEP = 65_536
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,32 @@ class EventFinder:
         return _advance(
             samples, self._positions, self._heights, self._threshold, stages.pre, stages.impact, stages.post
         )
+
+
+class EventCutter:
+    """Takes samples of shape (n, channels) in chunks, and keeps enough of them to cut the events that they complete.
+
+    `columns` are those of the accelerometer that triggers.
+    """
+
+    def __init__(self, trigger: Trigger, rate_hz: float, columns: slice) -> None:
+        self._finder, self._stages, self._columns = EventFinder(trigger, rate_hz), trigger.stages(rate_hz), columns
+        self._recent: np.ndarray | None = None
+
+    @property
+    def seen(self) -> int:
+        """How many samples have been pushed."""
+        return self._finder.seen
+
+    def push(self, samples: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The peaks and the windows (see `Stages.windows`) of the completed events, a limited number at a time."""
+        for start in range(0, len(samples), _SAMPLES_PER_STEP):
+            chunk = samples[start : start + _SAMPLES_PER_STEP]
+            recent = chunk if self._recent is None else np.concatenate([self._recent, chunk])
+            peaks = self._finder.push(chunk[:, self._columns])
+            self._recent = recent[-self._stages.length :].copy()
+            if len(peaks):
+                yield peaks, self._stages.windows(recent, peaks - (self.seen - len(recent)))
 
 
 def find_events(xyz: np.ndarray, trigger: Trigger, rate_hz: float) -> np.ndarray:

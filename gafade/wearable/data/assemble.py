@@ -1,16 +1,16 @@
 """From what a reader found to a checked dataset on one clock."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.wearable.data import clock
 from gafade.wearable.data.cleaner import Cleaner
-from gafade.wearable.data.guessing.labels import note_unused
+from gafade.wearable.data.guessing.labels import fall_in_daily_life, note_unused
 from gafade.wearable.data.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
 from gafade.wearable.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream
 from gafade.wearable.data.stamps import RateMeter
@@ -24,6 +24,8 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     """Keep the wanted subjects and placements, choose the rate, and check and resample every stream."""
     raws = sorted(_wanted(found, reading, source), key=lambda raw: (raw.subject, raw.name), reverse=True)
     rates = {raw: _stream_rates(raw, reading) for raw in raws}
+    if reading.options.is_daily_life and (fall := next(filter(_has_fall, raws), None)):
+        raise fall_in_daily_life(f"{source}, {fall.name}")
     by_placement = defaultdict(list)
     for measured in rates.values():
         for placement, rate in measured.items():
@@ -97,9 +99,19 @@ def select_subjects(recordings: Sequence[Either], options: ReadOptions, source: 
     return kept
 
 
+def renamed(by_placement: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
+    """The same values under the placements' new names."""
+    found = {options.new_name(name, by_placement): each for name, each in by_placement.items()}
+    if len(found) < len(by_placement):
+        raise InputError(f"`rename` gives two of {listing(by_placement)} one name, and a recording has both.")
+    return found
+
+
 def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
     options = reading.options
     raws = select_subjects(list(found), options, source)
+    if options.rename:
+        raws = [replace(raw, streams=renamed(raw.streams, options)) for raw in raws]
     if options.sole_placement and all(list(raw.streams) == [UNNAMED] for raw in raws):
         raws = [replace(raw, streams={options.sole_placement: raw.streams[UNNAMED]}) for raw in raws]
     if not options.placements or not raws:

@@ -9,7 +9,7 @@ from typing import Any
 
 from gafade.errors import InputError, require_choice
 from gafade.wearable.data import clock
-from gafade.wearable.data.assemble import assemble, select_subjects
+from gafade.wearable.data.assemble import assemble, renamed, select_subjects
 from gafade.wearable.data.cautions import with_warnings
 from gafade.wearable.data.formats import cogent, fallalld, folder, manifest, sisfall, umafall
 from gafade.wearable.data.formats.grid import matching
@@ -93,9 +93,15 @@ def _read(data: Any, reading: Reading) -> Dataset:
 
 def _narrowed(dataset: Dataset, options: ReadOptions) -> Dataset:
     """A loaded dataset with fewer subjects or placements, or at another rate."""
-    if replace(options, placements=(), subjects=None, rate_hz=None, labelled=True) != ReadOptions():
+    if replace(options, placements=(), subjects=None, rate_hz=None, labelled=True, rename={}) != ReadOptions():
         raise InputError(f"{dataset.source}: is already loaded. Give the options for reading its files to gafade.load.")
     dataset = replace(dataset, recordings=tuple(select_subjects(dataset.recordings, options, dataset.source)))
+    if options.rename:
+        recordings = tuple(
+            replace(each, signals=renamed(each.signals, options), as_recorded=renamed(each.as_recorded, options))
+            for each in dataset.recordings
+        )
+        dataset = replace(dataset, recordings=recordings, source_rates_hz=renamed(dataset.source_rates_hz, options))
     if options.placements:
         dataset = dataset.with_all(options.placements)
     if options.rate_hz in (None, dataset.rate_hz):

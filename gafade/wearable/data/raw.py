@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
@@ -76,7 +76,8 @@ class ReadOptions:
     """What to read, and answers to whatever would otherwise be guessed. See `gafade.load`.
 
     `labelled`, `sole_placement` and `assumed_header` are for `detect`: labels are ignored, an unnamed sensor may be
-    the detector's only one, and bare rows of numbers may be its channels.
+    the detector's only one, and bare rows of numbers may be its channels. `is_daily_life` refuses data that is
+    labelled as holding a fall. `is_probe` reads only the start of the data, to learn its placements and rates.
     """
 
     placements: tuple[str, ...] = ()
@@ -100,6 +101,9 @@ class ReadOptions:
     assumed_header: tuple[str, ...] = ()
     rescale: bool = True
     layout: str | None = None
+    rename: Mapping[str, str] = field(default_factory=dict)
+    is_daily_life: bool = False
+    is_probe: bool = False
 
     def __post_init__(self) -> None:
         for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):
@@ -111,6 +115,15 @@ class ReadOptions:
         labels = [self.fall_labels] if isinstance(self.fall_labels, str | int) else self.fall_labels
         object.__setattr__(self, "fall_labels", tuple(map(str, labels)))
         object.__setattr__(self, "columns", {role: str(name) for role, name in self.columns.items()})
+        pairs = {placement_name(old): placement_name(new) for old, new in self.rename.items()}
+        if not all(pairs) or not all(pairs.values()):
+            raise InputError("`rename` takes an old and a new name, as in `rename={'back': 'waist'}`.")
+        object.__setattr__(self, "rename", pairs)
+
+    def new_name(self, placement: str, present: Collection[str]) -> str:
+        """A placement's name after `rename`. It keeps its own where another that is `present` keeps the new one."""
+        new = self.rename.get(placement, placement)
+        return placement if new in present and new not in self.rename else new
 
     def wants(self, subject: str) -> bool:
         """Whether a subject matches one of the comma-separated patterns in `subjects`."""

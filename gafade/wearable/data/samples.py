@@ -17,7 +17,7 @@ from gafade.wearable.data.guessing.axes import (
 )
 from gafade.wearable.data.guessing.columns import check_roles, find_role, instrument_column
 from gafade.wearable.data.guessing.gravity import PER_G, Gravity, lacks_gravity
-from gafade.wearable.data.guessing.labels import read_names
+from gafade.wearable.data.guessing.labels import fall_in_daily_life, is_fall_label, read_names, says_fall
 from gafade.wearable.data.guessing.placements import BODY_PARTS
 from gafade.wearable.data.guessing.times import TimeReader
 from gafade.wearable.data.model import Fault
@@ -107,6 +107,8 @@ class SampleReader:
         """The streams in a block of rows, in the table's own unit and order."""
         if not len(table):
             raise InputError(f"{table.name}: has a header but no rows.")
+        if self._reading.options.is_daily_life:
+            _refuse_falls(table, self._reading)
         columns = [
             self.column(table, "subject", ""),
             self.column(table, "recording", self._stem),
@@ -230,6 +232,17 @@ def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accel
                 reading.guess(f"{names} are used instead, because they include gravity (`columns`)")
             return Accelerometer(triple)
     return found
+
+
+def _refuse_falls(table: Table, reading: Reading) -> None:
+    for column in {find_role(table, role, Reading(reading.options)) for role in ("label", "activity")} - {None}:
+        assert column is not None
+        codes, labels = table.categories(column, blank=True)
+        is_flag = says_fall(table.header[column])
+        if falls := [
+            at for at, label in enumerate(labels) if says_fall(label) or (is_flag and is_fall_label(label, ()))
+        ]:
+            raise fall_in_daily_life(table.where(int(np.isin(codes, falls).argmax()), column))
 
 
 def _merged(codes: np.ndarray, names: list[str]) -> Column:

@@ -14,10 +14,8 @@ from gafade.storage import reading_json, to_json
 from gafade.wearable.data.model import Recording
 from gafade.wearable.detection.models import Model
 from gafade.wearable.features.extract import Extractor
-from gafade.wearable.segmentation import EventFinder, Trigger, find_events
+from gafade.wearable.segmentation import EventCutter, Trigger
 from gafade.wearable.sensors import channel_names, channel_slices, with_trigger
-
-_SAMPLES_PER_STEP = 65_536
 
 
 @dataclass(frozen=True)
@@ -32,18 +30,27 @@ class Detector:
     """Finds falls in a stream of samples, in constant memory.
 
     `placements` names the sensors in the order of a sample's columns. The first is the accelerometer that triggers.
-    `rate_hz` is the rate that the samples must have.
+    `rate_hz` is the rate that the samples must have. An event whose probability is over `decision_threshold` is a fall.
     Get one from `Detector.load` or `Run.detector`.
     """
 
     def __init__(
-        self, placements: Sequence[str], rate_hz: float, trigger: Trigger, features: Sequence[str], model: Model
+        self,
+        placements: Sequence[str],
+        rate_hz: float,
+        trigger: Trigger,
+        features: Sequence[str],
+        model: Model,
+        decision_threshold: float = 0.5,
     ) -> None:
         self.placements = with_trigger(placements)
         self.rate_hz = rate_hz
         self.features = tuple(features)
         self.trigger = trigger
         self.model = model
+        self.decision_threshold = decision_threshold
+        if not 0 < decision_threshold < 1:
+            raise InputError(f"its decision threshold must lie between 0 and 1, not {decision_threshold:g}.")
         self.extractor = Extractor(features, trigger.stages(rate_hz))
         # Every sensor must have a feature, except an accelerometer that only triggers for another instrument.
         used = [name for name in placements if name in self.extractor.features_by_sensor]
@@ -66,12 +73,17 @@ class Detector:
         with reading_json(file, "detector") as content:
             model = Model.from_dict(content["model"], len(content["features"]))
             trigger = Trigger(**content["trigger"])
-            return cls(content["placements"], float(content["rate_hz"]), trigger, content["features"], model)
+            threshold = float(content.get("decision_threshold", 0.5))  # Format version 1 has none.
+            return cls(content["placements"], float(content["rate_hz"]), trigger, content["features"], model, threshold)
 
     def to_json(self) -> str:
         """The text of a detector.json."""
         content = {"placements": self.placements, "rate_hz": self.rate_hz, "trigger": asdict(self.trigger)}
-        content |= {"features": self.features, "model": self.model.to_dict()}
+        content |= {
+            "features": self.features,
+            "model": self.model.to_dict(),
+            "decision_threshold": self.decision_threshold,
+        }
         return to_json(content, indent=2 if self.model.kind == "linear" else None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -80,22 +92,14 @@ class Detector:
 
     def reset(self) -> None:
         """Forget the stream so far, and number samples from 0 again."""
-        self._finder = EventFinder(self.trigger, self.rate_hz)
-        self._recent = np.empty((0, self._width), np.float32)
+        self._cutter = EventCutter(self.trigger, self.rate_hz, self._trigger_slice)
 
     def push(self, samples: ArrayLike) -> list[Alarm]:
         """Take samples of shape (n, channels), and return the alarms that they complete.
 
         The columns are the channels of each sensor in `placements`: x, y and z of an accelerometer, in g with gravity.
         """
-        checked, alarms = self._checked(samples), []
-        for start in range(0, len(checked), _SAMPLES_PER_STEP):
-            chunk = checked[start : start + _SAMPLES_PER_STEP]
-            first = self._finder.seen - len(self._recent)
-            recent = np.concatenate([self._recent, chunk])
-            alarms += self._judge(recent, self._finder.push(chunk[:, self._trigger_slice]), first)
-            self._recent = recent[-self.extractor.stages.length :].copy()
-        return alarms
+        return [alarm for events in self._cutter.push(self._checked(samples)) for alarm in self._judge(*events)]
 
     def detect(self, recording: Recording) -> list[Alarm]:
         """The alarms of a whole recording. The stream of `push` is left as it is."""
@@ -104,15 +108,13 @@ class Detector:
                 f"{recording.name}: is at {recording.rate_hz:g} Hz, and the detector takes {self.rate_hz:g} Hz. "
                 f"Load the data with `rate_hz={self.rate_hz:g}`."
             )
-        samples = recording.samples(self.placements)
-        return self._judge(samples, find_events(samples[:, self._trigger_slice], self.trigger, self.rate_hz), 0)
+        cutter = EventCutter(self.trigger, self.rate_hz, self._trigger_slice)
+        return [alarm for events in cutter.push(recording.samples(self.placements)) for alarm in self._judge(*events)]
 
-    def _judge(self, samples: np.ndarray, peaks: np.ndarray, first: int) -> list[Alarm]:
-        if not len(peaks):
-            return []
-        signals = {name: samples[:, columns] for name, columns in self._slices.items()}
-        probabilities = self.model.probabilities(self.extractor(self.extractor.windows(signals, peaks - first)))
-        return [Alarm(int(peak), float(p)) for peak, p in zip(peaks, probabilities, strict=True) if p > 0.5]
+    def _judge(self, peaks: np.ndarray, windows: np.ndarray) -> list[Alarm]:
+        by_sensor = {name: np.ascontiguousarray(windows[:, columns]) for name, columns in self._slices.items()}
+        found = zip(peaks, self.model.probabilities(self.extractor(by_sensor)), strict=True)
+        return [Alarm(int(peak), float(p)) for peak, p in found if p > self.decision_threshold]
 
     def _checked(self, samples: ArrayLike) -> np.ndarray:
         columns = self._width
@@ -126,6 +128,6 @@ class Detector:
             names = listing(channel_names(self.placements), columns)
             raise InputError(f"Samples must have shape (n, {columns}), not {array.shape}. The columns are {names}.")
         if not np.isfinite(array).all():
-            sample = self._finder.seen + np.isfinite(array).all(axis=1).argmin()
+            sample = self._cutter.seen + np.isfinite(array).all(axis=1).argmin()
             raise InputError(f"Sample {sample} is not finite. No sample of this chunk was processed.")
         return array

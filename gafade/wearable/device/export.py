@@ -1,5 +1,6 @@
 """A detector as C source."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -39,6 +40,8 @@ def c_sources(detector: Detector) -> dict[str, str]:
         "trigger_width": sensors[0].instrument.width,
         "rate_hz": detector.rate_hz,
         "threshold_squared": detector.trigger.threshold_squared,
+        "decision_threshold": (threshold := detector.decision_threshold),
+        "least_score": threshold - 0.5 if "tree" in classifier else math.log(threshold / (1 - threshold)),
         "stages": extractor.stages,
         "kernels": kernel_source(body.kernels),
         "results": [results[column] for column in sorted(results)],

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from gafade.errors import InputError, listing
 from gafade.wearable.data import signals
 from gafade.wearable.data.guessing.axes import stated_axes
+from gafade.wearable.data.guessing.labels import fall_in_daily_life
 from gafade.wearable.data.packing import plain_name
 from gafade.wearable.data.raw import UNNAMED, RawRecording, Reading
 from gafade.wearable.data.sets import layout
@@ -48,6 +49,8 @@ def entries(source: Source, reading: Reading) -> list[Entry]:
     if source.is_single and not options.layout:
         signal = signals.UNSTATED if stated_axes(options.columns) else found[0].signal
         return [Entry(found[0].path, stem_of(found[0].path), signal=signal)]
+    if options.is_daily_life and (falls := [entry for entry in found if entry.label and entry.label.is_fall]):
+        raise fall_in_daily_life(source.describe(falls[0].path))
     return found
 
 

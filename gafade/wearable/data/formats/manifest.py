@@ -1,19 +1,25 @@
 """A manifest: a table that lists one file for each sensor and trial."""
 
 import posixpath
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import isnan
 
 from gafade.errors import InputError, listing
 from gafade.wearable.data.formats.folder import table_names
 from gafade.wearable.data.guessing.columns import find_role
-from gafade.wearable.data.guessing.labels import is_fall_label, note_meanings, unknown_label
+from gafade.wearable.data.guessing.labels import (
+    fall_in_daily_life,
+    is_fall_label,
+    note_meanings,
+    says_fall,
+    unknown_label,
+)
 from gafade.wearable.data.packing import OverLimit, plain_name
 from gafade.wearable.data.raw import UNNAMED, LabelChange, RawRecording, Reading, name_key, placement_name
 from gafade.wearable.data.samples import header_test
 from gafade.wearable.data.sets.entry import Entry
-from gafade.wearable.data.sets.files import Content, read_files
+from gafade.wearable.data.sets.files import Content, in_batches, read_files
 from gafade.wearable.data.sets.names import entries_of
 from gafade.wearable.data.sets.recordings import recordings_of
 from gafade.wearable.data.source import Source
@@ -61,6 +67,21 @@ def only_one(manifests: Sequence[str], source: Source) -> str | None:
 
 def read(source: Source, reading: Reading, name: str | None = None) -> list[RawRecording]:
     """The recordings that the manifest lists. A listed file that is damaged is left out and named."""
+    entries, recordings = _opened(source, reading, name)
+    return recordings(entries)
+
+
+def read_in_batches(source: Source, reading: Reading) -> Iterator[RawRecording]:
+    """The same, with only some of the files in memory at a time."""
+    entries, recordings = _opened(source, reading, None)
+    for batch in in_batches(source, entries):
+        yield from recordings(batch)
+
+
+def _opened(
+    source: Source, reading: Reading, name: str | None
+) -> tuple[list[Entry], Callable[[list[Entry]], list[RawRecording]]]:
+    """The wanted entries, and a function that reads some of them."""
     if not (name := name or (source.names[0] if source.is_single else find(source, reading))):
         raise InputError(f"{source.path}: has no manifest, a table of file, subject, recording, placement and label.")
     table = read_table(source, name, reading, is_manifest)
@@ -71,10 +92,14 @@ def read(source: Source, reading: Reading, name: str | None = None) -> list[RawR
     wanted = [entry for entry in entries if "subject" not in entry.stated or reading.options.wants(entry.subject)]
     if not wanted:
         raise reading.options.no_subject_error(table.name, sorted({entry.subject for entry in entries}))
-    contents = read_files(source, wanted, reading)
-    for content in contents:
-        _require_filled(content, table, columns, reading)
-    return recordings_of(contents, reading)
+
+    def recordings(some: list[Entry]) -> list[RawRecording]:
+        contents = read_files(source, some, reading)
+        for content in contents:
+            _require_filled(content, table, columns, reading)
+        return recordings_of(contents, reading, has_others=len(some) < len(wanted))
+
+    return wanted, recordings
 
 
 def _entries(
@@ -119,6 +144,8 @@ def _entries(
 def _labels(
     table: Table, column: int | None, texts: dict[str, list[str]], reading: Reading
 ) -> list[LabelChange | None]:
+    if reading.options.is_daily_life and (falls := [row for row, text in enumerate(texts["label"]) if says_fall(text)]):
+        raise fall_in_daily_life(table.where(falls[0], column))
     if not reading.options.labelled or column is None:
         return [None] * len(table)
     meanings = {text: is_fall_label(text, reading.options.fall_labels) for text in texts["label"] if text}

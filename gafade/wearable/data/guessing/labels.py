@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.wearable.data import signals
 from gafade.wearable.data.raw import Reading, name_key
 from gafade.wearable.data.tables.table import Table, simplify
 
@@ -48,6 +49,20 @@ def unknown_label(place: str, label: str, labels: Iterable[str]) -> UnknownLabel
         f"{place}: cannot tell whether {label!r} is a fall. The labels are {listing(labels, 40)}; "
         "name those that are falls with `fall_labels`."
     )
+
+
+def fall_in_daily_life(place: str) -> UnknownLabel:
+    """The error for a fall where every alarm is taken to be false."""
+    return UnknownLabel(
+        f"{place}: is labelled as a fall, but recordings of daily life must hold none. "
+        "Remove it, or give this data as labelled data."
+    )
+
+
+def says_fall(label: str) -> bool:
+    """Whether a label is a word for a fall. In data whose labels are not needed, 1 may be any activity."""
+    words = set(signals.words_of(label))
+    return bool(words & {"fall", "falls", "fell", "falling"}) and not words & {"no", "non", "not", "near", "asleep"}
 
 
 def note_meanings(labels: Iterable[str], reading: Reading) -> None:

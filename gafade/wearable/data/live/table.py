@@ -35,6 +35,7 @@ class LiveTable:
         self._reading, self._name = notes.reading, ""
         self._tracks: dict[tuple[str, str], Track] = {}
         self._stated: dict[str, str | None] = {}
+        self._written: set[str] = set()
         self._signals: dict[str, str] = {}
         self._first: dict[str, tuple[str, str]] = {}
         self.subjects: set[str] = set()
@@ -57,8 +58,11 @@ class LiveTable:
 
     def _by_recording(self, reader: SampleReader, table: Table) -> dict[tuple[str, str], dict[str, Piece]]:
         grouped: dict[tuple[str, str], dict[str, Piece]] = {}
-        for piece in sorted(reader.pieces_as_written(table), key=lambda piece: piece.rows[0]):
-            key, placement = (piece.subject, piece.recording), placement_for(piece.placement, self._wanted)
+        pieces = sorted(reader.pieces_as_written(table), key=lambda piece: piece.rows[0])
+        self._written.update(piece.placement for piece in pieces)
+        for piece in pieces:
+            placement = placement_for(self._reading.options.new_name(piece.placement, self._written), self._wanted)
+            key = piece.subject, piece.recording
             if not self._is_the_signal(piece, table):
                 continue
             self.subjects.add(piece.subject)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import joblib
@@ -23,9 +24,11 @@ from gafade.wearable.data.samples import NAMING_ROLES, Piece, SampleReader, head
 from gafade.wearable.data.sets.entry import Entry
 from gafade.wearable.data.sets.row_labels import RowLabels
 from gafade.wearable.data.source import Source
-from gafade.wearable.data.tables.read import joined, table_blocks
+from gafade.wearable.data.tables.read import is_packed, joined, table_blocks
 from gafade.wearable.data.tables.table import Table
 
+BATCH_BYTES = 32 * 2**20
+_TYPICAL_PACKING = 5
 _MOST_THREADS = 8
 
 
@@ -63,8 +66,26 @@ class Content:
     error: InputError | None = None
 
 
+def in_batches(source: Source, entries: Sequence[Entry]) -> Iterator[list[Entry]]:
+    """Whole sessions, about as many at a time as fit in a fixed number of bytes."""
+    sessions: dict[tuple[str, str], list[Entry]] = {}
+    for entry in entries:
+        sessions.setdefault((entry.subject, entry.session), []).append(entry)
+    batch, size = [], 0
+    for own in sessions.values():
+        batch += own
+        size += sum(source.size(each.path) * (_TYPICAL_PACKING if is_packed(each.path) else 1) for each in own)
+        if size >= BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
 def read_files(source: Source, entries: Sequence[Entry], reading: Reading) -> list[Content]:
     """Every entry's content. A file that is ambiguous alone is read again in the way that all those like it show."""
+    if reading.options.is_probe:
+        entries = next(in_batches(source, entries), [])
     by_file: dict[str, list[Entry]] = {}
     for entry in entries:
         by_file.setdefault(entry.path, []).append(entry)
@@ -108,7 +129,8 @@ def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Co
     try:
         if "signal" in first.stated:
             raise NoAcceleration(f"{source.describe(first.path)}: is not an accelerometer's file.", first.signal)
-        table = joined(table_blocks(source, first.path, notes, header_test(notes), of_samples=True))
+        blocks = table_blocks(source, first.path, notes, header_test(notes), of_samples=True)
+        table = joined(islice(blocks, 1 if options.is_probe else None))
     except OverLimit:
         raise
     except InputError as error:

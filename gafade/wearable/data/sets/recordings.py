@@ -167,7 +167,9 @@ def _label_changes(parts: Sequence[Part]) -> tuple[LabelChange, ...]:
 def _to_g(sessions: dict[Key, list[Part]], reading: Reading) -> None:
     """Convert the wanted accelerometers in place, and drop those whose signal cannot be used."""
     present = {part.placement for parts in sessions.values() for part in parts}
-    wanted = present & set(reading.options.placements) or present
+    wanted = {
+        name for name in present if reading.options.new_name(name, present) in reading.options.placements
+    } or present
     places = [
         (parts, at)
         for parts in sessions.values()

@@ -47,9 +47,13 @@ def table_blocks(
 
 def may_have_blocks(source: Source, name: str) -> bool:
     """Whether a file may come in several blocks. Workbooks and MATLAB files are always read whole."""
-    plain = plain_name(name).lower()
-    is_packed = plain != name.lower() or plain.endswith((".parquet", ".pq"))
-    return not plain.endswith((".mat", *WORKBOOKS)) and (is_packed or source.size(name) > decoding.BLOCK_BYTES)
+    is_whole = plain_name(name).lower().endswith((".mat", *WORKBOOKS))
+    return not is_whole and (is_packed(name) or source.size(name) > decoding.BLOCK_BYTES)
+
+
+def is_packed(name: str) -> bool:
+    """Whether a file holds several times more than text of its size."""
+    return plain_name(name) != name or name.lower().endswith((".parquet", ".pq", ".mat"))
 
 
 def read_table(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Table:
