@@ -15,6 +15,7 @@ from gafade.errors import InputError
 
 Options = dict[str, Any]
 DataPath = Annotated[Path, typer.Argument(metavar="DATA", help="Recordings: a file, a folder or a zip.")]
+DataPaths = Annotated[list[Path], typer.Argument(metavar="DATA...", help="One or more sets: files, folders or zips.")]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
 
@@ -48,9 +49,18 @@ def _panel(title: str) -> Callable[..., Any]:
     return option
 
 
-_data, _files, _events, _search, _cost, _work, _table = map(
+_data, _files, _events, _search, _cost, _work, _table, _life = map(
     _panel,
-    ("Data", "Overriding guesses", "Events and classifier", "Search", "Cost and choice", "Work", "Feature table"),
+    (
+        "Data",
+        "Overriding guesses",
+        "Events and classifier",
+        "Search",
+        "Cost and choice",
+        "Work",
+        "Feature table",
+        "Outside the lab",
+    ),
 )
 
 
@@ -144,11 +154,16 @@ def training(
 
 
 def searching(
+    daily: Annotated[
+        list[Path] | None, _life("DATA", "Recordings of ordinary life, without falls. May be repeated.")
+    ] = None,
+    mounting: Annotated[str | None, _life("HOW", "fixed (default), or any: no feature depends on rotation.")] = None,
+    max_false_alarms: Annotated[float | None, _life("N", "Per 24 hours. Moves the decision threshold.")] = None,
     priority: Annotated[str | None, _events("A,B", "Which placement triggers first. Default: the trunk.")] = None,
     method: Annotated[str | None, _search("NAME", "pareto (default), or thesis for GA-Fade as published.")] = None,
     evaluations: Annotated[int | None, _search("N", "Distinct masks to score in each search. Default: 3000.")] = None,
     population: Annotated[int | None, _search("N", "Random masks to start from. Default: 40.")] = None,
-    outer: Annotated[str | None, _search("loso|K|none", "Folds for the held-out score. Default: loso.")] = None,
+    outer: Annotated[str | None, _search("loso|K|dataset|none", "Folds for the held-out score. Default: loso.")] = None,
     inner: Annotated[str | None, _search("loso|K", "Folds for the search score. Default: loso.")] = None,
     cost: Annotated[str | None, _cost("PROFILE", "cortex-m4 (default), cortex-m0, host, or a file.")] = None,
     placement_weights: Annotated[str | None, _cost("A=W,..", "Multiply a placement's cost, as in wrist=2.")] = None,
@@ -164,6 +179,7 @@ def searching(
 ) -> Options:
     """The search, its costs and its folds."""
     given = dict(locals())
+    given["daily"] = daily or None
     given["time_limit_s"] = given.pop("time_limit")
     parsed = {"priority": _words(priority), "weights": _numbers("--weights", weights)}
     return given | parsed | {"placement_weights": _pairs("--placement-weights", placement_weights, float)}

@@ -7,7 +7,7 @@ import typer
 
 import gafade
 from gafade.cli import options as groups
-from gafade.cli.options import DataPath, Options, RunPath, with_groups
+from gafade.cli.options import DataPaths, Options, RunPath, with_groups
 from gafade.errors import InputError, require_choice
 
 if TYPE_CHECKING:
@@ -44,14 +44,14 @@ def demo(
 
 
 @_selection_options
-def select(data: DataPath, out: Out, options: Options) -> None:
+def select(data: DataPaths, out: Out, options: Options) -> None:
     """Find which sensors and features to use, and how well they do on new people."""
 
     _show(gafade.select(data, out=out, **options), out)
 
 
 @_selection_options
-def compare(data: DataPath, out: Out, options: Options) -> None:
+def compare(data: DataPaths, out: Out, options: Options) -> None:
     """Do as select does, with SelectKBest, RFE and other selectors beside it on the same folds."""
 
     _show(gafade.compare(data, out=out, **options), out)
@@ -65,16 +65,21 @@ def choose(
     max_sensors: Annotated[int | None, typer.Option(metavar="N", help="Use no more sensors.")] = None,
     max_cost: Annotated[float | None, typer.Option(metavar="X", help="Cost no more, in the run's unit.")] = None,
     min_recall: Annotated[float | None, typer.Option(metavar="R", help="Reach this search recall, 0 to 1.")] = None,
+    max_false_alarms: Annotated[
+        float | None, typer.Option(metavar="N", help="Per 24 hours. Moves the decision threshold; inf lifts it.")
+    ] = None,
 ) -> None:
     """Choose another point of a run's front and rewrite its detector. With no option, list the front."""
     from gafade.report.listings import front_listing
     from gafade.run import load_run
 
     loaded = load_run(run)
-    if (row, max_sensors, max_cost, min_recall) == (None,) * 4:
+    if (row, max_sensors, max_cost, min_recall, max_false_alarms) == (None,) * 5:
         print(front_listing(loaded))
         return
-    chosen = loaded.choose(row, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall)
+    chosen = loaded.choose(
+        row, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall, max_false_alarms=max_false_alarms
+    )
     chosen.save(run, overwrite=True)
     _show(chosen, run)
 

@@ -13,8 +13,11 @@ from gafade.selection.tasks import SELECTORS
 
 
 def compare(
-    data: Data,
+    data: Data | Sequence[Data],
     *,
+    daily: Data | Sequence[Data] | None = None,
+    mounting: str = "fixed",
+    max_false_alarms: float | None = None,
     placements: Names | None = None,
     priority: Names | None = None,
     features: str = "standard",

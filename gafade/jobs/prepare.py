@@ -1,6 +1,6 @@
 """From a call of `select` or `compare` to a nested search: reading the data, and computing and pricing its features."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
 from gafade.jobs.load import Data
-from gafade.jobs.requirements import complete_recordings, require_learnable
+from gafade.jobs.requirements import require_learnable
+from gafade.jobs.sources import DailyLife, Sources, listed, mounting_warnings, read_daily_life, read_sources
 from gafade.progress import say
 from gafade.runs.settings import Execution, Settings, changed, filled
 from gafade.runs.summary import stored_notes
@@ -20,14 +21,25 @@ from gafade.selection.space import Space
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import activities_of
+from gafade.wearable.daily import with_daily_life
 from gafade.wearable.data.feature_table import TableColumns, read_feature_table
-from gafade.wearable.data.load import read_dataset
+from gafade.wearable.data.merge import set_names
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.raw import Reading, ReadOptions
 from gafade.wearable.missed import missed_fall_warnings
 from gafade.wearable.problem import build_problem, candidates, count_events
+from gafade.wearable.sensors import trigger_of
 
-_ONLY_FOR_RECORDINGS = ("placements", "priority", "features", "threshold_g", "stages_s", "placement_weights")
+_ONLY_FOR_RECORDINGS = (
+    "placements",
+    "priority",
+    "features",
+    "threshold_g",
+    "stages_s",
+    "placement_weights",
+    "mounting",
+    "max_false_alarms",
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,7 @@ class Request:
     execution: Execution = field(default_factory=Execution)
     reading: ReadOptions = field(default_factory=ReadOptions)
     table: TableColumns | None = None
+    daily: tuple[Data, ...] = ()
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Request":
@@ -49,36 +62,43 @@ class Request:
             )
         settings.warn_of_unused()
         reading = replace(filled(ReadOptions, keywords), placements=())
-        return cls(settings, filled(Execution, keywords), reading, columns if keywords["table"] else None)
+        daily = tuple(listed(keywords["daily"]))
+        return cls(settings, filled(Execution, keywords), reading, columns if keywords["table"] else None, daily)
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """A search that is ready to start, with the settings and costs behind it. `data` describes the source."""
+    """A search that is ready to start, with the settings and costs behind it. `data` describes the source.
+
+    `dataset` has the labelled recordings, for the stress tests.
+    """
 
     nested: NestedSearch
     settings: Settings
     profile: Profile
     data: dict[str, Any]
+    dataset: Dataset | None = None
 
 
-def read_recordings(data: Data, request: Request) -> Dataset:
+def read_recordings(data: Data | Sequence[Data], request: Request) -> Sources:
     """The labelled recordings that have every candidate placement."""
     settings = request.settings
     say("Reading the recordings", request.execution.progress)
-    dataset = read_dataset(data, replace(request.reading, placements=settings.placements), request.execution.progress)
-    dataset = complete_recordings(dataset, settings.placements, settings.priority)
-    require_learnable(activities_of(dataset), dataset.source, settings.outer != "none")
-    return dataset
+    sources = read_sources(listed(data), request.daily, request.reading, settings, request.execution.progress)
+    require_learnable(activities_of(sources.dataset), sources.dataset.source, settings.outer != "none")
+    if settings.outer == "dataset" and len(with_falls := [each.source for each in sources.sets if each.falls]) < 2:
+        raise InputError(f"Only {with_falls[0]} has falls, so `outer='dataset'` would leave none to learn from.")
+    return sources
 
 
-def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | None = None) -> Prepared:
+def prepare_recordings(sources: Sources, request: Request, earlier: Profile | None = None) -> Prepared:
     """Find each placement's events, and compute and price all candidate features. A resumed run has `earlier` costs."""
+    dataset = sources.dataset
     placements = tuple(dataset.recordings[0].signals)
     settings = replace(request.settings, placements=placements)
     if unknown := [name for name in settings.placement_weights if name not in placements]:
         raise InputError(f"`placement_weights` names {listing(unknown)}, but the candidates are {listing(placements)}.")
-    extractor = candidates(placements, settings.features, settings.trigger, dataset.rate_hz)
+    extractor = candidates(placements, settings.features, settings.trigger, dataset.rate_hz, settings.mounting)
     size = f"{len(extractor.features)} features of {len(dataset.recordings):,} recordings"
     say(f"Pricing and computing {size}", request.execution.progress)
     profile = profile_for(settings.cost, settings.features, earlier)
@@ -89,6 +109,10 @@ def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | No
     missed = missed_fall_warnings(dataset, lacking, settings.trigger)
     if not any(triggered):
         raise InputError(f"{dataset.source}: no fall completes an event. {missed[0]}")
+    say("Finding the events in the recordings of daily life", request.execution.progress and bool(sources.daily))
+    life = read_daily_life(sources, extractor, settings, request.execution.progress)
+    problem = with_daily_life(problem, life.stretches, dataset.rate_hz) if life.stretches else problem
+    warnings = [*dataset.warnings, *missed, *mounting_warnings(sources, life, settings)]
     described = {
         "source": dataset.source,
         "format": dataset.format,
@@ -100,20 +124,42 @@ def prepare_recordings(dataset: Dataset, request: Request, earlier: Profile | No
         "placements": list(placements),
         "events": {name: count_events(dataset, name, settings.trigger) for name in placements},
         "falls_triggered": dict(zip(problem.sensors, triggered, strict=True)),
-        **stored_notes(dataset.faults, dataset.guesses, [*dataset.warnings, *missed]),
+        **stored_notes([*dataset.faults, *life.faults], [*dataset.guesses, *life.guesses], warnings),
         "reading": changed(request.reading),
+        **_other_sources(sources, life, placements),
     }
-    return Prepared(_nested(problem, price, settings), settings, profile, described)
+    return Prepared(_nested(problem, price, settings), settings, profile, described, dataset)
 
 
-def prepare_table(data: Data, request: Request) -> Prepared:
+def _other_sources(sources: Sources, life: DailyLife, placements: Sequence[str]) -> dict[str, Any]:
+    """What a run's description says of several data sets, and of daily life."""
+    described: dict[str, Any] = {}
+    if len(paths := [each.source for each in sources.sets]) > 1:
+        described["datasets"] = dict(zip(set_names(paths), paths, strict=True))
+    if stretches := life.stretches:
+        events = {
+            name: sum(len(own) for each in stretches for own in each.events[trigger_of(name)]) for name in placements
+        }
+        described["daily"] = {
+            "sources": [each.start.source for each in sources.daily],
+            "recordings": len(stretches),
+            "subjects": len({each.subject for each in stretches}),
+            "hours": sum(each.samples for each in stretches) / sources.dataset.rate_hz / 3600,
+            "events": events,
+        }
+    return described
+
+
+def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
     """Read a ready feature table, and the file of its costs if there is one."""
     settings, columns, notes = request.settings, request.table or TableColumns(), Reading(request.reading)
     if given := [f"`{name}`" for name in changed(settings) if name in _ONLY_FOR_RECORDINGS]:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
+    if request.daily or len(listed(data)) != 1 or settings.outer == "dataset":
+        raise InputError("`table=True` takes one table. Several data sets, and `daily`, are for recordings.")
     if request.reading.rate_hz or settings.cost in BUILT_IN:
         raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
-    table = read_feature_table(data, columns, notes, listed_in(settings.cost))
+    table = read_feature_table(listed(data)[0], columns, notes, listed_in(settings.cost))
     costs, sensors = table_costs(table.features, settings.cost, notes)
     names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
     once, no_time = np.zeros(rows, bool), np.zeros(rows)

@@ -11,7 +11,9 @@ from gafade.wearable.data.model import Dataset, by_priority
 _FEW_ROWS = 5
 
 
-def complete_recordings(dataset: Dataset, placements: tuple[str, ...], priority: tuple[str, ...] = ()) -> Dataset:
+def complete_recordings(
+    dataset: Dataset, placements: tuple[str, ...], priority: tuple[str, ...] = (), needs_falls: bool = True
+) -> Dataset:
     """The recordings that have every candidate placement, with their signals in the order of triggering."""
     wanted = placements or dataset.placements
     if unknown := [name for name in priority if name not in wanted]:
@@ -21,7 +23,7 @@ def complete_recordings(dataset: Dataset, placements: tuple[str, ...], priority:
         raise InputError(f"{dataset.source}: {cause}")
     if nameless := [recording.name for recording in dataset.recordings if not recording.subject]:
         raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
-    if dataset.labels and not dataset.falls:
+    if needs_falls and dataset.labels and not dataset.falls:
         raise InputError(
             f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
             "Check `fall_labels`, `subjects` and `placements`."

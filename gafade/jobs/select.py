@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from gafade.jobs.load import Data, Labels, Names
 from gafade.jobs.prepare import Prepared, Request, prepare_recordings, prepare_table, read_recordings
 from gafade.jobs.schedule import try_rows, work_through
+from gafade.jobs.stress import stress_tests
 from gafade.progress import say
 from gafade.run import Run, load_run, write_run
 from gafade.runs.checkpoint import Checkpoint, Plan
@@ -16,8 +18,11 @@ from gafade.workers.local import Workers
 
 
 def select(
-    data: Data,
+    data: Data | Sequence[Data],
     *,
+    daily: Data | Sequence[Data] | None = None,
+    mounting: str = "fixed",
+    max_false_alarms: float | None = None,
     placements: Names | None = None,
     priority: Names | None = None,
     features: str = "standard",
@@ -71,10 +76,14 @@ def select(
 ) -> Run:
     """Search for the front of F-score, cost and sensor count, choose a point, and test that on held-out subjects.
 
-    `data` is a `Dataset`, or anything that `load` takes. The options from `subjects` on are those of `load`.
+    `data` is a `Dataset`, anything that `load` takes, or a list of such data sets. The options from `subjects` on are
+    those of `load`.
 
     Parameters
     ----------
+    daily : recordings of ordinary life, without labels or falls. Their events train, and every alarm in them counts
+    mounting : "fixed", or "any" to allow only features that no rotation of the sensor changes
+    max_false_alarms : per 24 hours; the decision threshold is fitted to it inside each fold
     placements, priority : the candidate placements, and which of them triggers first (by default the trunk)
     features : the set of candidates: "thesis", "standard" or "all"
     threshold_g, stages_s : the magnitude that starts an event, and its pre-impact, impact and post-impact lengths
@@ -85,7 +94,8 @@ def select(
     cost, placement_weights : "cortex-m4" (the default), "cortex-m0", "host" or a file, and a factor for each placement
     max_cost, max_sensors, max_features : no mask beyond these limits is tried
     tolerance, weights : the F-score to give up for a smaller mask, or the weights of the published formula
-    outer, inner : the folds of the held-out score and of the search score: "loso", a count, or for `outer` "none"
+    outer, inner : the folds of the held-out score and of the search score: "loso", a count, or for `outer` "dataset"
+        or "none"
     out, overwrite, resume : the run folder to write, and whether to replace or to continue the run in it
     jobs, scheduler : the number of processes (by default one per core), or the address of a Dask cluster
     time_limit_s, progress : the seconds to search in all, and whether to show progress
@@ -101,7 +111,7 @@ def select(
     return run_selectors(data, Request.of(locals()), [OURS])
 
 
-def run_selectors(data: Data, request: Request, selectors: list[str]) -> Run:
+def run_selectors(data: Data | Sequence[Data], request: Request, selectors: list[str]) -> Run:
     """Run each selector on all subjects and on each outer fold, keeping the work safe on the way."""
     execution, out = request.execution, request.execution.out
     with (
@@ -139,6 +149,9 @@ def run_selectors(data: Data, request: Request, selectors: list[str]) -> Run:
 
         try_rows(nested, searches, workers, execution.progress)
         run = _run_of(prepared, plan, searches)
+        if prepared.dataset:
+            say("Stress-testing the choices", execution.progress)
+            run = replace(run, stress=stress_tests(run, nested, prepared.dataset))
         if out:
             write_run(run, out)
         if run.is_complete:
@@ -156,4 +169,5 @@ def _run_of(prepared: Prepared, plan: Plan, searches: dict[Task, FoldSearch]) ->
         profile=prepared.profile,
         rule=prepared.settings.rule,
         fingerprint=plan.fingerprint,
+        max_false_alarms=prepared.settings.max_false_alarms,
     )

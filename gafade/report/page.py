@@ -98,13 +98,17 @@ def repeat_command(run: Record, folder: str) -> str:
     plain, of_events = Settings().resolved(), ("threshold_g", "stages_s")
     always = ("evaluations", "c", "seed", *of_events)
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
+    options.pop("max_false_alarms", None)
+    options |= {} if run.max_false_alarms is None else {"max_false_alarms": run.max_false_alarms}
     if not run.settings.learner.uses_c and options["c"] == plain["c"]:
         del options["c"]
     if run.is_table:
         options = {key: value for key, value in options.items() if key not in of_events}
     else:
         options |= {"cost": f"{folder}/costs.json", "rate_hz": run.data["rate_hz"]}
-    parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", run.data["source"], "--out", "again"]
+    sources = list(run.data.get("datasets", {"": run.data["source"]}).values())
+    parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]
+    parts += [word for source in run.data.get("daily", {}).get("sources", ()) for word in ("--daily", source)]
     for key, value in (run.data["reading"] | options).items():
         parts += Setting(key, value).as_arguments()
     return shlex.join(parts)

@@ -68,12 +68,29 @@ def score_lines(scores: Mapping[str, Any], falls: str = "falls") -> list[str]:
         lines.append(f"{rate:.2f} false alarms per hour: {scores['false_alarms']:,} in {hours}")
     elif rate is not None:  # The summary of a run in format version 1.
         lines.append(f"{rate:.2f} false alarms per recorded hour, falls included")
+    if life := scores.get("daily_life"):
+        lines.append(daily_life_line(life))
+    lines += [
+        f"{each['dataset']}: F-score {each['f_score']:.3f}, {each['fn']:,} missed, {each['fp']:,} wrongly flagged"
+        for each in scores.get("by_dataset", ())
+    ]
     if scores["sd_f_score"] is not None:
         lines.append(
             f"Mean F-score of the {scores['subjects_with_falls']} subjects with {falls}: "
             f"{scores['mean_f_score']:.3f} ± {scores['sd_f_score']:.3f}"
         )
     return lines
+
+
+def daily_life_line(rate: Mapping[str, Any]) -> str:
+    """The false alarms in recordings of ordinary life, with the hours behind them."""
+    low, high = map(amount, rate["interval"])
+    line = (
+        f"In daily life, {amount(rate['per_24_hours'])} false alarms per 24 hours (95% interval {low} to {high}): "
+        f"{rate['alarms']:,} in {amount(rate['hours'])} hours of {count(rate['subjects'], 'subject')}"
+    )
+    is_one_person = rate["subjects"] > 2 and rate["alarms"] > 5 and rate["most_in_one_subject"] > rate["alarms"] / 2
+    return line + f". One subject has {rate['most_in_one_subject']:,}, so the interval is too narrow" * is_one_person
 
 
 def _class_lines(scores: Mapping[str, Any]) -> list[str]:
@@ -159,6 +176,11 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         found["Cost"].append(
             f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear, including the work on every sample"
         )
+    if (limit := chosen.get("max_false_alarms")) is not None:
+        found["Threshold"] = [
+            f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
+            f"{limit:g} false alarms per 24 hours"
+        ]
     if held_out:
         found["Held-out"] = score_lines(held_out, "positives" if is_table else "falls")
         picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
@@ -168,7 +190,11 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
         f"{summary['evaluations']:,} on these same {people}"
     ]
-    found["Data"] = [f"{data['source']}: {_size(data)}", *fault_lines(data["faults"])]
+    found["Data"] = [f"{data['source']}: {_size(data)}"]
+    if life := data.get("daily"):
+        size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
+        found["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
+    found["Data"] += fault_lines(data["faults"])
     if not is_table and (missed := data["falls"] - data["falls_triggered"][placements[0]]):
         found["Data"].append(
             f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "

@@ -1,7 +1,11 @@
 """A record as the files of a run folder, and back."""
 
 import io
+import json
 import zipfile
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,8 +28,11 @@ from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import LONGEST_TRIAL_S
 from gafade.wearable.detection.detector import Detector
+from gafade.wearable.stress.trials import Tried
 
 Loaded = TypeVar("Loaded", bound=Record)
+_OPTIONAL = ("source", "daily_life")
+_STRESS_ARRAYS = ("condition", "unit", "logits")
 
 
 def record_files(record: Record) -> dict[str, str | bytes]:
@@ -40,9 +47,11 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "sensors": problem.sensors,
         "sensor_of": problem.sensor_of,
         "subjects": problem.units.group_names,
+        "stress_tests": bool(record.stress),
         "classes": problem.units.class_names,
         "everything": record.everything,
         "rule": asdict(record.rule),
+        "max_false_alarms": record.max_false_alarms,
         "row": record.points.index(record.point),
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
@@ -53,6 +62,8 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "search.json": to_json(search, indent=None),
         "front.csv": to_csv(COLUMNS, rows),
     }
+    if record.stress:
+        files["stress.npz"] = _pack_stress(record.stress)
     if record.detector:
         files["detector.json"] = record.detector.to_json()
     if record.compared:
@@ -83,6 +94,8 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             row=search["row"],
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
+            max_false_alarms=search["max_false_alarms"],
+            stress=_unpack_stress(folder / "stress.npz") if search["stress_tests"] else {},
         )
     if columns != _front_columns(record):
         raise _mixed(folder, "events.npz")
@@ -118,7 +131,11 @@ def _mixed(folder: Path, name: str) -> InputError:
 
 
 def _front_columns(record: Record) -> list[int]:
-    return sorted({column for point in record.points for column in point.mask})
+    """The features of the front. Fitting a threshold in each fold needs those of the folds' points too."""
+    points = record.points
+    if not record.is_table and record.version != "0.1.0":
+        points = [point for own in record.searches.values() for each in own for point in (*each.front, *each.reserve)]
+    return sorted({column for point in points for column in point.mask})
 
 
 def _pack(problem: Problem, columns: list[int]) -> bytes:
@@ -127,31 +144,57 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     arrays = {"columns": np.array(columns), "kind": activities.kind.astype(str)}
     arrays |= {"subject": activities.group, "label": activities.label, "hours": activities.hours}
     arrays["counts_each"] = activities.counts_each
+    arrays |= {name: values for name in _OPTIONAL if (values := getattr(activities, name)) is not None}
     for number, table in enumerate(problem.tables):
         arrays |= {f"values_{number}": table.values[:, columns], f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
         if table.categorical:
             arrays[f"categorical_{number}"] = np.array(table.categorical)
-    packed = io.BytesIO()
-    np.savez_compressed(packed, **arrays)  # type: ignore[arg-type]
+    return _npz(arrays)
+
+
+def _npz(arrays: Mapping[str, Any]) -> bytes:
+    np.savez_compressed(packed := io.BytesIO(), **arrays)
     return packed.getvalue()
 
 
-def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], Activities, list[int]]:
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            tables = []
-            for number in range(sum(name.startswith("values_") for name in arrays)):
-                values = np.full((len(arrays[f"activity_{number}"]), features), np.nan)
-                values[:, arrays["columns"]] = arrays[f"values_{number}"]
-                categorical = tuple(map(int, arrays.get(f"categorical_{number}", ())))
-                tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"], categorical))
-            kinds, hours = arrays["kind"].astype(object), arrays["hours"]
-            label = arrays["label" if "label" in arrays else "is_fall"]
-            # Format version 1 has no `label`, and tells how long each activity is but not how long its recording is.
-            counts_each = arrays.get("counts_each", (label == 0) & (3600 * hours > LONGEST_TRIAL_S + 1))
-            subjects, classes = tuple(search["subjects"]), tuple(search["classes"])
-            activities = Activities(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
-            return tuple(tables), activities, arrays["columns"].tolist()
-    except (OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile) as error:
+            yield arrays
+    except (OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path}: is missing or damaged ({error}).") from error
+
+
+def _pack_stress(stress: Mapping[int, Sequence[Tried]]) -> bytes:
+    listed = [(fold, tried) for fold, own in stress.items() for tried in own]
+    arrays = {f"{name}_{at}": getattr(tried, name) for at, (_, tried) in enumerate(listed) for name in _STRESS_ARRAYS}
+    return _npz(arrays | {"masks": np.array(json.dumps([(fold, tried.masks) for fold, tried in listed]))})
+
+
+def _unpack_stress(path: Path) -> dict[int, list[Tried]]:
+    stress: dict[int, list[Tried]] = {}
+    with _opened(path) as arrays:
+        for at, (fold, masks) in enumerate(json.loads(str(arrays["masks"]))):
+            tried = Tried(tuple(map(tuple, masks)), *(arrays[f"{name}_{at}"] for name in _STRESS_ARRAYS))
+            stress.setdefault(fold, []).append(tried)
+    return stress
+
+
+def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], Activities, list[int]]:
+    with _opened(path) as arrays:
+        tables = []
+        for number in range(sum(name.startswith("values_") for name in arrays)):
+            values = np.full((len(arrays[f"activity_{number}"]), features), np.nan)
+            values[:, arrays["columns"]] = arrays[f"values_{number}"]
+            categorical = tuple(map(int, arrays.get(f"categorical_{number}", ())))
+            tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"], categorical))
+        kinds, hours = arrays["kind"].astype(object), arrays["hours"]
+        label = arrays["label" if "label" in arrays else "is_fall"]
+        # Format version 1 has no `label`, and tells how long each activity is but not how long its recording is.
+        counts_each = arrays.get("counts_each", (label == 0) & (3600 * hours > LONGEST_TRIAL_S + 1))
+        subjects, classes = tuple(search["subjects"]), tuple(search["classes"])
+        activities = Activities(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
+        activities = replace(activities, **{name: arrays.get(name) for name in _OPTIONAL})
+        return tuple(tables), activities, arrays["columns"].tolist()

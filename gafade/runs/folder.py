@@ -12,7 +12,7 @@ from gafade.runs.settings import Execution
 
 RUN_FILES = (
     "summary.json", "search.json", "front.csv", "comparison.csv", "detector.json", "costs.json", "events.npz",
-    "pareto.png", "report.html",
+    "stress.npz", "pareto.png", "report.html",
 )  # fmt: skip
 
 

@@ -7,7 +7,7 @@ from typing import Any
 def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
     """search.json. Version 1 ignored `c` with the SVM, which was therefore trained with C = 1."""
     if version < 2:
-        content |= {"gafade_version": "0.1.0", "classes": []}
+        content |= {"gafade_version": "0.1.0", "classes": [], "max_false_alarms": None, "stress_tests": False}
         for searches in content["outcomes"].values():
             for search in searches:
                 _count_alarms(search)

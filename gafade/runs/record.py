@@ -1,24 +1,29 @@
 """Everything that is known of a run: what was asked, what was found, and which point is chosen."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import metadata
 from typing import Any, Self
 
 import pandas as pd
+from scipy.special import expit
 
 from gafade.errors import InputError
-from gafade.runs.settings import Settings
+from gafade.runs.settings import Settings, false_alarm_limit
+from gafade.runs.thresholds import Thresholds
 from gafade.selection import comparison
 from gafade.selection.choice import Rule
 from gafade.selection.classes import scores_of_classes
 from gafade.selection.frames import front_table, history_table
 from gafade.selection.front import Point
 from gafade.selection.held_out import NestedFronts
+from gafade.selection.tasks import FoldSearch
 from gafade.wearable.activities import Activities, alarm_scores
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.detection.detector import Detector
 from gafade.wearable.detection.models import Model
+from gafade.wearable.stress.trials import Tried
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +31,7 @@ class Record(NestedFronts[Activities]):
     """`data` describes the source. `row` is the chosen row of the front, unless `rule` is to find it.
 
     `fingerprint` is a digest of what was searched, and `version` is that of the gafade that searched.
+    `max_false_alarms` is the limit that the decision threshold is fitted to now. `stress` has each fold's stress tests.
     """
 
     settings: Settings
@@ -35,6 +41,19 @@ class Record(NestedFronts[Activities]):
     row: int | None = None
     fingerprint: str = ""
     version: str = field(default_factory=lambda: metadata.version("gafade"))
+    max_false_alarms: float | None = None
+    stress: Mapping[int, Sequence[Tried]] = field(default_factory=dict)
+
+    @cached_property
+    def thresholds(self) -> Thresholds:
+        """The decision thresholds of any mask and fold."""
+        return Thresholds(self.problem, self.settings)
+
+    def outputs_of(self, fold: FoldSearch, point: Point) -> Sequence[int]:
+        """The alarms of one of a fold's points in each held-out activity, at that fold's own threshold."""
+        if self.max_false_alarms is None:
+            return fold.outputs_of(point)
+        return self.thresholds.outputs(point.mask, fold.tested, self.max_false_alarms)
 
     @property
     def is_table(self) -> bool:
@@ -65,7 +84,10 @@ class Record(NestedFronts[Activities]):
             return None
         mask, problem, settings = self.point.mask, self.problem, self.settings
         model = Model.of(settings.learner.fit(*problem.training_rows(mask)))
-        return Detector(problem.sensors_of(mask), self.data["rate_hz"], settings.trigger, problem.names_of(mask), model)
+        threshold = float(expit(self.thresholds.cut(mask, (), self.max_false_alarms)))
+        return Detector(
+            problem.sensors_of(mask), self.data["rate_hz"], settings.trigger, problem.names_of(mask), model, threshold
+        )
 
     @cached_property
     def comparison(self) -> pd.DataFrame | None:
@@ -91,11 +113,20 @@ class Record(NestedFronts[Activities]):
         max_sensors: int | None = None,
         max_cost: float | None = None,
         min_recall: float | None = None,
+        max_false_alarms: float | None = None,
     ) -> Self:
         """The same run with another point chosen, and its detector and held-out scores to match.
 
         Give a `row` of the front, counted from 0, or limits for the run's own rule. With nothing, that rule decides.
+
+        `max_false_alarms`, per 24 hours, moves the decision threshold. Alone, it keeps the chosen point. It stays in
+        force for later choices, until infinity lifts it.
         """
+        if max_false_alarms is not None:
+            limited = replace(self, max_false_alarms=self._checked_limit(max_false_alarms))
+            if (row, max_sensors, max_cost, min_recall) == (None,) * 4:
+                return limited
+            return limited.choose(row, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall)
         rule = replace(self.settings.rule, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall)
         if row is not None:
             if rule != self.settings.rule:
@@ -111,3 +142,13 @@ class Record(NestedFronts[Activities]):
                 f"{max(point.recall for point in self.points):.3f}."
             )
         return replace(self, rule=rule, row=None)
+
+    def _checked_limit(self, per_24_hours: float) -> float | None:
+        if self.is_table:
+            raise InputError("`max_false_alarms` needs hours of recordings, and this run is on a ready table.")
+        if self.version == "0.1.0":
+            raise InputError(
+                "A run of gafade 0.1.0 did not keep what each fold needs to fit a threshold. "
+                "Run the selection again with `max_false_alarms`."
+            )
+        return false_alarm_limit(per_24_hours, self.settings.classifier)

@@ -23,6 +23,17 @@ DEFAULT_TRIGGER = Trigger(threshold_g=1.6, pre_s=1.5)
 _TRIGGERS = {PARETO: DEFAULT_TRIGGER, THESIS: Trigger()}
 
 
+def false_alarm_limit(per_24_hours: float | None, classifier: str) -> float | None:
+    """A checked limit on false alarms; None for no limit."""
+    if per_24_hours is None or per_24_hours == math.inf:
+        return None
+    if not per_24_hours >= 0:
+        raise InputError(f"`max_false_alarms` is a number per 24 hours, 0 or more, not {per_24_hours:g}.")
+    if classifier == "cart":
+        raise InputError("cart answers only yes or no, so `max_false_alarms` has no threshold to move. Use lr or svm.")
+    return float(per_24_hours)
+
+
 @dataclass(frozen=True)
 class Settings:
     """The settings of a run, as `gafade.select` names and documents them. None stands for the preset's own value."""
@@ -48,6 +59,8 @@ class Settings:
     outer: Folding = "loso"
     inner: Folding = "loso"
     seed: int = 0
+    mounting: str = "fixed"
+    max_false_alarms: float | None = None
 
     def __post_init__(self) -> None:
         tidy = {
@@ -58,6 +71,7 @@ class Settings:
             "weights": None if self.weights is None else tuple(map(float, self.weights)),
             "cost": None if self.cost is None else str(self.cost),
             "max_cost": None if self.max_cost in (None, math.inf) else float(self.max_cost or 0),
+            "max_false_alarms": false_alarm_limit(self.max_false_alarms, self.classifier),
             "outer": parse_folding("`outer`", self.outer, allow_none=True),
             "inner": parse_folding("`inner`", self.inner, allow_none=False),
         }
@@ -68,6 +82,7 @@ class Settings:
                 tidy[name] = int(value)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+        require_choice("`mounting`", self.mounting, ("fixed", "any"))
         require_choice("`features`", self.features, FEATURE_SETS)
         for name in ("max_sensors", "max_features"):
             if getattr(self, name) == 0:

@@ -1,5 +1,6 @@
 """The content of summary.json."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -8,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from gafade.runs.record import Record
+from gafade.runs.stress import stress_table, stress_warning
+from gafade.runs.thresholds import is_rated
 from gafade.selection.choice import Rule
 from gafade.selection.metrics import chance_f_score
+from gafade.wearable.activities import counted_scores, hours_to_show
 from gafade.wearable.counting import LONGEST_TRIAL_S
 from gafade.wearable.data.model import Fault
 from gafade.wording import with_flags
@@ -21,13 +25,22 @@ def summarise(record: Record) -> dict[str, Any]:
     """Everything that a reader of the run needs, as plain values."""
     point, held_out = record.point, record.held_out_scores(record.rule)
     if held_out:
-        chosen = record.fold_choices(record.rule)[0]
+        chosen, outputs = record.fold_choices(record.rule)
+        if (units := record.problem.units).source is not None:
+            held_out["by_dataset"] = [
+                {"dataset": name, **counted_scores(units.take(units.source == at), outputs[units.source == at])}
+                for at, name in enumerate(sorted(record.data["datasets"]))
+            ]
         held_out |= {
             "folds": len(chosen),
             "mean_cost": sum(each.cost for each in chosen) / len(chosen),
             "mean_sensors": sum(each.sensors for each in chosen) / len(chosen),
             "placements_picked": dict(Counter(s for each in chosen for s in record.problem.sensors_of(each.mask))),
         }
+    stress = stress_table(record)
+    warnings = [*_warnings(record, held_out), *_alarm_warnings(record, held_out)]
+    if stress:
+        warnings += stress_warning(stress, "daily" in record.data, record.settings.trigger.threshold_g)
     return {
         "gafade_version": record.version,
         "complete": record.is_complete,
@@ -43,8 +56,11 @@ def summarise(record: Record) -> dict[str, Any]:
             "search_f_score": point.score,
             "search_recall": point.recall,
             "rule": asdict(record.rule),
+            "max_false_alarms": record.max_false_alarms,
+            "decision_threshold": record.detector and record.detector.decision_threshold,
         },
         "held_out": held_out,
+        "stress_tests": stress,
         "all_features": {
             "features": len(record.problem.features),
             "cost": record.everything.cost,
@@ -52,7 +68,7 @@ def summarise(record: Record) -> dict[str, Any]:
             "search_f_score": record.everything.score,
         },
         **({"comparison": record.compared} if record.compared else {}),
-        "warnings": [*map(with_flags, _warnings(record, held_out)), *record.data.get("warnings", ())],
+        "warnings": [*map(with_flags, warnings), *record.data.get("warnings", ())],
         "settings": record.settings.resolved(),
         "data": record.data,
     }
@@ -73,6 +89,31 @@ def _cost_per_hour(record: Record) -> float | None:
         return None
     events_per_hour = data["events"][record.problem.sensors_of(point.mask)[0]] / data["hours"]
     return record.profile.per_hour(point.cost, events_per_hour, data["rate_hz"], record.problem.sensors_of(point.mask))
+
+
+def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+    """What a limit on false alarms rests on, and whether the held-out subjects met it."""
+    if (limit := record.max_false_alarms) is None:
+        return []
+    units, warnings = record.problem.units, []
+    hours, needed = float(units.hours[is_rated(units)].sum()), hours_to_show(limit)
+    if not units.is_daily_life.any():
+        warnings.append(
+            "The limit on false alarms was fitted on the labelled daily activities, which may be unlike a day of "
+            "wear. Give recordings of ordinary life with `daily`."
+        )
+    if hours < needed:
+        takes = f"That takes {math.ceil(needed):,} hours without one" if limit else "No number of hours can"
+        warnings.append(f"{hours:.3g} hours are too few to show at most {limit:g} false alarms per 24 hours. {takes}.")
+    if held_out:
+        rate = (
+            held_out["daily_life"]["per_24_hours"] if held_out["daily_life"] else 24 * held_out["false_alarms_per_hour"]
+        )
+        if rate > limit:
+            warnings.append(
+                f"The held-out subjects had {rate:.3g} false alarms per 24 hours, over the limit of {limit:g}."
+            )
+    return warnings
 
 
 def _warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
@@ -101,7 +142,9 @@ def _warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
     # The top of the front is checked too, since it tempts a reader even where the rule passed it over.
     chosen = "chosen", record.point.score, held_out["f_score"]
     best = "best", max(point.score for point in record.points), record.held_out_f_score(Rule(tolerance=0)) or 0.0
-    if overfitted := [each for each in (chosen, best) if each[1] - each[2] > _WIDE_GAP]:
+    overfitted = [each for each in (chosen, best) if each[1] - each[2] > _WIDE_GAP]
+    # A moved threshold, or a whole new data set, lowers the score for other reasons.
+    if overfitted and record.max_false_alarms is None and record.settings.outer != "dataset":
         which, search, tested = overfitted[0]
         warnings.append(
             f"The {which} mask's search score is {search:.3f}, but its held-out score is {tested:.3f}: "

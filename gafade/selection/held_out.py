@@ -1,5 +1,6 @@
 """The fronts that a nested search found, and what choosing from them does on held-out groups."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic
@@ -61,6 +62,10 @@ class NestedFronts(Generic[AnyUnits]):
         sensors, points = list(map(self.problem.sensors.index, rule.sensors)), [*search.front, *search.reserve]
         return best_on_sensors(points, sensors, rule.max_cost or 0, self.problem.sensor_of)
 
+    def outputs_of(self, fold: FoldSearch, point: Point) -> Sequence[int]:
+        """What one of a fold's points makes of the units that the fold holds out."""
+        return fold.outputs_of(point)
+
     def fold_choices(self, rule: Rule, selector: str = OURS) -> tuple[list[Point], np.ndarray]:
         """The point that a rule takes in each outer fold, and what those points make of each unit (see `metrics`).
 
@@ -71,7 +76,7 @@ class NestedFronts(Generic[AnyUnits]):
             if not (point := self.choice(fold, rule)):
                 return [], outputs
             chosen.append(point)
-            outputs[fold.tested] = fold.outputs_of(point)
+            outputs[fold.tested] = self.outputs_of(fold, point)
         return chosen, outputs
 
     def held_out_f_score(self, rule: Rule) -> float | None:
@@ -100,6 +105,6 @@ class NestedFronts(Generic[AnyUnits]):
         counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
         for fold, front in zip(folds, fronts, strict=True):
             tested, by_mask = units.take(np.array(fold.tested, int)), {p.mask: p for p in fold.front}
-            own = np.array([total_counts(tested, np.array(fold.outputs_of(by_mask[p.mask]), int)) for p in front])
+            own = np.array([total_counts(tested, np.array(self.outputs_of(fold, by_mask[p.mask]), int)) for p in front])
             counts = counts + own[np.searchsorted([point.cost for point in front], costs, side="right") - 1]
         return costs, mean_score(counts)

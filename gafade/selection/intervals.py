@@ -69,6 +69,11 @@ def binomial_interval(hits: int, cases: int) -> np.ndarray:
     return np.array([low, high])
 
 
+def poisson_interval(events: int) -> np.ndarray:
+    """The exact interval of a count's mean (Garwood, Biometrika 28, 1936)."""
+    return np.array([special.gammaincinv(events, _TAIL) if events else 0.0, special.gammaincinv(events + 1, 1 - _TAIL)])
+
+
 def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray], int]:
     """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
     if units.group_names:

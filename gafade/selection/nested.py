@@ -78,6 +78,7 @@ class NestedSearch:
         arrays = [array for table in problem.tables for array in (table.values, table.unit, table.trains)]
         for array in (units.group, units.label, *arrays, np.flatnonzero(units.counts_each)):
             digest.update(np.ascontiguousarray(array).tobytes())
+        digest.update(b"" if units.source is None else units.source.tobytes())
         for table in problem.tables:
             digest.update(np.array(table.categorical, np.int64).tobytes())
         return digest.hexdigest()

@@ -18,6 +18,8 @@ class Units:
 
     With one positive class, `label` is boolean. A unit is flagged when any of its rows is, and then counts once; where
     `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and each unit is one row.
+
+    Where the units come from several data sets, `source` numbers each one's set, or is -1 for none in particular.
     """
 
     group: np.ndarray
@@ -25,6 +27,7 @@ class Units:
     counts_each: np.ndarray
     group_names: tuple[str, ...]
     class_names: tuple[str, ...] = field(default=(), kw_only=True)
+    source: np.ndarray | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.group)
@@ -120,6 +123,13 @@ class Problem(Generic[AnyUnits]):
     def take(self, keep: np.ndarray) -> Self:
         """The same problem with only the units marked in a boolean array."""
         return replace(self, tables=tuple(table.take(keep) for table in self.tables), units=self.units.take(keep))
+
+    def only(self, columns: Sequence[int], table: int) -> Self:
+        """The problem of one table and some of its columns, which are numbered from 0 again."""
+        rows, at = self.tables[table], list(columns)
+        categorical = tuple(number for number, column in enumerate(at) if column in rows.categorical)
+        tables = (replace(rows, values=rows.values[:, at], categorical=categorical),)
+        return replace(self, features=tuple(self.names_of(at)), sensor_of=(0,) * len(at), tables=tables, penalties=())
 
     def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The values and labels that a classifier for this mask learns from, neither encoded nor imputed."""

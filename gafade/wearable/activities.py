@@ -1,21 +1,55 @@
 """Activities as the units that are counted, and a detector's scores on them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from gafade.selection.intervals import pooled_scores
-from gafade.selection.metrics import counts_by_group, f_score
+from gafade.selection.intervals import poisson_interval, pooled_scores
+from gafade.selection.metrics import class_scores, counts_by_group, f_score, total_counts
 from gafade.selection.problem import Units
 
 
 @dataclass(frozen=True, eq=False)
 class Activities(Units):
-    """Units whose groups are subjects and whose positives are falls, each with its length and the name of its kind."""
+    """Units whose groups are subjects and whose positives are falls, each with its length and the name of its kind.
+
+    `daily_life` marks the unlabelled recordings of ordinary life, if there are any.
+    """
 
     hours: np.ndarray
     kind: np.ndarray
+    daily_life: np.ndarray | None = field(default=None, kw_only=True)
+
+    @property
+    def is_daily_life(self) -> np.ndarray:
+        """Which units are recordings of ordinary life."""
+        return np.zeros(len(self), bool) if self.daily_life is None else self.daily_life
+
+
+def false_alarm_rate(alarms: int, hours: float) -> dict[str, Any]:
+    """False alarms per 24 hours with their exact 95% interval, which takes the alarms to be independent."""
+    low, high = 24 * poisson_interval(alarms) / hours
+    return {
+        "alarms": alarms,
+        "hours": hours,
+        "per_24_hours": 24 * alarms / hours,
+        "interval": [float(low), float(high)],
+    }
+
+
+def hours_to_show(per_24_hours: float) -> float:
+    """How long there must be no false alarm for the rate's interval to end below a limit."""
+    return float(24 * poisson_interval(0)[1] / per_24_hours) if per_24_hours else math.inf
+
+
+def counted_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
+    """The pooled F-score, precision and recall, the counts behind them, and the number of false alarms."""
+    counts = total_counts(activities, alarms)
+    scores = {key: float(values[0]) for key, values in class_scores(counts).items()}
+    errors = dict(zip(("tp", "fp", "fn"), counts[0].tolist(), strict=True))
+    return scores | errors | {"false_alarms": int(alarms[~activities.label].sum())}
 
 
 def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
@@ -23,7 +57,8 @@ def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
 
     `alarms` is the number of alarms in each activity.
     """
-    is_daily = ~activities.label
+    of_life = activities.is_daily_life
+    is_daily = ~activities.label & ~of_life
     false_alarms, hours = int(alarms[is_daily].sum()), float(activities.hours[is_daily].sum())
     counts = counts_by_group(activities, alarms)[:, 0].tolist() if activities.group_names else []
     own = np.array([f_score(tp, fp, fn) for tp, fp, fn in counts if tp + fn])
@@ -31,6 +66,7 @@ def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
         "false_alarms_per_hour": false_alarms / hours if hours else None,
         "false_alarms": false_alarms,
         "daily_hours": hours,
+        "daily_life": _of_daily_life(activities, alarms) if of_life.any() else None,
         "every_alarm_counts": bool(activities.counts_each.any()),
         "mean_f_score": float(own.mean()) if len(own) else None,
         "sd_f_score": float(own.std(ddof=1)) if len(own) > 1 else None,
@@ -40,6 +76,15 @@ def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
             for name, (tp, fp, fn) in zip(activities.group_names, counts, strict=True)
         ],
         "by_activity": _by_kind(activities, alarms),
+    }
+
+
+def _of_daily_life(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
+    own = activities.is_daily_life
+    by_subject = np.bincount(activities.group[own], alarms[own])
+    return false_alarm_rate(int(alarms[own].sum()), float(activities.hours[own].sum())) | {
+        "subjects": len(np.unique(activities.group[own])),
+        "most_in_one_subject": int(by_subject.max()),
     }
 
 

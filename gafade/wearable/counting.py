@@ -45,6 +45,7 @@ def activities_of(dataset: Dataset) -> Activities:
     numbers = {name: number for number, name in enumerate(dataset.subjects)}
     pairs = [(recording, part) for recording in dataset.recordings for part in counted_parts(recording)]
     longest = LONGEST_TRIAL_S * dataset.rate_hz + 1
+    sets = sorted({recording.set_name for recording in dataset.recordings})
     return Activities(
         group=np.array([numbers[recording.subject] for recording, _ in pairs], dtype=np.int64),
         label=np.array([part.is_fall for _, part in pairs], dtype=bool),
@@ -52,6 +53,7 @@ def activities_of(dataset: Dataset) -> Activities:
         group_names=dataset.subjects,
         hours=np.array([(part.stop - part.start) / dataset.rate_hz / 3600 for _, part in pairs]),
         kind=np.array([part.name for _, part in pairs], dtype=object),
+        source=np.array([sets.index(recording.set_name) for recording, _ in pairs]) if len(sets) > 1 else None,
     )
 
 

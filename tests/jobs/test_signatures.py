@@ -26,7 +26,7 @@ def test_the_jobs_agree_on_their_options():
     assert inspect.signature(gafade.compare) == inspect.signature(gafade.select)
     assert [select[name] for name in load] == [evaluate[name] for name in load] == list(load.values())
     own = {each.name: each.default for kind in (Settings, Execution, TableColumns) for each in fields(kind)}
-    assert set(select) == {*own, *load, "table"}
+    assert set(select) == {*own, *load, "table", "daily"}
     assert [name for name, default in own.items() if select[name].default not in (default, None)] == []
 
 

@@ -19,6 +19,7 @@ from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
 
 ERRORS_PER_FEATURE = 0.5
+_FINE_TOLERANCE = 1e-6
 
 
 class PooledScorer:
@@ -65,6 +66,14 @@ class PooledScorer:
         logits, unit = self._logits(mask)
         return np.bincount(unit[logits > 0], minlength=len(self._problem.units))
 
+    def row_logits(self, mask: Sequence[int]) -> np.ndarray:
+        """Each row's held-out logit of being positive, precise enough to compare with any threshold."""
+        number, columns, has_gaps = self._columns(mask)
+        if self._is_plain_logistic and len(columns) <= WIDEST and not has_gaps:
+            logits = (self._solvers.get(number) or self._prepare(number))[0].logits(columns, _FINE_TOLERANCE)
+            return self._other_logits(mask, is_fast=False) if np.isnan(logits).any() else logits
+        return self._other_logits(mask, is_fast=True)
+
     def _macro_score(self, mask: Sequence[int], errors: float) -> Score:
         logits, classes = self._class_logits(mask), self._classes
         labels = self._problem.units.label[self._problem.tables[self._problem.table_of(mask)].unit]
@@ -94,10 +103,14 @@ class PooledScorer:
             logits = solver.ordered_logits(columns)
             if not np.isnan(logits).any():
                 return logits, unit
-        elif (both := self._fast_logits(mask)) is not None:
-            return both[:, 1] - both[:, 0], self._problem.tables[number].unit
+            return self._other_logits(mask, is_fast=False), self._problem.tables[number].unit
+        return self._other_logits(mask, is_fast=True), self._problem.tables[number].unit
+
+    def _other_logits(self, mask: Sequence[int], is_fast: bool) -> np.ndarray:
+        if is_fast and (both := self._fast_logits(mask)) is not None:
+            return both[:, 1] - both[:, 0]
         with np.errstate(divide="ignore"):
-            return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1), self._problem.tables[number].unit
+            return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1)
 
     def _class_logits(self, mask: Sequence[int]) -> np.ndarray:
         """The rows' held-out logits, of shape (rows, classes)."""

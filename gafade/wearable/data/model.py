@@ -63,6 +63,7 @@ class Recording:
     activities: tuple[Activity, ...] = ()
     skips: tuple[tuple[int, float], ...] = ()
     as_recorded: Mapping[str, AsRecorded] = field(default_factory=dict)
+    set_name: str = ""  # Where several data sets are used together.
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))

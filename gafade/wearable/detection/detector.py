@@ -112,8 +112,7 @@ class Detector:
         return [alarm for events in cutter.push(recording.samples(self.placements)) for alarm in self._judge(*events)]
 
     def _judge(self, peaks: np.ndarray, windows: np.ndarray) -> list[Alarm]:
-        by_sensor = {name: np.ascontiguousarray(windows[:, columns]) for name, columns in self._slices.items()}
-        found = zip(peaks, self.model.probabilities(self.extractor(by_sensor)), strict=True)
+        found = zip(peaks, self.model.probabilities(self.extractor.of_samples(windows, self._slices)), strict=True)
         return [Alarm(int(peak), float(p)) for peak, p in found if p > self.decision_threshold]
 
     def _checked(self, samples: ArrayLike) -> np.ndarray:

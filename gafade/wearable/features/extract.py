@@ -1,5 +1,6 @@
 """Computing named features on events."""
 
+import copy
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -34,9 +35,23 @@ class Extractor:
             self.features_by_sensor.setdefault(sensor, {})[column] = known[name]
         self.steps = {sensor: in_order(results.values()) for sensor, results in self.features_by_sensor.items()}
 
+    def only(self, columns: Sequence[int]) -> "Extractor":
+        """The extractor of some of the features, which are numbered from 0 again."""
+        fewer = copy.copy(self)
+        fewer.features, fewer.features_by_sensor = tuple(self.features[column] for column in columns), {}
+        for sensor, results in self.features_by_sensor.items():
+            if own := {at: results[column] for at, column in enumerate(columns) if column in results}:
+                fewer.features_by_sensor[sensor] = own
+        fewer.steps = {sensor: in_order(results.values()) for sensor, results in fewer.features_by_sensor.items()}
+        return fewer
+
     def windows(self, signals: Mapping[str, np.ndarray], peaks: np.ndarray) -> dict[str, np.ndarray]:
         """Cut every sensor at the same instants."""
         return {sensor: self.stages.windows(signals[sensor], peaks) for sensor in self.features_by_sensor}
+
+    def of_samples(self, windows: np.ndarray, slices: Mapping[str, slice]) -> np.ndarray:
+        """The table of windows that have several sensors' channels, of which `slices` gives each sensor's."""
+        return self({name: np.ascontiguousarray(windows[:, slices[name]]) for name in self.features_by_sensor})
 
     def __call__(self, windows: Mapping[str, np.ndarray]) -> np.ndarray:
         """The table (events, features) of windows given by sensor."""

@@ -1,0 +1,66 @@
+"""A run's stress tests as a table, and the warning that they call for."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gafade.runs.record import Record
+from gafade.selection.cut import flagged
+from gafade.wearable.activities import counted_scores
+from gafade.wearable.stress.conditions import CLIPPED, CONDITIONS, SOFTER
+from gafade.wearable.stress.exercise import TRIALS
+from gafade.wearable.stress.trials import NAMES
+
+# A detector breaks where F falls by this much through more than a few errors, or in this share of simulated trials.
+_LOST_F, _FEW_ERRORS, _FLAGGED_SHARE = 0.05, 3, 0.1
+
+
+def stress_table(record: Record) -> list[dict[str, Any]] | None:
+    """A row for each condition, for the points that the folds chose; None if the run has no stress tests.
+
+    The simulated trials are given to each fold's detector in turn.
+    """
+    chosen = list(zip(record.fold_choices(record.rule)[0], enumerate(record.folds(), 1), strict=False))
+    units, limit = record.problem.units, record.max_false_alarms
+    outputs, trials = np.zeros((len(CONDITIONS), len(units)), np.int64), []
+    for point, (number, search) in chosen or [(record.point, (0, record.main))]:
+        if not (tried := next((each for each in record.stress.get(number, ()) if point.mask in each.masks), None)):
+            return None
+        logits = tried.logits[tried.masks.index(point.mask)].astype(float)
+        cut = record.thresholds.cut(point.mask, search.tested, limit)
+        found = [
+            flagged(logits[tried.condition == at], tried.unit[tried.condition == at], cut, size)
+            for at, size in enumerate([len(units)] * len(CONDITIONS) + [TRIALS] * (len(NAMES) - len(CONDITIONS)))
+        ]
+        outputs += found[: len(CONDITIONS)]
+        trials.append(found[len(CONDITIONS) :])
+    labelled = units.take(~units.is_daily_life)
+    rows = [
+        {"condition": name, **counted_scores(labelled, own[~units.is_daily_life])}
+        for name, own in zip(NAMES, outputs, strict=False)
+    ]
+    for row in rows:
+        errors = row["fp"] + row["fn"] - rows[0]["fp"] - rows[0]["fn"]
+        row["breaks"] = errors > _FEW_ERRORS and rows[0]["f_score"] - row["f_score"] > _LOST_F
+    for name, share in zip(NAMES[len(CONDITIONS) :], (np.array(trials) > 0).mean(axis=(0, 2)).tolist(), strict=True):
+        rows.append({"condition": name, "trials": TRIALS, "flagged_share": share, "breaks": share >= _FLAGGED_SHARE})
+    return rows
+
+
+def stress_warning(rows: Sequence[dict[str, Any]], has_daily_life: bool, threshold_g: float) -> list[str]:
+    """One line that says where the detector breaks, and what helps."""
+    by_help: dict[str, list[str]] = {}
+    for row in (row for row in rows if row["breaks"]):
+        if "flagged_share" in row:
+            found = f"alarms in {row['flagged_share']:.0%} of trials"
+            helps = f"{'more ' * has_daily_life}recordings of such movement as `daily` help"
+        else:
+            found = f"F {row['f_score']:.2f}"
+            helps = {
+                CLIPPED: "a sensor with a wider range helps",
+                SOFTER: "softer falls in the data help" + ", and perhaps a lower `threshold_g`" * (threshold_g > 1.3),
+            }.get(row["condition"], "`mounting='any'` helps")
+        by_help.setdefault(helps, []).append(f"{row['condition']} ({found})")
+    parts = [f"{' and '.join(conditions)}, where {helps}" for helps, conditions in by_help.items()]
+    return [f"The detector breaks in these stress tests: {'; '.join(parts)}."] if parts else []

@@ -1,0 +1,138 @@
+"""Trying masks on changed copies of the recordings that their classifiers did not learn from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gafade.selection.cut import MOST_LOGIT
+from gafade.selection.problem import Problem, Rows
+from gafade.selection.scorers.pooled import PooledScorer
+from gafade.selection.space import Mask
+from gafade.wearable.activities import Activities
+from gafade.wearable.counting import counted_parts, part_at
+from gafade.wearable.data.merge import up_directions
+from gafade.wearable.data.model import Dataset
+from gafade.wearable.features.extract import Extractor
+from gafade.wearable.segmentation import Trigger, find_events
+from gafade.wearable.sensors import trigger_of
+from gafade.wearable.stress.conditions import CONDITIONS, Condition
+from gafade.wearable.stress.exercise import EXERCISES, exercise_trials
+
+NAMES = (*(condition.name for condition in CONDITIONS), *EXERCISES)
+Events = tuple[np.ndarray, np.ndarray, np.ndarray]  # Each event's features, its condition and its unit.
+_SAMPLES_PER_BATCH = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Tried:
+    """The `logits` of some `masks`, of shape (masks, events). They are kept so that any threshold can be applied.
+
+    Each event has a `condition`, which indexes `NAMES`, and a `unit`: its activity, or its simulated trial.
+    """
+
+    masks: tuple[Mask, ...]
+    condition: np.ndarray
+    unit: np.ndarray
+    logits: np.ndarray
+
+
+class StressTest:
+    """`problem` starts with the activities of `dataset`. Recordings of daily life are not changed or tried."""
+
+    def __init__(self, dataset: Dataset, problem: Problem[Activities], trigger: Trigger) -> None:
+        self._dataset, self._problem, self._trigger = dataset, problem, trigger
+        self._stages = trigger.stages(dataset.rate_hz)
+        self._extractor = Extractor(problem.features, self._stages)
+        self._parts = [counted_parts(recording) for recording in dataset.recordings]
+        self._first_unit = np.cumsum([0, *map(len, self._parts)])
+        sets = {each.set_name for each in dataset.recordings}
+        by_set = {name: tuple(each for each in dataset.recordings if each.set_name == name) for name in sorted(sets)}
+        self._ups = {name: up_directions(replace(dataset, recordings=own)) for name, own in by_set.items()}
+        self._simulated: dict[int, Events] = {}
+
+    def tried(
+        self, masks: Sequence[Mask], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]
+    ) -> list[Tried]:
+        """Try masks on the test units. `scorer` must predict each of those by a model that did not learn from it."""
+        by_table: dict[int, list[Mask]] = {}
+        for mask in masks:
+            by_table.setdefault(self._problem.table_of(mask), []).append(mask)
+        return [self._on_table(table, own, is_test, scorer) for table, own in by_table.items()]
+
+    def _on_table(
+        self, table: int, masks: list[Mask], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]
+    ) -> Tried:
+        columns = sorted({column for mask in masks for column in mask})
+        problem, extractor = self._problem.only(columns, table), self._extractor.only(columns)
+        rows, accelerometer = problem.tables[0], trigger_of(problem.sensors[table])
+        is_own = (is_test & ~problem.units.is_daily_life)[rows.unit]
+        simulated = self._exercises(table)
+        parts = [
+            (rows.values[is_own], np.zeros(is_own.sum(), int), rows.unit[is_own]),
+            *self._changed(np.flatnonzero(is_test[self._first_unit[:-1]]), extractor, accelerometer),
+            (simulated[0][:, columns], *simulated[1:]),
+        ]
+        values, condition, unit = map(np.concatenate, zip(*parts, strict=True))
+        # The new events join the table without training, so that one fit of each mask judges them all.
+        as_if = np.where(condition < len(CONDITIONS), unit, is_test.argmax())
+        trains = np.concatenate([rows.trains, np.zeros(len(unit), bool)])
+        longer = Rows(np.concatenate([rows.values, values]), np.concatenate([rows.unit, as_if]), trains)
+        judge = scorer(replace(problem, tables=(longer,)))
+        logits = np.array([judge.row_logits(list(map(columns.index, mask)))[len(rows.unit) :] for mask in masks])
+        stored = logits.clip(-MOST_LOGIT - 1, MOST_LOGIT + 1).astype(np.float16)
+        return Tried(tuple(masks), condition.astype(np.int8), unit.astype(np.int32), stored)
+
+    def _changed(self, numbers: np.ndarray, extractor: Extractor, accelerometer: str) -> list[Events]:
+        """The events of some recordings under every condition but the first."""
+        found: list[Events] = []
+        waiting: list[tuple[dict[str, np.ndarray], int, np.ndarray]] = []
+        for number in numbers:
+            usual = self._cut(number, CONDITIONS[0], extractor, accelerometer)
+            ups = self._ups[self._dataset.recordings[number].set_name]
+            for at, condition in list(enumerate(CONDITIONS))[1:]:
+                windows, unit = self._cut(number, condition, extractor, accelerometer) if condition.change else usual
+                if condition.rotation and len(unit):  # A rotation keeps the magnitude, and so the events.
+                    matrices = {name: condition.rotation(ups[trigger_of(name)], number) for name in windows}
+                    windows = {name: matrices[name].astype(np.float32) @ own for name, own in windows.items()}
+                waiting.append((windows, at, unit))
+            if (
+                number == numbers[-1]
+                or sum(len(each[2]) for each in waiting) * self._stages.length > _SAMPLES_PER_BATCH
+            ):
+                found.append(_described(waiting, extractor))
+                waiting = []
+        return found
+
+    def _cut(
+        self, number: int, condition: Condition, extractor: Extractor, accelerometer: str
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        recording = self._dataset.recordings[number]
+        signals = {name: recording.signals[name] for name in (accelerometer, *extractor.features_by_sensor)}
+        if condition.change:
+            signals = {name: condition.change(own, recording) for name, own in signals.items()}
+        peaks = find_events(signals[accelerometer], self._trigger, recording.rate_hz)
+        part = part_at(self._parts[number], peaks)
+        return extractor.windows(signals, peaks[part >= 0]), part[part >= 0] + self._first_unit[number]
+
+    @cached_property
+    def _trials(self) -> list[list[Mapping[str, np.ndarray]]]:
+        ups, rate_hz = next(iter(self._ups.values())), self._dataset.rate_hz
+        return [[*exercise_trials(name, ups, rate_hz, self._stages.length / rate_hz)] for name in EXERCISES]
+
+    def _exercises(self, table: int) -> Events:
+        if table not in self._simulated:
+            accelerometer, cut = trigger_of(self._problem.sensors[table]), []
+            for at, trials in enumerate(self._trials, len(CONDITIONS)):
+                for number, signals in enumerate(trials):
+                    peaks = find_events(signals[accelerometer], self._trigger, self._dataset.rate_hz)
+                    cut.append((self._extractor.windows(signals, peaks), at, np.full(len(peaks), number)))
+            self._simulated[table] = _described(cut, self._extractor)
+        return self._simulated[table]
+
+
+def _described(cut: Sequence[tuple[dict[str, np.ndarray], int, np.ndarray]], extractor: Extractor) -> Events:
+    windows = {name: np.concatenate([own[name] for own, _, _ in cut]) for name in cut[0][0]}
+    condition = np.concatenate([np.full(len(unit), at) for _, at, unit in cut])
+    return extractor(windows), condition, np.concatenate([unit for _, _, unit in cut])
