@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from gafade.jobs.compare import compare as compare
     from gafade.jobs.evaluate import evaluate as evaluate
     from gafade.jobs.load import load as load
+    from gafade.jobs.score import score as score
     from gafade.jobs.select import select as select
+    from gafade.report.alarms import plot_false_alarms as plot_false_alarms
     from gafade.report.errors import plot_errors as plot_errors
     from gafade.report.errors import plot_subjects as plot_subjects
     from gafade.report.front import plot_front as plot_front
@@ -28,13 +30,14 @@ if TYPE_CHECKING:
     from gafade.wearable.features.catalogue import register_feature as register_feature
 
 _MODULES = {
-    **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "select")},
+    **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "score", "select")},
     "run": ("Run", "load_run"),
     "wearable.data.model": ("Dataset",),
     "wearable.data.simulate": ("simulate",),
     "wearable.detection.detector": ("Alarm", "Detector"),
     "errors": ("InputError",),
     "wearable.features.catalogue": ("register_feature",),
+    "report.alarms": ("plot_false_alarms",),
     "report.errors": ("plot_errors", "plot_subjects"),
     "report.front": ("plot_front",),
     "report.recording": ("plot_recording",),

@@ -21,7 +21,7 @@ app = typer.Typer(
 )
 for command in (
     runs.demo, recordings.inspect, runs.select, runs.compare, runs.choose, runs.report, recordings.detect, runs.export,
-    recordings.evaluate, runs.costs,
+    recordings.score, recordings.evaluate, runs.costs,
 ):  # fmt: skip
     app.command()(command)
 

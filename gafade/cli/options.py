@@ -157,7 +157,7 @@ def searching(
     daily: Annotated[
         list[Path] | None, _life("DATA", "Recordings of ordinary life, without falls. May be repeated.")
     ] = None,
-    mounting: Annotated[str | None, _life("HOW", "fixed (default), or any: no feature depends on rotation.")] = None,
+    mounting: Annotated[str | None, _life("HOW", "fixed, or any: no feature depends on rotation.")] = None,
     max_false_alarms: Annotated[float | None, _life("N", "Per 24 hours. Moves the decision threshold.")] = None,
     priority: Annotated[str | None, _events("A,B", "Which placement triggers first. Default: the trunk.")] = None,
     method: Annotated[str | None, _search("NAME", "pareto (default), or thesis for GA-Fade as published.")] = None,

@@ -118,3 +118,18 @@ def evaluate(
     }
     found = gafade.evaluate(data, detector, variant=variant, preset=preset, vertical=vertical, **tested, **options)
     print(json.dumps(found, indent=2) if as_json else evaluation_listing(found))
+
+
+@with_groups(groups.plugins, groups.reading)
+def score(
+    run: RunPath,
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, with or without labels.")],
+    options: Options,
+    subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="Use only these subjects.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a run's detector on other data, with its errors by activity and subject."""
+    from gafade.report.score import score_listing
+
+    found = gafade.score(run, data, subjects=subjects, **options)
+    print(json.dumps(found, indent=2) if as_json else score_listing(found))

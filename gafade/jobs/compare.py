@@ -16,7 +16,7 @@ def compare(
     data: Data | Sequence[Data],
     *,
     daily: Data | Sequence[Data] | None = None,
-    mounting: str = "fixed",
+    mounting: str | None = None,
     max_false_alarms: float | None = None,
     placements: Names | None = None,
     priority: Names | None = None,

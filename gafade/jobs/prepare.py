@@ -10,7 +10,7 @@ from gafade.errors import InputError, listing
 from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
 from gafade.jobs.load import Data
 from gafade.jobs.requirements import require_learnable
-from gafade.jobs.sources import DailyLife, Sources, listed, mounting_warnings, read_daily_life, read_sources
+from gafade.jobs.sources import DailyLife, Sources, listed, read_daily_life, read_sources, turned_sensors
 from gafade.progress import say
 from gafade.runs.settings import Execution, Settings, changed, filled
 from gafade.runs.summary import stored_notes
@@ -23,11 +23,12 @@ from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import activities_of
 from gafade.wearable.daily import with_daily_life
 from gafade.wearable.data.feature_table import TableColumns, read_feature_table
-from gafade.wearable.data.merge import set_names
+from gafade.wearable.data.merge import set_names, up_directions
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.raw import Reading, ReadOptions
+from gafade.wearable.features.invariance import invariant_columns
 from gafade.wearable.missed import missed_fall_warnings
-from gafade.wearable.problem import build_problem, candidates, count_events
+from gafade.wearable.problem import build_problem, candidates, count_events, made_for_transfer
 from gafade.wearable.sensors import trigger_of
 
 _ONLY_FOR_RECORDINGS = (
@@ -40,6 +41,12 @@ _ONLY_FOR_RECORDINGS = (
     "mounting",
     "max_false_alarms",
 )
+
+_IF_TURNED: dict[str | None, str] = {
+    "any": "So only features that no rotation changes are used, as with `mounting='any'`.",
+    "fixed": "A feature of one axis can then tell the sets apart instead of finding falls, and the score misleads. "
+    "Give `mounting='any'`.",
+}
 
 
 @dataclass(frozen=True)
@@ -98,7 +105,10 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
     settings = replace(request.settings, placements=placements)
     if unknown := [name for name in settings.placement_weights if name not in placements]:
         raise InputError(f"`placement_weights` names {listing(unknown)}, but the candidates are {listing(placements)}.")
-    extractor = candidates(placements, settings.features, settings.trigger, dataset.rate_hz, settings.mounting)
+    for_transfer = settings.mounting == "any" or len(sources.sets) + len(sources.daily) > 1
+    extractor = candidates(placements, settings.features, settings.trigger, dataset.rate_hz, for_transfer)
+    if settings.mounting == "any":
+        extractor = extractor.only(invariant_columns(extractor))
     size = f"{len(extractor.features)} features of {len(dataset.recordings):,} recordings"
     say(f"Pricing and computing {size}", request.execution.progress)
     profile = profile_for(settings.cost, settings.features, earlier)
@@ -112,7 +122,15 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
     say("Finding the events in the recordings of daily life", request.execution.progress and bool(sources.daily))
     life = read_daily_life(sources, extractor, settings, request.execution.progress)
     problem = with_daily_life(problem, life.stretches, dataset.rate_hz) if life.stretches else problem
-    warnings = [*dataset.warnings, *missed, *mounting_warnings(sources, life, settings)]
+    problem = made_for_transfer(problem) if for_transfer else problem
+    turned = [] if settings.mounting == "any" else turned_sensors(sources, life)
+    if turned and settings.mounting is None:
+        settings, columns = replace(settings, mounting="any"), invariant_columns(extractor)
+        problem, price = (
+            problem.with_columns(columns),
+            profile.price(extractor.only(columns), settings.placement_weights),
+        )
+    warnings = [*dataset.warnings, *missed, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
     described = {
         "source": dataset.source,
         "format": dataset.format,
@@ -122,6 +140,7 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
         "hours": dataset.hours,
         "rate_hz": dataset.rate_hz,
         "placements": list(placements),
+        "up": {name: up.round(3).tolist() for name, up in up_directions(dataset).items()},
         "events": {name: count_events(dataset, name, settings.trigger) for name in placements},
         "falls_triggered": dict(zip(problem.sensors, triggered, strict=True)),
         **stored_notes([*dataset.faults, *life.faults], [*dataset.guesses, *life.guesses], warnings),

@@ -21,7 +21,7 @@ def select(
     data: Data | Sequence[Data],
     *,
     daily: Data | Sequence[Data] | None = None,
-    mounting: str = "fixed",
+    mounting: str | None = None,
     max_false_alarms: float | None = None,
     placements: Names | None = None,
     priority: Names | None = None,
@@ -82,7 +82,8 @@ def select(
     Parameters
     ----------
     daily : recordings of ordinary life, without labels or falls. Their events train, and every alarm in them counts
-    mounting : "fixed", or "any" to allow only features that no rotation of the sensor changes
+    mounting : "fixed", or "any" to allow only features that no rotation of the sensor changes. By default it is
+        "fixed", unless the axes of the data sets point different ways
     max_false_alarms : per 24 hours; the decision threshold is fitted to it inside each fold
     placements, priority : the candidate placements, and which of them triggers first (by default the trunk)
     features : the set of candidates: "thesis", "standard" or "all"

@@ -169,9 +169,9 @@ def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, 
     return found
 
 
-def mounting_warnings(sources: Sources, life: DailyLife, settings: Settings) -> list[str]:
-    """Where the sources' axes point different ways, unless no feature depends on that."""
-    if settings.mounting == "any" or len(sources.sets) + len(life.ups) < 2:
+def turned_sensors(sources: Sources, life: DailyLife) -> list[str]:
+    """A sentence for each placement at which the sources' axes point different ways."""
+    if len(sources.sets) + len(life.ups) < 2:
         return []
     names = set_names([each.source for each in sources.sets])
     return axis_warnings([*zip(names, map(up_directions, sources.sets), strict=True), *life.ups])

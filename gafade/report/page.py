@@ -11,6 +11,7 @@ import jinja2
 from matplotlib.axes import Axes
 
 from gafade.report import listings, style, words
+from gafade.report.alarms import has_trade_off, plot_false_alarms
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
@@ -74,6 +75,9 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
             comparison_note=listings.comparison_note(run) if run.compared else None,
             fronts=_picture("The fronts of all selectors", partial(plot_front, run)) if run.compared else None,
             pictures=pictures,
+            false_alarms=_picture("Recall against false alarms", partial(plot_false_alarms, run))
+            if has_trade_off(run)
+            else None,
             faults_shown=_FAULTS_SHOWN,
             command=repeat_command(run, folder),
         )

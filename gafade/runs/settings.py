@@ -59,7 +59,7 @@ class Settings:
     outer: Folding = "loso"
     inner: Folding = "loso"
     seed: int = 0
-    mounting: str = "fixed"
+    mounting: str | None = None
     max_false_alarms: float | None = None
 
     def __post_init__(self) -> None:
@@ -82,7 +82,7 @@ class Settings:
                 tidy[name] = int(value)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
-        require_choice("`mounting`", self.mounting, ("fixed", "any"))
+        require_choice("`mounting`", self.mounting or "fixed", ("fixed", "any"))
         require_choice("`features`", self.features, FEATURE_SETS)
         for name in ("max_sensors", "max_features"):
             if getattr(self, name) == 0:

@@ -82,7 +82,8 @@ class Problem(Generic[AnyUnits]):
 
     `sensor_of` gives each column's index into `sensors`. Usually there is one table of rows. Where the rows depend on
     which sensor leads, there is a table for each, and a mask is scored on that of its first sensor. `penalties` is how
-    many errors each column must remove to be worth having, where some deserve less trust than others.
+    many errors each column must remove to be worth having, where some deserve less trust than others. Each must also
+    raise the score by `least_gain`, which unlike a number of errors still matters in a large problem.
     """
 
     features: tuple[str, ...]
@@ -91,6 +92,7 @@ class Problem(Generic[AnyUnits]):
     tables: tuple[Rows, ...]
     units: AnyUnits
     penalties: tuple[float, ...] = ()
+    least_gain: float = 0.0
 
     @staticmethod
     def of_rows(values: np.ndarray, label: np.ndarray, group: np.ndarray) -> "Problem[Units]":
@@ -124,12 +126,21 @@ class Problem(Generic[AnyUnits]):
         """The same problem with only the units marked in a boolean array."""
         return replace(self, tables=tuple(table.take(keep) for table in self.tables), units=self.units.take(keep))
 
+    def with_columns(self, columns: Sequence[int]) -> Self:
+        """The same problem with only some of its columns, which are numbered from 0 again."""
+        at = list(columns)
+        categorical = tuple(number for number, column in enumerate(at) if column in self.tables[0].categorical)
+        return replace(
+            self,
+            features=tuple(self.names_of(at)),
+            sensor_of=tuple(self.sensor_of[column] for column in at),
+            tables=tuple(replace(rows, values=rows.values[:, at], categorical=categorical) for rows in self.tables),
+            penalties=tuple(self.penalties[column] for column in at) if self.penalties else (),
+        )
+
     def only(self, columns: Sequence[int], table: int) -> Self:
-        """The problem of one table and some of its columns, which are numbered from 0 again."""
-        rows, at = self.tables[table], list(columns)
-        categorical = tuple(number for number, column in enumerate(at) if column in rows.categorical)
-        tables = (replace(rows, values=rows.values[:, at], categorical=categorical),)
-        return replace(self, features=tuple(self.names_of(at)), sensor_of=(0,) * len(at), tables=tables, penalties=())
+        """The same for one of the tables."""
+        return replace(self, tables=(self.tables[table],)).with_columns(columns)
 
     def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The values and labels that a classifier for this mask learns from, neither encoded nor imputed."""

@@ -62,6 +62,10 @@ def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
     false_alarms, hours = int(alarms[is_daily].sum()), float(activities.hours[is_daily].sum())
     counts = counts_by_group(activities, alarms)[:, 0].tolist() if activities.group_names else []
     own = np.array([f_score(tp, fp, fn) for tp, fp, fn in counts if tp + fn])
+    groups = len(activities.group_names)
+    raised, spent = (
+        np.bincount(activities.group, each * ~activities.label, groups) for each in (alarms, activities.hours)
+    )
     return pooled_scores(activities, alarms) | {
         "false_alarms_per_hour": false_alarms / hours if hours else None,
         "false_alarms": false_alarms,
@@ -73,7 +77,8 @@ def alarm_scores(activities: Activities, alarms: np.ndarray) -> dict[str, Any]:
         "subjects_with_falls": len(own),
         "by_subject": [
             {"subject": name, "tp": tp, "fp": fp, "fn": fn, "f_score": f_score(tp, fp, fn) if tp + fn else None}
-            for name, (tp, fp, fn) in zip(activities.group_names, counts, strict=True)
+            | {"false_alarms": int(raised[at]), "daily_hours": float(spent[at])}
+            for at, (name, (tp, fp, fn)) in enumerate(zip(activities.group_names, counts, strict=True))
         ],
         "by_activity": _by_kind(activities, alarms),
     }
@@ -89,13 +94,10 @@ def _of_daily_life(activities: Activities, alarms: np.ndarray) -> dict[str, Any]
 
 
 def _by_kind(activities: Activities, alarms: np.ndarray) -> list[dict[str, Any]]:
-    tallies: dict[tuple[str, bool], list[int]] = {}
-    for kind, is_fall, raised in zip(activities.kind, activities.label.tolist(), alarms.tolist(), strict=True):
-        tally = tallies.setdefault((str(kind), is_fall), [0, 0, 0])
-        tally[0] += 1
-        tally[1] += (raised > 0) != is_fall
-        tally[2] += raised
-    return [
-        {"activity": kind, "is_fall": is_fall, "count": count, "errors": errors, "alarms": raised}
-        for (kind, is_fall), (count, errors, raised) in sorted(tallies.items())
-    ]
+    tallies: dict[tuple[str, bool], dict[str, Any]] = {}
+    columns = (activities.kind, activities.label.tolist(), alarms.tolist(), activities.hours.tolist())
+    for kind, is_fall, raised, hours in zip(*columns, strict=True):
+        tally = tallies.setdefault((str(kind), is_fall), {"count": 0, "errors": 0, "alarms": 0, "hours": 0.0})
+        for name, value in zip(tally, (1, (raised > 0) != is_fall, raised, hours), strict=True):
+            tally[name] += value
+    return [{"activity": kind, "is_fall": is_fall, **tally} for (kind, is_fall), tally in sorted(tallies.items())]

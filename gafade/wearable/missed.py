@@ -32,7 +32,9 @@ class _Peak:
     after: int
 
 
-def missed_fall_warnings(dataset: Dataset, sensors: Iterable[str], trigger: Trigger) -> list[str]:
+def missed_fall_warnings(
+    dataset: Dataset, sensors: Iterable[str], trigger: Trigger, with_advice: bool = True
+) -> list[str]:
     """The causes, and a fix that was tried, wherever these sensors' triggers give some falls no event.
 
     Placements that miss the same falls for the same causes share a warning.
@@ -48,7 +50,7 @@ def missed_fall_warnings(dataset: Dataset, sensors: Iterable[str], trigger: Trig
         place = f" at the {' or '.join(by_placement)}" if len(dataset.recordings[0].signals) > 1 else ""
         verb = "completes" if len(missed) == 1 else "complete"
         names = listing(dict.fromkeys(peak.recording for peak in peaks), 3)
-        advice = _advice(dataset, list(by_placement), trigger, peaks, missed)
+        advice = _advice(dataset, list(by_placement), trigger, peaks, missed) if with_advice else ""
         warnings.append(
             f"{len(missed):,} of {dataset.falls:,} falls {verb} no event{place} ({names}). {causes}{advice}"
         )

@@ -1,6 +1,7 @@
 """From recordings to a problem. Events are found and described first; only then are labels looked at."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,23 +13,27 @@ from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.quality import magnitude
 from gafade.wearable.features.catalogue import catalogue, depends_on_mounting
 from gafade.wearable.features.extract import Extractor
-from gafade.wearable.features.invariance import invariant_features
 from gafade.wearable.segmentation import Trigger, find_events
 from gafade.wearable.sensors import instrument_of, trigger_of
 
 # A feature of one axis depends on how the sensor is mounted, and the next wearer may mount it differently.
 _PENALTY, _PENALTY_OF_AXIS = 0.25, 1.0
+_LEAST_GAIN_FOR_TRANSFER = 0.001
 _SAMPLES_PER_BATCH = 1_000_000
 
 
 def candidates(
-    sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float, mounting: str = "fixed"
+    sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float, for_transfer: bool = False
 ) -> Extractor:
-    """The extractor of every feature of a set on every sensor; for any mounting, of those that no rotation changes."""
-    stages = trigger.stages(rate_hz)
-    names = {instrument: catalogue(feature_set, stages, instrument) for instrument in set(map(instrument_of, sensors))}
-    features = [f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]]
-    return Extractor(invariant_features(features, stages) if mounting == "any" else features, stages)
+    """The extractor of every feature of a set on every sensor."""
+    stages, instruments = trigger.stages(rate_hz), set(map(instrument_of, sensors))
+    names = {instrument: catalogue(feature_set, stages, instrument, for_transfer) for instrument in instruments}
+    return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
+
+
+def made_for_transfer(problem: Problem[Activities]) -> Problem[Activities]:
+    """The problem with a higher bar for each feature. A tiny gain in one laboratory is often a loss in another."""
+    return replace(problem, least_gain=_LEAST_GAIN_FOR_TRANSFER)
 
 
 def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> Problem[Activities]:

@@ -54,7 +54,8 @@ class PooledScorer:
         units, positives = self._problem.units, self._positives
         tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), units.label, units.counts_each)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
-        soft = round(f_score(soft_tp, soft_fp, positives - soft_tp) - errors / (2 * max(positives, 1)), 5)
+        penalty = errors / (2 * max(positives, 1)) + self._problem.least_gain * len(mask)
+        soft = round(f_score(soft_tp, soft_fp, positives - soft_tp) - penalty, 5)
         return Score(f_score(tp, fp, positives - tp), soft, ratio(tp, positives))
 
     def outputs(self, mask: Sequence[int]) -> np.ndarray:

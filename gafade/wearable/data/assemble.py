@@ -33,7 +33,8 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     if not by_placement:
         raise nothing_usable(source, reading)
     source_rates = {name: clock.nominal_rate_hz(by_placement[name]) for name in by_priority(list(by_placement))}
-    rate_hz = reading.options.rate_hz or min(source_rates.values())
+    wanted_hz = reading.options.detector_rate_hz or reading.options.rate_hz
+    rate_hz = wanted_hz or min(source_rates.values())
     if not 0.5 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(f"{source}: its time stamps give a rate of {rate_hz:g} Hz. Check `time_unit`.")
     if (
@@ -41,7 +42,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
         > MAX_SAMPLES
     ):
         raise InputError(f"{source}: would hold over {MAX_SAMPLES:,} samples at {rate_hz:g} Hz. Lower `rate_hz`.")
-    if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not reading.options.rate_hz:
+    if max(source_rates.values()) > rate_hz * clock.SAME_RATE and not wanted_hz:
         reading.guess(f"working rate: {rate_hz:g} Hz, that of the slowest placement (`rate_hz`)")
     found_hz = {name: sorted(set(clock.nominal_rates_hz(by_placement[name]))) for name in source_rates}
     if mixed := [
@@ -118,7 +119,10 @@ def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> lis
         return raws
     present = {name for raw in raws for name in raw.streams}
     if unknown := [name for name in options.placements if name not in present]:
-        raise InputError(f"{source}: has no placement {listing(unknown)}. It has {listing(by_priority([*present]))}.")
+        raise InputError(
+            f"{source}: has no placement {listing(unknown)}. It has {listing(by_priority([*present]))}. "
+            "If only the name differs, give `rename`."
+        )
     kept = []
     for raw in raws:
         if streams := {name: stream for name, stream in raw.streams.items() if name in options.placements}:

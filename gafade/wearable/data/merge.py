@@ -105,8 +105,5 @@ def axis_warnings(ups: Sequence[tuple[str, Mapping[str, np.ndarray]]]) -> list[s
         cosines = [float(one[placement] @ other[placement]) for (_, one), (_, other) in combinations(ups, 2)]
         if min(cosines, default=1) < np.cos(np.radians(_OTHER_WAY_DEGREES)):
             ways = listing(f"{axis_name(own[placement])} in {name}" for name, own in ups)
-            warnings.append(
-                f"The axes of the {placement} sensor point different ways: up is {ways}. A feature of one axis can "
-                "then tell the sets apart instead of finding falls, and the score misleads. Give `mounting='any'`."
-            )
+            warnings.append(f"The axes of the {placement} sensor point different ways: up is {ways}.")
     return warnings

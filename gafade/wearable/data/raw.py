@@ -78,6 +78,8 @@ class ReadOptions:
     `labelled`, `sole_placement` and `assumed_header` are for `detect`: labels are ignored, an unnamed sensor may be
     the detector's only one, and bare rows of numbers may be its channels. `is_daily_life` refuses data that is
     labelled as holding a fall. `is_probe` reads only the start of the data, to learn its placements and rates.
+    `detector_rate_hz` is for `score`: the rate to work at, which says nothing of the files. Their activities are then
+    kept even without labels.
     """
 
     placements: tuple[str, ...] = ()
@@ -104,6 +106,7 @@ class ReadOptions:
     rename: Mapping[str, str] = field(default_factory=dict)
     is_daily_life: bool = False
     is_probe: bool = False
+    detector_rate_hz: float | None = None
 
     def __post_init__(self) -> None:
         for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):

@@ -43,12 +43,17 @@ FAMILIES: dict[Instrument, dict[str, list[Family]]] = {
     ACCELEROMETER: {"thesis": _THESIS, "standard": [*_STANDARD, _CUSTOM], "all": [*_ALL, _CUSTOM]},
 }
 
+# Candidates only in a search for a detector that transfers. In the sets themselves, a user's cost file would lack them.
+_FOR_TRANSFER: dict[Instrument, list[Family]] = {ACCELEROMETER: [partial(whole_event, standard.stillness_after)]}
 
-def catalogue(feature_set: str, stages: Stages, instrument: Instrument) -> dict[str, Step]:
+
+def catalogue(feature_set: str, stages: Stages, instrument: Instrument, for_transfer: bool = False) -> dict[str, Step]:
     """The features of one sensor of this instrument, by stage.statistic."""
     require_choice("`features`", feature_set, FEATURE_SETS)
-    named = stages_of(stages, instrument)
-    return {name: step for family in FAMILIES[instrument].get(feature_set, []) for name, step in family(named).items()}
+    named, families = stages_of(stages, instrument), FAMILIES[instrument].get(feature_set, [])
+    if for_transfer and feature_set != "thesis":
+        families = [*families, *_FOR_TRANSFER.get(instrument, [])]
+    return {name: step for family in families for name, step in family(named).items()}
 
 
 def register_feature(function: custom.Function, name: str | None = None) -> custom.Function:

@@ -23,7 +23,7 @@ class Extractor:
     def __init__(self, features: Sequence[str], stages: Stages) -> None:
         self.features = tuple(features)
         self.stages = stages
-        catalogues = {instrument: catalogue("all", stages, instrument) for instrument in INSTRUMENTS}
+        catalogues = {instrument: catalogue("all", stages, instrument, for_transfer=True) for instrument in INSTRUMENTS}
         self.features_by_sensor: dict[str, dict[int, Step]] = {}
         for column, feature in enumerate(features):
             sensor, name = split_name(feature) if feature.count(".") >= 2 else ("", "")

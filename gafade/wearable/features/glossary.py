@@ -37,6 +37,7 @@ MEANINGS = {
     "jolt": "how hard the sensor is shaken around the peak, as a logarithm",
     "crash_impact": "turn up to the impact, times the shaking around the peak",
     "crash_post": "turn up to after the impact, times the shaking around the peak",
+    "crash_still": "turn up to the impact, times the shaking around the peak, over the movement afterwards",
     "severity": "turn times shaking, divided by the movement afterwards, as a logarithm",
     "c3": "root mean square of the axes' ranges",
     **{f"{name}_{axis}": words.format(axis) for axis in _AXES for name, words in _SISFALL.items()},

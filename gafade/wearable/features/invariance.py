@@ -1,28 +1,24 @@
 """Which features no rotation of the sensor changes. Each is tried, since a name can mislead."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gafade.wearable.features.extract import Extractor
-from gafade.wearable.segmentation import Stages
-from gafade.wearable.sensors import instrument_of
 
 _EVENTS = 48
 _ROUNDING = 1e-3  # As a share of how much a feature differs between events. Samples are single precision.
 
 
-def invariant_features(features: Sequence[str], stages: Stages) -> list[str]:
-    """Those of the features that stay the same when each of many varied events is rotated at random."""
+def invariant_columns(extractor: Extractor) -> list[int]:
+    """The numbers of the features that stay the same when each of many varied events is rotated at random."""
     from scipy.spatial.transform import Rotation
 
-    extractor, rng = Extractor(features, stages), np.random.default_rng(0)
-    events = _varied_events(stages.length, rng)
+    rng = np.random.default_rng(0)
+    events = _varied_events(extractor.stages.length, rng)
     turned = Rotation.from_quat(rng.normal(size=(_EVENTS, 4))).as_matrix() @ events
-    sensors = [name for name in extractor.features_by_sensor if instrument_of(name).width == 3]
+    sensors = extractor.features_by_sensor
     before, after = (extractor(dict.fromkeys(sensors, each.astype(np.float32))) for each in (events, turned))
     allowed = _ROUNDING * before.std(axis=0) + 1e-6 * np.abs(before).max(axis=0)
-    return [name for name, same in zip(features, (np.abs(after - before) <= allowed).all(axis=0), strict=True) if same]
+    return np.flatnonzero((np.abs(after - before) <= allowed).all(axis=0)).tolist()
 
 
 def _varied_events(length: int, rng: np.random.Generator) -> np.ndarray:

@@ -74,11 +74,7 @@ def fall_shape(pre: Stage, impact: Stage, post: Stage) -> dict[str, Step]:
     crash_impact = turn_impact·s; crash_post = turn_post·s; severity = ln(crash_post / (post spread + 0.2) + 0.05).
     Products and logarithms are there because a linear classifier cannot form them itself.
     """
-    quarter = max(round(0.25 * pre.rate_hz), 1)
-    before, after, last = min(quarter, pre.n), min(quarter, impact.n), min(2 * quarter, impact.n)
-    start = replace(pre, n=min(2 * quarter, pre.n)).posture
-    settled = replace(impact, start=post.start - last, n=last)
-    spread = replace(impact, start=impact.start - before, n=before + after).spread
+    start, settled, spread = _landmarks(pre, impact, post)
     turn_impact, turn_post = basic.angle(*start, *impact.posture), basic.angle(*start, *post.posture)
     crash_post = basic.product(turn_post, spread)
     return {
@@ -91,3 +87,21 @@ def fall_shape(pre: Stage, impact: Stage, post: Stage) -> dict[str, Step]:
         "crash_post": crash_post,
         "severity": basic.logarithm(basic.quotient(crash_post, post.spread, 0.2), 0.05),
     }
+
+
+def stillness_after(pre: Stage, impact: Stage, post: Stage) -> dict[str, Step]:
+    """crash_still = crash_impact / (post spread + 0.5). Running and hopping shake hard too, but they go on."""
+    start, _, spread = _landmarks(pre, impact, post)
+    crash_impact = basic.product(basic.angle(*start, *impact.posture), spread)
+    return {"crash_still": basic.quotient(crash_impact, post.spread, 0.5)}
+
+
+def _landmarks(pre: Stage, impact: Stage, post: Stage) -> tuple[list[Step], Stage, Step]:
+    """The posture at the start, the impact stage's last 0.5 s, and the spread within 0.25 s of the peak."""
+    quarter = max(round(0.25 * pre.rate_hz), 1)
+    before, after, last = min(quarter, pre.n), min(quarter, impact.n), min(2 * quarter, impact.n)
+    return (
+        replace(pre, n=min(2 * quarter, pre.n)).posture,
+        replace(impact, start=post.start - last, n=last),
+        replace(impact, start=impact.start - before, n=before + after).spread,
+    )

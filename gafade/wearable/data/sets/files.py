@@ -172,6 +172,8 @@ def fill(content: Content, table: Table) -> None:
     if column is None and options.fall_labels and "label" in roles:
         column = reader.roles.get("activity")
     labels = None if column is None else RowLabels(table, column, reader, options.fall_labels)
+    if not labels and not entry.label and options.detector_rate_hz and "activity" in reader.roles:
+        labels = RowLabels(table, reader.roles["activity"], reader, (), are_activities=True)
     is_placed = any(BODY_PARTS & set(piece.placement.split("_")) for piece in pieces)
     recordings: dict[tuple[str, str], list[Piece]] = {}
     for piece in _placed(pieces, entry, table):

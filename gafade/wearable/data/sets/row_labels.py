@@ -6,7 +6,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.wearable.data import clock
-from gafade.wearable.data.guessing.labels import UnknownLabel, is_fall_label
+from gafade.wearable.data.guessing.labels import UnknownLabel, is_fall_label, says_fall
 from gafade.wearable.data.raw import LabelChange
 from gafade.wearable.data.samples import Column, Piece, SampleReader
 from gafade.wearable.data.tables.table import Table
@@ -17,23 +17,27 @@ _MAX_LISTED = 200
 class RowLabels:
     """A table's column of labels. `places` says where each label first stands, for the set to judge them together."""
 
-    def __init__(self, table: Table, column: int, reader: SampleReader, fall_labels: Sequence[str]) -> None:
+    def __init__(
+        self, table: Table, column: int, reader: SampleReader, fall_labels: Sequence[str], are_activities: bool = False
+    ) -> None:
+        """With `are_activities` the column is no label, and none of its values is a fall, unless it says so."""
         self._table = table
         codes, labels = table.categories(column, blank=True)
-        if "" in labels:
+        if "" in labels and not are_activities:
             row = int((codes == labels.index("")).argmax())
             kind = InputError if row == len(table) - 1 else UnknownLabel  # A file that was cut off is damaged.
             raise kind(
                 f"{table.where(row, column)}: is empty. Every row needs a value here, so fill in the empty cells."
             )
-        self._labels = codes, labels, np.array([bool(is_fall_label(label, fall_labels)) for label in labels])
-        self._kinds = (
-            reader.column(table, "activity", "", blank=True) if "activity" in reader.roles else (codes, labels)
-        )
-        self.places = {
-            label: table.where(int((codes == at).argmax()), column) if is_fall_label(label, fall_labels) is None else ""
-            for at, label in enumerate(labels[:_MAX_LISTED])
-        }
+        meanings = [is_fall_label(label, fall_labels) for label in labels]
+        if are_activities:
+            meanings = [None if says_fall(label) else False for label in labels]
+        self._labels = codes, labels, np.array(list(map(bool, meanings)))
+        has_kinds = "activity" in reader.roles
+        self._kinds = reader.column(table, "activity", "", blank=True) if has_kinds else (codes, labels)
+        unknown = [at for at, meaning in enumerate(meanings) if meaning is None][:_MAX_LISTED]
+        self.places = dict.fromkeys(labels[:_MAX_LISTED] if unknown or not are_activities else (), "")
+        self.places |= {labels[at]: table.where(int((codes == at).argmax()), column) for at in unknown}
 
     def changes(self, pieces: Sequence[Piece]) -> tuple[LabelChange, ...]:
         """Where the label or the activity changes in the recording that has these streams."""

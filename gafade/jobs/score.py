@@ -1,0 +1,167 @@
+"""The job `score`: a finished detector on other data, which need not be labelled."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.jobs.load import Data, Labels
+from gafade.progress import late_progress_bar, say
+from gafade.run import Run
+from gafade.runs.settings import filled
+from gafade.runs.summary import stored_notes
+from gafade.storage import reading_json
+from gafade.wearable.activities import alarm_scores, false_alarm_rate
+from gafade.wearable.counting import activities_of, counted_parts, part_at
+from gafade.wearable.daily import DAILY_LIFE
+from gafade.wearable.data.guessing.labels import says_fall
+from gafade.wearable.data.load import read_dataset
+from gafade.wearable.data.merge import axis_warnings, up_directions
+from gafade.wearable.data.model import Activity, Dataset, Recording
+from gafade.wearable.data.raw import UNNAMED, ReadOptions
+from gafade.wearable.detection.detector import Detector
+from gafade.wearable.features.invariance import invariant_columns
+from gafade.wearable.missed import missed_fall_warnings
+
+_NEEDING_FALLS = ("f_score", "precision", "recall")
+
+
+def score(
+    run: Run | Detector | str | os.PathLike[str],
+    data: Data,
+    *,
+    subjects: str | None = None,
+    format: str | None = None,
+    layout: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    units: str | None = None,
+    counts_per_g: float | None = None,
+    rescale: bool = True,
+    time_unit: str | None = None,
+    date_format: str | None = None,
+    source_rate_hz: float | None = None,
+    align: str = "clock",
+    fall_labels: Labels | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    progress: bool = True,
+) -> dict[str, Any]:
+    """Score a run's detector, or a detector alone, on other data. Returns what `gafade score --json` prints.
+
+    In data without falls every alarm is a false one. There is then no F-score, and `daily_life` gives the false alarms
+    per 24 hours. The options are those of `load`.
+
+    Examples
+    --------
+    >>> import gafade
+    >>> run = gafade.select(gafade.simulate(4, repeats=1), evaluations=200, jobs=1, progress=False)
+    >>> found = gafade.score(run, gafade.simulate(2, repeats=1, seed=1), progress=False)
+    >>> found["tp"] + found["fn"]
+    10
+    """
+    options = filled(ReadOptions, locals())
+    detector, trained_on = _detector_of(run)
+    say("Reading the recordings", progress)
+    dataset = _read(data, detector, options, progress)
+    is_unlabelled = not any(each.activities for each in dataset.recordings)
+    dataset = replace(dataset, recordings=tuple(map(_with_activity, dataset.recordings)))
+
+    alarms = []
+    with late_progress_bar("Running the detector", progress) as show:
+        for done, recording in enumerate(dataset.recordings, 1):
+            parts = counted_parts(recording)
+            part = part_at(parts, np.array([alarm.sample for alarm in detector.detect(recording)], int))
+            alarms.append(np.bincount(part[part >= 0], minlength=len(parts)))
+            show(done / len(dataset.recordings))
+
+    activities = activities_of(dataset)
+    of_life = activities.kind == DAILY_LIFE if dataset.falls else ~activities.label
+    activities = replace(activities, counts_each=activities.counts_each | of_life, daily_life=of_life)
+    scores = alarm_scores(activities, raised := np.concatenate(alarms))
+    if not dataset.falls:
+        scores |= dict.fromkeys([*_NEEDING_FALLS, *(f"{name}_interval" for name in _NEEDING_FALLS), "accuracy"])
+        rate = false_alarm_rate(int(raised.sum()), dataset.hours)
+        scores |= {
+            "false_alarms": rate["alarms"],
+            "daily_hours": rate["hours"],
+            "false_alarms_per_hour": rate["per_24_hours"] / 24,
+        }
+    warnings = [*dataset.warnings, *_warnings(detector, trained_on, dataset, is_unlabelled)]
+    return {
+        "detector": {
+            "placements": list(detector.placements),
+            "features": list(detector.features),
+            "rate_hz": detector.rate_hz,
+            "decision_threshold": detector.decision_threshold,
+        },
+        **scores,
+        "data": {
+            "source": dataset.source,
+            "recordings": len(dataset.recordings),
+            "falls": dataset.falls,
+            "subjects": len(dataset.subjects),
+            "hours": dataset.hours,
+            **stored_notes(dataset.faults, dataset.guesses, warnings),
+        },
+    }
+
+
+def _detector_of(run: Run | Detector | str | os.PathLike[str]) -> tuple[Detector, dict[str, Any]]:
+    """The detector, and the description of the data that it was trained on, if that is at hand."""
+    if isinstance(run, Detector):
+        return run, {}
+    if isinstance(run, Run):
+        if not run.detector:
+            raise InputError("A run on a ready feature table has no detector to score.")
+        return run.detector, run.data
+    detector, summary = Detector.load(run), Path(run) / "summary.json"
+    if not summary.is_file():
+        return detector, {}
+    with reading_json(summary, "run summary") as content:
+        return detector, content["data"]
+
+
+def _read(data: Data, detector: Detector, options: ReadOptions, progress: bool) -> Dataset:
+    placements = detector.placements
+    sole = placements[0] if len(placements) == 1 else None
+    if isinstance(data, Dataset):
+        rename = {UNNAMED: sole} if sole and data.placements == (UNNAMED,) else options.rename
+        options = replace(options, placements=placements, rate_hz=detector.rate_hz, rename=rename)
+    else:
+        options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)
+    dataset = read_dataset(data, options, progress)
+    if dataset.unlabelled and (options.fall_labels or any(map(says_fall, dataset.labels))):
+        raise InputError(f"{dataset.source}: {dataset.unlabelled}")
+    if options.fall_labels and not dataset.falls:
+        raise InputError(f"{dataset.source}: none of `fall_labels` is among its labels, {listing(dataset.labels, 40)}.")
+    return read_dataset(dataset, ReadOptions(placements))
+
+
+def _with_activity(recording: Recording) -> Recording:
+    whole = (Activity(0, len(recording), False, DAILY_LIFE),)
+    return recording if recording.activities else replace(recording, activities=whole)
+
+
+def _warnings(detector: Detector, trained_on: dict[str, Any], dataset: Dataset, is_unlabelled: bool) -> list[str]:
+    warnings = ["The data has no labels, so every alarm is counted as a false one."] * is_unlabelled
+    warnings += missed_fall_warnings(dataset, detector.placements[:1], detector.trigger, with_advice=False)
+    sources = [*trained_on.get("datasets", {"": trained_on.get("source")}).values()]
+    if dataset.source in (*sources, *trained_on.get("daily", {}).get("sources", ())) and Path(dataset.source).exists():
+        warnings.append(
+            f"The run was given {dataset.source} too. The score is too high for any subject that it trained on."
+        )
+    if "up" in trained_on and len(invariant_columns(detector.extractor)) < len(detector.features):
+        ups = up_directions(dataset)
+        trained = {name: np.array(trained_on["up"][name]) for name in ups}
+        warnings += [
+            f"{each} The detector depends on that. Select with `mounting='any'`."
+            for each in axis_warnings([("training", trained), ("this data", ups)])
+        ]
+    return warnings

@@ -1,0 +1,78 @@
+"""The picture of held-out recall against false alarms."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from gafade.errors import InputError
+from gafade.report import style
+from gafade.report.words import amount, count
+from gafade.runs.record import Record
+from gafade.runs.thresholds import is_rated
+from gafade.wearable.activities import false_alarm_rate, hours_to_show
+
+_LOWEST_RECALL = 0.5
+
+
+class TradeOff(NamedTuple):
+    """The `recall` at each number of `alarms` in so many `hours`, and the run's own pair of them."""
+
+    alarms: np.ndarray
+    recall: np.ndarray
+    hours: float
+    own: tuple[int, float]
+
+
+def has_trade_off(run: Record) -> bool:
+    """Whether a run has held-out subjects, and has kept what each fold's classifier needs."""
+    return not run.is_table and run.version != "0.1.0" and bool(run.fold_choices(run.rule)[0])
+
+
+def trade_off(run: Record) -> TradeOff:
+    """Move every fold's threshold by the same amount, and count on the held-out subjects."""
+    (chosen, outputs), units = run.fold_choices(run.rule), run.problem.units
+    highest, rated, alarms = np.full(len(units), -np.inf), is_rated(units), []
+    for point, fold in zip(chosen, run.folds(), strict=True):
+        logits, unit = run.thresholds.held_out_logits(point.mask, fold.tested)
+        margins = logits - run.thresholds.cut(point.mask, fold.tested, run.max_false_alarms)
+        np.maximum.at(highest, unit, margins)
+        alarms.append(margins[rated[unit]])
+    falls, negatives = np.sort(highest[units.label]), np.sort(np.concatenate(alarms))
+    cuts = np.unique(falls[falls > -np.inf])[::-1]  # Each finds one more fall.
+    found, raised = (len(own) - np.searchsorted(own, cuts) for own in (falls, negatives))
+    own = int(outputs[rated].sum()), float((outputs[units.label] > 0).mean())
+    return TradeOff(np.append(0, raised), np.append(0, found / len(falls)), float(units.hours[rated].sum()), own)
+
+
+def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
+    """Held-out recall against false alarms per 24 hours as the decision threshold moves, and the run's own point."""
+    if not has_trade_off(run):
+        raise InputError("This picture needs a run on recordings with held-out subjects, by gafade 0.2 or later.")
+    curve, ax = trade_off(run), style.axes(ax)
+    one, own = 24 / curve.hours, false_alarm_rate(curve.own[0], curve.hours)
+    most = max(10 * own["interval"][1], 2 * (run.max_false_alarms or 0))
+    ax.set_xscale("symlog", linthresh=one, linscale=0.4)
+    ax.step(
+        [*one * curve.alarms, most],
+        [*curve.recall, curve.recall[-1]],
+        where="post",
+        color=style.BLUE,
+        label="any threshold",
+    )
+    reach = np.abs(np.subtract(own["interval"], own["per_24_hours"]))[:, None]
+    label = f"this detector: {count(own['alarms'], 'false alarm')},\nwith the 95% interval"
+    ax.errorbar(own["per_24_hours"], curve.own[1], xerr=reach, fmt="o", color=style.VERMILION, capsize=3, label=label)
+    ax.axvspan(0, hours_to_show(1) / curve.hours, color="0.93", zorder=0, label="too low to show\nin these hours")
+    if run.max_false_alarms is not None:
+        ax.axvline(run.max_false_alarms, color=style.GREY, ls="--", label=f"the limit: {run.max_false_alarms:g}")
+    lowest = min(max(curve.recall[curve.alarms == 0].max(), _LOWEST_RECALL), curve.own[1])
+    margin = max(0.1 * (1 - lowest), 0.003)
+    ax.set(xlim=(-0.2 * one, most), ylim=(lowest - margin, 1 + margin), ylabel="Held-out recall")
+    ax.xaxis.set_major_formatter(lambda value, _: amount(value))
+    basis = "daily life" if run.problem.units.is_daily_life.any() else "labelled daily activities"
+    ax.set_xlabel(f"False alarms per 24 hours, from {amount(curve.hours)} hours of {basis} (log scale)")
+    ax.set_title("Recall against false alarms", loc="left")
+    ax.grid(color="0.88")
+    style.legend(ax)
+    return ax

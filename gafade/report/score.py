@@ -1,0 +1,52 @@
+"""What `gafade score` shows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gafade.report.text import table, titled
+from gafade.report.words import amount, count, daily_life_line, fault_lines, grouped_guesses, score_lines
+
+_MOST_ROWS = 20
+
+
+def score_listing(found: dict[str, Any]) -> str:
+    """The result of `score`, for reading."""
+    data, detector = found["data"], found["detector"]
+    facts = {
+        "Detector": [
+            f"{count(len(detector['features']), 'feature')} of {', '.join(detector['placements'])}, "
+            f"at {detector['rate_hz']:g} Hz"
+        ],
+        "Scores": score_lines(found) if data["falls"] else [daily_life_line(found["daily_life"])],
+        "Data": [
+            f"{data['source']}: {count(data['recordings'], 'recording')}, {count(data['falls'], 'fall')}, "
+            f"{count(data['subjects'], 'subject')}, {amount(data['hours'])} hours",
+            *fault_lines(data["faults"]),
+        ],
+        "Guessed": grouped_guesses(data["guesses"]),
+        "Warning": data["warnings"],
+    }
+    activities = [
+        (each["activity"], each["count"], *_errors(each["is_fall"], each), f"{each['hours']:.2f}")
+        for each in sorted(found["by_activity"], key=lambda each: -each["errors" if each["is_fall"] else "alarms"])
+        if each["errors"]
+    ]
+    subjects = [
+        (each["subject"], each["tp"], each["fn"], each["false_alarms"], f"{each['daily_hours']:.2f}")
+        for each in sorted(found["by_subject"], key=lambda each: -each["fn"] - each["false_alarms"])
+        if each["fn"] or each["false_alarms"]
+    ]
+    if not activities:
+        return f"{titled(facts)}\n\nNo errors."
+    by_activity = _worst(("activity", "times", "missed", "false alarms", "hours"), activities)
+    by_subject = _worst(("subject", "falls found", "missed", "false alarms", "hours without falls"), subjects)
+    return f"{titled(facts)}\n\n{by_activity}\n\n{by_subject}"
+
+
+def _errors(is_fall: bool, tally: dict[str, Any]) -> tuple[object, object]:
+    return (tally["errors"], "-") if is_fall else ("-", tally["alarms"])
+
+
+def _worst(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    more = f"\nand {len(rows) - _MOST_ROWS} more with errors; --json lists all" * (len(rows) > _MOST_ROWS)
+    return table(header, rows[:_MOST_ROWS]) + more
