@@ -47,7 +47,7 @@ def transfer_rows() -> Iterator[list[object]]:
 
 
 if __name__ == "__main__":
-    given = arguments(__doc__, "sisfall", "umafall", "harth", seeds=3, outer="loso")
+    given = arguments(__doc__, "sisfall", "umafall", "harth", seeds=3, outer="10")
     sisfall, umafall = (gafade.load(path, placements="waist", rate_hz=20) for path in (given.sisfall, given.umafall))
     harth = gafade.load(given.harth, placements="waist", rename={"back": "waist"})
     print_table(["given", "seed", "held-out F", "recall", "alarms in HARTH", "breaks in"], daily_rows())
