@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
-from gafade.runs.settings import DEFAULT_TRIGGER, Execution, Settings
+from gafade.runs.settings import DEFAULT_TRIGGER
 from gafade.selection.scorers.classifiers import Learner
 from gafade.wearable.data.model import Activity, Dataset, Recording
 from gafade.wearable.detection.detector import Detector
@@ -25,8 +25,8 @@ def gafade_process(*arguments, **more):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **more)
 
 
-def prepared_of(dataset, **settings):
-    request = Request(Settings(**settings), Execution(progress=False))
+def prepared_of(dataset, **options):
+    request = Request.of({"table": False, "daily": None, "progress": False, **options})
     return prepare_recordings(read_recordings(dataset, request), request)
 
 

@@ -9,6 +9,7 @@ from support import detector_of, untrained
 import gafade
 from gafade.runs.settings import DEFAULT_TRIGGER
 from gafade.wearable.cost.host import typical_events
+from gafade.wearable.detection.detector import Detector
 from gafade.wearable.device.calls import definitions
 from gafade.wearable.device.export import c_sources, write_c
 from gafade.wearable.features.kernels.basic import VIEWS
@@ -123,3 +124,15 @@ def test_every_real_umafall_recording(umafall, umafall_run, tmp_path):
 def test_every_real_sisfall_recording(sisfall, tmp_path):
     training = replace(sisfall, recordings=sisfall.recordings[::5])
     assert_same_alarms(detector_of(training, [*FEATURES[:4], "waist.impact.y_mean"]), sisfall, tmp_path)
+
+
+@pytest.mark.parametrize("threshold", [0.02, 0.97])
+def test_the_decision_threshold_reaches_the_file_and_the_c(simulated, tmp_path, threshold):
+    usual = detector_of(simulated, ["waist.event.crash_still", "waist.impact.max"])
+    Detector(usual.placements, usual.rate_hz, usual.trigger, usual.features, usual.model, threshold).save(
+        tmp_path / "d.json"
+    )
+    detector = Detector.load(tmp_path / "d.json")
+    samples = np.concatenate([recording.samples(detector.placements) for recording in simulated.recordings])
+    alarms = [alarm.sample for alarm in detector.push(samples)]
+    assert Native(detector, tmp_path).alarms(samples) == alarms != [alarm.sample for alarm in usual.push(samples)]

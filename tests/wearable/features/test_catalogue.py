@@ -8,6 +8,7 @@ from support import QUICK
 
 import gafade
 from gafade.wearable.features import custom
+from gafade.wearable.features.extract import Extractor
 from gafade.wearable.features.glossary import meaning
 from gafade.wearable.features.kernels import wavelets
 from gafade.wearable.features.published import gait_of
@@ -166,3 +167,9 @@ def test_a_feature_of_ones_own_is_computed_priced_and_needed_to_load(simulated, 
     with pytest.raises(gafade.InputError, match="already"):
         gafade.register_feature(lambda xyz, rate_hz: 0, "mean")
     assert gafade.select(simulated, cost="host", outer="none", **QUICK).summary["all_features"]["features"] == 2 * 86
+
+
+def test_crash_still_is_crash_impact_over_the_movement_afterwards():
+    extractor = Extractor(["p.event.crash_still", "p.event.crash_impact", "p.post.spread"], Trigger().stages(20))
+    still, crash, spread = extractor({"p": np.random.default_rng(0).normal(1, 1, (5, 3, 60)).astype(np.float32)}).T
+    np.testing.assert_allclose(still, crash / (spread + 0.5), rtol=1e-5)

@@ -1,0 +1,189 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from support import QUICK, long_frame, prepared_of
+
+import gafade
+from gafade.selection.cut import fitted_cut
+from gafade.selection.problem import Units
+from gafade.wearable.data.model import Dataset, Recording
+from gafade.wearable.data.sets import files
+from gafade.wearable.data.tables import decoding
+from gafade.wearable.segmentation import find_events
+
+
+@pytest.fixture(scope="module")
+def lab():
+    return replace(gafade.simulate(6, ["waist"], repeats=1, rate_hz=25), source="lab")
+
+
+@pytest.fixture(scope="module")
+def home():
+    """Four other people's daily activities, joined into one unlabelled recording each."""
+    data = gafade.simulate(4, ["waist"], repeats=4, rate_hz=25, seed=7)
+    own = [
+        [each.signals["waist"] for each in data.recordings if each.subject == name and not each.falls]
+        for name in data.subjects
+    ]
+    return Dataset(
+        tuple(Recording("day", f"home{at}", 25.0, {"back": np.concatenate(xyz)}) for at, xyz in enumerate(own)),
+        25.0,
+        "home",
+    )
+
+
+@pytest.fixture(scope="module")
+def run(lab, home):
+    return gafade.select(lab, daily=home, rename={"back": "waist"}, outer=3, **QUICK)
+
+
+def by_hand(run, point, fold):
+    """scikit-learn's logits for a fold's held-out events, and their units."""
+    rows, units = run.problem.tables[0], run.problem.units
+    is_test, values = np.isin(rows.unit, fold.tested), rows.values[:, list(point.mask)]
+    model = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-10, max_iter=2000))
+    model.fit(values[rows.trains & ~is_test], units.label[rows.unit[rows.trains & ~is_test]])
+    return model.decision_function(values[is_test]), rows.unit[is_test]
+
+
+def test_every_alarm_in_held_out_daily_life_is_counted(run, home):
+    alarms, is_home = 0, run.problem.units.is_daily_life
+    for point, fold in zip(run.fold_choices(run.rule)[0], run.folds(), strict=True):
+        logits, unit = by_hand(run, point, fold)
+        alarms += int((logits[is_home[unit]] > 0).sum())
+    life = run.summary["held_out"]["daily_life"]
+    assert (life["alarms"], life["subjects"], life["hours"]) == (alarms, 4, pytest.approx(home.hours))
+    assert run.summary["held_out"]["fp"] >= alarms > 0
+    exact = stats.chi2.ppf([0.025, 0.975], [2 * alarms, 2 * alarms + 2]) / 2
+    assert life["interval"] == pytest.approx(24 * exact / home.hours)
+    assert "false alarms per 24 hours (95% interval" in str(run)
+
+
+def test_every_event_of_daily_life_trains_as_a_negative(run, home):
+    rows, units = run.problem.tables[0], run.problem.units
+    events = sum(len(find_events(each.signals["back"], run.settings.trigger, 25)) for each in home.recordings)
+    own = units.is_daily_life[rows.unit]
+    assert (own.sum(), rows.trains[own].all(), units.label[rows.unit[own]].any()) == (events, True, False)
+
+
+@pytest.mark.parametrize("form", ["frame", "large file", "many files", "manifest"])
+def test_daily_life_in_files_gives_the_same_events(lab, home, tmp_path, monkeypatch, form):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 2**16 if form == "large file" else 2**22)
+    monkeypatch.setattr(files, "BATCH_BYTES", 2**16)
+    table = long_frame(home).drop(columns="label")
+    for subject, own in [("all", table)] if form == "large file" else table.groupby("subject"):
+        own.to_csv(tmp_path / f"{subject}.csv", index=False)
+    if form == "manifest":
+        (tmp_path / "manifest.csv").write_text(
+            "file,subject,placement\n" + "".join(f"home{n}.csv,home{n},back\n" for n in range(4))
+        )
+    found, expected = (
+        prepared_of(lab, daily=each, rename={"back": "waist"}).nested.problem
+        for each in (table if form == "frame" else tmp_path, home)
+    )
+    np.testing.assert_allclose(found.tables[0].values, expected.tables[0].values, atol=1e-4)
+    assert (found.units.group_names, found.units.hours.tolist()) == (
+        expected.units.group_names,
+        expected.units.hours.tolist(),
+    )
+
+
+def test_a_person_in_both_kinds_of_data_is_in_one_fold(lab, home):
+    same = replace(home, recordings=(replace(home.recordings[0], subject="SIM01"),))
+    nested = prepared_of(lab, daily=same, rename={"back": "waist"}).nested
+    assert (nested.outer_fold.max(), nested.outer_fold[-1]) == (6, nested.outer_fold[0])
+
+
+def test_the_slowest_data_sets_the_rate(lab, home):
+    slow = gafade.load(home, rate_hz=20, rename={"back": "waist"})
+    assert prepared_of(lab, daily=slow).data["rate_hz"] == 20
+
+
+def test_daily_life_with_a_fall_or_another_placement_is_refused(lab, home, tmp_path):
+    long_frame(lab).to_csv(tmp_path / "falls.csv", index=False)
+    for daily in (lab, tmp_path / "falls.csv"):
+        with pytest.raises(gafade.InputError, match="daily life must hold none"):
+            gafade.select(lab, daily=daily, **QUICK)
+    with pytest.raises(gafade.InputError, match=r"home has back.*`rename"):
+        gafade.select(lab, daily=home, **QUICK)
+
+
+def test_options_for_the_labelled_files_do_not_misread_daily_life(lab, home, tmp_path):
+    counts = long_frame(lab)
+    counts[list("xyz")] *= 256
+    long_frame(home).assign(placement="waist").to_csv(tmp_path / "home.csv", index=False)
+    found = prepared_of(counts, daily=tmp_path / "home.csv", counts_per_g=256).data["daily"]["events"]
+    assert found == prepared_of(lab, daily=home, rename={"back": "waist"}).data["daily"]["events"]
+
+
+def test_the_cut_by_hand():
+    units = Units(np.arange(5), np.array([1, 1, 1, 0, 0], bool), np.array([0, 0, 0, 0, 1], bool), ("a",) * 5)
+    unit, limited = np.array([0, 1, 2, 3, 4, 4, 4]), units.counts_each
+    logits = np.array([6.0, 3, -1, -5, 4, 2, -2])
+    assert [fitted_cut(logits, unit, units, limited, allowed) for allowed in (0, 1, 2)] == [5, 2.5, -1.5]
+    logits[3] = -0.5  # Finding the last fall now costs a false alarm, and still raises F.
+    assert fitted_cut(logits, unit, units, limited, 2) == -1.5
+    assert fitted_cut(np.array([6.0, 3, -9, -5, -4, -3, -2]), unit, units, limited, 9) == 0
+
+
+def test_a_limit_raises_the_threshold_in_every_fold_and_in_the_detector(run, home):
+    strict = run.choose(max_false_alarms=1)
+    before, after = (each.summary["held_out"] for each in (run, strict))
+    assert after["daily_life"]["alarms"] < before["daily_life"]["alarms"]
+    assert after["recall"] <= before["recall"]
+    assert strict.detector.decision_threshold > 0.5 == run.detector.decision_threshold
+    assert strict.detector.features == run.detector.features
+    assert any("too few to show at most 1 " in each and "89 hours" in each for each in strict.summary["warnings"])
+    assert strict.choose(0).max_false_alarms == 1
+    assert strict.choose(max_false_alarms=np.inf).summary["held_out"] == before
+    alarms = 0
+    for point, fold in zip(strict.fold_choices(run.rule)[0], run.folds(), strict=True):
+        logits, unit = by_hand(run, point, fold)
+        alarms += (
+            logits[run.problem.units.is_daily_life[unit]] > strict.thresholds.cut(point.mask, fold.tested, 1)
+        ).sum()
+    assert after["daily_life"]["alarms"] == alarms
+
+
+def test_a_fold_s_threshold_owes_nothing_to_its_held_out_subjects(run):
+    fold, rows = run.folds()[0], run.problem.tables[0]
+    values = np.where(np.isin(rows.unit, fold.tested)[:, None], 3 * rows.values, rows.values)
+    other = replace(run, problem=replace(run.problem, tables=(replace(rows, values=values),)))
+    cuts = [each.thresholds.cut(fold.front[-1].mask, fold.tested, 1) for each in (run, other)]
+    assert cuts[0] == cuts[1] != 0
+
+
+def test_choosing_a_limit_later_is_the_same_as_giving_it_at_once(cli, run, lab, home, tmp_path):
+    run.save(tmp_path)
+    assert cli("choose", tmp_path, "--max-false-alarms", 2)[0] == 0
+    at_once = gafade.select(lab, daily=home, rename={"back": "waist"}, outer=3, max_false_alarms=2, **QUICK)
+    stored = gafade.load_run(tmp_path)
+    for key in ("held_out", "stress_tests", "warnings"):
+        assert stored.summary[key] == json.loads(json.dumps(at_once.summary[key]))
+    assert stored.detector.decision_threshold == pytest.approx(at_once.detector.decision_threshold)
+    assert "--daily home" in (page := (tmp_path / "report.html").read_text())
+    assert "--max-false-alarms 2" in page
+
+
+@pytest.mark.parametrize("options", [{"max_false_alarms": -1}, {"max_false_alarms": 1, "classifier": "cart"}])
+def test_a_limit_that_cannot_work_is_refused(lab, options):
+    with pytest.raises(gafade.InputError, match="`max_false_alarms`"):
+        gafade.select(lab, **options, **QUICK)
+
+
+def test_the_picture_s_curve_passes_through_the_run_s_own_point(run):
+    from gafade.report.alarms import trade_off
+
+    curve = trade_off(run)
+    assert (
+        curve.recall[curve.alarms <= curve.own[0]].max()
+        >= curve.own[1]
+        >= curve.recall[curve.alarms < curve.own[0]].max()
+    )
+    assert "daily life" in gafade.plot_false_alarms(run).get_xlabel()
