@@ -38,7 +38,7 @@ def compare_selectors(found: NestedFronts, rule: Rule) -> list[dict[str, Any]]:
             "features": fmean(len(point.mask) for point in chosen),
             "seconds": round(fmean(fold.seconds for fold in found.folds(name)), 4),
             "hypervolume": held_out_hypervolume(found, name),
-            "stability": stability([point.mask for point in chosen], len(problem.features)),
+            "stability": stability([tuple(problem.in_table(point.mask)) for point in chosen], problem.width),
             "features_picked": dict(Counter(f for point in chosen for f in problem.names_of(point.mask)).most_common()),
             "placements_picked": dict(Counter(s for point in chosen for s in problem.sensors_of(point.mask))),
         }

@@ -2,17 +2,21 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
 
+from gafade.errors import InputError
 from gafade.selection.encoding import Encoded
 from gafade.selection.folds import Folding, unit_folds
 from gafade.selection.genetic.search import Search
 from gafade.selection.guide import View
 from gafade.selection.judge import Judge
+from gafade.selection.price import VariedPrice
 from gafade.selection.problem import Problem
+from gafade.selection.race import Race
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer
 from gafade.selection.sizing import loss_to_all
@@ -23,7 +27,8 @@ from gafade.selection.space import Space
 class NestedSearch:
     """A search on all groups, and the same search on each `outer` fold without that fold's groups.
 
-    Each search scores its masks over `inner` folds of the groups that it sees.
+    Each search scores its masks over `inner` folds of the groups that it sees. `tiers` are those of `Race`, for a
+    problem with variants.
     """
 
     problem: Problem
@@ -33,6 +38,21 @@ class NestedSearch:
     outer: Folding
     inner: Folding
     seed: int
+    tiers: tuple[float, ...] = ()
+
+    def variant(self, number: int) -> "NestedSearch":
+        """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
+        price, problem = self.space.price, self.problem.variant(number)
+        own = price.prices[number] if isinstance(price, VariedPrice) else price
+        return replace(self, problem=problem, space=replace(self.space, sensor_of=problem.sensor_of, price=own))
+
+    def race(self, fold: int) -> Race:
+        """The judges of a fold's variants, but for those that cost too much throughout."""
+        judges = {}
+        for number in range(self.problem.variants):
+            with suppress(InputError):
+                judges[number] = self.variant(number).judge(fold)
+        return Race(judges, self.tiers, self.problem.width)
 
     @cached_property
     def outer_fold(self) -> np.ndarray:
@@ -74,7 +94,7 @@ class NestedSearch:
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""
         problem, units = self.problem, self.problem.units
-        digest = hashlib.sha256(repr((problem.features, problem.sensor_of, self.space.price.step_costs)).encode())
+        digest = hashlib.sha256(repr((problem.features, problem.sensor_of, self.space.price.terms)).encode())
         arrays = [array for table in problem.tables for array in (table.values, table.unit, table.trains)]
         for array in (units.group, units.label, *arrays, np.flatnonzero(units.counts_each)):
             digest.update(np.ascontiguousarray(array).tobytes())

@@ -26,3 +26,24 @@ class Price:
     def of_all(self) -> float:
         """The cost of every column together."""
         return self(range(len(self.needs)))
+
+    @property
+    def terms(self) -> tuple[float, ...]:
+        """Every number that a price depends on."""
+        return self.step_costs
+
+
+@dataclass(frozen=True)
+class VariedPrice(Price):
+    """The prices of a problem's variants, whose columns are numbered on from one variant to the next."""
+
+    prices: tuple[Price, ...]
+
+    def __call__(self, mask: Iterable[int]) -> float:
+        columns, width = list(mask), len(self.prices[0].needs)
+        return self.prices[columns[0] // width]([column % width for column in columns]) if columns else 0.0
+
+    @property
+    def terms(self) -> tuple[float, ...]:
+        """Every number that a price depends on."""
+        return tuple(term for price in self.prices for term in price.terms)

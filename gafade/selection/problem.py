@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from gafade.selection.encoding import Encoded
+from gafade.selection.space import paid_sensors
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,10 @@ class Problem(Generic[AnyUnits]):
     which sensor leads, there is a table for each, and a mask is scored on that of its first sensor. `penalties` is how
     many errors each column must remove to be worth having, where some deserve less trust than others. Each must also
     raise the score by `least_gain`, which unlike a number of errors still matters in a large problem.
+    `companions` gives for each sensor the one that must be paid for too when it leads.
+
+    A problem may have several `variants`: the same features and units, with other rows. Their columns and their tables
+    follow one another, and a mask lies within one variant. A table has only its own variant's columns.
     """
 
     features: tuple[str, ...]
@@ -93,6 +98,8 @@ class Problem(Generic[AnyUnits]):
     units: AnyUnits
     penalties: tuple[float, ...] = ()
     least_gain: float = 0.0
+    companions: tuple[int, ...] = ()
+    variants: int = 1
 
     @staticmethod
     def of_rows(values: np.ndarray, label: np.ndarray, group: np.ndarray) -> "Problem[Units]":
@@ -112,7 +119,39 @@ class Problem(Generic[AnyUnits]):
 
     def table_of(self, mask: Sequence[int]) -> int:
         """The number of the table that a mask is scored on."""
-        return min([self.sensor_of[column] for column in mask]) if len(self.tables) > 1 else 0
+        each = len(self.tables) // self.variants
+        return self.variant_of(mask) * each + (min([self.sensor_of[column] for column in mask]) if each > 1 else 0)
+
+    @property
+    def width(self) -> int:
+        """The number of features in one variant."""
+        return len(self.features) // self.variants
+
+    def variant_of(self, mask: Sequence[int]) -> int:
+        """The number of a mask's variant."""
+        return mask[0] // self.width
+
+    def in_table(self, mask: Sequence[int]) -> Sequence[int]:
+        """A mask's columns as its table numbers them."""
+        return mask if self.variants == 1 else [column % self.width for column in mask]
+
+    @classmethod
+    def of_variants(cls, problems: Sequence[Self]) -> Self:
+        """One problem of several that have the same features. It takes the units of the first."""
+        first, count = problems[0], len(problems)
+        repeated: dict[str, Any] = {
+            name: getattr(first, name) * count for name in ("features", "sensor_of", "penalties")
+        }
+        tables = tuple(table for problem in problems for table in problem.tables)
+        return replace(first, tables=tables, variants=count, **repeated)
+
+    def variant(self, number: int) -> Self:
+        """One variant as a problem of its own."""
+        own: dict[str, Any] = {
+            name: getattr(self, name)[: self.width] for name in ("features", "sensor_of", "penalties")
+        }
+        each = len(self.tables) // self.variants
+        return replace(self, tables=self.tables[number * each : (number + 1) * each], variants=1, **own)
 
     def names_of(self, mask: Sequence[int]) -> list[str]:
         """A mask's features."""
@@ -120,7 +159,8 @@ class Problem(Generic[AnyUnits]):
 
     def sensors_of(self, mask: Sequence[int]) -> tuple[str, ...]:
         """The sensors that a mask pays for, in the problem's order."""
-        return tuple(self.sensors[sensor] for sensor in sorted({self.sensor_of[column] for column in mask}))
+        used = {self.sensor_of[column] for column in mask}
+        return tuple(self.sensors[sensor] for sensor in sorted(paid_sensors(used, self.companions)))
 
     def take(self, keep: np.ndarray) -> Self:
         """The same problem with only the units marked in a boolean array."""
@@ -139,10 +179,10 @@ class Problem(Generic[AnyUnits]):
         )
 
     def only(self, columns: Sequence[int], table: int) -> Self:
-        """The same for one of the tables."""
-        return replace(self, tables=(self.tables[table],)).with_columns(columns)
+        """The same for one of the tables, which must be of the columns' variant."""
+        return replace(self.variant(0), tables=(self.tables[table],)).with_columns(self.in_table(columns))
 
     def training_rows(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The values and labels that a classifier for this mask learns from, neither encoded nor imputed."""
         table = self.tables[self.table_of(mask)]
-        return table.values[:, list(mask)][table.trains], self.units.label[table.unit[table.trains]]
+        return table.values[:, list(self.in_table(mask))][table.trains], self.units.label[table.unit[table.trains]]

@@ -13,6 +13,11 @@ from gafade.selection.price import Price
 Mask = tuple[int, ...]
 
 
+def paid_sensors(used: set[int], companions: Sequence[int]) -> set[int]:
+    """The sensors that a mask uses, and the companion that the first of them needs."""
+    return used | {companions[min(used)]} if companions and used else used
+
+
 @dataclass(frozen=True)
 class Space:
     """Columns with a sensor each, their price, and the limits. A mask is a sorted tuple of columns."""
@@ -23,6 +28,7 @@ class Space:
     max_cost: float | None = None
     required: Mask = ()
     max_features: int | None = None
+    companions: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if self.max_sensors is not None and self.max_sensors < 1:
@@ -70,7 +76,7 @@ class Space:
 
     def sensors(self, mask: Iterable[int]) -> int:
         """How many sensors a mask needs."""
-        return len({self.sensor_of[column] for column in mask})
+        return len(paid_sensors({self.sensor_of[column] for column in mask}, self.companions))
 
     def allows(self, mask: Sequence[int]) -> bool:
         """Whether a mask is within the limits."""

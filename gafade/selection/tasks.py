@@ -1,9 +1,10 @@
 """One selector on one fold: a piece of work that any process on any machine can do, a slice at a time."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,15 @@ from threadpoolctl import threadpool_limits
 
 from gafade.selection.baselines import BASELINES, Training
 from gafade.selection.choice import best_on_sensors
-from gafade.selection.front import Point, Score, fronts_by_sensors, improvements
+from gafade.selection.front import Point, Score, fronts_by_sensors, improvements, pareto_front
 from gafade.selection.genetic.search import Search
 from gafade.selection.guide import LARGEST
 from gafade.selection.judge import Judge
 from gafade.selection.nested import NestedSearch
+from gafade.selection.race import Race
 from gafade.selection.scorers.pooled import held_out_scorer
 from gafade.selection.space import Mask
-from gafade.selection.verdict import fitness_verdict
+from gafade.selection.verdict import Verdict, fitness_verdict
 
 OURS, THESIS = "gafade", "gafade-thesis"
 SELECTORS = (OURS, THESIS, *BASELINES)
@@ -80,7 +82,7 @@ def advance(nested: NestedSearch, task: Task, before: FoldSearch, seconds: float
     known = {point.mask: Score(point.score, point.soft, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
-        started, judge = time.perf_counter(), nested.judge(task.fold)
+        started, judge = time.perf_counter(), _judge_of(nested, task)
         try:
             for point in _points(nested, task, judge, known):
                 points.append(point)
@@ -99,19 +101,23 @@ def advance(nested: NestedSearch, task: Task, before: FoldSearch, seconds: float
 
 
 def point_of_all_features(nested: NestedSearch) -> Point:
-    """The search score, cost and sensors of every column together."""
-    every = tuple(range(len(nested.problem.features)))
+    """The search score, cost and sensors of every column together, in the first variant."""
+    every = tuple(range(nested.problem.width))
     with threadpool_limits(1):
         return Point.of(every, nested.scorer(nested.problem)(every), nested.space)
 
 
 def stand_ins(nested: NestedSearch, task: Task, found: FoldSearch, rows: list[Point]) -> tuple[Task, FoldSearch]:
     """Find and test the mask that stands for each row of the main front in a fold, and drop the rest of the reserve."""
-    judge, picks, sensor_of = nested.judge(task.fold), [], nested.space.sensor_of
+    judge, picks, sensor_of = _judge_of(nested, task), [], nested.space.sensor_of
     with threadpool_limits(1):
         for row in rows:
-            sensors = sorted({sensor_of[column] for column in row.mask})
-            made = judge.point_on(sensors, row.cost)
+            sensors = list(map(nested.problem.sensors.index, nested.problem.sensors_of(row.mask)))
+            if isinstance(judge, Race):
+                made = judge.judges[variant := judge.variant_of(row)].point_on(sensors, row.cost)
+                made = made and judge.moved(made, variant)
+            else:
+                made = judge.point_on(sensors, row.cost)
             offered = [*found.front, *found.reserve, *([made] if made else [])]
             picks.append(best_on_sensors(offered, sensors, row.cost, sensor_of))
         on_front = {point.mask for point in found.front}
@@ -120,8 +126,27 @@ def stand_ins(nested: NestedSearch, task: Task, found: FoldSearch, rows: list[Po
     return task, replace(found, reserve=reserve, outputs=outputs)
 
 
-def _points(nested: NestedSearch, task: Task, judge: Judge, known: dict[Mask, Score]) -> Iterator[Point]:
-    space, seed = nested.space, nested.seed * 100_003 + task.fold
+def _judge_of(nested: NestedSearch, task: Task) -> Judge | Race:
+    return nested.race(task.fold) if nested.problem.variants > 1 else nested.judge(task.fold)
+
+
+def _raced_points(nested: NestedSearch, task: Task, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
+    """A baseline has no budget to share out, so it runs whole on the first variant of each tier."""
+
+    def start(variant: int, own: Mapping[Mask, Score]) -> Iterator[Point]:
+        return _points(nested, task, race.judges[variant], own)
+
+    if task.selector not in BASELINES:
+        search = _search_of(nested, task)
+        return race.points(start, search.budget, known, search.preset.is_guided)
+    firsts = {race.tiers[variant]: variant for variant in reversed(list(race.judges))}
+    return chain.from_iterable(race.started(start, variant, known) for variant in firsts.values())
+
+
+def _points(nested: NestedSearch, task: Task, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
+    if isinstance(judge, Race):
+        return _raced_points(nested, task, judge, known)
+    space, seed = judge.space, nested.seed * 100_003 + task.fold
     if task.selector not in BASELINES:
         return _search_of(nested, task).points(judge, seed, known)
 
@@ -144,10 +169,14 @@ def _search_of(nested: NestedSearch, task: Task) -> Search:
 
 
 def _concluded(
-    nested: NestedSearch, task: Task, judge: Judge, points: list[Point], seconds: float, done: bool
+    nested: NestedSearch, task: Task, judge: Judge | Race, points: list[Point], seconds: float, done: bool
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
-    if task.selector in BASELINES:  # Its row must show a mask of its own.
+    is_baseline = task.selector in BASELINES  # Its row must show a mask of its own, so it is never widened.
+    if isinstance(judge, Race):
+        is_guided = is_baseline or _search_of(nested, task).preset.is_guided
+        verdict = judge.verdict(points, not is_baseline) if is_guided else Verdict(pareto_front(points), None, points)
+    elif is_baseline:
         verdict = fitness_verdict(judge, points, may_widen=False)
     else:
         verdict = _search_of(nested, task).verdict(judge, points)

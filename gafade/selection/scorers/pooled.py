@@ -93,7 +93,7 @@ class PooledScorer:
         if (number := self._problem.table_of(mask)) not in self._encoded:
             self._encoded[number] = self._problem.tables[number].encoded()
         encoded = self._encoded[number]
-        columns = encoded.columns(mask)
+        columns = encoded.columns(self._problem.in_table(mask))
         return number, columns, not encoded.incomplete.isdisjoint(columns)
 
     def _logits(self, mask: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
