@@ -29,8 +29,9 @@ class Instrument:
 
 
 ACCELEROMETER = Instrument("accelerometer", ("x", "y", "z"), "g")
+GYROSCOPE = Instrument("gyroscope", ("x", "y", "z"), "rad/s")
 # To add an instrument, list it here, and give it feature families in `features.catalogue.FAMILIES`.
-INSTRUMENTS = [ACCELEROMETER]
+INSTRUMENTS = [ACCELEROMETER, GYROSCOPE]
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,17 @@ def instrument_of(name: str) -> Instrument:
 def trigger_of(name: str) -> str:
     """The sensor that triggers when this one comes first: the accelerometer at the same placement."""
     return Sensor(Sensor.named(name).placement, ACCELEROMETER).name
+
+
+def gyroscope_of(name: str) -> str:
+    """The gyroscope at a sensor's placement."""
+    return Sensor(Sensor.named(name).placement, GYROSCOPE).name
+
+
+def sole_placement(names: Iterable[str]) -> str | None:
+    """The placement of some sensors, if they all have the same."""
+    placements = {Sensor.named(name).placement for name in names}
+    return placements.pop() if len(placements) == 1 else None
 
 
 def with_trigger(names: Sequence[str]) -> tuple[str, ...]:

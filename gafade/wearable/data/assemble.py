@@ -1,7 +1,7 @@
 """From what a reader found to a checked dataset on one clock."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,11 +10,12 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.wearable.data import clock
 from gafade.wearable.data.cleaner import Cleaner
+from gafade.wearable.data.guessing.gyroscopes import NAME_THE_AXES
 from gafade.wearable.data.guessing.labels import fall_in_daily_life, note_unused
 from gafade.wearable.data.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
-from gafade.wearable.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream
+from gafade.wearable.data.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream, placement_for
 from gafade.wearable.data.stamps import RateMeter
-from gafade.wearable.sensors import instrument_of
+from gafade.wearable.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
 
 MAX_SAMPLES = 1_000_000_000
 Either = TypeVar("Either", Recording, RawRecording)
@@ -108,16 +109,34 @@ def renamed(by_placement: Mapping[str, Any], options: ReadOptions) -> dict[str, 
     return found
 
 
+def require_gyroscope(present: Collection[str], options: ReadOptions, source: str) -> None:
+    """Refuse data that lacks the gyroscopes that were asked for."""
+    named = [name for name in options.placements if instrument_of(name) == GYROSCOPE]
+    found = [name for name in options.sensors_among(present) or present if instrument_of(name) == GYROSCOPE]
+    if options.reads_gyroscope and not (found and set(named) <= set(present)):
+        lacking = [name for name in named if name not in present] or options.placements
+        at = f" at {listing(map(trigger_of, lacking))}" if lacking else ""
+        raise InputError(
+            f"{source}: has no gyroscope{at}. In a table, name its columns gyro_x and so on, or give {NAME_THE_AXES}."
+        )
+
+
 def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
     options = reading.options
     raws = select_subjects(list(found), options, source)
     if options.rename:
         raws = [replace(raw, streams=renamed(raw.streams, options)) for raw in raws]
-    if options.sole_placement and all(list(raw.streams) == [UNNAMED] for raw in raws):
-        raws = [replace(raw, streams={options.sole_placement: raw.streams[UNNAMED]}) for raw in raws]
-    if not options.placements or not raws:
-        return raws
+    if options.sole_placement and all(set(map(trigger_of, raw.streams)) == {UNNAMED} for raw in raws):
+        sole = [options.sole_placement]
+        raws = [
+            replace(raw, streams={placement_for(name, sole): own for name, own in raw.streams.items()}) for raw in raws
+        ]
     present = {name for raw in raws for name in raw.streams}
+    wanted = options.sensors_among(present)
+    if raws and set(options.placements) <= {*present, *map(gyroscope_of, present)}:
+        require_gyroscope(present, options, source)
+    if not wanted or not raws:
+        return raws
     if unknown := [name for name in options.placements if name not in present]:
         raise InputError(
             f"{source}: has no placement {listing(unknown)}. It has {listing(by_priority([*present]))}. "
@@ -125,7 +144,7 @@ def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> lis
         )
     kept = []
     for raw in raws:
-        if streams := {name: stream for name, stream in raw.streams.items() if name in options.placements}:
+        if streams := {name: stream for name, stream in raw.streams.items() if name in wanted}:
             kept.append(replace(raw, streams=streams))
         else:
             missing = ", ".join(options.placements)
@@ -158,17 +177,21 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
     duration_s = max(stream.time_s[-1] - origins[name] for name, stream in streams.items())
     streams = {name: clock.from_origin(stream, origins[name]) for name, stream in streams.items()}
     runs = clock.tick_runs([stream.time_s for stream in streams.values()], rate_hz)
-    signals = {}
+    signals, unfiltered = {}, {}
     for name, cleaner in cleaners.items():
         findings = cleaner.findings(origins[name], duration_s)
         reading.faults += [Fault(kind, raw.name, name, detail) for kind, detail in findings]
         signals[name] = np.concatenate([clock.resample(streams[name], cleaner.rate_hz, *run, rate_hz) for run in runs])
+        if clock.resampling(cleaner.rate_hz, rate_hz) == "filter":
+            unfiltered[name] = np.concatenate(
+                [clock.decimated(streams[name], cleaner.rate_hz, *run, rate_hz) for run in runs]
+            )
     ticks = np.concatenate([np.arange(*run) for run in runs])
     cuts = np.flatnonzero(np.diff(ticks) > 1) + 1
     skips = tuple((int(at), float(ticks[at] - ticks[at - 1] - 1) / rate_hz) for at in cuts)
     activities = _activities(raw, ticks / rate_hz, min(origins.values()))
     as_recorded = {name: AsRecorded(rates[name], *cleaner.quality.range_g) for name, cleaner in cleaners.items()}
-    return Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded)
+    return Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded, unfiltered=unfiltered)
 
 
 def _cleaner(sensor: str, stream: Stream, whole_rate_hz: float, rate_hz: float, options: ReadOptions) -> Cleaner:

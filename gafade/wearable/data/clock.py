@@ -15,6 +15,7 @@ SILENCE_S = 30.0
 MAX_STEP_BACK_S = 1.0
 SAME_RATE = 1.1
 FILTER_TICKS = 4
+CUTOFF_SHARE = 0.4  # Of the lower rate.
 _STEADY_SHARE = 0.9
 _ONE_RATE = 1.035  # Tells 100 Hz from 104 Hz.
 
@@ -154,11 +155,16 @@ def resample(stream: Stream, source_rate_hz: float, first: int, stop: int, rate_
     return filtered[2 * FILTER_TICKS :][: stop - first].astype(np.float32)
 
 
+def decimated(stream: Stream, source_rate_hz: float, first: int, stop: int, rate_hz: float) -> np.ndarray:
+    """The nearest sample at each tick, as a device would give it that has no filter."""
+    return _read_at(stream, np.arange(first, stop) / rate_hz, source_rate_hz, True).astype(np.float32)
+
+
 @lru_cache
 def _low_pass(factor: int) -> np.ndarray:
     from scipy.signal import firwin
 
-    return firwin(2 * FILTER_TICKS * factor + 1, 0.8 / factor)
+    return firwin(2 * FILTER_TICKS * factor + 1, 2 * CUTOFF_SHARE / factor)
 
 
 def _read_at(stream: Stream, at_s: np.ndarray, source_rate_hz: float, nearest: bool) -> np.ndarray:

@@ -8,18 +8,19 @@ from functools import partial
 from typing import Any
 
 from gafade.errors import InputError, require_choice
-from gafade.wearable.data import clock
 from gafade.wearable.data.assemble import assemble, renamed, select_subjects
 from gafade.wearable.data.cautions import with_warnings
 from gafade.wearable.data.formats import cogent, fallalld, folder, manifest, sisfall, umafall
 from gafade.wearable.data.formats.grid import matching
-from gafade.wearable.data.model import Activity, Dataset, Recording
-from gafade.wearable.data.raw import RawRecording, Reading, ReadOptions, Stream
+from gafade.wearable.data.model import Dataset
+from gafade.wearable.data.raw import RawRecording, Reading, ReadOptions
+from gafade.wearable.data.resampled import at_rate
 from gafade.wearable.data.sets.entry import Entry
 from gafade.wearable.data.sets.files import Content, fill, read_files
 from gafade.wearable.data.sets.recordings import recordings_of
 from gafade.wearable.data.source import Source
 from gafade.wearable.data.tables.read import frame_table
+from gafade.wearable.sensors import GYROSCOPE, instrument_of
 
 Recognise = Callable[[Source, Reading], object]
 Read = Callable[[Source, Reading], Iterable[RawRecording]]
@@ -93,38 +94,27 @@ def _read(data: Any, reading: Reading) -> Dataset:
 
 def _narrowed(dataset: Dataset, options: ReadOptions) -> Dataset:
     """A loaded dataset with fewer subjects or placements, or at another rate."""
-    if replace(options, placements=(), subjects=None, rate_hz=None, labelled=True, rename={}) != ReadOptions():
+    if (
+        replace(options, placements=(), subjects=None, rate_hz=None, labelled=True, rename={}, gyroscope=False)
+        != ReadOptions()
+    ):
         raise InputError(f"{dataset.source}: is already loaded. Give the options for reading its files to gafade.load.")
     dataset = replace(dataset, recordings=tuple(select_subjects(dataset.recordings, options, dataset.source)))
     if options.rename:
         recordings = tuple(
-            replace(each, signals=renamed(each.signals, options), as_recorded=renamed(each.as_recorded, options))
+            replace(
+                each,
+                signals=renamed(each.signals, options),
+                as_recorded=renamed(each.as_recorded, options),
+                unfiltered=renamed(each.unfiltered, options),
+            )
             for each in dataset.recordings
         )
         dataset = replace(dataset, recordings=recordings, source_rates_hz=renamed(dataset.source_rates_hz, options))
+    if options.gyroscope and not any(instrument_of(name) == GYROSCOPE for name in dataset.placements):
+        raise InputError(f"{dataset.source}: has no gyroscope. Give `gyroscope=True` when you load it.")
     if options.placements:
-        dataset = dataset.with_all(options.placements)
+        dataset = dataset.with_all(options.sensors_among(dataset.placements))
     if options.rate_hz in (None, dataset.rate_hz):
         return dataset
-    rate_hz = float(options.rate_hz or 0)
-    return replace(dataset, recordings=tuple(_at_rate(each, rate_hz) for each in dataset.recordings), rate_hz=rate_hz)
-
-
-def _at_rate(recording: Recording, rate_hz: float) -> Recording:
-    stop = clock.last_tick((len(recording) - 1) / recording.rate_hz, rate_hz) + 1
-
-    def moved(sample: int) -> int:
-        return stop if sample >= len(recording) else min(round(sample * rate_hz / recording.rate_hz), stop)
-
-    signals = {
-        name: clock.resample(Stream.uniform(values, recording.rate_hz), recording.rate_hz, 0, stop, rate_hz)
-        for name, values in recording.signals.items()
-    }
-    activities = tuple(
-        Activity(
-            moved(each.start), moved(each.stop), each.is_fall, each.name, each.fall_sample and moved(each.fall_sample)
-        )
-        for each in recording.activities
-    )
-    skips = tuple((moved(at), seconds) for at, seconds in recording.skips)
-    return replace(recording, rate_hz=rate_hz, signals=signals, activities=activities, skips=skips)
+    return at_rate(dataset, float(options.rate_hz or 0))

@@ -64,6 +64,8 @@ class Recording:
     skips: tuple[tuple[int, float], ...] = ()
     as_recorded: Mapping[str, AsRecorded] = field(default_factory=dict)
     set_name: str = ""  # Where several data sets are used together.
+    unfiltered: Mapping[str, np.ndarray] = field(default_factory=dict)  # Of the signals that were low-pass filtered.
+    counted_as: "Recording | None" = None  # The same recording at the rate at which its activities are counted.
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))
@@ -161,7 +163,9 @@ class Dataset:
                 faults.append(Fault("missing placement", recording.name, ", ".join(missing), "recording left out"))
                 left_out[recording.name] = "missing placement", recording.falls > 0 if recording.activities else None
             else:
-                kept.append(replace(recording, signals={name: recording.signals[name] for name in placements}))
+                unfiltered = {name: own for name, own in recording.unfiltered.items() if name in placements}
+                signals = {name: recording.signals[name] for name in placements}
+                kept.append(replace(recording, signals=signals, unfiltered=unfiltered))
         if not kept:
             held = Counter(",".join(by_priority(list(recording.signals))) for recording in self.recordings)
             raise InputError(

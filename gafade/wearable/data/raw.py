@@ -1,6 +1,7 @@
 """What a reader returns: streams on their own clocks, and the options and notes of one reading."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -10,8 +11,17 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from gafade.errors import InputError, listing, require_choice
+from gafade.wearable.data import signals
 from gafade.wearable.data.model import Fault
-from gafade.wearable.sensors import Instrument
+from gafade.wearable.sensors import (
+    GYROSCOPE,
+    Instrument,
+    Sensor,
+    gyroscope_of,
+    instrument_of,
+    sole_placement,
+    trigger_of,
+)
 
 MAX_RATE_HZ = 10_000
 UNNAMED = "sensor"  # The placement of a table that names none.
@@ -107,6 +117,8 @@ class ReadOptions:
     is_daily_life: bool = False
     is_probe: bool = False
     detector_rate_hz: float | None = None
+    gyroscope: bool = False
+    gyroscope_units: str | None = None
 
     def __post_init__(self) -> None:
         for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):
@@ -122,9 +134,32 @@ class ReadOptions:
         if not all(pairs) or not all(pairs.values()):
             raise InputError("`rename` takes an old and a new name, as in `rename={'back': 'waist'}`.")
         object.__setattr__(self, "rename", pairs)
+        rad_s_in(self.gyroscope_units or "rad/s")
+
+    @property
+    def reads_gyroscope(self) -> bool:
+        """Whether gyroscopes are asked for, all of them or by name."""
+        return self.gyroscope or GYROSCOPE in map(instrument_of, self.placements)
+
+    @property
+    def usable(self) -> tuple[str, ...]:
+        """The signals that are read."""
+        return (*signals.USABLE, *[signals.GYROSCOPE] * self.reads_gyroscope)
+
+    def sensors_among(self, present: Collection[str]) -> tuple[str, ...]:
+        """`placements`, and with `gyroscope` those of their gyroscopes that are present."""
+        beside = [name for name in map(gyroscope_of, self.placements) if self.gyroscope and name in present]
+        return tuple(dict.fromkeys([*self.placements, *beside]))
+
+    def may_use(self, gyroscope: str) -> bool:
+        """False for a gyroscope that is certainly not wanted."""
+        name = placement_for(self.new_name(gyroscope, ()), self.placements)
+        return not self.placements or bool({name, gyroscope} & set(self.sensors_among([name, gyroscope])))
 
     def new_name(self, placement: str, present: Collection[str]) -> str:
         """A placement's name after `rename`. It keeps its own where another that is `present` keeps the new one."""
+        if not (sensor := Sensor.named(placement)).instrument.is_accelerometer:
+            return Sensor(self.new_name(trigger_of(placement), present), sensor.instrument).name
         new = self.rename.get(placement, placement)
         return placement if new in present and new not in self.rename else new
 
@@ -156,7 +191,22 @@ def placement_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
 
 def placement_for(name: str, wanted: Sequence[str]) -> str:
     """A stream's placement for a detector. An unnamed sensor serves a detector that needs only one."""
-    return wanted[0] if name == UNNAMED and len(wanted) == 1 else name
+    sensor, sole = Sensor.named(name), sole_placement(wanted)
+    return Sensor(sole, sensor.instrument).name if sole and sensor.placement == UNNAMED else name
+
+
+def rad_s_in(unit: str) -> float:
+    """The size of a unit of angular velocity, in rad/s.
+
+    >>> round(rad_s_in("0.5 deg/s"), 5)
+    0.00873
+    """
+    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?)? *(deg/s|°/s|dps|rad/s)", str(unit).strip().lower())
+    if not match or not float(match[1] or 1):
+        raise InputError(
+            f"`gyroscope_units` takes deg/s or rad/s, or the size of a count, as in '0.07 deg/s'. Not {unit!r}."
+        )
+    return float(match[1] or 1) * (1 if match[2] == "rad/s" else math.pi / 180)
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """Tables of samples: long form, wide form, and one sensor's export."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,11 +12,13 @@ from gafade.wearable.data import clock, signals
 from gafade.wearable.data.guessing.axes import (
     NAME_THE_AXES,
     Accelerometer,
+    NoAcceleration,
     find_accelerometers,
     has_samples,
 )
 from gafade.wearable.data.guessing.columns import check_roles, find_role, instrument_column
 from gafade.wearable.data.guessing.gravity import PER_G, Gravity, lacks_gravity
+from gafade.wearable.data.guessing.gyroscopes import find_gyroscopes, is_same_device
 from gafade.wearable.data.guessing.labels import fall_in_daily_life, is_fall_label, read_names, says_fall
 from gafade.wearable.data.guessing.placements import BODY_PARTS
 from gafade.wearable.data.guessing.times import TimeReader
@@ -28,6 +30,7 @@ from gafade.wearable.data.tables.table import Table
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
 _ROWS_JUDGED, _USUAL_RATE_HZ = 300, 50
+_OF_GYROSCOPE = ("_gyroscope", "_gyro")
 SUMMED = "gravity and the acceleration without it are added"
 
 
@@ -68,7 +71,13 @@ class SampleReader:
         self._reading, self._stem = reading, stem
         self._instrument = instrument_column(table)
         signal = signals.UNSTATED if self._instrument is not None else signal
-        self._accelerometers = find_accelerometers(table, reading, signal)
+        self._gyroscopes = find_gyroscopes(table, reading, signal) if reading.options.reads_gyroscope else {}
+        try:
+            self._accelerometers = find_accelerometers(table, reading, signal)
+        except NoAcceleration:
+            if not self._gyroscopes:
+                raise
+            self._accelerometers = {}
         self.time = TimeReader(table, reading)
         columns = {role: find_role(table, role, reading) for role in roles}
         self.roles = {
@@ -114,19 +123,31 @@ class SampleReader:
             self.column(table, "recording", self._stem),
             *self._sensors(table),
         ]
-        groups = [rows for rows in _groups(columns) if columns[3][1][columns[3][0][rows[0]]] in signals.USABLE]
+        usable = self._reading.options.usable
+        groups = [rows for rows in _groups(columns) if columns[3][1][columns[3][0][rows[0]]] in usable]
         if not groups:
             return []
         time_s = None if self.time.column is None else self.time.seconds(table, max(groups, key=len))
         pieces = []
-        for device, accelerometer in self._accelerometers.items():
-            axes, own_signal, unit = self._axes(table, device, accelerometer)
+        for device, (axes, own_signal, unit) in self._devices(table):
             for rows in groups:
                 subject, name, place, signal = (names[codes[rows[0]]] for codes, names in columns)
+                if self._gyroscopes and signal and not _fits(signal, own_signal):
+                    continue  # The rows of one instrument, and the columns of the other.
                 key = (subject, name, place or device or UNNAMED, signal or own_signal)
-                if piece := self._piece(table, key, rows, axes, time_s, unit):
+                if piece := self._piece(table, key, rows, axes, time_s, unit if _fits(key[3], own_signal) else None):
                     pieces.append(piece)
         return pieces
+
+    def _devices(self, table: Table) -> Iterator[tuple[str, tuple[list[np.ndarray], str, str | None]]]:
+        """Each set of three columns. A gyroscope takes the name of its accelerometer, if the table has that."""
+        for device, accelerometer in self._accelerometers.items():
+            yield device, self._axes(table, device, accelerometer)
+        is_pair = len(self._gyroscopes) == len(self._accelerometers) == 1
+        for device, found in self._gyroscopes.items():
+            fits_any = is_pair and not BODY_PARTS & set(device.split("_"))
+            name = next((each for each in self._accelerometers if fits_any or is_same_device(device, each)), device)
+            yield name, ([table.numbers(column) for column in found.columns], found.signal, found.unit)
 
     def column(self, table: Table, role: str, default: str, blank: bool = False) -> Column:
         """Each row's index into the names that a role has."""
@@ -148,12 +169,16 @@ class SampleReader:
                 signal or (signals.UNSTATED if is_placement and BODY_PARTS & set(rest) else signals.OTHER)
                 for signal, rest in split
             ]
-            kinds = _merged(rows, named)
+            kinds, usable = _merged(rows, named), self._reading.options.usable
             if is_placement:  # "Waist accelerometer" names a placement, and "BMI160 Accelerometer" does not.
                 places = ["_".join(rest) if BODY_PARTS & set(rest) else "" for _, rest in split]
-            if others := [text for text, signal in zip(texts, named, strict=True) if signal not in signals.USABLE]:
+            if others := [text for text, signal in zip(texts, named, strict=True) if signal not in usable]:
                 self._reading.guess(f"the rows of {listing(sorted(others))} are passed over: they are not acceleration")
-        return _merged(codes, [placement_name(place) for place in places]), kinds
+        places = list(map(placement_name, places))
+        if self._instrument is None and any(turns := [place.endswith(_OF_GYROSCOPE) for place in places]):
+            kinds = _merged(codes, [signals.GYROSCOPE * each for each in turns])
+            places = [place.rpartition("_")[0] if each else place for place, each in zip(places, turns, strict=True)]
+        return _merged(codes, places), kinds
 
     def _axes(self, table: Table, device: str, found: Accelerometer) -> tuple[list[np.ndarray], str, str | None]:
         """An accelerometer's three columns, with gravity added if they lack it; their signal; and their unit."""
@@ -219,6 +244,10 @@ def jump_back(place: str, seconds: float, advice: str = "") -> InputError:
         f"{place}: time jumps back by {seconds:.3g} s. {advice}"
         "If another recording or sensor starts here, mark it in a recording or placement column."
     )
+
+
+def _fits(of_rows: str, of_columns: str) -> bool:
+    return (of_rows == signals.GYROSCOPE) == (of_columns == signals.GYROSCOPE)
 
 
 def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accelerometer:

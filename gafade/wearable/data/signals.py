@@ -11,6 +11,7 @@ UNCALIBRATED = "uncalibrated acceleration"
 LINEAR = "acceleration without gravity"
 GRAVITY = "gravity"
 GYROSCOPE = "gyroscope"
+UNCALIBRATED_GYROSCOPE = "uncalibrated gyroscope"
 MAGNETOMETER = "magnetometer"
 ORIENTATION = "orientation"
 OTHER = "another instrument"
@@ -87,10 +88,12 @@ def split_signal(words: list[str]) -> tuple[str, list[str]]:
     own = [words[at] for at in sorted(used)]
     rest = [word for at, word in enumerate(words) if at not in used]
     if any(map(says_acceleration, own)):
-        return GYROSCOPE if "angular" in own and "velocity" not in own else kind_of_acceleration(own), rest
-    return next(filter(None, map(instrument_in, own)), UNSTATED), rest
+        return OTHER if "angular" in own and "velocity" not in own else kind_of_acceleration(own), rest
+    signal = GYROSCOPE if {"rotation", "rate"} <= set(own) else next(filter(None, map(instrument_in, own)), UNSTATED)
+    return UNCALIBRATED_GYROSCOPE if signal == GYROSCOPE and {"uncal", "uncalibrated"} & set(own) else signal, rest
 
 
 def described(signal: str) -> str:
     """A signal's instrument, for messages."""
-    return {OTHER: OTHER, ORIENTATION: "an orientation sensor"}.get(signal, f"a {signal}")
+    irregular = {OTHER: OTHER, ORIENTATION: "an orientation sensor", UNCALIBRATED_GYROSCOPE: f"a {GYROSCOPE}"}
+    return irregular.get(signal, f"a {signal}")

@@ -24,6 +24,7 @@ from gafade.wearable.data.source import Source
 from gafade.wearable.data.tables.delimited import delimited_blocks
 from gafade.wearable.data.tables.read import may_have_blocks, table_blocks
 from gafade.wearable.data.tables.table import Table
+from gafade.wearable.sensors import GYROSCOPE, instrument_of, sole_placement
 
 Result = TypeVar("Result")
 
@@ -58,6 +59,7 @@ class SampleStream(Generic[Result]):
     def of_standard_input(self, tell: Tell) -> Iterator[Result]:
         """Each result as soon as it is there. `tell` is called at once with a fault that only a live stream has."""
         reading, name = self.reading, "standard input"
+        reading.options = replace(reading.options, gyroscope=GYROSCOPE in map(instrument_of, self._placements))
         blocks = delimited_blocks(sys.stdin.buffer, name, reading, samples.header_test(reading), True, live=True)
         yield from self._use(self._streamed(blocks, Entry("", "stdin"), seen := _Seen(reading), tell))
         self._conclude([seen], name)
@@ -66,8 +68,10 @@ class SampleStream(Generic[Result]):
         """The results for the samples that `load` would give."""
         with Source(path) as source:
             format_name = recognise(source, self.reading)
-            sole = self._placements[0] if len(self._placements) == 1 else None
-            self.reading.options = replace(self.reading.options, placements=self._placements, sole_placement=sole)
+            sole = sole_placement(self._placements)
+            self.reading.options = replace(
+                self.reading.options, placements=self._placements, sole_placement=sole, gyroscope=False
+            )
             if format_name == "table":
                 yield from self._tables(source)
             elif format_name == "manifest":
@@ -101,7 +105,7 @@ class SampleStream(Generic[Result]):
     def _large_table(self, source: Source, entry: Entry, seen: _Seen) -> list[Result] | None:
         """The results of a table of several blocks, in constant memory; None if it is small or must be loaded whole."""
         is_plain = entry.signal in signals.WITH_GRAVITY and not entry.stated & {"subject", "placement"}
-        is_placed = len(self._placements) == 1 or not entry.placement
+        is_placed = sole_placement(self._placements) or not entry.placement
         is_chosen = entry.subject and seen.reading.options.subjects
         if not (is_plain and is_placed and not is_chosen and may_have_blocks(source, entry.path)):
             return None

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from gafade.errors import InputError, require_choice
-from gafade.wearable.features import custom, published, standard
+from gafade.wearable.features import custom, published, standard, turning
 from gafade.wearable.features.stage import Stage, stages_of
 from gafade.wearable.features.steps import Step
 from gafade.wearable.segmentation import Stages, Trigger
-from gafade.wearable.sensors import ACCELEROMETER, Instrument, instrument_of
+from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, Instrument, instrument_of
 
 Family = Callable[[Mapping[str, Stage]], dict[str, Step]]
 
@@ -37,10 +37,12 @@ _ALL: list[Family] = [
     partial(whole_event, published.sisfall_across),
 ]
 _CUSTOM = partial(each_stage, custom.statistics)
+_TURNING: list[Family] = [partial(each_stage, turning.rates), partial(whole_event, turning.angles)]
 FEATURE_SETS = ("thesis", "standard", "all")
 # Each instrument's families, by feature set. "all" must include the other sets. A set may be left out.
 FAMILIES: dict[Instrument, dict[str, list[Family]]] = {
     ACCELEROMETER: {"thesis": _THESIS, "standard": [*_STANDARD, _CUSTOM], "all": [*_ALL, _CUSTOM]},
+    GYROSCOPE: dict.fromkeys(FEATURE_SETS, _TURNING),
 }
 
 # Candidates only in a search for a detector that transfers. In the sets themselves, a user's cost file would lack them.

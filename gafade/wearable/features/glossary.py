@@ -1,7 +1,7 @@
-"""The accelerometer's features in plain words."""
+"""The features in plain words."""
 
 from gafade.wearable.features.catalogue import split_name
-from gafade.wearable.sensors import ACCELEROMETER, instrument_of
+from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, instrument_of
 
 _AXES = ACCELEROMETER.channels
 _WHEN = {"pre": " before the impact", "impact": " during the impact", "post": " after the impact", "event": ""}
@@ -65,11 +65,22 @@ MEANINGS = {
     "angle_pre_post": "turn of the body from before the impact to after it",
     "distance_pre_post": "change of the mean acceleration from before the impact to after it",
 }
+_OF_GYROSCOPE = {
+    "mean": "mean speed of turning",
+    "max": "highest speed of turning",
+    "rms": "root mean square of the speed of turning",
+    "variance": "variance of the speed of turning",
+    "turn": "angle turned",
+    **{f"{axis}_mean": f"mean angular velocity about the {axis} axis" for axis in _AXES},
+    **{f"{axis}_abs_mean": f"mean speed of turning about the {axis} axis" for axis in _AXES},
+    "peak": "highest speed of turning around the peak",
+    "tumble": "angle turned, times the highest speed of turning around the peak",
+}
 
 
 def meaning(feature: str) -> str:
     """What a catalogue feature measures, or nothing for a feature that is not known."""
     sensor, name = split_name(feature)
     stage, statistic = name.split(".")
-    is_known = instrument_of(sensor).is_accelerometer and statistic in MEANINGS
-    return MEANINGS[statistic] + _WHEN[stage] if is_known else ""
+    words = {ACCELEROMETER: MEANINGS, GYROSCOPE: _OF_GYROSCOPE}.get(instrument_of(sensor), {})
+    return words[statistic] + _WHEN[stage] if statistic in words else ""

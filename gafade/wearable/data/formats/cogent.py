@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from gafade.errors import InputError
 from gafade.wearable.data.formats.grid import parse_files, read_grid
+from gafade.wearable.data.guessing.gyroscopes import inferred_unit
 from gafade.wearable.data.quality import magnitude
-from gafade.wearable.data.raw import LabelChange, RawRecording, Reading, Stream
+from gafade.wearable.data.raw import LabelChange, RawRecording, Reading, ReadOptions, Stream, rad_s_in
 from gafade.wearable.data.source import Source
+from gafade.wearable.sensors import gyroscope_of
 
 FILE_NAME = re.compile(r"(?!readme|licen)[^.]+(\.(csv|txt|dat))?", re.IGNORECASE)
 _COLUMNS = 17
@@ -34,15 +37,21 @@ def recognise(source: Source) -> bool:
 def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     """One continuous recording per file, with one activity for each run of equal labels."""
     reading.guess("Cogent's subjects are taken from the first 'subject N' in a path, or else from the file's name")
-    return parse_files(source, FILE_NAME, reading, _parse)
+    if reading.options.reads_gyroscope and not reading.options.gyroscope_units:
+        reading.guess("the unit of each gyroscope is inferred from how fast gravity turns (`gyroscope_units`)")
+    return parse_files(source, FILE_NAME, reading, partial(_parse, options=reading.options))
 
 
-def _parse(path: str, _: re.Match[str], content: bytes) -> RawRecording:
+def _parse(path: str, _: re.Match[str], content: bytes, options: ReadOptions) -> RawRecording:
     grid = read_grid(content, ",", _COLUMNS)
     streams = {name: Stream.uniform(grid[:, at : at + 3], _RATE_HZ) for name, at in _FIRST_COLUMNS.items()}
     labels = grid[:, -1]
     if (labels != np.round(labels)).any() or not 0.5 < np.median(magnitude(streams["chest"].values)) < 2:
         raise InputError("it is not in Cogent's scaled form, with acceleration in g first and an integer label last")
+    for name, at in _FIRST_COLUMNS.items() if options.reads_gyroscope else ():
+        rotation = Stream.uniform(grid[:, at + 3 : at + 6], _RATE_HZ)
+        scale = rad_s_in(options.gyroscope_units or inferred_unit([(rotation, streams[name])], path))
+        streams[gyroscope_of(name)] = Stream.uniform(scale * rotation.values, _RATE_HZ)
     starts = np.append(0, np.flatnonzero(np.diff(labels)) + 1)
     label_changes = tuple(
         LabelChange(labels[at] in _FALL_LABELS, f"label {labels[at]:g}", at / _RATE_HZ) for at in starts

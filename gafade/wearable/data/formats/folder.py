@@ -45,7 +45,9 @@ def entries(source: Source, reading: Reading) -> list[Entry]:
         for name in names:
             if name not in matches:
                 reading.pass_over(name, "not in the layout")
-    found = entries_of(list(matches) or names, stem_of(source.path.absolute().name), options.fall_labels, matches)
+    found = entries_of(
+        list(matches) or names, stem_of(source.path.absolute().name), options.fall_labels, matches, options.usable
+    )
     if source.is_single and not options.layout:
         signal = signals.UNSTATED if stated_axes(options.columns) else found[0].signal
         return [Entry(found[0].path, stem_of(found[0].path), signal=signal)]

@@ -16,7 +16,7 @@ from gafade.wearable.data.tables.table import Table, simplify
 
 NAME_THE_AXES = "`columns={'x': 'NAME', 'y': 'NAME', 'z': 'NAME'}`"
 _SHORT_FOR_ACCELERATION = {"a", "ac", "force"}
-_FILLER = {
+FILLER = {
     "axis", "raw", "value", "values", "total", "cal", "calibrated", "uncal", "uncalibrated", "data", "counts", "count",
     "lsb", "attr", "motion", "list", "linear", "lin", "user", "free", "dynamic", "with", "without", "including", "incl",
     "no", "ln", "wr", "",
@@ -67,7 +67,7 @@ class _Axis:
     flaws: int  # A narrow range, or no calibration, where one device has several sets of columns.
 
 
-def _letter_apart(word: str) -> list[str]:
+def letter_apart(word: str) -> list[str]:
     """ax, accx and xacc are two words run together."""
     for letter, rest, order in ((word[-1:], word[:-1], -1), (word[:1], word[1:], 1)):
         is_known = signals.says_acceleration(rest) or signals.instrument_in(rest) or rest in _SHORT_FOR_ACCELERATION
@@ -88,12 +88,12 @@ def _axis(name: str) -> _Axis | None:
     unit = "m/s2" if in_metres else words.pop() if is_unit else None
     if words[:2] in (["g", "f"], ["g", "fx"], ["g", "fy"], ["g", "fz"], ["g", "force"]):
         words, unit = ["total", "force", words[1][1:] if len(words[1]) == 2 else "", *words[2:]], "g"
-    words = [part for word in words for part in _letter_apart(word)]
+    words = [part for word in words for part in letter_apart(word)]
     if len(letters := [word for word in words if word in ("x", "y", "z")]) != 1:
         return None
     words.remove(letters[0])
     signal = _signal(words)
-    device = [word for word in words if word not in _FILLER and word not in _SHORT_FOR_ACCELERATION]
+    device = [word for word in words if word not in FILLER and word not in _SHORT_FOR_ACCELERATION]
     device = [word for word in device if not _is_instrument(word) and not (word == "g" and signal != signals.OTHER)]
     return _Axis("_".join(device), letters[0], unit, signal, ("ln" in words) + ("raw" in words))
 
@@ -117,10 +117,14 @@ def _signal(words: list[str]) -> str:
     return kind if kind == signals.LINEAR or _SHORT_FOR_ACCELERATION & set(words) else signals.UNSTATED
 
 
-def stated_axes(named: Mapping[str, str]) -> dict[str, list[str]]:
+def stated_axes(named: Mapping[str, str], of_gyroscopes: bool = False) -> dict[str, list[str]]:
     """The names of the x, y and z columns that the user gave, by placement; "" where there is none."""
-    places = dict.fromkeys(role[:-1] for role in named if re.fullmatch(r"(.+_)?[xyz]", role))
-    return {placement_name(place[:-1]): [named.get(place + axis, place + axis) for axis in "xyz"] for place in places}
+    found = {}
+    for start in dict.fromkeys(role[:-1] for role in named if re.fullmatch(r"(.+_)?[xyz]", role)):
+        place, marked = re.subn(r"(^|_)gyro(scope)?$", "", placement_name(start[:-1]))
+        if bool(marked) == of_gyroscopes:
+            found[place] = [named.get(start + axis, start + axis) for axis in "xyz"]
+    return found
 
 
 def has_samples(header: Sequence[str], named: Mapping[str, str]) -> int:

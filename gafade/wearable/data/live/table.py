@@ -5,6 +5,7 @@ does it, and any difference is reported.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,15 +13,16 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.wearable.data import clock, signals
 from gafade.wearable.data.guessing.gravity import Gravity
+from gafade.wearable.data.guessing.gyroscopes import STATE_THE_UNIT
 from gafade.wearable.data.guessing.units import Evidence, counts_per_g, early_counts_per_g
 from gafade.wearable.data.live.notes import Notes
 from gafade.wearable.data.live.sensor import LiveSensor
 from gafade.wearable.data.live.track import Chunk, Track
-from gafade.wearable.data.raw import Reading, placement_for
+from gafade.wearable.data.raw import Reading, Stream, placement_for, rad_s_in
 from gafade.wearable.data.samples import Piece, SampleReader, jump_back
 from gafade.wearable.data.tables.read import joined
 from gafade.wearable.data.tables.table import Table
-from gafade.wearable.sensors import instrument_of
+from gafade.wearable.sensors import gyroscope_of, instrument_of
 
 _ROWS_TO_GUESS_FROM = 300
 
@@ -61,9 +63,13 @@ class LiveTable:
         pieces = sorted(reader.pieces_as_written(table), key=lambda piece: piece.rows[0])
         self._written.update(piece.placement for piece in pieces)
         for piece in pieces:
-            placement = placement_for(self._reading.options.new_name(piece.placement, self._written), self._wanted)
+            is_rotation = piece.signal == signals.GYROSCOPE
+            name = gyroscope_of(piece.placement) if is_rotation else piece.placement
+            placement = placement_for(self._reading.options.new_name(name, self._written), self._wanted)
             key = piece.subject, piece.recording
-            if not self._is_the_signal(piece, table):
+            if is_rotation and placement in self._wanted:
+                piece = self._in_rad_s(piece, table)
+            elif is_rotation or not self._is_the_signal(piece, table):
                 continue
             self.subjects.add(piece.subject)
             if not self._reading.options.wants(piece.subject):
@@ -83,6 +89,12 @@ class LiveTable:
                 self._first.setdefault(placement, key)
                 grouped.setdefault(key, {})[placement] = piece
         return grouped
+
+    def _in_rad_s(self, piece: Piece, table: Table) -> Piece:
+        """The first seconds of a stream may hold no movement from which to tell °/s from rad/s."""
+        if not (unit := self._reading.options.gyroscope_units or piece.stated_unit):
+            raise InputError(f"{table.name}: a live stream must state its gyroscope's unit. Give {STATE_THE_UNIT}.")
+        return replace(piece, stream=Stream(piece.stream.time_s, piece.stream.values * np.float32(rad_s_in(unit))))
 
     def _is_the_signal(self, piece: Piece, table: Table) -> bool:
         """Rows of several kinds of acceleration can only be weighed against each other, or added, in a whole file."""

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 from gafade.errors import InputError
-from gafade.wearable.data import signals
 from gafade.wearable.data.guessing.axes import NoAcceleration
 from gafade.wearable.data.raw import UNNAMED
 from gafade.wearable.data.sets.files import Content
@@ -23,7 +22,7 @@ def draft_rows(source: Source, contents: list[Content], folder: Path) -> list[tu
         entry = content.entry
         if (
             isinstance(content.error, NoAcceleration)
-            or entry.signal not in signals.USABLE
+            or entry.signal not in content.notes.options.usable
             or (content.error and entry.is_note)
         ):
             continue

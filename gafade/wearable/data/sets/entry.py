@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from gafade.wearable.data import signals
 from gafade.wearable.data.raw import LabelChange
+from gafade.wearable.sensors import GYROSCOPE, instrument_of, trigger_of
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,8 @@ class Entry:
     stated: frozenset[str] = frozenset()
     listed_at: str = ""  # Its place in a manifest, for messages.
     is_note: bool = False  # Named like a file of notes, which may well be empty.
+
+    def __post_init__(self) -> None:
+        if instrument_of(self.placement) == GYROSCOPE:  # A manifest or a layout may give the sensor's whole name.
+            object.__setattr__(self, "placement", trigger_of(self.placement))
+            object.__setattr__(self, "signal", signals.GYROSCOPE)

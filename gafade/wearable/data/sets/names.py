@@ -32,6 +32,12 @@ class _Name:
     placement: str = ""
     is_sure: bool = False  # Another instrument's file, which need not be opened.
     subject: str = ""
+    usable: Sequence[str] = signals.USABLE
+
+    @property
+    def is_read(self) -> bool:
+        """Whether its signal is one of those that are wanted."""
+        return self.signal in self.usable
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -46,10 +52,14 @@ def stem_of(path: str) -> str:
 
 
 def entries_of(
-    paths: Sequence[str], root: str, fall_labels: Sequence[str], layouts: Mapping[str, re.Match[str]]
+    paths: Sequence[str],
+    root: str,
+    fall_labels: Sequence[str],
+    layouts: Mapping[str, re.Match[str]],
+    usable: Sequence[str] = signals.USABLE,
 ) -> list[Entry]:
     """An entry for each file under `root`. `layouts` has each file's match, if the user gave a layout."""
-    names = [_Name(path, _levels(path, layouts.get(path)), _fields(layouts.get(path))) for path in paths]
+    names = [_Name(path, _levels(path, layouts.get(path)), _fields(layouts.get(path)), usable=usable) for path in paths]
     _find_signals(names)
     _find_placements(names)
     sessions = _sessions(names, root)
@@ -107,7 +117,7 @@ def _find_signals(names: Sequence[_Name]) -> None:
     usable = {name.key for name in names if name.signal in signals.USABLE}
     for name in names:
         if name.path not in doubted:
-            name.is_sure = name.signal not in signals.USABLE and name.key in usable
+            name.is_sure = not name.is_read and name.key in usable
         elif usable and name.key not in usable:
             name.levels[-1], name.signal = doubted[name.path], signals.UNSTATED
 
@@ -118,7 +128,7 @@ def _is_padding(word: str) -> bool:
 
 def _is_recording(name: _Name) -> bool:
     """Notes and lists of subjects lie beside the recordings, and have no number, label or instrument in their paths."""
-    if name.signal not in signals.USABLE or _NOTES & {word for words in name.levels[-1:] for word in words}:
+    if not name.is_read or _NOTES & {word for words in name.levels[-1:] for word in words}:
         return False
     words = [word for words in name.levels for word in words]
     return bool(name.signal) or any(map(str.isdecimal, "".join(words))) or name_labels.meaning(words) is not None
@@ -136,7 +146,7 @@ def _find_placements(names: Sequence[_Name]) -> None:
         options = [(*split, at) for at, words in enumerate(name.levels) if (split := split_placement(words))]
         if "placement" in name.fields:
             name.placement = placement_name(name.fields["placement"])
-        elif options and name.signal in signals.USABLE:
+        elif options and name.is_read:
             found[name.path] = max(options, key=lambda each: (each[0] > 0, each[1] != _PHONE, each[0], each[3]))
     phones = [name for name in names if name.signal and not name.key[-1] and name.path not in found]
     exports = {name.key for name in phones if not name.placement}
@@ -188,14 +198,14 @@ def _labels(names: Sequence[_Name], fall_labels: Sequence[str]) -> list[tuple[st
     if names and "label" in names[0].fields:
         return [(name.fields["label"], name_labels.of_field(name.fields["label"], fall_labels)) for name in names]
     levels = [[[word for word in words if word not in _PADDING] for words in name.levels] for name in names]
-    is_recording = [name.signal in signals.USABLE and bool(name.subject or _is_recording(name)) for name in names]
+    is_recording = [name.is_read and bool(name.subject or _is_recording(name)) for name in names]
     return name_labels.labels_in(levels, is_recording, fall_labels)
 
 
 def _sessions(names: Sequence[_Name], root: str) -> list[str]:
     """Each file's recording. A file that is alone in it, or is not told apart from another, keeps its own name."""
     groups: dict[tuple[str, ...], list[_Name]] = {}
-    for name in (name for name in names if name.signal in signals.USABLE):
+    for name in (name for name in names if name.is_read):
         key = name.key
         if "recording" in name.fields:
             key = tuple(name.fields.get(role, "") for role in ("subject", "label", "activity", "recording"))

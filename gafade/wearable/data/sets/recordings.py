@@ -15,11 +15,13 @@ from gafade.wearable.data.guessing.labels import UnknownLabel, note_meanings, un
 from gafade.wearable.data.guessing.placements import BODY_PARTS
 from gafade.wearable.data.raw import LabelChange, RawRecording, Reading, Stream
 from gafade.wearable.data.sets.files import Content, Part
+from gafade.wearable.data.sets.gyroscopes import add_gyroscopes
 from gafade.wearable.data.sets.sessions import best_signal
 from gafade.wearable.data.tables import head
 from gafade.wearable.sensors import instrument_of
 
 Key = tuple[str, str, str]  # The subject, the session, and the name in a recording column.
+Sessions = dict[Key, list[Part]]
 _POSSIBLE_G = (0.1, 16)
 
 
@@ -32,8 +34,9 @@ def recordings_of(
     """
     sound = _sound_files(contents, reading, has_others)
     _judge_labels(sound, reading)
-    sessions = _sessions(sound, reading)
+    sessions, gyroscopes = _sessions(sound, reading)
     _to_g(sessions, reading)
+    add_gyroscopes(sessions, gyroscopes, reading)
     is_prefixed = qualified and len({session for _, session, _ in sessions}) > 1
     names = {
         (subject, session, name): f"{session}/{name}" if name and is_prefixed and name != session else name or session
@@ -107,8 +110,8 @@ def _judge_labels(contents: Sequence[Content], reading: Reading) -> None:
     reading.labels.update(labels)
 
 
-def _sessions(contents: Sequence[Content], reading: Reading) -> dict[Key, list[Part]]:
-    """Each recording's parts, one for each placement. The contents are emptied, so that a stream is held only once."""
+def _sessions(contents: Sequence[Content], reading: Reading) -> tuple[Sessions, Sessions]:
+    """Each recording's accelerometers and gyroscopes. The contents are emptied, so a stream is held only once."""
     found: dict[Key, dict[str, dict[str, Part]]] = {}
     for content in contents:
         parts, content.parts = content.parts, []
@@ -129,16 +132,21 @@ def _sessions(contents: Sequence[Content], reading: Reading) -> dict[Key, list[P
                 own.setdefault(part.placement, {})[part.signal] = part
     first = next((part for own in found.values() for kinds in own.values() for part in kinds.values()), None)
     file = first.file if first else ""
+    gyroscopes = {
+        key: [own.pop(signals.GYROSCOPE) for own in placements.values() if signals.GYROSCOPE in own]
+        for key, placements in found.items()
+    }
     sessions = {
-        key: [best for own in placements.values() if (best := _best(list(own.values()), reading))]
+        key: [best for own in placements.values() if own and (best := _best(list(own.values()), reading))]
         for key, placements in found.items()
     }
     if file and not any(sessions.values()):
+        only = "a gyroscope" if any(gyroscopes.values()) else "gravity"
         raise InputError(
-            f"{file}: holds only gravity, which shows no impact. Give the accelerometer's file, or "
+            f"{file}: holds only {only}, which shows no impact. Give the accelerometer's file, or "
             "the folder that has both."
         )
-    return sessions
+    return sessions, gyroscopes
 
 
 def _best(parts: list[Part], reading: Reading) -> Part | None:
@@ -164,7 +172,7 @@ def _label_changes(parts: Sequence[Part]) -> tuple[LabelChange, ...]:
     return labelled[0].label_changes if labelled else ()
 
 
-def _to_g(sessions: dict[Key, list[Part]], reading: Reading) -> None:
+def _to_g(sessions: Sessions, reading: Reading) -> None:
     """Convert the wanted accelerometers in place, and drop those whose signal cannot be used."""
     present = {part.placement for parts in sessions.values() for part in parts}
     wanted = {
