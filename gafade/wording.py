@@ -10,7 +10,7 @@ import shlex
 from typing import Any, NamedTuple
 
 _MENTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
-_FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+_FLAG = re.compile(r"(?<![\w-])(--[a-z][a-z-]*)(?: ((?<=--rate )auto|(?<=--mounting )any)\b)?")
 # Keywords carry their unit, and flags do not.
 _FLAGS = {
     "rate_hz": "--rate",
@@ -56,7 +56,11 @@ def with_keywords(text: str) -> str:
     'working rate: 20 Hz (`rate_hz`)'
     """
     keywords = {flag: name for name, flag in _FLAGS.items()} | {"--no-rescale": "rescale=False"}
-    return _FLAG.sub(lambda flag: f"`{keywords.get(flag[0], flag[0][2:].replace('-', '_'))}`", text)
+
+    def mention(flag: re.Match[str]) -> str:
+        return f"`{keywords.get(flag[1], flag[1][2:].replace('-', '_'))}{f'={flag[2]!r}' if flag[2] else ''}`"
+
+    return _FLAG.sub(mention, text)
 
 
 def _setting_of(mention: re.Match[str]) -> Setting:

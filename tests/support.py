@@ -72,6 +72,21 @@ def dataset_of(*recordings):
     return Dataset(recordings, recordings[0].rate_hz)
 
 
+def bumps(rate_hz, mark, subjects=5, trials=12):
+    """Simulated trials with the same bump in both classes. `mark(signals, time_s, is_fall, rng)` adds the rest."""
+    rng, time_s, recordings = np.random.default_rng(0), np.arange(round(7 * rate_hz)) / rate_hz, []
+    for subject in range(subjects):
+        for trial in range(trials):
+            xyz = rng.normal(0, 0.02, (len(time_s), 3))
+            xyz[:, 1] += 1 + rng.uniform(2, 3) * np.exp(-(((time_s - 3) / 0.15) ** 2))
+            signals, is_fall = {"waist": xyz}, trial % 2 == 0
+            mark(signals, time_s, is_fall, rng)
+            signals = {name: values.astype(np.float32) for name, values in signals.items()}
+            activity = Activity(0, len(time_s), is_fall, "fall" if is_fall else "adl")
+            recordings.append(Recording(f"s{subject}-{trial:02}", f"s{subject}", rate_hz, signals, (activity,)))
+    return dataset_of(*recordings)
+
+
 def assert_same_recordings(first, second, tolerance=0):
     assert first.rate_hz == second.rate_hz
     assert [(r.subject, r.name, r.falls) for r in first.recordings] == [

@@ -83,13 +83,29 @@ def _pairs(option: str, text: str | None, convert: Callable[[str], Any]) -> dict
         raise InputError(f"{option} takes name=value pairs with commas between them, not {text!r}.") from None
 
 
+Placements = Annotated[str | None, _data("A,B", "Use only these placements.")]
+Subjects = Annotated[str | None, _data("GLOB", "Use only these subjects, as in 'SA*'.")]
+
+
 def subset(
-    placements: Annotated[str | None, _data("A,B", "Use only these placements.")] = None,
-    subjects: Annotated[str | None, _data("GLOB", "Use only these subjects, as in 'SA*'.")] = None,
+    placements: Placements = None,
+    subjects: Subjects = None,
     rate: Annotated[float | None, _data("HZ", "Work at this rate. Default: the slowest placement's.")] = None,
 ) -> Options:
     """Which part of the data, at what rate."""
     return {"placements": _words(placements), "subjects": subjects, "rate_hz": rate}
+
+
+def searched_subset(
+    placements: Placements = None,
+    subjects: Subjects = None,
+    rate: Annotated[
+        str | None, _data("HZ|auto|A,B", "Work at this rate, or search several. Default: the slowest placement's.")
+    ] = None,
+) -> Options:
+    """The same, where the rate may be searched."""
+    rates = rate if rate == "auto" else _numbers("--rate", rate)
+    return subset(placements, subjects) | {"rate_hz": rates[0] if rates and len(rates) == 1 else rates}
 
 
 def reading(
@@ -116,6 +132,20 @@ def reading(
     given["rescale"] = False if given.pop("no_rescale") else None
     given["rename"] = _pairs("--rename", rename, str)
     return given | {"fall_labels": _words(fall_labels), "columns": _pairs("--columns", columns, str)}
+
+
+def gyroscope_unit(
+    gyroscope_units: Annotated[str | None, _files("UNIT", "deg/s, rad/s, or a count's size: '0.07 deg/s'.")] = None,
+) -> Options:
+    """For a command that may read a gyroscope."""
+    return dict(locals())
+
+
+def gyroscopes(
+    gyroscope: Annotated[bool, _data(None, "Add each gyroscope as a sensor of its own.", "--gyroscope")] = False,
+) -> Options:
+    """For a command that reads gyroscopes on request."""
+    return {"gyroscope": gyroscope or None}
 
 
 def plugins(
@@ -166,6 +196,7 @@ def searching(
     outer: Annotated[str | None, _search("loso|K|dataset|none", "Folds for the held-out score. Default: loso.")] = None,
     inner: Annotated[str | None, _search("loso|K", "Folds for the search score. Default: loso.")] = None,
     cost: Annotated[str | None, _cost("PROFILE", "cortex-m4 (default), cortex-m0, host, or a file.")] = None,
+    cost_per: Annotated[str | None, _cost("event|hour", "Default: event, or hour if rates are searched.")] = None,
     placement_weights: Annotated[str | None, _cost("A=W,..", "Multiply a placement's cost, as in wrist=2.")] = None,
     max_sensors: Annotated[int | None, _cost("N", "Try no mask with more sensors.")] = None,
     max_features: Annotated[int | None, _cost("N", "Try no mask with more features.")] = None,

@@ -20,7 +20,7 @@ _NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing p
 _MAX_NAMED = 10
 
 
-@with_groups(groups.subset, groups.reading)
+@with_groups(groups.subset, groups.gyroscopes, groups.reading, groups.gyroscope_unit)
 def inspect(
     data: DataPath,
     options: Options,
@@ -45,7 +45,7 @@ def inspect(
     print(json.dumps(found, indent=2) if as_json else data_listing(found))
 
 
-@with_groups(groups.plugins, groups.reading)
+@with_groups(groups.plugins, groups.reading, groups.gyroscope_unit)
 def detect(
     run: RunPath,
     data: Annotated[
@@ -120,7 +120,7 @@ def evaluate(
     print(json.dumps(found, indent=2) if as_json else evaluation_listing(found))
 
 
-@with_groups(groups.plugins, groups.reading)
+@with_groups(groups.plugins, groups.reading, groups.gyroscope_unit)
 def score(
     run: RunPath,
     data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, with or without labels.")],

@@ -16,13 +16,15 @@ if TYPE_CHECKING:
 
 Out = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")]
 _selection_options = with_groups(
-    groups.subset,
+    groups.searched_subset,
+    groups.gyroscopes,
     groups.events,
     groups.training,
     groups.searching,
     groups.plugins,
     groups.feature_table,
     groups.reading,
+    groups.gyroscope_unit,
 )
 
 

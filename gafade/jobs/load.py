@@ -22,11 +22,13 @@ def load(
     placements: Names | None = None,
     subjects: str | None = None,
     rate_hz: float | None = None,
+    gyroscope: bool = False,
     format: str | None = None,
     layout: str | None = None,
     rename: Mapping[str, str] | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
+    gyroscope_units: str | None = None,
     rescale: bool = True,
     time_unit: str | None = None,
     date_format: str | None = None,
@@ -50,10 +52,12 @@ def load(
     placements : the placements to keep
     subjects : the subjects to keep, as globs with commas between them
     rate_hz : the rate to work at; by default that of the slowest placement
+    gyroscope : whether to read each placement's gyroscope too, as the sensor PLACEMENT_gyroscope, in rad/s
     format : "umafall", "sisfall", "fallalld", "cogent", "manifest" or "table"
     layout : what the parts of each file's path mean, as in "{subject}/{label}/*.csv"
     rename : new names for placements, as in {"back": "waist"}; `placements` takes the new ones
     units, counts_per_g : the unit of acceleration ("g", "mg" or "m/s2"), or the scale of raw counts
+    gyroscope_units : "deg/s" or "rad/s", or the size of a raw count, as in "0.07 deg/s"
     rescale : whether to repair stretches that were recorded with the wrong range setting
     time_unit, date_format : "s", "ms", "us" or "ns"; or a format such as "%d/%m/%Y %H:%M:%S.%f"
     source_rate_hz : the rate of the rows; any time column is then ignored

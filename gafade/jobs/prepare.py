@@ -2,34 +2,32 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
+from gafade.jobs.events import Variant, variants_of
 from gafade.jobs.load import Data
 from gafade.jobs.requirements import require_learnable
-from gafade.jobs.sources import DailyLife, Sources, listed, read_daily_life, read_sources, turned_sensors
+from gafade.jobs.sources import DailyLife, Sources, listed, read_sources, turned_sensors
 from gafade.progress import say
 from gafade.runs.settings import Execution, Settings, changed, filled
 from gafade.runs.summary import stored_notes
 from gafade.selection.nested import NestedSearch
-from gafade.selection.price import Price
+from gafade.selection.price import Price, VariedPrice
 from gafade.selection.problem import Problem, Rows
 from gafade.selection.space import Space
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import activities_of
-from gafade.wearable.daily import with_daily_life
 from gafade.wearable.data.feature_table import TableColumns, read_feature_table
 from gafade.wearable.data.merge import set_names, up_directions
-from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.raw import Reading, ReadOptions
 from gafade.wearable.features.invariance import invariant_columns
 from gafade.wearable.missed import missed_fall_warnings
-from gafade.wearable.problem import build_problem, candidates, count_events, made_for_transfer
-from gafade.wearable.sensors import trigger_of
 
 _ONLY_FOR_RECORDINGS = (
     "placements",
@@ -40,6 +38,7 @@ _ONLY_FOR_RECORDINGS = (
     "placement_weights",
     "mounting",
     "max_false_alarms",
+    "cost_per",
 )
 
 _IF_TURNED: dict[str | None, str] = {
@@ -62,6 +61,8 @@ class Request:
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Request":
         """Sort the keywords of a call by what they are about."""
+        if not isinstance(keywords.get("rate_hz"), Real | None):  # Several rates are searched from the data's own.
+            keywords = {**keywords, "rates_hz": keywords["rate_hz"], "rate_hz": None}
         settings, columns = filled(Settings, keywords), filled(TableColumns, keywords)
         if changed(columns) and not keywords["table"]:
             raise InputError(
@@ -77,14 +78,14 @@ class Request:
 class Prepared:
     """A search that is ready to start, with the settings and costs behind it. `data` describes the source.
 
-    `dataset` has the labelled recordings, for the stress tests.
+    `variants` have the labelled recordings, for the stress tests.
     """
 
     nested: NestedSearch
     settings: Settings
     profile: Profile
     data: dict[str, Any]
-    dataset: Dataset | None = None
+    variants: Sequence[Variant] = ()
 
 
 def read_recordings(data: Data | Sequence[Data], request: Request) -> Sources:
@@ -105,31 +106,18 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
     settings = replace(request.settings, placements=placements)
     if unknown := [name for name in settings.placement_weights if name not in placements]:
         raise InputError(f"`placement_weights` names {listing(unknown)}, but the candidates are {listing(placements)}.")
-    for_transfer = settings.mounting == "any" or len(sources.sets) + len(sources.daily) > 1
-    extractor = candidates(placements, settings.features, settings.trigger, dataset.rate_hz, for_transfer)
-    if settings.mounting == "any":
-        extractor = extractor.only(invariant_columns(extractor))
-    size = f"{len(extractor.features)} features of {len(dataset.recordings):,} recordings"
-    say(f"Pricing and computing {size}", request.execution.progress)
     profile = profile_for(settings.cost, settings.features, earlier)
-    price = profile.price(extractor, settings.placement_weights)
-    problem = build_problem(dataset, extractor, settings.trigger)
-    triggered = [int((problem.units.label[table.unit] & table.trains).sum()) for table in problem.tables]
-    lacking = [sensor for sensor, falls in zip(problem.sensors, triggered, strict=True) if falls < dataset.falls]
-    missed = missed_fall_warnings(dataset, lacking, settings.trigger)
-    if not any(triggered):
-        raise InputError(f"{dataset.source}: no fall completes an event. {missed[0]}")
-    say("Finding the events in the recordings of daily life", request.execution.progress and bool(sources.daily))
-    life = read_daily_life(sources, extractor, settings, request.execution.progress)
-    problem = with_daily_life(problem, life.stretches, dataset.rate_hz) if life.stretches else problem
-    problem = made_for_transfer(problem) if for_transfer else problem
+    if settings.is_hourly and profile.features:
+        raise InputError(
+            f"{profile.name}: has no cost for the work on each sample, which a cost per hour needs. "
+            "Give `cost` a measured profile, such as cortex-m4."
+        )
+    variants, life = variants_of(sources, settings, request.execution.progress)
+    missed = _missed_falls(variants)
     turned = [] if settings.mounting == "any" else turned_sensors(sources, life)
     if turned and settings.mounting is None:
-        settings, columns = replace(settings, mounting="any"), invariant_columns(extractor)
-        problem, price = (
-            problem.with_columns(columns),
-            profile.price(extractor.only(columns), settings.placement_weights),
-        )
+        settings, columns = replace(settings, mounting="any"), invariant_columns(variants[0].extractor)
+        variants = [variant.only(columns) for variant in variants]
     warnings = [*dataset.warnings, *missed, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
     described = {
         "source": dataset.source,
@@ -138,33 +126,45 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
         "falls": dataset.falls,
         "subjects": len(dataset.subjects),
         "hours": dataset.hours,
-        "rate_hz": dataset.rate_hz,
+        "rate_hz": variants[0].dataset.rate_hz,
         "placements": list(placements),
         "up": {name: up.round(3).tolist() for name, up in up_directions(dataset).items()},
-        "events": {name: count_events(dataset, name, settings.trigger) for name in placements},
-        "falls_triggered": dict(zip(problem.sensors, triggered, strict=True)),
+        "events": variants[0].events,
+        "falls_triggered": variants[0].falls_triggered,
+        "variants": [variant.described() for variant in variants],
         **stored_notes([*dataset.faults, *life.faults], [*dataset.guesses, *life.guesses], warnings),
         "reading": changed(request.reading),
-        **_other_sources(sources, life, placements),
+        **_other_sources(sources, life, variants[0]),
     }
-    return Prepared(_nested(problem, price, settings), settings, profile, described, dataset)
+    prices = tuple(variant.price(profile, settings) for variant in variants)
+    problem = Problem.of_variants([variant.problem for variant in variants])
+    nested = _nested(problem, prices[0] if len(prices) == 1 else VariedPrice((), (), prices), settings)
+    nested = replace(nested, tiers=tuple(variant.dataset.rate_hz for variant in variants))
+    return Prepared(nested, settings, profile, described, variants)
 
 
-def _other_sources(sources: Sources, life: DailyLife, placements: Sequence[str]) -> dict[str, Any]:
+def _missed_falls(variants: Sequence[Variant]) -> list[str]:
+    """Why falls complete no event, in the variant that gives most of them one."""
+    best = max(variants, key=lambda variant: sum(variant.falls_triggered.values()))
+    lacking = [sensor for sensor, falls in best.falls_triggered.items() if falls < best.dataset.falls]
+    missed = missed_fall_warnings(best.dataset, lacking, best.trigger)
+    if not any(best.falls_triggered.values()):
+        raise InputError(f"{best.dataset.source}: no fall completes an event. {missed[0]}")
+    return missed
+
+
+def _other_sources(sources: Sources, life: DailyLife, variant: Variant) -> dict[str, Any]:
     """What a run's description says of several data sets, and of daily life."""
     described: dict[str, Any] = {}
     if len(paths := [each.source for each in sources.sets]) > 1:
         described["datasets"] = dict(zip(set_names(paths), paths, strict=True))
-    if stretches := life.stretches:
-        events = {
-            name: sum(len(own) for each in stretches for own in each.events[trigger_of(name)]) for name in placements
-        }
+    if life.stretches:
         described["daily"] = {
             "sources": [each.start.source for each in sources.daily],
-            "recordings": len(stretches),
-            "subjects": len({each.subject for each in stretches}),
-            "hours": sum(each.samples for each in stretches) / sources.dataset.rate_hz / 3600,
-            "events": events,
+            "recordings": len(life.stretches),
+            "subjects": len({each.subject for each in life.stretches}),
+            "hours": variant.daily_hours,
+            "events": variant.daily_events,
         }
     return described
 
@@ -176,7 +176,9 @@ def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
     if request.daily or len(listed(data)) != 1 or settings.outer == "dataset":
         raise InputError("`table=True` takes one table. Several data sets, and `daily`, are for recordings.")
-    if request.reading.rate_hz or settings.cost in BUILT_IN:
+    if request.reading.gyroscope:
+        raise InputError("`gyroscope` applies to recordings, not to a ready table.")
+    if request.reading.rate_hz or settings.rates_hz or settings.cost in BUILT_IN:
         raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
     table = read_feature_table(listed(data)[0], columns, notes, listed_in(settings.cost))
     costs, sensors = table_costs(table.features, settings.cost, notes)
@@ -208,7 +210,14 @@ def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
 
 
 def _nested(problem: Problem, price: Price, settings: Settings) -> NestedSearch:
-    space = Space(problem.sensor_of, price, settings.max_sensors, settings.max_cost, max_features=settings.max_features)
+    space = Space(
+        problem.sensor_of,
+        price,
+        settings.max_sensors,
+        settings.max_cost,
+        max_features=settings.max_features,
+        companions=problem.companions,
+    )
     return NestedSearch(
         problem, space, settings.search, settings.learner, settings.outer, settings.inner, settings.seed
     )

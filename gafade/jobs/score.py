@@ -26,6 +26,7 @@ from gafade.wearable.data.raw import UNNAMED, ReadOptions
 from gafade.wearable.detection.detector import Detector
 from gafade.wearable.features.invariance import invariant_columns
 from gafade.wearable.missed import missed_fall_warnings
+from gafade.wearable.sensors import sole_placement
 
 _NEEDING_FALLS = ("f_score", "precision", "recall")
 
@@ -40,6 +41,7 @@ def score(
     rename: Mapping[str, str] | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
+    gyroscope_units: str | None = None,
     rescale: bool = True,
     time_unit: str | None = None,
     date_format: str | None = None,
@@ -130,9 +132,9 @@ def _detector_of(run: Run | Detector | str | os.PathLike[str]) -> tuple[Detector
 
 def _read(data: Data, detector: Detector, options: ReadOptions, progress: bool) -> Dataset:
     placements = detector.placements
-    sole = placements[0] if len(placements) == 1 else None
+    sole = sole_placement(placements)
     if isinstance(data, Dataset):
-        rename = {UNNAMED: sole} if sole and data.placements == (UNNAMED,) else options.rename
+        rename = {UNNAMED: sole} if sole and sole_placement(data.placements) == UNNAMED else options.rename
         options = replace(options, placements=placements, rate_hz=detector.rate_hz, rename=rename)
     else:
         options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)

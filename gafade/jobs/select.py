@@ -36,6 +36,7 @@ def select(
     c: float | None = None,
     balance: str = "none",
     cost: str | os.PathLike[str] | None = None,
+    cost_per: str | None = None,
     placement_weights: Mapping[str, float] | None = None,
     max_cost: float | None = None,
     max_sensors: int | None = None,
@@ -56,12 +57,14 @@ def select(
     subject: str | None = None,
     ignore: Names | None = None,
     subjects: str | None = None,
-    rate_hz: float | None = None,
+    rate_hz: float | str | Sequence[float] | None = None,
+    gyroscope: bool = False,
     format: str | None = None,
     layout: str | None = None,
     rename: Mapping[str, str] | None = None,
     units: str | None = None,
     counts_per_g: float | None = None,
+    gyroscope_units: str | None = None,
     rescale: bool = True,
     time_unit: str | None = None,
     date_format: str | None = None,
@@ -85,6 +88,8 @@ def select(
     mounting : "fixed", or "any" to allow only features that no rotation of the sensor changes. By default it is
         "fixed", unless the axes of the data sets point different ways
     max_false_alarms : per 24 hours; the decision threshold is fitted to it inside each fold
+    rate_hz : one rate to work at; or "auto" or a list, to search the rate and the trigger's threshold too
+    cost_per : "event", or "hour" for all the work of an hour of wear, which is the default when rates are searched
     placements, priority : the candidate placements, and which of them triggers first (by default the trunk)
     features : the set of candidates: "thesis", "standard" or "all"
     threshold_g, stages_s : the magnitude that starts an event, and its pre-impact, impact and post-impact lengths
@@ -150,9 +155,9 @@ def run_selectors(data: Data | Sequence[Data], request: Request, selectors: list
 
         try_rows(nested, searches, workers, execution.progress)
         run = _run_of(prepared, plan, searches)
-        if prepared.dataset:
+        if prepared.variants:
             say("Stress-testing the choices", execution.progress)
-            run = replace(run, stress=stress_tests(run, nested, prepared.dataset))
+            run = replace(run, stress=stress_tests(run, nested, prepared.variants))
         if out:
             write_run(run, out)
         if run.is_complete:

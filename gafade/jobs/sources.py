@@ -22,12 +22,12 @@ from gafade.wearable.data.orientation import unit_vector
 from gafade.wearable.data.raw import UNNAMED, Reading, ReadOptions
 from gafade.wearable.data.stream import SampleStream, chunks_of
 from gafade.wearable.features.extract import Extractor
-from gafade.wearable.sensors import channel_slices
+from gafade.wearable.sensors import channel_slices, sole_placement
 
 # These say how files are written. The others choose among the labelled data, or explain its labels.
 _OF_FILES = (
     "units", "counts_per_g", "time_unit", "date_format", "source_rate_hz", "columns", "encoding", "delimiter",
-    "decimal", "sheet", "layout",
+    "decimal", "sheet", "layout", "gyroscope_units",
 )  # fmt: skip
 
 
@@ -74,6 +74,9 @@ def read_sources(
         raise InputError("`outer='dataset'` holds out a whole data set at a time, so it needs at least two.")
     wanted, is_alone = settings.placements, len(data) + len(daily) == 1
     sets = [read_dataset(each, _options_for(each, reading, wanted, is_alone), progress) for each in data]
+    wanted = replace(reading, placements=wanted).sensors_among(
+        set.intersection(*(set(each.placements) for each in sets))
+    )
     if is_alone:
         return Sources((only := complete_recordings(sets[0], wanted, settings.priority),), only)
     lives = [_probed(each, reading, sets) for each in daily]
@@ -82,7 +85,7 @@ def read_sources(
     known += [
         (each.start.source, each.start.placements)
         for each in lives
-        if not wanted and each.start.placements != (UNNAMED,)
+        if not wanted and sole_placement(each.start.placements) != UNNAMED
     ]
     placements = shared_placements(known, wanted)
     rates = [_rate_of(each, placements) for each in (*sets, *(life.start for life in lives))]
@@ -104,7 +107,9 @@ def read_sources(
 def _options_for(data: Data, reading: ReadOptions, placements: tuple[str, ...], is_alone: bool) -> ReadOptions:
     """Among other data, the options for reading files are not meant for a set that is loaded already."""
     if isinstance(data, Dataset) and not is_alone:
-        reading = ReadOptions(subjects=reading.subjects, rate_hz=reading.rate_hz, rename=reading.rename)
+        reading = ReadOptions(
+            subjects=reading.subjects, rate_hz=reading.rate_hz, rename=reading.rename, gyroscope=reading.gyroscope
+        )
     return replace(reading, placements=placements)
 
 
@@ -121,9 +126,16 @@ def _probed(data: Data, reading: ReadOptions, sets: Sequence[Dataset]) -> DailyS
     if isinstance(data, Dataset):
         if fall := next((each for each in data.recordings if each.falls), None):
             raise fall_in_daily_life(f"{data.source}, {fall.name}")
-        return DailySource(data, reading, read_dataset(data, ReadOptions(rename=reading.rename)))
+        return DailySource(
+            data, reading, read_dataset(data, ReadOptions(rename=reading.rename, gyroscope=reading.gyroscope))
+        )
     plain = ReadOptions(
-        rename=reading.rename, rescale=reading.rescale, align=reading.align, labelled=False, is_daily_life=True
+        rename=reading.rename,
+        rescale=reading.rescale,
+        align=reading.align,
+        labelled=False,
+        is_daily_life=True,
+        gyroscope=reading.reads_gyroscope,
     )
     stated = replace(plain, **{name: value for name, value in changed(reading).items() if name in _OF_FILES})
     is_path, options = isinstance(data, str | os.PathLike), stated
@@ -138,9 +150,9 @@ def _probed(data: Data, reading: ReadOptions, sets: Sequence[Dataset]) -> DailyS
 
 
 def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, progress: bool) -> DailyLife:
-    """Go through the recordings of daily life, and keep their events."""
-    placements, rate_hz = settings.placements, sources.dataset.rate_hz
-    use = partial(stretches_of, placements=placements, extractor=extractor, trigger=settings.trigger)
+    """Go through the recordings of daily life, and keep their events at the extractor's rate."""
+    placements, rate_hz = settings.placements, extractor.stages.rate_hz
+    use = partial(stretches_of, placements=placements, extractor=extractor, triggers=settings.triggers)
     found = DailyLife([], [], [], [])
     for name, source in zip(set_names([each.start.source for each in sources.daily]), sources.daily, strict=True):
         if isinstance(source.data, str | os.PathLike):
@@ -148,8 +160,8 @@ def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, 
             stretches = list(stream.of_path(os.fspath(source.data)))
             faults, guesses = stream.reading.faults, list(stream.reading.guesses)
         else:
-            is_unnamed = source.start.placements == (UNNAMED,) and len(placements) == 1
-            rename = {UNNAMED: placements[0]} if is_unnamed else {}
+            sole = sole_placement(placements)
+            rename = {UNNAMED: sole} if sole and sole_placement(source.start.placements) == UNNAMED else {}
             loaded = read_dataset(source.start, ReadOptions(placements, rate_hz=rate_hz, rename=rename))
             stretches = [each for recording in loaded.recordings for each in use(chunks_of(recording, placements))]
             faults, guesses = list(loaded.faults), list(loaded.guesses)

@@ -1,28 +1,45 @@
 """Stress-testing every point that a run's folds may choose, while the recordings are still at hand."""
 
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from gafade.jobs.events import Variant
 from gafade.runs.record import Record
+from gafade.selection.front import Point
 from gafade.selection.nested import NestedSearch
-from gafade.selection.scorers.pooled import held_out_scorer
-from gafade.wearable.data.model import Dataset
+from gafade.selection.problem import Problem
+from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.selection.space import Mask
 from gafade.wearable.stress.trials import StressTest, Tried
 
 
-def stress_tests(run: Record, nested: NestedSearch, dataset: Dataset) -> dict[int, list[Tried]]:
+def stress_tests(run: Record, nested: NestedSearch, variants: Sequence[Variant]) -> dict[int, list[Tried]]:
     """Each outer fold's points on its held-out subjects. Without such folds, the main front's in the inner folds."""
-    test, found = StressTest(dataset, run.problem, run.settings.trigger), {}
+    problem, found = run.problem, {}
+
+    @cache
+    def test(number: int) -> StressTest:
+        return StressTest(variants[number].dataset, problem.variant(number), variants[number].trigger)
+
+    def tried(points: Sequence[Point], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]) -> list[Tried]:
+        by_table: dict[int, list[Mask]] = {}
+        for point in points:
+            by_table.setdefault(problem.table_of(point.mask), []).append(point.mask)
+        return [
+            replace(
+                test(problem.variant_of(masks[0])).tried(list(map(problem.in_table, masks)), is_test, scorer),
+                masks=tuple(masks),
+            )
+            for masks in by_table.values()
+        ]
+
     with threadpool_limits(1):
         for number, fold in enumerate(run.folds(), 1):
-            masks, is_test = [point.mask for point in (*fold.front, *fold.reserve)], nested.is_test(number)
-            found[number] = test.tried(
-                masks, is_test, partial(held_out_scorer, is_test=is_test, learner=nested.learner)
-            )
-        if not found:
-            found[0] = test.tried(
-                [point.mask for point in run.points], np.ones(len(run.problem.units), bool), nested.scorer
-            )
-    return found
+            is_test = nested.is_test(number)
+            scorer = partial(held_out_scorer, is_test=is_test, learner=nested.learner)
+            found[number] = tried([*fold.front, *fold.reserve], is_test, scorer)
+        return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.scorer)}

@@ -10,6 +10,7 @@ from gafade.report.words import count
 from gafade.runs.summary import stored_notes
 from gafade.wearable.data.clock import nominal_rates_hz
 from gafade.wearable.data.model import Dataset
+from gafade.wearable.sensors import GYROSCOPE, instrument_of
 from gafade.wording import with_flags
 
 _FAULTS_SHOWN = 3
@@ -43,7 +44,7 @@ def describe(dataset: Dataset) -> dict[str, Any]:
                 **tally([recording for recording in recordings if name in recording.signals]),
                 "source_rate_hz": dataset.source_rates_hz.get(name, dataset.rate_hz),
                 "source_rates_hz": _rates(dataset, name),
-                "mean_magnitude_g": round(dataset.mean_magnitude_g(name), 4),
+                _mean_key(name): round(dataset.mean_magnitude_g(name), 4),
             }
             for name in placements
         },
@@ -53,6 +54,10 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         "passed_over": dict(dataset.passed_over),
         "warnings": list(map(with_flags, dataset.warnings)),
     }
+
+
+def _mean_key(sensor: str) -> str:
+    return "mean_magnitude_rad_s" if instrument_of(sensor) == GYROSCOPE else "mean_magnitude_g"
 
 
 def _rates(dataset: Dataset, placement: str) -> list[float]:
@@ -92,7 +97,7 @@ def data_listing(found: dict[str, Any]) -> str:
             each["recordings"],
             each["falls"],
             listing((f"{rate:g}" for rate in each["source_rates_hz"]), 4),
-            f"{each['mean_magnitude_g']:.3f}",
+            f"{each[_mean_key(name)]:.3f}" + " rad/s" * (instrument_of(name) == GYROSCOPE),
         )
         for name, each in found["placements"].items()
     ]

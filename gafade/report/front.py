@@ -1,10 +1,11 @@
 """The picture of the Pareto front."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from gafade.report import style
 from gafade.report.words import amount, count
@@ -13,6 +14,8 @@ from gafade.selection.baselines import PUBLISHED_SIZE
 from gafade.selection.tasks import OURS
 
 _SCORE_SPAN = 0.12
+_FAR = 2
+NARROW = 4  # A range of costs within this factor gets evenly spaced ticks.
 Spot = tuple[float, float]  # A cost and a score.
 
 
@@ -30,7 +33,11 @@ def plot_front(run: Record, *, ax: Axes | None = None) -> Axes:
         ax.plot([everything.cost] * len(shown), shown, "*", **star)
     else:
         spots, shown = _draw_by_sensors(ax, run), [chosen.score, everything.score]
-        ax.plot(everything.cost, everything.score, "*", **star)
+        if everything.cost in costs_shown(run):
+            ax.plot(everything.cost, everything.score, "*", **star)
+        else:
+            label = f"{star['label']},\nat {amount(everything.cost)}"
+            ax.axhline(everything.score, color="black", ls=":", lw=1, label=label)
         ax.plot(chosen.cost, chosen.score, "o", mfc="none", mec=style.VERMILION, ms=15, mew=2, label="chosen", zorder=5)
     if held_out := run.held_out_scores(run.rule):
         score, interval = held_out["f_score"], held_out["f_score_interval"]
@@ -42,14 +49,24 @@ def plot_front(run: Record, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def costs_shown(run: Record) -> list[float]:
+    """The costs that an axis must cover. Costs per hour lie close together, and all features would squeeze them."""
+    costs = [point.cost for point in run.points]
+    is_far = run.settings.is_hourly and not run.compared and run.everything.cost > _FAR * max(costs)
+    return costs if is_far else [*costs, run.everything.cost]
+
+
 def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
     """Each sensor count has a solid line for the search score, and a dashed one for the same rows held out."""
     counts, most = sorted({point.sensors for point in run.points}), len(style.COLOURS)
+    is_varied = run.settings.rates_hz is not None
     rows = sorted(zip(run.points, run.held_out_by_row, strict=True), key=lambda row: row[0].cost)
     for at, sensors in enumerate(counts[:most]):
         is_rest = at == most - 1 and len(counts) > most
         own = [row for row in rows if row[0].sensors == sensors or (is_rest and row[0].sensors > sensors)]
         look: dict[str, Any] = {"color": style.COLOURS[at], "marker": style.MARKERS[at], "ms": 4.5, "where": "post"}
+        if is_varied:  # Shapes then tell the rates and thresholds apart.
+            look["marker"] = "."
         solid, dashed = ("", "") if is_rest else ("-", "--")  # Several counts make no one line.
         label = f"{sensors} or more sensors" if is_rest else count(sensors, "sensor")
         ax.step(
@@ -58,9 +75,23 @@ def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
         if tested := [(point.cost, score) for point, score in own if score is not None]:
             ax.step(*zip(*tested, strict=True), lw=0.9, ls=dashed, mfc="white", zorder=1.5, gid="held-out", **look)
     if any(score is not None for _, score in rows):
-        ax.plot([], [], "o-", color="black", ms=4.5, lw=1.4, label="search score")
-        ax.plot([], [], "o--", color="black", mfc="white", ms=4.5, lw=0.9, label="held-out score")
+        ax.plot([], [], ".-" if is_varied else "o-", color="black", ms=4.5, lw=1.4, label="search score")
+        ax.plot(
+            [], [], ".--" if is_varied else "o--", color="black", mfc="white", ms=4.5, lw=0.9, label="held-out score"
+        )
+    if is_varied:
+        _mark_setups(ax, run, counts)
     return [(point.cost, point.score) for point in run.points]
+
+
+def _mark_setups(ax: Axes, run: Record, counts: Sequence[int]) -> None:
+    """Give each rate and threshold a shape of its own."""
+    setups = [(each.rate_hz, each.trigger.threshold_g) for each in map(run.setup, run.points)]
+    for (rate_hz, threshold_g), marker in zip(sorted(set(setups)), cycle(style.MARKERS)):
+        ax.plot([], [], marker, color="black", ms=6, label=f"{rate_hz:g} Hz, {threshold_g:g} g")
+        for point in (point for point, own in zip(run.points, setups, strict=True) if own == (rate_hz, threshold_g)):
+            colour = style.COLOURS[min(counts.index(point.sensors), len(style.COLOURS) - 1)]
+            ax.plot(point.cost, point.score, marker, color=colour, ms=6)
 
 
 def _draw_selectors(ax: Axes, run: Record) -> list[Spot]:
@@ -87,13 +118,14 @@ def _draw_selectors(ax: Axes, run: Record) -> list[Spot]:
 
 def _frame(ax: Axes, run: Record, spots: Sequence[Spot], shown: Sequence[float]) -> None:
     """Scale the axes to the useful part of the front, and say what falls below it."""
-    costs, scores = [run.everything.cost, *(cost for cost, _ in spots)], [score for _, score in spots]
+    costs, scores = [*costs_shown(run), *(cost for cost, _ in spots)], [score for _, score in spots]
     if min(costs) > 0:
         ax.set_xscale("log")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(costs) < 250 * min(costs) else (1,)))
+        by_decades = LogLocator(subs=(1, 2, 5) if max(costs) < 250 * min(costs) else (1,))
+        ax.xaxis.set_major_locator(MaxNLocator(5) if max(costs) < NARROW * min(costs) else by_decades)
     else:
         ax.set_xscale("symlog", linthresh=min((cost for cost in costs if cost), default=1))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, 4)))
     ax.xaxis.set_minor_formatter(NullFormatter())
     tested = [] if run.compared else [score for score in run.held_out_by_row if score is not None]
     high, median = max(*scores, *tested, *shown), sorted(scores)[len(scores) // 3]
@@ -103,7 +135,7 @@ def _frame(ax: Axes, run: Record, spots: Sequence[Spot], shown: Sequence[float])
     ax.set_ylim(low - margin, high + margin)
     below = sum(score < low - margin for score in scores)
     note = f"; {count(below, 'weaker mask')} below the axis" if below and not run.compared else ""
-    ax.set_xlabel(style.literal(f"Cost ({run.profile.unit} per {'row' if run.is_table else 'event'}, log scale){note}"))
+    ax.set_xlabel(style.literal(f"Cost ({run.profile.unit} per {run.cost_per}, log scale){note}"))
     name = "Macro F-score" if run.problem.units.class_names else "F-score"
     ax.set_ylabel(f"{name}, held out" if run.compared else name if tested else f"{name} in the search")
     ax.set_title(style.literal(f"Pareto front: {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")

@@ -10,6 +10,7 @@ from gafade.report.text import table, titled
 from gafade.report.words import amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
 from gafade.runs.names import joined
 from gafade.runs.record import Record
+from gafade.selection.front import Point
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.device.footprint import Footprint
 from gafade.wearable.problem import candidates
@@ -20,7 +21,11 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
     """Each row of the front, with the held-out F-score of choosing it. Its texts have the digits to tell rows apart."""
     costs = [point.cost for point in run.points]
     least = min((cost for cost in costs if cost), default=1)
-    decimals = 0 if all(cost == round(cost) for cost in costs) else max(1 - math.floor(math.log10(least)), 0)
+    decimals = (
+        0
+        if run.settings.is_hourly or all(cost == round(cost) for cost in costs)
+        else max(1 - math.floor(math.log10(least)), 0)
+    )
     scores, amounts = told_apart([point.score for point in run.points], 3), told_apart(costs, decimals)
     return [
         {
@@ -34,13 +39,23 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
             "cost_text": amounts[row],
             "sensors": list(run.problem.sensors_of(point.mask)),
             "features": run.problem.names_of(point.mask),
+            "setup": _setup_text(run, point),
         }
         for row, point in enumerate(run.points)
     ]
 
 
+def _setup_text(run: Record, point: Point) -> str:
+    """A point's rate and threshold, where those were searched."""
+    if run.settings.rates_hz is None:
+        return ""
+    setup = run.setup(point)
+    return f"{setup.rate_hz:g} Hz, {setup.trigger.threshold_g:g} g"
+
+
 def front_listing(run: Record) -> str:
     """The front, for choosing from."""
+    is_varied = run.settings.rates_hz is not None
     rows = [
         (
             f"{'* ' if row['chosen'] else ''}{row['row']}",
@@ -48,15 +63,26 @@ def front_listing(run: Record) -> str:
             row["search_text"],
             f"{row['recall']:.3f}",
             row["cost_text"],
+            *[row["setup"]] * is_varied,
             joined(row["sensors"], ","),
             joined(row["features"]),
         )
         for row in front_rows(run)
     ]
-    header = ("row", "held-out F", "search F", "search recall", run.profile.unit, "sensors", "features")
+    cost = run.profile.unit + " per hour" * run.settings.is_hourly
+    header = (
+        "row",
+        "held-out F",
+        "search F",
+        "search recall",
+        cost,
+        *["rate, threshold"] * is_varied,
+        "sensors",
+        "features",
+    )
     return (
-        f"{table(header, rows, left=(5, 6))}\n\n* is chosen; --row N takes another. Held-out F is that of each outer "
-        "fold's best mask on the row's sensors and within its cost.\n"
+        f"{table(header, rows, left=(5, 6, 7))}\n\n* is chosen; --row N takes another. Held-out F is that of each "
+        "outer fold's best mask on the row's sensors and within its cost.\n"
         "If you pick a row by this score, the score becomes optimistic too."
     )
 

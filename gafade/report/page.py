@@ -9,11 +9,12 @@ from typing import Any
 
 import jinja2
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from gafade.report import listings, style, words
 from gafade.report.alarms import has_trade_off, plot_false_alarms
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
-from gafade.report.front import plot_front
+from gafade.report.front import NARROW, costs_shown, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.runs.names import joined
 from gafade.runs.record import Record
@@ -65,7 +66,7 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
             caution=words.CAUTION,
             rows=rows,
             chart={
-                "unit": run.profile.unit,
+                "unit": run.profile.unit + " per hour" * run.settings.is_hourly,
                 "rows": rows,
                 "colours": style.COLOURS,
                 "ticks": _cost_ticks(run),
@@ -90,7 +91,10 @@ def _picture(description: str, draw: Callable[..., Axes], size: style.Size = sty
 
 
 def _cost_ticks(run: Record) -> list[tuple[float, str]]:
-    costs = [point.cost for point in (*run.points, run.everything) if point.cost] or [1]
+    costs = [cost for cost in costs_shown(run) if cost] or [1]
+    if run.settings.is_hourly and max(costs) < NARROW * min(costs):
+        ticks = MaxNLocator(5).tick_values(0.999 * min(costs), 1.001 * max(costs))
+        return [(float(tick), words.amount(tick, 4)) for tick in ticks if tick > 0]
     decades = range(math.floor(math.log10(min(costs))), math.ceil(math.log10(max(costs))) + 1)
     return [(10.0**decade, words.amount(10.0**decade)) for decade in decades]
 
@@ -109,7 +113,9 @@ def repeat_command(run: Record, folder: str) -> str:
     if run.is_table:
         options = {key: value for key, value in options.items() if key not in of_events}
     else:
-        options |= {"cost": f"{folder}/costs.json", "rate_hz": run.data["rate_hz"]}
+        options |= {"cost": f"{folder}/costs.json", "rate_hz": options.pop("rates_hz", run.data["rate_hz"])}
+        if options.pop("thresholds_g", None):
+            del options["threshold_g"]
     sources = list(run.data.get("datasets", {"": run.data["source"]}).values())
     parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]
     parts += [word for source in run.data.get("daily", {}).get("sources", ()) for word in ("--daily", source)]

@@ -9,6 +9,7 @@ from typing import Any
 from gafade.errors import listing
 from gafade.runs.names import joined
 from gafade.wearable.features.glossary import meaning
+from gafade.wearable.rates import LOWEST_RATE_HZ
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _OLD_COUNTING = (
@@ -16,6 +17,7 @@ _OLD_COUNTING = (
     "kept tied masks on the front. Run the selection again for corrected figures."
 )
 _FEATURES_LISTED = 20
+_MUCH_CHEAPER = 1.9
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {
     "damaged": "damaged",
@@ -31,11 +33,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun[:-1] + 'ie' if noun[-1] == 'y' else noun}s"
 
 
-def amount(value: float) -> str:
-    """A cost, to about three figures."""
+def amount(value: float, figures: int = 3) -> str:
+    """A cost, to about so many figures."""
     for size, word in ((1e9, " billion"), (1e6, " million")):
         if value >= size:
-            return f"{value / size:.3g}{word}"
+            return f"{value / size:.{figures}g}{word}"
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
@@ -150,10 +152,41 @@ def grouped_guesses(guesses: Iterable[str]) -> list[str]:
     ]
 
 
+def _cost_lines(summary: Mapping[str, Any]) -> list[str]:
+    """The cost per hour, where it is known, and then that per event. The summary of format version 1 has less."""
+    chosen, unit = summary["chosen"], summary["chosen"]["cost_unit"]
+    per = chosen.get("cost_per", "row" if summary["data"]["rate_hz"] is None else "event")
+    of_all = f"of the cost of all {summary['all_features']['features']} features"
+    lines = []
+    if chosen["cost_per_hour"] is not None:
+        share = f", {chosen['cost_share_per_hour']:.1%} {of_all}" if chosen.get("cost_share_per_hour") else ""
+        rate = f" at {summary['data']['rate_hz']:g} Hz" * bool(summary["settings"].get("rates_hz"))
+        lines.append(f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear{share}{rate}")
+    if per == "hour":
+        basis = "daily life" if "daily" in summary["data"] else "these recordings"
+        events = f"{amount(chosen['events_per_hour'])} events per hour in {basis}"
+        return [
+            *lines,
+            f"That is the work on every sample, and {amount(chosen['cost_per_event'])} {unit} for each of {events}",
+        ]
+    noun = "feature" if (chosen["cost"], unit) == (1, "features") else unit
+    return [*lines, f"{amount(chosen['cost'])} {noun} per {per}, {chosen['cost_share']:.1%} {of_all}"]
+
+
+def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
+    slower = chosen.get("cost_per_hour_at_lowest_rate")
+    if not slower or chosen["cost_per_hour"] < _MUCH_CHEAPER * slower:
+        return []
+    return [
+        f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {amount(slower)} per hour. "
+        "--rate auto finds out how low the rate can go"
+    ]
+
+
 def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
     """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
-    is_table, unit, placements = data["rate_hz"] is None, chosen["cost_unit"], chosen["placements"]
+    is_table, placements = data["rate_hz"] is None, chosen["placements"]
     people = "subjects" if data["subjects"] else "rows"
     found: dict[str, list[str]] = {}
     if is_table:
@@ -161,21 +194,15 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         found["Features"] = chosen["features"]
     else:
         trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
+        rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
+        threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
         found["Sensors"] = [
-            f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {data['rate_hz']:g} Hz"
+            f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {rate_hz:g} Hz{threshold}"
         ]
         found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
     if len(names := chosen["features"]) > _FEATURES_LISTED:
         found["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
-    found["Cost"] = [
-        f"{amount(chosen['cost'])} {'feature' if (chosen['cost'], unit) == (1, 'features') else unit} "
-        f"{'per row' if is_table else 'per event'}, "
-        f"{chosen['cost_share']:.1%} of the cost of all {summary['all_features']['features']} features"
-    ]
-    if chosen["cost_per_hour"] is not None:
-        found["Cost"].append(
-            f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear, including the work on every sample"
-        )
+    found["Cost"] = [*_cost_lines(summary), *map(reword, _advice_on_rate(chosen))]
     if (limit := chosen.get("max_false_alarms")) is not None:
         found["Threshold"] = [
             f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
@@ -186,6 +213,9 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
         searches = f"From {held_out['folds']} separate searches, each without its test {people}"
         found["Held-out"].append(f"{searches}. They chose {picked}" if len(data["placements"]) > 1 else searches)
+        if rates := held_out.get("rates_picked"):
+            setups = (f"{each['rate_hz']:g} Hz and {each['threshold_g']:g} g in {each['folds']}" for each in rates)
+            found["Held-out"].append(f"They took {listing(setups)}")
     found["Search"] = [
         f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
         f"{summary['evaluations']:,} on these same {people}"
@@ -195,7 +225,9 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
         size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
         found["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
     found["Data"] += fault_lines(data["faults"])
-    if not is_table and (missed := data["falls"] - data["falls_triggered"][placements[0]]):
+    if not is_table and (
+        missed := data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]])
+    ):
         found["Data"].append(
             f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "
             + ("it" if missed == 1 else "them")

@@ -19,7 +19,6 @@ from gafade.runs.record import Record
 from gafade.runs.settings import Settings
 from gafade.selection import comparison
 from gafade.selection.choice import Rule
-from gafade.selection.frames import COLUMNS
 from gafade.selection.front import Point
 from gafade.selection.problem import Problem, Rows
 from gafade.selection.tasks import FoldSearch
@@ -46,6 +45,8 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "features": problem.features,
         "sensors": problem.sensors,
         "sensor_of": problem.sensor_of,
+        "companions": problem.companions,
+        "variants": problem.variants,
         "subjects": problem.units.group_names,
         "stress_tests": bool(record.stress),
         "classes": problem.units.class_names,
@@ -55,12 +56,12 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "row": record.points.index(record.point),
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
-    rows = [(point.score, point.cost, point.sensors, joined(problem.names_of(point.mask))) for point in record.points]
+    front = record.front.assign(features=record.front.features.map(joined))
     files: dict[str, str | bytes] = {
         "costs.json": record.profile.to_json(),
         "events.npz": _pack(problem, _front_columns(record)),
         "search.json": to_json(search, indent=None),
-        "front.csv": to_csv(COLUMNS, rows),
+        "front.csv": to_csv(list(front.columns), zip(*(front[name].tolist() for name in front), strict=True)),
     }
     if record.stress:
         files["stress.npz"] = _pack_stress(record.stress)
@@ -84,7 +85,15 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
         tables, activities, columns = _unpack(folder / "events.npz", len(features), search)
         rule: Any = {key: tuple(value) if isinstance(value, list) else value for key, value in search["rule"].items()}
         record = kind(
-            problem=Problem(features, sensors, sensor_of, tables, activities),
+            problem=Problem(
+                features,
+                sensors,
+                sensor_of,
+                tables,
+                activities,
+                companions=tuple(search["companions"]),
+                variants=search["variants"],
+            ),
             searches={name: list(map(search_from_json, own)) for name, own in search["outcomes"].items()},
             everything=Point.from_list(search["everything"]),
             settings=Settings(**search["settings"]),
@@ -146,11 +155,17 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     arrays["counts_each"] = activities.counts_each
     arrays |= {name: values for name in _OPTIONAL if (values := getattr(activities, name)) is not None}
     for number, table in enumerate(problem.tables):
-        arrays |= {f"values_{number}": table.values[:, columns], f"activity_{number}": table.unit}
+        own = _of_table(columns, number, len(problem.tables), problem.variants, problem.width)
+        arrays |= {f"values_{number}": table.values[:, own], f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
         if table.categorical:
             arrays[f"categorical_{number}"] = np.array(table.categorical)
     return _npz(arrays)
+
+
+def _of_table(columns: list[int], table: int, tables: int, variants: int, width: int) -> list[int]:
+    """Those of some columns that are in a table's variant, as the table numbers them."""
+    return [column % width for column in columns if column // width == table // (tables // variants)]
 
 
 def _npz(arrays: Mapping[str, Any]) -> bytes:
@@ -185,9 +200,11 @@ def _unpack_stress(path: Path) -> dict[int, list[Tried]]:
 def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], Activities, list[int]]:
     with _opened(path) as arrays:
         tables = []
-        for number in range(sum(name.startswith("values_") for name in arrays)):
-            values = np.full((len(arrays[f"activity_{number}"]), features), np.nan)
-            values[:, arrays["columns"]] = arrays[f"values_{number}"]
+        count, width = sum(name.startswith("values_") for name in arrays), features // search["variants"]
+        for number in range(count):
+            values = np.full((len(arrays[f"activity_{number}"]), width), np.nan)
+            own = _of_table(arrays["columns"].tolist(), number, count, search["variants"], width)
+            values[:, own] = arrays[f"values_{number}"]
             categorical = tuple(map(int, arrays.get(f"categorical_{number}", ())))
             tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"], categorical))
         kinds, hours = arrays["kind"].astype(object), arrays["hours"]

@@ -8,6 +8,7 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
     """search.json. Version 1 ignored `c` with the SVM, which was therefore trained with C = 1."""
     if version < 2:
         content |= {"gafade_version": "0.1.0", "classes": [], "max_false_alarms": None, "stress_tests": False}
+        content |= {"companions": [], "variants": 1}
         for searches in content["outcomes"].values():
             for search in searches:
                 _count_alarms(search)

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from gafade.errors import InputError
 from gafade.runs.settings import Settings, false_alarm_limit
+from gafade.runs.setups import Setup, costs_of, setup_of
 from gafade.runs.thresholds import Thresholds
 from gafade.selection import comparison
 from gafade.selection.choice import Rule
@@ -21,7 +22,7 @@ from gafade.selection.held_out import NestedFronts
 from gafade.selection.tasks import FoldSearch
 from gafade.wearable.activities import Activities, alarm_scores
 from gafade.wearable.cost.profile import Profile
-from gafade.wearable.detection.detector import Detector
+from gafade.wearable.detection.detector import Detector, LowPass
 from gafade.wearable.detection.models import Model
 from gafade.wearable.stress.trials import Tried
 
@@ -69,13 +70,38 @@ class Record(NestedFronts[Activities]):
 
     @cached_property
     def front(self) -> pd.DataFrame:
-        """The front, with a row for each mask: search_f_score, cost, sensors, and features as a tuple of names."""
-        return front_table(self.points, self.problem.features)
+        """The front, with a row for each mask: search_f_score, cost, sensors, and features as a tuple of names.
+
+        Where rates were searched, it has each point's rate_hz and threshold_g too.
+        """
+        return self._with_setups(front_table(self.points, self.problem.features), self.points)
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """The masks that joined the front during the search, with the evaluation that found each."""
-        return history_table(self.main.history, self.problem.features)
+        table = history_table(self.main.history, self.problem.features)
+        return self._with_setups(table, [point for _, point in self.main.history])
+
+    def setup(self, point: Point) -> Setup:
+        """A point's rate and trigger, in a run on recordings."""
+        return setup_of(point, self.problem, self.settings, self.data)
+
+    def costs(self, point: Point) -> tuple[float, float | None]:
+        """A point's cost per event or row, and that per hour where it is known."""
+        return (point.cost, None) if self.is_table else costs_of(point, self.setup(point), self.profile, self.settings)
+
+    @property
+    def cost_per(self) -> str:
+        """What the front's costs are for."""
+        return "row" if self.is_table else "hour" if self.settings.is_hourly else "event"
+
+    def _with_setups(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
+        if self.settings.rates_hz is None:
+            return table
+        setups = list(map(self.setup, points))
+        return table.assign(
+            rate_hz=[each.rate_hz for each in setups], threshold_g=[each.trigger.threshold_g for each in setups]
+        )
 
     @cached_property
     def detector(self) -> Detector | None:
@@ -85,9 +111,9 @@ class Record(NestedFronts[Activities]):
         mask, problem, settings = self.point.mask, self.problem, self.settings
         model = Model.of(settings.learner.fit(*problem.training_rows(mask)))
         threshold = float(expit(self.thresholds.cut(mask, (), self.max_false_alarms)))
-        return Detector(
-            problem.sensors_of(mask), self.data["rate_hz"], settings.trigger, problem.names_of(mask), model, threshold
-        )
+        setup = self.setup(self.point)
+        low_pass = LowPass.for_rate(setup.filtered, setup.rate_hz)
+        return Detector(setup.sensors, setup.rate_hz, setup.trigger, problem.names_of(mask), model, threshold, low_pass)
 
     @cached_property
     def comparison(self) -> pd.DataFrame | None:

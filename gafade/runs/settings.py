@@ -13,8 +13,9 @@ from gafade.selection.folds import Folding, parse_folding
 from gafade.selection.genetic.presets import PARETO, THESIS, Preset, preset_named
 from gafade.selection.genetic.search import Search
 from gafade.selection.scorers.classifiers import SVM_C, Learner
-from gafade.wearable.data.raw import placement_name, placement_names
+from gafade.wearable.data.raw import ReadOptions, placement_name, placement_names
 from gafade.wearable.features.catalogue import FEATURE_SETS
+from gafade.wearable.rates import AUTO, OTHER_THRESHOLDS_G
 from gafade.wearable.segmentation import Trigger
 
 Options = TypeVar("Options")
@@ -61,6 +62,9 @@ class Settings:
     seed: int = 0
     mounting: str | None = None
     max_false_alarms: float | None = None
+    rates_hz: str | tuple[float, ...] | None = None  # Those to search, where `rate_hz` is "auto" or a list.
+    thresholds_g: tuple[float, ...] = ()  # Those to search. They follow from the above, and are stored with a run.
+    cost_per: str | None = None
 
     def __post_init__(self) -> None:
         tidy = {
@@ -82,6 +86,7 @@ class Settings:
                 tidy[name] = int(value)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+        self._check_rates()
         require_choice("`mounting`", self.mounting or "fixed", ("fixed", "any"))
         require_choice("`features`", self.features, FEATURE_SETS)
         for name in ("max_sensors", "max_features"):
@@ -95,6 +100,32 @@ class Settings:
                 "as in `stages_s=(1, 1, 2)`."
             )
         _ = self.trigger, self.learner, self.search, self.rule  # Each checks its own part.
+
+    def _check_rates(self) -> None:
+        require_choice("`cost_per`", self.cost_per or "event", ("event", "hour"))
+        thresholds_g = self.thresholds_g
+        if self.rates_hz is not None:
+            if self.cost_per == "event":
+                raise InputError("Rates are compared by their cost per hour, so leave out `cost_per='event'`.")
+            if self.rates_hz != AUTO:
+                if isinstance(self.rates_hz, str) or not len(self.rates_hz):
+                    raise InputError(f"`rate_hz` takes a rate, several rates, or auto, not {self.rates_hz!r}.")
+                object.__setattr__(
+                    self, "rates_hz", tuple(ReadOptions(rate_hz=float(each)).rate_hz for each in self.rates_hz)
+                )
+            if self.threshold_g is None:
+                thresholds_g = (self.trigger.threshold_g, *OTHER_THRESHOLDS_G)
+        object.__setattr__(self, "thresholds_g", tuple(thresholds_g))
+
+    @property
+    def is_hourly(self) -> bool:
+        """Whether a mask's cost is that of an hour of wear, and not of one event."""
+        return self.cost_per == "hour" or self.rates_hz is not None
+
+    @property
+    def triggers(self) -> list[Trigger]:
+        """The triggers to try, the usual one first."""
+        return [replace(self.trigger, threshold_g=each) for each in self.thresholds_g] or [self.trigger]
 
     @property
     def preset(self) -> Preset:

@@ -8,7 +8,7 @@ import numpy as np
 from gafade.runs.record import Record
 from gafade.selection.cut import flagged
 from gafade.wearable.activities import counted_scores
-from gafade.wearable.stress.conditions import CLIPPED, CONDITIONS, SOFTER
+from gafade.wearable.stress.conditions import CLIPPED, CONDITIONS, SOFTER, UNFILTERED
 from gafade.wearable.stress.exercise import TRIALS
 from gafade.wearable.stress.trials import NAMES
 
@@ -40,6 +40,8 @@ def stress_table(record: Record) -> list[dict[str, Any]] | None:
         {"condition": name, **counted_scores(labelled, own[~units.is_daily_life])}
         for name, own in zip(NAMES, outputs, strict=False)
     ]
+    if not any(record.setup(point).filtered for point in (record.point, *(point for point, _ in chosen))):
+        rows = [row for row in rows if row["condition"] != UNFILTERED]
     for row in rows:
         errors = row["fp"] + row["fn"] - rows[0]["fp"] - rows[0]["fn"]
         row["breaks"] = errors > _FEW_ERRORS and rows[0]["f_score"] - row["f_score"] > _LOST_F
@@ -59,6 +61,7 @@ def stress_warning(rows: Sequence[dict[str, Any]], has_daily_life: bool, thresho
             found = f"F {row['f_score']:.2f}"
             helps = {
                 CLIPPED: "a sensor with a wider range helps",
+                UNFILTERED: "the device needs the filter that its header describes",
                 SOFTER: "softer falls in the data help" + ", and perhaps a lower `threshold_g`" * (threshold_g > 1.3),
             }.get(row["condition"], "`mounting='any'` helps")
         by_help.setdefault(helps, []).append(f"{row['condition']} ({found})")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gafade.runs.record import Record
+from gafade.runs.setups import cost_at_lowest_rate
 from gafade.runs.stress import stress_table, stress_warning
 from gafade.runs.thresholds import is_rated
 from gafade.selection.choice import Rule
@@ -16,6 +17,7 @@ from gafade.selection.metrics import chance_f_score
 from gafade.wearable.activities import counted_scores, hours_to_show
 from gafade.wearable.counting import LONGEST_TRIAL_S
 from gafade.wearable.data.model import Fault
+from gafade.wearable.rates import LOWEST_RATE_HZ
 from gafade.wording import with_flags
 
 _WIDE_GAP = 0.05
@@ -26,6 +28,12 @@ def summarise(record: Record) -> dict[str, Any]:
     point, held_out = record.point, record.held_out_scores(record.rule)
     if held_out:
         chosen, outputs = record.fold_choices(record.rule)
+        if record.settings.rates_hz is not None:
+            setups = [(each.rate_hz, each.trigger.threshold_g) for each in map(record.setup, chosen)]
+            held_out["rates_picked"] = [
+                {"rate_hz": rate_hz, "threshold_g": threshold_g, "folds": times}
+                for (rate_hz, threshold_g), times in Counter(setups).most_common()
+            ]
         if (units := record.problem.units).source is not None:
             held_out["by_dataset"] = [
                 {"dataset": name, **counted_scores(units.take(units.source == at), outputs[units.source == at])}
@@ -40,7 +48,7 @@ def summarise(record: Record) -> dict[str, Any]:
     stress = stress_table(record)
     warnings = [*_warnings(record, held_out), *_alarm_warnings(record, held_out)]
     if stress:
-        warnings += stress_warning(stress, "daily" in record.data, record.settings.trigger.threshold_g)
+        warnings += stress_warning(stress, "daily" in record.data, record.setup(point).trigger.threshold_g)
     return {
         "gafade_version": record.version,
         "complete": record.is_complete,
@@ -52,7 +60,8 @@ def summarise(record: Record) -> dict[str, Any]:
             "cost": point.cost,
             "cost_unit": record.profile.unit,
             "cost_share": point.cost / record.everything.cost if record.everything.cost else 0.0,
-            "cost_per_hour": _cost_per_hour(record),
+            "cost_per": record.cost_per,
+            **_of_wear(record),
             "search_f_score": point.score,
             "search_recall": point.recall,
             "rule": asdict(record.rule),
@@ -62,7 +71,7 @@ def summarise(record: Record) -> dict[str, Any]:
         "held_out": held_out,
         "stress_tests": stress,
         "all_features": {
-            "features": len(record.problem.features),
+            "features": record.problem.width,
             "cost": record.everything.cost,
             "sensors": record.everything.sensors,
             "search_f_score": record.everything.score,
@@ -83,12 +92,25 @@ def stored_notes(faults: Iterable[Fault], guesses: Iterable[str], warnings: Iter
     }
 
 
-def _cost_per_hour(record: Record) -> float | None:
-    data, point = record.data, record.point
-    if record.is_table or record.profile.features:
-        return None
-    events_per_hour = data["events"][record.problem.sensors_of(point.mask)[0]] / data["hours"]
-    return record.profile.per_hour(point.cost, events_per_hour, data["rate_hz"], record.problem.sensors_of(point.mask))
+def _of_wear(record: Record) -> dict[str, Any]:
+    """The chosen point's rate, trigger and costs."""
+    (per_event, per_hour), everything = record.costs(record.point), record.costs(record.everything)[1]
+    if record.is_table:
+        return {"cost_per_hour": None}
+    setup, features = record.setup(record.point), record.problem.names_of(record.point.mask)
+    slower = None
+    if per_hour and record.settings.rates_hz is None and setup.rate_hz > LOWEST_RATE_HZ:
+        slower = cost_at_lowest_rate(features, setup, record.profile, record.settings)
+    return {
+        "rate_hz": setup.rate_hz,
+        "threshold_g": setup.trigger.threshold_g,
+        "falls_triggered": setup.falls_triggered,
+        "events_per_hour": setup.events_per_hour,
+        "cost_per_event": per_event,
+        "cost_per_hour": per_hour,
+        "cost_share_per_hour": per_hour / everything if per_hour and everything else None,
+        "cost_per_hour_at_lowest_rate": slower,
+    }
 
 
 def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
@@ -127,7 +149,7 @@ def _warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
             "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
         )
     mask, sensor_of = record.point.mask, record.problem.sensor_of
-    is_whole = len(mask) == np.isin(sensor_of, np.take(sensor_of, mask)).sum()
+    is_whole = len(mask) == np.isin(sensor_of[: record.problem.width], np.take(sensor_of, mask)).sum()
     if is_whole and not record.is_table and record.point == record.main.preferred:
         warnings.append(
             "Every feature of the chosen sensors is kept, because small masks did clearly worse on subjects that they "

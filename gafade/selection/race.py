@@ -17,7 +17,8 @@ from gafade.selection.verdict import Verdict, fitness_verdict
 
 _OPENING_SHARE = 0.3
 _ROUNDS = 7
-_TIER_STANDARD_ERRORS = 1.0
+_NOISE_PER_DOUBLING = 0.75
+_LEAST_GAIN = 0.0015
 Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
 
 
@@ -100,22 +101,37 @@ class Race:
                     score = known.get(mask) or (judge.fitness if is_guided else judge.plain)(own)
                     yield self.moved(Point.of(own, score, judge.space), variant)
 
+    def _by_variant(self, points: Sequence[Point]) -> dict[int, list[Point]]:
+        groups: dict[int, list[Point]] = {}
+        for point in points:
+            groups.setdefault(self.variant_of(point), []).append(point)
+        return dict(sorted(groups.items()))
+
     def _likely_choice(self, points: Sequence[Point]) -> Point:
-        """On the fewest sensors, the usual choice in the lowest tier that is within the noise of the best."""
+        """On the fewest sensors, the usual choice in the best variant, where each doubling of the tier must be earned.
+
+        Variants are compared by the mean of the soft and the plain score of their fittest masks. The soft score alone
+        favours a variant with fewer rows, because a unit without rows is judged with certainty. Within a tier, a
+        later variant that finds fewer positives must gain more than the noise.
+        """
         sensors = fewest_sensors(points, self.positives)
-        points = [point for point in points if point.sensors <= sensors]
-        best = max(point.soft for point in points)
-
-        def is_within_noise(point: Point) -> bool:
-            standard_error = math.sqrt(max(2 - best - point.soft, 0) / (2 * max(self.positives, 1)))
-            return best - point.soft <= _TIER_STANDARD_ERRORS * standard_error
-
-        tier = min(self.tiers[self.variant_of(point)] for point in points if is_within_noise(point))
-        return preferred_point([each for each in points if self.tiers[self.variant_of(each)] == tier], self.positives)
+        groups = self._by_variant([point for point in points if point.sensors <= sensors])
+        fittest = {variant: max(own, key=lambda point: point.soft) for variant, own in groups.items()}
+        merits = {variant: (point.soft + point.score) / 2 for variant, point in fittest.items()}
+        noise = math.sqrt(max(1 - max(merits.values()), 0) / max(self.positives, 1))
+        leaders: dict[float, int] = {}
+        for variant, merit in merits.items():
+            first = leaders.setdefault(self.tiers[variant], variant)
+            needed = _LEAST_GAIN if fittest[variant].recall >= fittest[first].recall else max(noise, _LEAST_GAIN)
+            if merit >= merits[first] + needed:
+                leaders[self.tiers[variant]] = variant
+        per_doubling = max(_NOISE_PER_DOUBLING * noise, _LEAST_GAIN)
+        tier = max(leaders, key=lambda tier: merits[leaders[tier]] - per_doubling * math.log2(tier))
+        return preferred_point(groups[leaders[tier]], self.positives)
 
     def verdict(self, points: list[Point], may_widen: bool) -> Verdict:
         """The front of all variants, with the choice that the winning variant's own verdict makes."""
-        survivors = soft_front(points)
+        survivors = [point for own in self._by_variant(points).values() for point in soft_front(own)]
         variant = self.variant_of(likely := self._likely_choice(points))
         own = [self.moved(point, 0) for point in points if self.variant_of(point) == variant]
         judge = self.judges[variant]

@@ -1,6 +1,6 @@
 """Which parts of a recording are counted, and which of their events are used to train a classifier."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,12 @@ def counted_parts(recording: Recording) -> list[Part]:
     What comes before those seconds counts as a daily activity. It is not used for training, since no label confirms it.
     What comes after is not counted: an alarm there is too late to be a hit, but the wearer has fallen.
     """
+    if first := recording.counted_as:
+
+        def moved(sample: int) -> int:
+            return len(recording) if sample >= len(first) else round(sample * recording.rate_hz / first.rate_hz)
+
+        return [replace(part, start=moved(part.start), stop=moved(part.stop)) for part in counted_parts(first)]
     parts, reach = [], int(FALL_TIME_TOLERANCE_S * recording.rate_hz)
     for each in recording.activities:
         start, stop = each.start, each.stop
@@ -42,6 +48,9 @@ def counted_parts(recording: Recording) -> list[Part]:
 
 def activities_of(dataset: Dataset) -> Activities:
     """The counted parts of all recordings, in order. Every false alarm counts in a recording too long to be a trial."""
+    if first := dataset.recordings[0].counted_as:
+        recordings = tuple(each.counted_as or each for each in dataset.recordings)
+        dataset = replace(dataset, recordings=recordings, rate_hz=first.rate_hz)
     numbers = {name: number for number, name in enumerate(dataset.subjects)}
     pairs = [(recording, part) for recording in dataset.recordings for part in counted_parts(recording)]
     longest = LONGEST_TRIAL_S * dataset.rate_hz + 1

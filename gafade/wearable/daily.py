@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,35 +20,37 @@ DAILY_LIFE = "daily life"
 
 @dataclass(eq=False)
 class Stretch:
-    """One recording: how many `samples` it has and their `total`, and its events' features for each trigger."""
+    """One recording: how many `samples` it has and their `total`, and its events' features by trigger and placement."""
 
     subject: str
     name: str
     samples: int = 0
     total: np.ndarray | float = 0.0
-    events: dict[str, list[np.ndarray]] = field(default_factory=dict)
+    events: dict[tuple[Trigger, str], list[np.ndarray]] = field(default_factory=dict)
 
 
 def stretches_of(
-    chunks: Iterable[Chunk], placements: Sequence[str], extractor: Extractor, trigger: Trigger
+    chunks: Iterable[Chunk], placements: Sequence[str], extractor: Extractor, triggers: Sequence[Trigger]
 ) -> Iterator[Stretch]:
     """Find and describe the events in some recordings' chunks, whose columns are those of `placements`."""
     slices, rate_hz = channel_slices(placements), extractor.stages.rate_hz
-    triggers = list(dict.fromkeys(map(trigger_of, extractor.features_by_sensor)))
+    kinds = list(product(triggers, dict.fromkeys(map(trigger_of, extractor.features_by_sensor))))
     found: dict[tuple[str, str], tuple[Stretch, list[EventCutter]]] = {}
     for chunk in chunks:
         if (key := (chunk.subject, chunk.recording)) not in found:
-            found[key] = Stretch(*key), [EventCutter(trigger, rate_hz, slices[name]) for name in triggers]
+            found[key] = Stretch(*key), [EventCutter(trigger, rate_hz, slices[name]) for trigger, name in kinds]
         stretch, cutters = found[key]
         stretch.samples += len(chunk.samples)
         stretch.total = stretch.total + chunk.samples.sum(axis=0, dtype=np.float64)
-        for name, cutter in zip(triggers, cutters, strict=True):
-            events = stretch.events.setdefault(name, [])
+        for kind, cutter in zip(kinds, cutters, strict=True):
+            events = stretch.events.setdefault(kind, [])
             events += [extractor.of_samples(windows, slices) for _, windows in cutter.push(chunk.samples)]
     return (stretch for stretch, _ in found.values())
 
 
-def with_daily_life(problem: Problem[Activities], stretches: Sequence[Stretch], rate_hz: float) -> Problem[Activities]:
+def with_daily_life(
+    problem: Problem[Activities], stretches: Sequence[Stretch], trigger: Trigger, rate_hz: float
+) -> Problem[Activities]:
     """The problem with a negative unit for each stretch, in which every event trains and every alarm counts.
 
     A subject who also has labelled recordings stays one person, and so is in one fold.
@@ -70,9 +73,11 @@ def with_daily_life(problem: Problem[Activities], stretches: Sequence[Stretch], 
     is_daily_life = np.arange(len(units) + count) >= len(units)
     tables: dict[str, Rows] = {}
     for name, table in dict(zip(map(trigger_of, problem.sensors), problem.tables, strict=True)).items():
-        sizes = [sum(map(len, stretch.events[name])) for stretch in stretches]
+        sizes = [sum(map(len, stretch.events[trigger, name])) for stretch in stretches]
         tables[name] = Rows(
-            np.concatenate([table.values, *(values for stretch in stretches for values in stretch.events[name])]),
+            np.concatenate(
+                [table.values, *(values for stretch in stretches for values in stretch.events[trigger, name])]
+            ),
             np.concatenate([table.unit, np.repeat(np.flatnonzero(is_daily_life), sizes)]),
             np.concatenate([table.trains, np.ones(sum(sizes), bool)]),
         )

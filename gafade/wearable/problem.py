@@ -42,6 +42,13 @@ def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> P
     A table's events are triggered by the accelerometer at its sensor's placement. Every recording must have all of
     these sensors.
     """
+    return build_problems(dataset, extractor, [trigger])[0][0]
+
+
+def build_problems(
+    dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger]
+) -> list[tuple[Problem[Activities], dict[str, int]]]:
+    """The problem for each of some triggers with the same stages, and each sensor's events, counted or not."""
     sensors = tuple(extractor.features_by_sensor)
     sensor_of = [0] * len(extractor.features)
     for sensor, columns in enumerate(extractor.features_by_sensor.values()):
@@ -50,33 +57,43 @@ def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> P
     triggering = list(map(trigger_of, sensors))
     if missing := [name for name in triggering if name not in dataset.placements]:
         raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
-    events = {name: _events(dataset, extractor, trigger, name) for name in dict.fromkeys(triggering)}
-    tables = tuple(events[name] for name in triggering)
+    events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
     penalties = tuple(_PENALTY_OF_AXIS if depends_on_mounting(name) else _PENALTY for name in extractor.features)
-    return Problem(extractor.features, sensors, tuple(sensor_of), tables, activities_of(dataset), penalties)
+    companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
+    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), activities_of(dataset), penalties)
+    return [
+        (
+            replace(shared, tables=tuple(events[name][at][0] for name in triggering), companions=companions),
+            {sensor: events[name][at][1] for sensor, name in zip(sensors, triggering, strict=True)},
+        )
+        for at in range(len(triggers))
+    ]
 
 
-def count_events(dataset: Dataset, sensor: str, trigger: Trigger) -> int:
-    """The number of events when this sensor comes first, including those that no score counts."""
-    signals = (recording.signals[trigger_of(sensor)] for recording in dataset.recordings)
-    return sum(len(find_events(xyz, trigger, dataset.rate_hz)) for xyz in signals)
-
-
-def _events(dataset: Dataset, extractor: Extractor, trigger: Trigger, accelerometer: str) -> Rows:
-    values, activities, trains = [], [], []
-    waiting: list[dict[str, np.ndarray]] = []
-    first_activity = waiting_events = 0
+def _events(
+    dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger], accelerometer: str
+) -> list[tuple[Rows, int]]:
+    """Each trigger's rows, and its number of events. An event that several triggers find is described once."""
+    values, waiting = [], list[dict[str, np.ndarray]]()
+    found: list[list[tuple[np.ndarray, ...]]] = [[] for _ in triggers]
+    counts, first_activity, first_row, waiting_events = np.zeros(len(triggers), int), 0, 0, 0
     for recording in dataset.recordings:
-        signal = recording.signals[accelerometer]
-        parts, peaks = counted_parts(recording), find_events(signal, trigger, dataset.rate_hz)
-        peaks = peaks[part_at(parts, peaks) >= 0]
-        waiting.append(extractor.windows(recording.signals, peaks))
-        waiting_events += len(peaks)
+        signal, parts = recording.signals[accelerometer], counted_parts(recording)
+        by_trigger = [find_events(signal, trigger, dataset.rate_hz) for trigger in triggers]
+        counts += list(map(len, by_trigger))
+        by_trigger = [peaks[part_at(parts, peaks) >= 0] if len(peaks) else peaks for peaks in by_trigger]
+        every = np.unique(np.concatenate(by_trigger)) if len(triggers) > 1 else by_trigger[0]
+        waiting.append(extractor.windows(recording.signals, every))
+        waiting_events += len(every)
         if waiting_events * extractor.stages.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
             values.append(extractor({name: np.concatenate([each[name] for each in waiting]) for name in waiting[0]}))
             waiting, waiting_events = [], 0
-        activity, trained = label_events(parts, peaks, magnitude(signal[peaks]))
-        activities.append(activity + first_activity)
-        trains.append(trained)
-        first_activity += len(parts)
-    return Rows(np.concatenate(values), np.concatenate(activities), np.concatenate(trains))
+        for own, peaks in zip(found, by_trigger, strict=True):
+            activity, trained = label_events(parts, peaks, magnitude(signal[peaks]))
+            own.append((first_row + np.searchsorted(every, peaks), activity + first_activity, trained))
+        first_activity, first_row = first_activity + len(parts), first_row + len(every)
+    table, columns = np.concatenate(values), (map(np.concatenate, zip(*own, strict=True)) for own in found)
+    return [
+        (Rows(table[rows], activities, trains), int(count))
+        for (rows, activities, trains), count in zip(columns, counts, strict=True)
+    ]

@@ -52,6 +52,8 @@ class Workers:
             raise WorkerLost(str(error).splitlines()[0]) from error
 
     def _parallel(self) -> Any:
+        # A worker that has grown is replaced between two tasks. Nothing is lost, but joblib would warn.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", module="joblib")
         return joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
 
     def _finish_warming(self) -> None:

@@ -42,13 +42,15 @@ def cluster_of(*preludes, folder):
                 worker.wait()
 
 
-@pytest.mark.parametrize("preludes", [[""], ["", DYING]], ids=["one thread", "one of two leaves"])
-def test_a_cluster_gives_the_result_of_one_process(simulated, tmp_path, monkeypatch, preludes):
+@pytest.mark.parametrize(
+    ("preludes", "rate_hz"), [([""], "auto"), (["", DYING], None)], ids=["one thread, all rates", "one of two leaves"]
+)
+def test_a_cluster_gives_the_result_of_one_process(simulated, tmp_path, monkeypatch, preludes, rate_hz):
     monkeypatch.setattr("gafade.jobs.schedule._SLICE_S", 0.02)  # So that more rounds follow the loss.
     with cluster_of(*preludes, folder=tmp_path) as (address, workers):
-        run = gafade.select(simulated, scheduler=address, **OPTIONS)
+        run = gafade.select(simulated, scheduler=address, rate_hz=rate_hz, **OPTIONS)
         assert [worker.poll() for worker in workers] == [1 if prelude else None for prelude in preludes]
-    alone = gafade.select(simulated, **OPTIONS)
+    alone = gafade.select(simulated, rate_hz=rate_hz, **OPTIONS)
     assert run.front.equals(alone.front)
     assert run.summary == alone.summary
 

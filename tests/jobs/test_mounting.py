@@ -78,7 +78,7 @@ def by_axis(lab, tmp_path_factory):
     return gafade.select(lab, cost=path, max_cost=3, outer=3, **QUICK)
 
 
-@pytest.mark.parametrize("at", range(len(CONDITIONS)))
+@pytest.mark.parametrize("at", range(6))
 @pytest.mark.parametrize("row", [None, 0])
 def test_a_stress_test_is_each_fold_s_detector_on_changed_recordings(by_axis, lab, at, row, tmp_path):
     from support import detector_of
@@ -89,7 +89,7 @@ def test_a_stress_test_is_each_fold_s_detector_on_changed_recordings(by_axis, la
     if condition.rotation:
         other = changed(lab, lambda xyz, _, number: xyz @ condition.rotation(up, number).T)
     elif condition.change:
-        other = changed(lab, lambda xyz, recording, _: condition.change(xyz, recording))
+        other = changed(lab, lambda xyz, recording, _: condition.change(recording, "waist"))
     missed = alarms = 0
     for point, fold in zip(run.fold_choices(run.rule)[0], run.folds(), strict=True):
         training = tuple(each for number, each in enumerate(lab.recordings) if number not in fold.tested)
@@ -109,13 +109,13 @@ def test_the_conditions_do_what_their_names_say(lab):
     assert degrees == [[20] * 3, [0] * 3, [180] * 3]
     np.testing.assert_allclose(CONDITIONS[2].rotation(up, 0) @ [1, 2, 3], [-1, -2, 3], atol=1e-12)
     xyz = fall.signals["waist"]
-    assert np.abs(CONDITIONS[4].change(xyz, fall)).max() == 2
-    assert magnitude(CONDITIONS[5].change(xyz, fall)).max() - 1 == pytest.approx((magnitude(xyz).max() - 1) * 2 / 3)
+    assert np.abs(CONDITIONS[4].change(fall, "waist")).max() == 2
+    assert magnitude(CONDITIONS[5].change(fall, "waist")).max() - 1 == pytest.approx((magnitude(xyz).max() - 1) * 2 / 3)
 
 
 @pytest.mark.parametrize("name", EXERCISES)
 def test_simulated_exercise_keeps_its_height_and_triggers(name):
-    for trial in exercise_trials(name, {"waist": np.array([1.0, 0, 0])}, 50, 3.5):
+    for trial in exercise_trials(name, ["waist"], {"waist": np.array([1.0, 0, 0])}, 50, 3.5):
         np.testing.assert_allclose(trial["waist"].mean(axis=0), [1, 0, 0], atol=0.2)
         assert len(find_events(trial["waist"], DEFAULT_TRIGGER, 50)) >= 2
 

@@ -24,8 +24,10 @@ def test_the_jobs_agree_on_their_options():
         dict(inspect.signature(job).parameters) for job in (gafade.select, gafade.load, gafade.evaluate)
     )
     assert inspect.signature(gafade.compare) == inspect.signature(gafade.select)
-    assert [select[name] for name in load] == [evaluate[name] for name in load] == list(load.values())
+    assert [name for name in load if evaluate.get(name) != load[name]] == ["gyroscope", "gyroscope_units"]
+    assert [name for name in load if select[name] != load[name]] == ["data", "rate_hz"]  # There may be several.
     own = {each.name: each.default for kind in (Settings, Execution, TableColumns) for each in fields(kind)}
+    del own["rates_hz"], own["thresholds_g"]
     assert set(select) == {*own, *load, "table", "daily"}
     assert [name for name, default in own.items() if select[name].default not in (default, None)] == []
 

@@ -19,7 +19,7 @@ function add(parent, tag, attributes, text) {
 function show(row) {
   const set = (id, text) => (document.getElementById(id).textContent = text);
   const heldOut = row.held_out === null ? "" : `Held-out F ${row.held_out.toFixed(3)} at this budget. `;
-  set("detail-title", `Row ${row.row}${row.chosen ? " (chosen)" : ""}: ${row.sensors.join(", ")}`);
+  set("detail-title", `Row ${row.row}${row.chosen ? " (chosen)" : ""}: ${row.sensors.join(", ")}${row.setup && ` at ${row.setup}`}`);
   set("detail-scores", `${heldOut}Search F ${row.search_text}. Costs ${row.cost_text} ${unit}.`);
   set("detail-command", row.command);
   const list = document.getElementById("detail-features");
@@ -37,7 +37,9 @@ function draw() {
   // Hopeless masks would squeeze the rest together, so they sit on a line of their own below the axis.
   const least = Math.min(...scores.filter((score) => score >= most - 0.3), chosen.search, everything.search_f_score);
   const floor = scores.some((score) => score < least) ? bottom - 30 : bottom;
-  const [first, last] = [Math.log10(ticks[0][0]) - 0.1, Math.log10(ticks.at(-1)[0]) + 0.1];
+  const ends = [Math.log10(ticks[0][0]), Math.log10(ticks.at(-1)[0])];
+  const pad = Math.min(0.1, (ends[1] - ends[0]) / 12 || 0.1);
+  const [first, last] = [ends[0] - pad, ends[1] + pad];
   const x = (cost) => left + ((Math.max(Math.log10(cost), first) - first) / (last - first)) * (right - left);
   // The root of the error spreads out the best masks, which are the ones to choose among.
   const stretch = (score) => Math.sqrt(Math.max(1 - score, 0));
@@ -63,7 +65,8 @@ function draw() {
 
   const symbol = (cost, score, text, more) =>
     add(svg, "text", { x: x(cost), y: y(score), "text-anchor": "middle", "dominant-baseline": "central", ...more }, text);
-  symbol(everything.cost, everything.search_f_score, "\u2605", { "font-size": 18 });
+  const isBeyond = everything.cost > 10 ** last;
+  symbol(Math.min(everything.cost, 10 ** last), everything.search_f_score, isBeyond ? "\u2605\u2192" : "\u2605", { "font-size": 18 });
   add(svg, "circle", { cx: x(chosen.cost), cy: y(chosen.search), r: 11, fill: "none", stroke: "#d55e00", "stroke-width": 2 });
   const ring = add(svg, "circle", { r: 8, fill: "none", stroke: "black" });
   mark = (row) => {

@@ -39,11 +39,15 @@ def steps_to_measure(feature_set: str) -> Iterator[tuple[Stages, list[Step], lis
     met: set[tuple[str, int]] = set()
     for length in STAGE_LENGTHS:
         stages = Stages(float(length), length, length, length)
-        steps = in_order(step for each in INSTRUMENTS for step in catalogue(feature_set, stages, each).values())
-        new = {(step.kernel.name, step.size): step for step in steps if step.kernel not in VIEWS}
-        new = {key: step for key, step in new.items() if key not in met}
-        met.update(new)
-        yield stages, steps, list(new.values())
+        steps: list[Step] = []
+        new: dict[tuple[str, int], Step] = {}
+        for instrument in INSTRUMENTS:  # A kernel is measured on the first instrument that uses it.
+            skipped = {*VIEWS, *(step.kernel for step in steps)}
+            steps += (own := in_order(catalogue(feature_set, stages, instrument).values()))
+            sized = {(step.kernel.name, step.size): step for step in own if step.kernel not in skipped}
+            new |= {key: step for key, step in sized.items() if key not in met}
+            met.update(new)
+        yield stages, in_order(steps), list(new.values())
 
 
 def least_ns(work: Callable[[], object]) -> float:

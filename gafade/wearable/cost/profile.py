@@ -13,7 +13,7 @@ from gafade.storage import reading_json, to_json
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.features.kernels.basic import VIEWS
 from gafade.wearable.features.steps import Step, in_order
-from gafade.wearable.sensors import ACCELEROMETER, Sensor, channel_names, with_trigger
+from gafade.wearable.sensors import ACCELEROMETER, Sensor, with_trigger
 
 # The keys of a stored profile, where they differ from the fields.
 _STORED_KEYS = {"event_finding": "trigger", "how_measured": "method"}
@@ -103,7 +103,17 @@ class Profile:
                 return self.features[name.casefold()]
         raise InputError(f"{self.name}: has no cost for {feature}. Every candidate feature needs a row.")
 
-    def per_hour(self, event_cost: float, events_per_hour: float, rate_hz: float, sensors: Sequence[str]) -> float:
+    def per_hour(
+        self,
+        event_cost: float,
+        events_per_hour: float,
+        rate_hz: float,
+        sensors: Sequence[str],
+        placement_weights: Mapping[str, float] | None = None,
+    ) -> float:
         """The cost of an hour of wear: event finding and buffering per sample, and the features per event."""
-        accelerometers = len(channel_names(with_trigger(sensors))) / ACCELEROMETER.width  # Buffering is per channel.
-        return 3600 * rate_hz * (self.event_finding + accelerometers * self.buffering) + events_per_hour * event_cost
+        read, weights = list(map(Sensor.named, with_trigger(sensors))), placement_weights or {}
+        factors = [weights.get(sensor.name, weights.get(sensor.placement, 1.0)) for sensor in read]
+        channels = sum(factor * sensor.instrument.width for factor, sensor in zip(factors, read, strict=True))
+        per_sample = factors[0] * self.event_finding + self.buffering * channels / ACCELEROMETER.width
+        return 3600 * rate_hz * per_sample + events_per_hour * event_cost

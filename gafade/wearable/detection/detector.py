@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from gafade.atomic import write_files
 from gafade.errors import InputError, listing
 from gafade.storage import reading_json, to_json
+from gafade.wearable.data import clock
 from gafade.wearable.data.model import Recording
 from gafade.wearable.detection.models import Model
 from gafade.wearable.features.extract import Extractor
@@ -26,11 +28,30 @@ class Alarm:
     probability: float
 
 
+@dataclass(frozen=True)
+class LowPass:
+    """The filter through which training saw the `sensors` that were recorded faster than the detector's rate.
+
+    It is a windowed sinc (Hamming) that is `length_s` long, has no delay, and passes half the amplitude at `cutoff_hz`.
+    """
+
+    sensors: Sequence[str]
+    cutoff_hz: float
+    length_s: float
+
+    @classmethod
+    def for_rate(cls, sensors: Sequence[str], rate_hz: float) -> "LowPass | None":
+        """The filter that the readers use on the way to a rate; None for no sensors."""
+        cutoff_hz, length_s = round(clock.CUTOFF_SHARE * rate_hz, 6), 2 * clock.FILTER_TICKS / rate_hz
+        return cls(list(sensors), cutoff_hz, length_s) if sensors else None
+
+
 class Detector:
     """Finds falls in a stream of samples, in constant memory.
 
     `placements` names the sensors in the order of a sample's columns. The first is the accelerometer that triggers.
     `rate_hz` is the rate that the samples must have. An event whose probability is over `decision_threshold` is a fall.
+    `low_pass` is the filter that the samples are assumed to have passed. `push` does not apply it.
     Get one from `Detector.load` or `Run.detector`.
     """
 
@@ -42,12 +63,13 @@ class Detector:
         features: Sequence[str],
         model: Model,
         decision_threshold: float = 0.5,
+        low_pass: LowPass | None = None,
     ) -> None:
         self.placements = with_trigger(placements)
         self.rate_hz = rate_hz
         self.features = tuple(features)
         self.trigger = trigger
-        self.model = model
+        self.model, self.low_pass = model, low_pass
         self.decision_threshold = decision_threshold
         if not 0 < decision_threshold < 1:
             raise InputError(f"its decision threshold must lie between 0 and 1, not {decision_threshold:g}.")
@@ -74,16 +96,23 @@ class Detector:
             model = Model.from_dict(content["model"], len(content["features"]))
             trigger = Trigger(**content["trigger"])
             threshold = float(content.get("decision_threshold", 0.5))  # Format version 1 has none.
-            return cls(content["placements"], float(content["rate_hz"]), trigger, content["features"], model, threshold)
+            low_pass = LowPass(**content["low_pass"]) if content.get("low_pass") else None
+            placements, rate_hz = content["placements"], float(content["rate_hz"])
+            return cls(placements, rate_hz, trigger, content["features"], model, threshold, low_pass)
 
     def to_json(self) -> str:
         """The text of a detector.json."""
-        content = {"placements": self.placements, "rate_hz": self.rate_hz, "trigger": asdict(self.trigger)}
+        content: dict[str, Any] = {
+            "placements": self.placements,
+            "rate_hz": self.rate_hz,
+            "trigger": asdict(self.trigger),
+        }
         content |= {
             "features": self.features,
             "model": self.model.to_dict(),
             "decision_threshold": self.decision_threshold,
         }
+        content["low_pass"] = self.low_pass and asdict(self.low_pass)
         return to_json(content, indent=2 if self.model.kind == "linear" else None)
 
     def save(self, path: str | os.PathLike[str]) -> None:

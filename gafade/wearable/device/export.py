@@ -42,6 +42,8 @@ def c_sources(detector: Detector) -> dict[str, str]:
         "threshold_squared": detector.trigger.threshold_squared,
         "decision_threshold": (threshold := detector.decision_threshold),
         "least_score": threshold - 0.5 if "tree" in classifier else math.log(threshold / (1 - threshold)),
+        "low_pass": detector.low_pass,
+        "filtered": list(map(_comment, detector.low_pass.sensors if detector.low_pass else ())),
         "stages": extractor.stages,
         "kernels": kernel_source(body.kernels),
         "results": [results[column] for column in sorted(results)],

@@ -1,4 +1,4 @@
-"""Ways in which a recording could have been different. Each changes an accelerometer's samples."""
+"""Ways in which a recording could have been different."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from gafade.wearable.data.model import Recording
 from gafade.wearable.data.quality import magnitude
+from gafade.wearable.sensors import instrument_of
 
 _TILT_DEGREES = 20
 _CLIP_G = 2.0
@@ -19,7 +20,7 @@ class Condition(NamedTuple):
 
     name: str
     rotation: Callable[[np.ndarray, int], np.ndarray] | None = None
-    change: Callable[[np.ndarray, Recording], np.ndarray] | None = None
+    change: Callable[[Recording, str], np.ndarray] | None = None
 
 
 def about(axis: np.ndarray, radians: float) -> np.ndarray:
@@ -48,25 +49,34 @@ def _upside_down(up: np.ndarray, number: int) -> np.ndarray:
     return about(_axes(up)[1 + number % 2], np.pi)
 
 
-def _clipped(xyz: np.ndarray, _: Recording) -> np.ndarray:
-    return xyz.clip(-_CLIP_G, _CLIP_G)
+def _clipped(recording: Recording, sensor: str) -> np.ndarray:
+    values = recording.signals[sensor]
+    return values.clip(-_CLIP_G, _CLIP_G) if instrument_of(sensor).is_accelerometer else values
 
 
-def _softer(xyz: np.ndarray, recording: Recording) -> np.ndarray:
-    """Within a fall, each sample keeps its direction, and its magnitude is a third nearer to 1 g."""
-    softer = xyz.copy() if recording.falls else xyz
+def _softer(recording: Recording, sensor: str) -> np.ndarray:
+    """Within a fall, each acceleration keeps its direction, and its magnitude is a third nearer to 1 g."""
+    xyz = recording.signals[sensor]
+    if not (recording.falls and instrument_of(sensor).is_accelerometer):
+        return xyz
+    softer = xyz.copy()
     for fall in (activity for activity in recording.activities if activity.is_fall):
         lengths = np.maximum(magnitude(xyz[fall.start : fall.stop]), 1e-6)
         softer[fall.start : fall.stop] *= ((1 + _SOFTER * (lengths - 1)) / lengths)[:, None]
     return softer
 
 
-AS_RECORDED, CLIPPED, SOFTER = "as recorded", f"clipped at {_CLIP_G:g} g", "falls a third softer"
+def _unfiltered(recording: Recording, sensor: str) -> np.ndarray:
+    return recording.unfiltered.get(sensor, recording.signals[sensor])
+
+
+CLIPPED, SOFTER, UNFILTERED = f"clipped at {_CLIP_G:g} g", "falls a third softer", "decimated without the filter"
 CONDITIONS = (
-    Condition(AS_RECORDED),
+    Condition("as recorded"),
     Condition(f"tilted by {_TILT_DEGREES}°", rotation=_tilted),
     Condition("on the other side", rotation=_other_side),
     Condition("upside down", rotation=_upside_down),
     Condition(CLIPPED, change=_clipped),
     Condition(SOFTER, change=_softer),
+    Condition(UNFILTERED, change=_unfiltered),
 )

@@ -4,13 +4,14 @@ A body bounces on a spring. It is weightless in flight, and the ground returns t
 (Blickhan, Journal of Biomechanics 22, 1989). Each landing adds a short shock. The limbs swing, and feel more of it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from gafade.wearable.data import clock
 from gafade.wearable.data.orientation import unit_vector
 from gafade.wearable.data.raw import Stream
+from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, Instrument, Sensor, instrument_of
 from gafade.wearable.stress.conditions import about
 
 TRIALS = 24
@@ -45,29 +46,27 @@ EXERCISES: dict[str, Callable[[np.ndarray, float, np.random.Generator], Gait]] =
 
 
 def exercise_trials(
-    name: str, ups: Mapping[str, np.ndarray], rate_hz: float, event_s: float
+    name: str, sensors: Sequence[str], ups: Mapping[str, np.ndarray], rate_hz: float, event_s: float
 ) -> list[dict[str, np.ndarray]]:
-    """Trials from gentle to hard, for sensors that read `ups` when upright. Each starts and ends standing still."""
+    """Trials from gentle to hard, at placements that read `ups` when upright. Each starts and ends standing still."""
     rng, moving_s = np.random.default_rng(0), max(_LEAST_S, 2 * event_s)
     time_s = np.arange(round((moving_s + 2 * event_s) * _RATE_HZ)) / _RATE_HZ - event_s
-    trials = []
+    trials, ticks = [], int(len(time_s) * rate_hz / _RATE_HZ)
     for effort in np.linspace(0, 1, TRIALS):
         gait = EXERCISES[name](time_s, effort, rng)
-        streams = {
-            placement: Stream.uniform(
-                _sensed(time_s, moving_s, gait, effort, placement, rng) @ _frame(up, rng), _RATE_HZ
-            )
-            for placement, up in ups.items()
-        }
-        ticks = int(len(time_s) * rate_hz / _RATE_HZ)
-        trials.append({place: clock.resample(own, _RATE_HZ, 0, ticks, rate_hz) for place, own in streams.items()})
+        signals = {sensor: np.zeros((len(time_s), instrument_of(sensor).width)) for sensor in sensors}
+        for placement, up in ups.items():
+            sensed, frame = _sensed(time_s, moving_s, gait, effort, placement, rng), _frame(up, rng)
+            signals |= {Sensor(placement, instrument).name: values @ frame for instrument, values in sensed.items()}
+        streams = {sensor: Stream.uniform(signals[sensor], _RATE_HZ) for sensor in sensors}
+        trials.append({sensor: clock.resample(own, _RATE_HZ, 0, ticks, rate_hz) for sensor, own in streams.items()})
     return trials
 
 
 def _sensed(
     time_s: np.ndarray, moving_s: float, gait: Gait, effort: float, placement: str, rng: np.random.Generator
-) -> np.ndarray:
-    """Up, forward and sideways acceleration in g, in the frame of a body part."""
+) -> dict[Instrument, np.ndarray]:
+    """What each instrument reads along and about the up, forward and sideways axes of a body part."""
     since_s, contact_s, flight_s, swinging = gait
     swing_degrees, shock_gain = next((own for word, own in _LIMBS.items() if word in placement), _TRUNK)
     step_s, active = contact_s + flight_s, np.clip(np.minimum(time_s, moving_s - time_s) / 0.5, 0, 1)
@@ -82,7 +81,11 @@ def _sensed(
     sideways = active * (0.15 + 0.35 * effort) * stride * (1 + shock)
     pitch = active * np.radians(rng.uniform(3, 15) + swinging * swing_degrees * stride)
     along, across = up * np.cos(pitch) + forward * np.sin(pitch), forward * np.cos(pitch) - up * np.sin(pitch)
-    return np.column_stack([along, across, sideways]) + rng.normal(0, 0.02, (len(time_s), 3))
+    twist = active * swinging * (1 + effort) * stride
+    return {
+        ACCELEROMETER: np.column_stack([along, across, sideways]) + rng.normal(0, 0.02, (len(time_s), 3)),
+        GYROSCOPE: np.column_stack([twist, 0.3 * twist, np.gradient(pitch) * _RATE_HZ + 0.5 * active * shock]),
+    }
 
 
 def _frame(up: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -16,12 +16,13 @@ from gafade.wearable.data.merge import up_directions
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.segmentation import Trigger, find_events
-from gafade.wearable.sensors import trigger_of
+from gafade.wearable.sensors import instrument_of, trigger_of
 from gafade.wearable.stress.conditions import CONDITIONS, Condition
 from gafade.wearable.stress.exercise import EXERCISES, exercise_trials
 
 NAMES = (*(condition.name for condition in CONDITIONS), *EXERCISES)
 Events = tuple[np.ndarray, np.ndarray, np.ndarray]  # Each event's features, its condition and its unit.
+Cut = tuple[dict[str, np.ndarray], np.ndarray]  # The windows of some events by sensor, and their units.
 _SAMPLES_PER_BATCH = 1_000_000
 
 
@@ -53,17 +54,10 @@ class StressTest:
         self._simulated: dict[int, Events] = {}
 
     def tried(
-        self, masks: Sequence[Mask], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]
-    ) -> list[Tried]:
-        """Try masks on the test units. `scorer` must predict each of those by a model that did not learn from it."""
-        by_table: dict[int, list[Mask]] = {}
-        for mask in masks:
-            by_table.setdefault(self._problem.table_of(mask), []).append(mask)
-        return [self._on_table(table, own, is_test, scorer) for table, own in by_table.items()]
-
-    def _on_table(
-        self, table: int, masks: list[Mask], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]
+        self, masks: Sequence[Sequence[int]], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]
     ) -> Tried:
+        """Try masks of one table on the test units. `scorer` must predict those by models that did not learn them."""
+        table = self._problem.table_of(masks[0])
         columns = sorted({column for mask in masks for column in mask})
         problem, extractor = self._problem.only(columns, table), self._extractor.only(columns)
         rows, accelerometer = problem.tables[0], trigger_of(problem.sensors[table])
@@ -82,7 +76,7 @@ class StressTest:
         judge = scorer(replace(problem, tables=(longer,)))
         logits = np.array([judge.row_logits(list(map(columns.index, mask)))[len(rows.unit) :] for mask in masks])
         stored = logits.clip(-MOST_LOGIT - 1, MOST_LOGIT + 1).astype(np.float16)
-        return Tried(tuple(masks), condition.astype(np.int8), unit.astype(np.int32), stored)
+        return Tried(tuple(map(tuple, masks)), condition.astype(np.int8), unit.astype(np.int32), stored)
 
     def _changed(self, numbers: np.ndarray, extractor: Extractor, accelerometer: str) -> list[Events]:
         """The events of some recordings under every condition but the first."""
@@ -92,10 +86,15 @@ class StressTest:
             usual = self._cut(number, CONDITIONS[0], extractor, accelerometer)
             ups = self._ups[self._dataset.recordings[number].set_name]
             for at, condition in list(enumerate(CONDITIONS))[1:]:
-                windows, unit = self._cut(number, condition, extractor, accelerometer) if condition.change else usual
+                windows, unit = (
+                    self._cut(number, condition, extractor, accelerometer, usual) if condition.change else usual
+                )
                 if condition.rotation and len(unit):  # A rotation keeps the magnitude, and so the events.
-                    matrices = {name: condition.rotation(ups[trigger_of(name)], number) for name in windows}
-                    windows = {name: matrices[name].astype(np.float32) @ own for name, own in windows.items()}
+                    turning = [name for name in windows if instrument_of(name).width == 3]
+                    matrices = {name: condition.rotation(ups[trigger_of(name)], number) for name in turning}
+                    windows = windows | {
+                        name: each.astype(np.float32) @ windows[name] for name, each in matrices.items()
+                    }
                 waiting.append((windows, at, unit))
             if (
                 number == numbers[-1]
@@ -106,12 +105,15 @@ class StressTest:
         return found
 
     def _cut(
-        self, number: int, condition: Condition, extractor: Extractor, accelerometer: str
-    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        self, number: int, condition: Condition, extractor: Extractor, accelerometer: str, usual: Cut | None = None
+    ) -> Cut:
         recording = self._dataset.recordings[number]
         signals = {name: recording.signals[name] for name in (accelerometer, *extractor.features_by_sensor)}
         if condition.change:
-            signals = {name: condition.change(own, recording) for name, own in signals.items()}
+            changed = {name: condition.change(recording, name) for name in signals}
+            if usual and all(changed[name] is signals[name] for name in signals):
+                return usual
+            signals = changed
         peaks = find_events(signals[accelerometer], self._trigger, recording.rate_hz)
         part = part_at(self._parts[number], peaks)
         return extractor.windows(signals, peaks[part >= 0]), part[part >= 0] + self._first_unit[number]
@@ -119,7 +121,10 @@ class StressTest:
     @cached_property
     def _trials(self) -> list[list[Mapping[str, np.ndarray]]]:
         ups, rate_hz = next(iter(self._ups.values())), self._dataset.rate_hz
-        return [[*exercise_trials(name, ups, rate_hz, self._stages.length / rate_hz)] for name in EXERCISES]
+        return [
+            [*exercise_trials(name, self._dataset.placements, ups, rate_hz, self._stages.length / rate_hz)]
+            for name in EXERCISES
+        ]
 
     def _exercises(self, table: int) -> Events:
         if table not in self._simulated:
