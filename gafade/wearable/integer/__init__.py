@@ -1,0 +1,1 @@
+"""Features in integer arithmetic: the kernels, and the scale of each step."""
