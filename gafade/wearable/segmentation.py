@@ -118,9 +118,21 @@ def find_events(xyz: np.ndarray, trigger: Trigger, rate_hz: float) -> np.ndarray
     return EventFinder(trigger, rate_hz).push(xyz)
 
 
+def find_events_in_counts(xyz: np.ndarray, threshold_squared: int, stages: Stages) -> np.ndarray:
+    """The same for whole counts, whose heights are exact."""
+    state = np.array([0, _NONE, _NONE]), np.zeros(2, np.int64)
+    return _advance(xyz.astype(np.int64), *state, threshold_squared, stages.pre, stages.impact, stages.post)
+
+
 @compiled
 def _advance(
-    xyz: np.ndarray, positions: np.ndarray, heights: np.ndarray, threshold: np.float32, pre: int, impact: int, post: int
+    xyz: np.ndarray,
+    positions: np.ndarray,
+    heights: np.ndarray,
+    threshold: float | np.float32,
+    pre: int,
+    impact: int,
+    post: int,
 ) -> np.ndarray:
     # Heights are single precision, summed in this order, so that the C version picks the very same peaks.
     now, peak, successor = positions[0], positions[1], positions[2]

@@ -13,8 +13,11 @@ from gafade.storage import reading_json, to_json
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.features.kernels.basic import VIEWS
 from gafade.wearable.features.steps import Step, in_order
+from gafade.wearable.integer.features import USUAL_COUNTS, integer_features
 from gafade.wearable.sensors import ACCELEROMETER, Sensor, with_trigger
 
+INTEGER = "-integer"
+SHIPPED = ("cortex-m4", "cortex-m0", f"cortex-m4{INTEGER}", f"cortex-m0{INTEGER}")
 # The keys of a stored profile, where they differ from the fields.
 _STORED_KEYS = {"event_finding": "trigger", "how_measured": "method"}
 
@@ -57,6 +60,11 @@ class Profile:
         """One of the package's own profiles."""
         return cls.load(Path(__file__).parent / "profiles" / f"{name}.json")
 
+    @property
+    def is_integer(self) -> bool:
+        """Whether it has the costs of the integer code."""
+        return self.how_measured.get("arithmetic") == "integer"
+
     def to_json(self) -> str:
         """The text of a stored profile."""
         return to_json({_STORED_KEYS.get(name, name): value for name, value in asdict(self).items()}, indent=None)
@@ -75,7 +83,11 @@ class Profile:
         needs: dict[int, frozenset[int]] = {}
         costs = [self.judging]
         factors = placement_weights or {}
-        for sensor, results in extractor.features_by_sensor.items():
+        by_sensor = extractor.features_by_sensor
+        if self.is_integer:  # Which kernels a feature needs does not depend on the sensor's scale.
+            fixed = integer_features(extractor, USUAL_COUNTS)
+            by_sensor = {sensor: {column: each.step for column, each in own.items()} for sensor, own in fixed.items()}
+        for sensor, results in by_sensor.items():
             factor = factors.get(sensor, factors.get(Sensor.named(sensor).placement, 1.0))
             numbers: dict[Step, int] = {}
             for column, result in results.items():

@@ -137,8 +137,12 @@ class Detector:
                 f"{recording.name}: is at {recording.rate_hz:g} Hz, and the detector takes {self.rate_hz:g} Hz. "
                 f"Load the data with `rate_hz={self.rate_hz:g}`."
             )
+        return self.alarms(recording.samples(self.placements))
+
+    def alarms(self, samples: np.ndarray) -> list[Alarm]:
+        """The alarms of a whole stream of valid samples."""
         cutter = EventCutter(self.trigger, self.rate_hz, self._trigger_slice)
-        return [alarm for events in cutter.push(recording.samples(self.placements)) for alarm in self._judge(*events)]
+        return [alarm for events in cutter.push(samples) for alarm in self._judge(*events)]
 
     def _judge(self, peaks: np.ndarray, windows: np.ndarray) -> list[Alarm]:
         found = zip(peaks, self.model.probabilities(self.extractor.of_samples(windows, self._slices)), strict=True)

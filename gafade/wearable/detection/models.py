@@ -67,6 +67,25 @@ class Model:
         """Each row's probability of a fall. It does not depend on the other rows."""
         return _SCORERS[self.kind]((values - self.mean) / self.scale, **self.parameters)
 
+    def unscaled_weights(self) -> tuple[np.ndarray, float]:
+        """A linear model's weights and intercept for features that are not standardised."""
+        weights = self.parameters["weights"] / self.scale
+        return weights, float(self.parameters["intercept"] - weights @ self.mean)
+
+    def unscaled_tree(self) -> list[tuple[int, float, int, int]]:
+        """A single tree's nodes as (feature, threshold, left, right). A leaf has its probability as its threshold."""
+        if self.kind != "trees" or len(self.parameters["trees"]) != 1:
+            kind = "a forest" if self.kind == "trees" else "nearest neighbours"
+            raise InputError(f"A detector with {kind} cannot be exported. Select with `classifier='lr'`, svm or cart.")
+        tree = self.parameters["trees"][0]
+        nodes = zip(*(tree[key] for key in ("feature", "threshold", "left", "right", "probability")), strict=True)
+        return [
+            (-1, probability, LEAF, LEAF)
+            if left == LEAF
+            else (int(at), threshold * self.scale[at] + self.mean[at], int(left), int(right))
+            for at, threshold, left, right, probability in nodes
+        ]
+
 
 def _tree(tree: Any) -> dict[str, np.ndarray]:
     shares = tree.value[:, 0]

@@ -9,6 +9,9 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.wearable.features.steps import Step
+from gafade.wearable.integer.kernels import cut
+
+FLOAT_KERNELS, INTEGER_KERNELS = "kernels.c", "integer/kernels.c"
 
 
 def c_file(name: str) -> str:
@@ -17,19 +20,19 @@ def c_file(name: str) -> str:
 
 
 @cache
-def definitions() -> dict[str, str]:
+def definitions(file: str = FLOAT_KERNELS) -> dict[str, str]:
     """Each C function's text, by its name without the prefix, in the order of the file."""
-    parts = [part.strip() for part in c_file("kernels.c").split("\n\n")]
+    parts = [part.strip() for part in c_file(file).split("\n\n")]
     return {match[1]: part for part in parts if (match := re.search(r"^\w+ \w+ gf_(\w+)\(", part, re.MULTILINE))}
 
 
-def kernel_source(names: Iterable[str]) -> str:
+def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
     """The named kernels, and those that they call."""
     needed = set(names)
-    for name, text in reversed(definitions().items()):  # A function is defined before its callers.
+    for name, text in reversed(definitions(file).items()):  # A function is defined before its callers.
         if name in needed:
             needed.update(re.findall(r"gf_(\w+)\(", text))
-    return "\n\n".join(text for name, text in definitions().items() if name in needed)
+    return "\n\n".join(text for name, text in definitions(file).items() if name in needed)
 
 
 def number(value: float) -> str:
@@ -46,3 +49,16 @@ def call(step: Step, inputs: Sequence[str], out: str) -> str:
     constants = [number(each) if isinstance(each, float) else str(int(each)) for each in step.constants]
     arguments = [*inputs, *[str(step.size)] * bool(step.size), *constants, *[out] * bool(step.length)]
     return f"gf_{step.kernel.name}({', '.join(arguments)})"
+
+
+def integer_call(step: Step, inputs: Sequence[str], out: str) -> str:
+    """The same for an integer kernel. One that reads the ring takes the detector, and its first axis's offset."""
+    if step.inputs[0].kernel == cut:
+        others = [text for text, each in zip(inputs, step.inputs, strict=True) if each.kernel != cut]
+        inputs = ["detector", inputs[0], *others]
+    return call(step, inputs, out)
+
+
+def result_type(kernel: str) -> str:
+    """The C type that an integer kernel returns."""
+    return definitions(INTEGER_KERNELS)[kernel].partition(f" gf_{kernel}(")[0].split()[-1]

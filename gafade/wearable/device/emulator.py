@@ -57,13 +57,13 @@ class Emulator:
         self._cpu.emu_start(self.symbols[function][0] | 1, _RETURN)
         return self._count
 
-    def write(self, variable: str, values: Any) -> None:
-        """Fill a global array of floats from its start."""
-        self._cpu.mem_write(self.symbols[variable][0], np.asarray(values, "<f4").tobytes())
+    def write(self, variable: str, values: Any, dtype: str = "<f4") -> None:
+        """Fill a global array from its start."""
+        self._cpu.mem_write(self.symbols[variable][0], np.asarray(values, dtype).tobytes())
 
-    def read(self, variable: str) -> np.ndarray:
-        """A global array of floats."""
-        return np.frombuffer(self._cpu.mem_read(*self.symbols[variable]), "<f4")
+    def read(self, variable: str, dtype: str = "<f4") -> np.ndarray:
+        """A global array."""
+        return np.frombuffer(self._cpu.mem_read(*self.symbols[variable]), dtype)
 
     @property
     def stack_bytes(self) -> int:

@@ -7,8 +7,10 @@ import numpy as np
 
 from gafade.wearable.cost.host import typical_events
 from gafade.wearable.detection.detector import Detector
+from gafade.wearable.detection.integer import IntegerDetector
 from gafade.wearable.device.emulator import Emulator
 from gafade.wearable.device.export import c_sources
+from gafade.wearable.device.integer_export import integer_sources
 from gafade.wearable.device.toolchain import build
 from gafade.wearable.sensors import instrument_of
 
@@ -23,6 +25,23 @@ void push(void) { out[0] = (float)fall_detector_push(&state, sample, &raised); }
 void judge(void) { out[1] = gf_judge(&state); }
 void (*const volatile jobs[])(void) = {init, push, judge};
 void entry(void) { jobs[0](); }
+"""
+
+
+BLOCK = 32
+_BLOCKS_MEASURED = 70
+_INTEGER_HARNESS = f"""
+#include "fall_detector.c"
+fall_detector state;
+fall_alarm raised;
+int16_t block[{BLOCK} * FALL_DETECTOR_CHANNELS];
+int32_t size, out;
+void init(void) {{ fall_detector_init(&state); }}
+void push(void) {{ out = (int32_t)fall_detector_push_block(&state, block, (size_t)size, &raised, 1); }}
+void one(void) {{ out = fall_detector_push(&state, block, &raised); }}
+void judge(void) {{ out = gf_judge(&state); }}
+void (*const volatile jobs[])(void) = {{init, push, one, judge}};
+void entry(void) {{ jobs[0](); }}
 """
 
 
@@ -56,15 +75,56 @@ class Board:
         return self.emulator.run("judge"), float(self.emulator.read("out")[1])
 
 
-def footprint(detector: Detector, target: str) -> Footprint:
+class IntegerBoard:
+    """The same for the integer code, which takes counts in blocks."""
+
+    def __init__(self, detector: IntegerDetector, target: str) -> None:
+        self.emulator = Emulator(build(integer_sources(detector) | {"main.c": _INTEGER_HARNESS}, target), target)
+        self.emulator.run("init")
+
+    def push(self, counts: np.ndarray) -> tuple[int, int]:
+        """The instructions that some samples took in blocks, and how many alarms they raised."""
+        instructions = alarms = 0
+        for start in range(0, len(counts), BLOCK):
+            self.emulator.write("block", block := counts[start : start + BLOCK], "<i2")
+            self.emulator.write("size", [len(block)], "<i4")
+            instructions += self.emulator.run("push")
+            alarms += int(self.emulator.read("out", "<i4")[0])
+        return instructions, alarms
+
+    def judge(self, window: np.ndarray) -> tuple[int, int]:
+        """The instructions and the result of one event of shape (channels, length)."""
+        self.emulator.run("init")
+        self.push(window.T)
+        return self.emulator.run("judge"), int(self.emulator.read("out", "<i4")[0])
+
+
+def footprint(detector: Detector | IntegerDetector, target: str) -> Footprint:
     """Compile a detector and run it on simulated events, and on a sensor at rest."""
-    board, instruments = Board(detector, target), list(map(instrument_of, detector.placements))
-    events = np.concatenate([typical_events(detector.extractor.stages, each) for each in instruments], axis=1)
+    plain = detector.detector if isinstance(detector, IntegerDetector) else detector
+    instruments, stages = list(map(instrument_of, plain.placements)), plain.extractor.stages
+    events = np.concatenate([typical_events(stages, each) for each in instruments], axis=1)
     still = np.concatenate([_UPRIGHT_G if each.is_accelerometer else np.zeros(each.width) for each in instruments])
-    rest = still + np.random.default_rng(0).normal(0, 0.03, (events.shape[2], len(still)))
+    rest = still + np.random.default_rng(0).normal(0, 0.03, (stages.length, len(still)))
+    if isinstance(detector, IntegerDetector):
+        return _measured_in_blocks(detector, target, events, rest)
+    board = Board(detector, target)
     for sample in rest:  # Until the buffer is full, a sample takes fewer instructions.
         board.push(sample)
     quiet = fmean(board.push(sample)[0] for sample in rest)
-    judging = fmean(board.judge(window)[0] for window in events[::3])
-    emulator = board.emulator
-    return Footprint(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, quiet, judging)
+    return _footprint_of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
+
+
+def _measured_in_blocks(detector: IntegerDetector, target: str, events: np.ndarray, rest: np.ndarray) -> Footprint:
+    board, counts = IntegerBoard(detector, target), detector.counts(rest)
+    board.push(counts)
+    quiet = board.push(np.resize(counts, (_BLOCKS_MEASURED * BLOCK, counts.shape[1])))[0] / (_BLOCKS_MEASURED * BLOCK)
+    judging = []
+    for window in events[::3]:
+        judging.append(board.judge(detector.counts(window.T).T)[0])
+        board.push(counts)  # An event that ends inside a block has the deepest stack.
+    return _footprint_of(board.emulator, quiet, fmean(judging))
+
+
+def _footprint_of(emulator: Emulator, per_sample: float, per_event: float) -> Footprint:
+    return Footprint(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, per_sample, per_event)

@@ -1,6 +1,6 @@
 """Measuring a cost profile by running the C kernels in the emulator."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from statistics import fmean
@@ -8,26 +8,27 @@ from statistics import fmean
 import numpy as np
 
 from gafade.wearable.cost.host import STAGE_LENGTHS, steps_to_measure, typical_events
-from gafade.wearable.cost.profile import Profile
+from gafade.wearable.cost.profile import INTEGER, Profile
 from gafade.wearable.detection.detector import Detector
+from gafade.wearable.detection.integer import IntegerDetector
 from gafade.wearable.detection.models import Model
 from gafade.wearable.device import toolchain
 from gafade.wearable.device.calls import c_file, call, definitions, kernel_source
 from gafade.wearable.device.emulator import Emulator
-from gafade.wearable.device.footprint import footprint
+from gafade.wearable.device.footprint import BLOCK, footprint
+from gafade.wearable.device.integer_profile import integer_counts
 from gafade.wearable.features.steps import Step, compute
+from gafade.wearable.integer.features import USUAL_COUNTS
 from gafade.wearable.segmentation import Trigger
 
 _ENOUGH_INSTRUCTIONS = 1_000_000
 
 
-def measure_device(target: str, show: Callable[[float], None] = lambda _: None) -> Profile:
+def measure_device(name: str, show: Callable[[float], None] = lambda _: None) -> Profile:
     """Count every kernel's instructions over a range of lengths, as a mean over simulated events."""
-    kernels: dict[str, list[list[float]]] = {}
-    for done, (stages, steps, new) in enumerate(steps_to_measure("all"), 1):
-        values = compute([step for step in steps if not step.kernel.name.startswith("custom:")], typical_events(stages))
-        new = [step for step in new if step.kernel.name in definitions()]
-        for step, count in zip(new, count_steps(new, values, target), strict=True):
+    target, kernels = name.removesuffix(INTEGER), dict[str, list[list[float]]]()
+    for done, counts in enumerate(_float_counts(target) if name == target else integer_counts(target), 1):
+        for step, count in counts:
             kernels.setdefault(step.kernel.name, []).append([step.size, round(count, 1)])
         show(done / len(STAGE_LENGTHS))
     how_measured = {
@@ -35,11 +36,17 @@ def measure_device(target: str, show: Callable[[float], None] = lambda _: None) 
         "compiler": toolchain.compiler(),
         "flags": " ".join((*toolchain.TARGETS[target], *toolchain.FLAGS)),
         "emulator": f"unicorn {version('unicorn')}",
+        **({} if name == target else {"arithmetic": "integer", "samples": f"in blocks of {BLOCK}"}),
     }
-    profile = Profile(
-        target, "instructions", {name: sorted(points) for name, points in kernels.items()}, how_measured=how_measured
-    )
-    return _with_overheads(profile, target)
+    points = {kernel: sorted(own) for kernel, own in kernels.items()}
+    return _with_overheads(Profile(name, "instructions", points, how_measured=how_measured), target)
+
+
+def _float_counts(target: str) -> Iterator[list[tuple[Step, float]]]:
+    for stages, steps, new in steps_to_measure("all"):
+        values = compute([step for step in steps if not step.kernel.name.startswith("custom:")], typical_events(stages))
+        new = [step for step in new if step.kernel.name in definitions()]
+        yield list(zip(new, count_steps(new, values, target), strict=True))
 
 
 def count_steps(steps: Sequence[Step], values: dict[Step, np.ndarray], target: str) -> list[float]:
@@ -79,7 +86,7 @@ def _with_overheads(profile: Profile, target: str) -> Profile:
         numbers = np.random.default_rng(0).uniform(0.5, 2, (3, len(features)))
         model = Model("linear", numbers[0], numbers[1], {"weights": numbers[2], "intercept": -1.0})
         detector = Detector(list(placements), 20.0, Trigger(), features, model)
-        measured = footprint(detector, target)
+        measured = footprint(IntegerDetector(detector, USUAL_COUNTS) if profile.is_integer else detector, target)
         return measured.instructions_per_event - profile.price(
             detector.extractor
         ).of_all, measured.instructions_per_sample

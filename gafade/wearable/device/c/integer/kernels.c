@@ -1,0 +1,281 @@
+/* The twins of the Python integer kernels. They are right wherever int has 16 bits or more, and shift no negative number.
+ *
+ * Blank lines part the definitions, and an export takes only those that it needs. A kernel that reads the ring takes
+ * the offset of its first value from the start of the event. A signal has at least one sample. */
+
+/* Where in the ring a value of the finished event is. */
+static unsigned gf_at(const fall_detector *detector, unsigned offset)
+{
+    const unsigned at = detector->head * GF_STRIDE + offset;
+    return at < GF_SIZE ? at : at - GF_SIZE;
+}
+
+static uint32_t gf_size(int32_t value) { return value < 0 ? 0u - (uint32_t)value : (uint32_t)value; }
+
+GF_LOOP uint64_t gf_wide_product(uint32_t first, uint32_t second) { return (uint64_t)first * second; }
+
+GF_LOOP int32_t gf_total(const fall_detector *detector, unsigned offset, unsigned n)
+{
+    unsigned at = gf_at(detector, offset);
+    int32_t result = 0;
+    do {
+        result += detector->ring[at];
+        GF_ADVANCE(at);
+    } while (--n);
+    return result;
+}
+
+GF_LOOP int32_t gf_absolute_total(const fall_detector *detector, unsigned offset, unsigned n)
+{
+    unsigned at = gf_at(detector, offset);
+    int32_t result = 0;
+    do {
+        const int32_t value = detector->ring[at];
+        result += value < 0 ? -value : value;
+        GF_ADVANCE(at);
+    } while (--n);
+    return result;
+}
+
+/* Exactly n * n times the variance. */
+GF_LOOP uint64_t gf_variance(const fall_detector *detector, unsigned offset, int32_t total, unsigned n)
+{
+    unsigned at = gf_at(detector, offset), left = n;
+    uint64_t result = 0;
+    do {
+        const int32_t value = detector->ring[at];
+        result += (uint32_t)(value * value);
+        GF_ADVANCE(at);
+    } while (--left);
+    return result * n - gf_wide_product(gf_size(total), gf_size(total));
+}
+
+GF_LOOP int32_t gf_maximum(const fall_detector *detector, unsigned offset, unsigned n)
+{
+    unsigned at = gf_at(detector, offset);
+    int result = detector->ring[at];
+    while (--n) {
+        GF_ADVANCE(at);
+        if (detector->ring[at] > result) result = detector->ring[at];
+    }
+    return result;
+}
+
+GF_LOOP int32_t gf_minimum(const fall_detector *detector, unsigned offset, unsigned n)
+{
+    unsigned at = gf_at(detector, offset);
+    int result = detector->ring[at];
+    while (--n) {
+        GF_ADVANCE(at);
+        if (detector->ring[at] < result) result = detector->ring[at];
+    }
+    return result;
+}
+
+/* The offset is that of x, which y and z follow. */
+GF_LOOP void gf_squares(const fall_detector *detector, unsigned offset, unsigned n, uint32_t *out)
+{
+    unsigned at = gf_at(detector, offset);
+    do {
+        const int16_t *const xyz = detector->ring + at;
+        *out++ = GF_HEIGHT(xyz[0], xyz[1], xyz[2]);
+        GF_ADVANCE(at);
+    } while (--n);
+}
+
+GF_LOOP uint64_t gf_squares_total(const uint32_t *signal, unsigned n)
+{
+    uint64_t result = 0;
+    do result += *signal++; while (--n);
+    return result;
+}
+
+GF_LOOP uint64_t gf_squares_maximum(const uint32_t *signal, unsigned n)
+{
+    uint32_t result = *signal;
+    while (--n)
+        if (*++signal > result) result = *signal;
+    return result;
+}
+
+GF_LOOP uint64_t gf_squares_minimum(const uint32_t *signal, unsigned n)
+{
+    uint32_t result = *signal;
+    while (--n)
+        if (*++signal < result) result = *signal;
+    return result;
+}
+
+/* To the nearest count, a bit at a time. */
+GF_LOOP void gf_roots(const uint32_t *signal, unsigned n, uint16_t *out)
+{
+    do {
+        uint32_t rest = *signal++, root = 0, bit = (uint32_t)1 << 30;
+        while (bit > rest) bit >>= 2;
+        for (; bit; bit >>= 2) {
+            const uint32_t trial = root + bit;
+            root >>= 1;
+            if (rest >= trial) {
+                rest -= trial;
+                root += bit;
+            }
+        }
+        *out++ = (uint16_t)(root + (rest > root));
+    } while (--n);
+}
+
+GF_LOOP int32_t gf_roots_total(const uint16_t *signal, unsigned n)
+{
+    int32_t result = 0;
+    do result += *signal++; while (--n);
+    return result;
+}
+
+GF_LOOP uint64_t gf_roots_variance(const uint16_t *signal, int32_t total, unsigned n)
+{
+    unsigned left = n;
+    uint64_t result = 0;
+    do {
+        const uint32_t value = *signal++;
+        result += value * value;
+    } while (--left);
+    return result * n - gf_wide_product((uint32_t)total, (uint32_t)total);
+}
+
+/* The weight has 16 bits after the point, and the result 15. */
+GF_LOOP int32_t gf_moving_average(const uint16_t *signal, unsigned n, uint32_t weight)
+{
+    uint32_t state = (uint32_t)*signal << 16;
+    while (--n) state = state - weight * (state >> 16) - (weight * (state & 0xffffu) >> 16) + weight * *++signal;
+    return (int32_t)(state >> 1);
+}
+
+GF_LOOP int32_t gf_path_length(const uint16_t *signal, unsigned n)
+{
+    int32_t result = 0, last = *signal;
+    while (--n) {
+        const int32_t value = *++signal;
+        result += value < last ? last - value : value - last;
+        last = value;
+    }
+    return result;
+}
+
+static int32_t gf_sum3(int32_t x, int32_t y, int32_t z) { return x + y + z; }
+
+static uint64_t gf_wide_sum3(uint64_t x, uint64_t y, uint64_t z) { return x + y + z; }
+
+static int32_t gf_difference(int32_t first, int32_t second) { return first - second; }
+
+static int32_t gf_narrow(uint64_t value, int shift) { return (int32_t)(value >> shift); }
+
+GF_LOOP uint64_t gf_sum_of_squares(int32_t x, int32_t y, int32_t z)
+{
+    const uint32_t a = gf_size(x), b = gf_size(y), c = gf_size(z);
+    return gf_wide_product(a, a) + gf_wide_product(b, b) + gf_wide_product(c, c);
+}
+
+/* The root of value * 2^shift, which has at most 48 bits, rounded down. */
+GF_LOOP int32_t gf_root(uint64_t value, int shift)
+{
+    const uint64_t shifted = shift > 0 ? value << shift : value >> -shift;
+    uint32_t word = (uint32_t)(shifted >> 16), rest = 0, root = 0;
+    int left = 24;
+    do {
+        rest = rest << 2 | word >> 30;
+        word <<= 2;
+        root <<= 1;
+        if (rest > 2 * root) {
+            rest -= 2 * root + 1;
+            root++;
+        }
+        if (--left == 8) word = (uint32_t)shifted << 16;
+    } while (left);
+    return (int32_t)root;
+}
+
+/* first * second / 2^shift, with halves rounded away from zero. */
+GF_LOOP int64_t gf_weigh(int32_t first, int32_t second, int shift)
+{
+    const uint64_t doubled = gf_wide_product(gf_size(first), gf_size(second)) << 1 >> shift;
+    const int64_t size = (int64_t)((doubled + 1) >> 1);
+    return (first < 0) != (second < 0) ? -size : size;
+}
+
+static int32_t gf_product(int32_t first, int32_t second, int shift) { return (int32_t)gf_weigh(first, second, shift); }
+
+static int32_t gf_constant_product(int32_t value, int32_t factor, int shift) { return gf_product(value, factor, shift); }
+
+/* first * 2^shift / (second + least) by long division, for numbers that are not negative. */
+GF_LOOP int32_t gf_quotient(int32_t first, int32_t second, int32_t least, int shift)
+{
+    const uint32_t divisor = (uint32_t)second + (uint32_t)least;
+    uint32_t word = (uint32_t)first, rest = 0, result = 0;
+    int left = 32 + shift;
+    do {
+        rest = rest << 1 | word >> 31;
+        word <<= 1;
+        result <<= 1;
+        if (rest >= divisor) {
+            rest -= divisor;
+            result++;
+        }
+    } while (--left);
+    return (int32_t)result;
+}
+
+/* log2(value + least) + offset, with 16 bits after the point. Each squaring of the mantissa gives one more bit. */
+GF_LOOP int32_t gf_logarithm(int32_t value, int32_t least, int32_t offset)
+{
+    uint32_t mantissa = (uint32_t)value + (uint32_t)least;
+    int32_t result = 31;
+    int left = 16;
+    for (; !(mantissa >> 31); mantissa <<= 1) result--;
+    mantissa >>= 16;
+    do {
+        mantissa = mantissa * mantissa >> 15;
+        result = 2 * result + (int32_t)(mantissa >> 16);
+        if (mantissa >> 16) mantissa >>= 1;
+    } while (--left);
+    return result + offset;
+}
+
+/* A vector times the power of 2 that gives its largest component 14 bits. */
+GF_LOOP void gf_direction(int32_t x, int32_t y, int32_t z, int16_t *out)
+{
+    uint32_t a = gf_size(x), b = gf_size(y), c = gf_size(z);
+    for (; (a | b | c) >> 14; a >>= 1, b >>= 1) c >>= 1;
+    for (; (a | b | c) && !((a | b | c) >> 13); a <<= 1, b <<= 1) c <<= 1;
+    out[0] = (int16_t)(x < 0 ? -(int)a : (int)a);
+    out[1] = (int16_t)(y < 0 ? -(int)b : (int)b);
+    out[2] = (int16_t)(z < 0 ? -(int)c : (int)c);
+}
+
+/* atan2 for a rise of 0 or more, in radians with 16 bits after the point, by CORDIC (Volder, IRE Trans. EC-8, 1959). */
+GF_LOOP int32_t gf_arctangent(uint32_t rise, int32_t signed_run)
+{
+    static const uint16_t steps[] = {51472u, 30386u, 16055u, 8150u, 4091u, 2047u, 1024u, 512u, 256u, 128u, 64u, 32u, 16u, 8u, 4u, 2u};
+    uint32_t run = gf_size(signed_run);
+    int32_t turned = 0;
+    int step, is_below = 0;
+    for (step = rise ? 0 : 16; step < 16; step++) {
+        const uint32_t drop = run >> step;
+        run += rise >> step;
+        turned += is_below ? -(int32_t)steps[step] : (int32_t)steps[step];
+        if (rise < drop) is_below = !is_below;
+        rise = rise < drop ? drop - rise : rise - drop;
+    }
+    if (turned < 0) turned = 0;
+    return signed_run < 0 ? 205887 - turned : turned;
+}
+
+GF_LOOP int32_t gf_angle(int32_t ax, int32_t ay, int32_t az, int32_t bx, int32_t by, int32_t bz)
+{
+    int16_t a[3], b[3];
+    uint64_t cross;
+    gf_direction(ax, ay, az, a);
+    gf_direction(bx, by, bz, b);
+    cross = gf_sum_of_squares((int32_t)a[1] * b[2] - (int32_t)a[2] * b[1], (int32_t)a[2] * b[0] - (int32_t)a[0] * b[2],
+                              (int32_t)a[0] * b[1] - (int32_t)a[1] * b[0]);
+    return gf_arctangent((uint32_t)gf_root(cross, -12) << 6, (int32_t)a[0] * b[0] + (int32_t)a[1] * b[1] + (int32_t)a[2] * b[2]);
+}
