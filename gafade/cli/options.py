@@ -195,7 +195,9 @@ def searching(
     population: Annotated[int | None, _search("N", "Random masks to start from. Default: 40.")] = None,
     outer: Annotated[str | None, _search("loso|K|dataset|none", "Folds for the held-out score. Default: loso.")] = None,
     inner: Annotated[str | None, _search("loso|K", "Folds for the search score. Default: loso.")] = None,
-    cost: Annotated[str | None, _cost("PROFILE", "cortex-m4 (default), cortex-m0, host, or a file.")] = None,
+    cost: Annotated[
+        str | None, _cost("PROFILE", "cortex-m4 (default) or cortex-m0, either with -integer; host; a file.")
+    ] = None,
     cost_per: Annotated[str | None, _cost("event|hour", "Default: event, or hour if rates are searched.")] = None,
     placement_weights: Annotated[str | None, _cost("A=W,..", "Multiply a placement's cost, as in wrist=2.")] = None,
     max_sensors: Annotated[int | None, _cost("N", "Try no mask with more sensors.")] = None,

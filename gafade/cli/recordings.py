@@ -126,10 +126,13 @@ def score(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, with or without labels.")],
     options: Options,
     subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="Use only these subjects.")] = None,
+    integer: Annotated[
+        bool, typer.Option("--integer", help="Score the integer code, for a sensor with --counts-per-g (2048).")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Score a run's detector on other data, with its errors by activity and subject."""
     from gafade.report.score import score_listing
 
-    found = gafade.score(run, data, subjects=subjects, **options)
+    found = gafade.score(run, data, subjects=subjects, integer=integer, **options)
     print(json.dumps(found, indent=2) if as_json else score_listing(found))

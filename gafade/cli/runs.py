@@ -97,7 +97,7 @@ def report(run: RunPath, options: Options) -> None:
 @with_groups(groups.events, groups.plugins)
 def costs(
     options: Options,
-    cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="cortex-m4, cortex-m0, host or a file.")] = None,
+    cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="A profile, as for select.")] = None,
     rate: Annotated[float, typer.Option(metavar="HZ", help="The sampling rate.")] = 50,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Store the profile, for --cost FILE.")] = None,
     measure: Annotated[bool, typer.Option("--measure", help="Count a Cortex profile again, in the emulator.")] = False,
@@ -119,10 +119,10 @@ def costs(
 
 def _emulated(target: str) -> "Profile":
     from gafade.progress import progress_bar
+    from gafade.wearable.cost.profile import SHIPPED
     from gafade.wearable.device.profile import measure_device
-    from gafade.wearable.device.toolchain import TARGETS
 
-    require_choice("--cost with --measure", target, TARGETS)
+    require_choice("--cost with --measure", target, SHIPPED)
     with progress_bar(f"Counting instructions on the {target}") as show:
         return measure_device(target, show)
 
@@ -132,23 +132,38 @@ def export(
     run: RunPath,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the C files.")],
     options: Options,
+    integer: Annotated[bool, typer.Option("--integer", help="Take raw counts, and use no floating point.")] = False,
+    counts_per_g: Annotated[float | None, typer.Option(metavar="N", help="The scale of those counts.")] = None,
+    gyroscope_units: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="A gyroscope's count, as in '0.07 deg/s'.")
+    ] = None,
+    name: Annotated[
+        str, typer.Option("--name", metavar="NAME", help="The prefix of files and symbols.")
+    ] = "fall_detector",
+    arduino: Annotated[bool, typer.Option("--arduino", help="Write a library with an example sketch.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
 ) -> None:
     """Write a run's detector as C99, and tell what it takes on a microcontroller."""
+    from gafade.jobs import export as job
     from gafade.progress import say
+    from gafade.report.integer import export_listing
     from gafade.report.listings import footprint_listing
-    from gafade.wearable.detection.detector import Detector
+    from gafade.wearable.detection.integer import IntegerDetector
     from gafade.wearable.device import toolchain
-    from gafade.wearable.device.export import write_c
-    from gafade.wearable.device.footprint import footprint
+    from gafade.wearable.device.footprint import BLOCK, footprint
 
-    detector = Detector.load(run)
-    print(f"Wrote {', '.join(write_c(detector, out, overwrite))} in {out}")
+    form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
+    detector, names = job.export(run, out, form)
+    print(f"Wrote {', '.join(names)} in {out}")
+    if isinstance(detector, IntegerDetector):
+        print(f"\n{export_listing(detector, job.changed_decisions(run, detector))}")
     if not toolchain.is_installed():
         print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
         return
     say("Compiling and emulating; the first time, the compiler builds its runtime")
     print(f"\n{footprint_listing({target: footprint(detector, target) for target in toolchain.TARGETS})}")
+    if integer:
+        print(f"Samples are pushed in blocks of {BLOCK}.")
 
 
 def _show(run: "Run", folder: Path) -> None:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from gafade.errors import InputError, listing
 from gafade.wearable.cost.host import measure_host
-from gafade.wearable.cost.profile import Profile
+from gafade.wearable.cost.profile import SHIPPED, Profile
 from gafade.wearable.data.feature_table import read_costs
 from gafade.wearable.data.raw import UNNAMED, Reading
 
 DEFAULT_PROFILE = "cortex-m4"
-BUILT_IN = ("cortex-m4", "cortex-m0", "host")
+BUILT_IN = (*SHIPPED, "host")
 
 
 def profile_for(cost: str | None, feature_set: str, earlier: Profile | None = None) -> Profile:

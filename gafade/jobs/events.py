@@ -1,5 +1,6 @@
 """From recordings to a priced problem, at each rate and trigger threshold that a run tries."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -61,13 +62,14 @@ class Variant:
         )
 
     def described(self) -> dict[str, Any]:
-        """What a run keeps of it."""
+        """What a run keeps of it. A sensor counts as `filtered` if most of its recordings were."""
+        filtered = Counter(name for each in self.dataset.recordings for name in each.unfiltered)
         return {
             "rate_hz": self.dataset.rate_hz,
             "threshold_g": self.trigger.threshold_g,
             "events_per_hour": self.events_per_hour,
             "falls_triggered": self.falls_triggered,
-            "filtered": sorted({name for each in self.dataset.recordings for name in each.unfiltered}),
+            "filtered": sorted(name for name, times in filtered.items() if 2 * times > len(self.dataset.recordings)),
         }
 
 

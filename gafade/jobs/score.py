@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.jobs.integer import differences, in_counts
 from gafade.jobs.load import Data, Labels
 from gafade.progress import late_progress_bar, say
 from gafade.run import Run
@@ -22,12 +24,15 @@ from gafade.wearable.data.guessing.labels import says_fall
 from gafade.wearable.data.load import read_dataset
 from gafade.wearable.data.merge import axis_warnings, up_directions
 from gafade.wearable.data.model import Activity, Dataset, Recording
+from gafade.wearable.data.quality import magnitude
 from gafade.wearable.data.raw import UNNAMED, ReadOptions
-from gafade.wearable.detection.detector import Detector
+from gafade.wearable.detection.detector import Alarm, Detector
 from gafade.wearable.features.invariance import invariant_columns
+from gafade.wearable.integer.features import USUAL_COUNTS
 from gafade.wearable.missed import missed_fall_warnings
-from gafade.wearable.sensors import sole_placement
+from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, sole_placement
 
+_AT_REST_G = (0.85, 1.25)
 _NEEDING_FALLS = ("f_score", "precision", "recall")
 
 
@@ -35,6 +40,7 @@ def score(
     run: Run | Detector | str | os.PathLike[str],
     data: Data,
     *,
+    integer: bool = False,
     subjects: str | None = None,
     format: str | None = None,
     layout: str | None = None,
@@ -58,7 +64,11 @@ def score(
     """Score a run's detector, or a detector alone, on other data. Returns what `gafade score --json` prints.
 
     In data without falls every alarm is a false one. There is then no F-score, and `daily_life` gives the false alarms
-    per 24 hours. The options are those of `load`.
+    per 24 hours. The options after `integer` are those of `load`.
+
+    With `integer`, the scores are those of the integer code, and the key "integer" compares it with floating point.
+    `counts_per_g` (2048) is then the scale of the device's sensor, and of the files only if they hold such counts.
+    So is `gyroscope_units` (0.0612 deg/s), if it gives the size of a count.
 
     Examples
     --------
@@ -69,32 +79,25 @@ def score(
     10
     """
     options = filled(ReadOptions, locals())
-    detector, trained_on = _detector_of(run)
+    detector, trained_on = detector_of(run)
+    count_size = gyroscope_units if _is_count(options) else f"{1 / USUAL_COUNTS[GYROSCOPE]} rad/s"
+    fixed = in_counts(detector, counts_per_g or USUAL_COUNTS[ACCELEROMETER], count_size) if integer else None
     say("Reading the recordings", progress)
-    dataset = _read(data, detector, options, progress)
+    dataset = (_recordings_in_any_unit if integer else recordings_for)(data, detector, options, progress)
     is_unlabelled = not any(each.activities for each in dataset.recordings)
     dataset = replace(dataset, recordings=tuple(map(_with_activity, dataset.recordings)))
 
-    alarms = []
+    pairs = []
     with late_progress_bar("Running the detector", progress) as show:
         for done, recording in enumerate(dataset.recordings, 1):
-            parts = counted_parts(recording)
-            part = part_at(parts, np.array([alarm.sample for alarm in detector.detect(recording)], int))
-            alarms.append(np.bincount(part[part >= 0], minlength=len(parts)))
+            alarms = detector.detect(recording)
+            pairs.append((alarms, fixed.detect(recording) if fixed else alarms))
             show(done / len(dataset.recordings))
 
-    activities = activities_of(dataset)
-    of_life = activities.kind == DAILY_LIFE if dataset.falls else ~activities.label
-    activities = replace(activities, counts_each=activities.counts_each | of_life, daily_life=of_life)
-    scores = alarm_scores(activities, raised := np.concatenate(alarms))
-    if not dataset.falls:
-        scores |= dict.fromkeys([*_NEEDING_FALLS, *(f"{name}_interval" for name in _NEEDING_FALLS), "accuracy"])
-        rate = false_alarm_rate(int(raised.sum()), dataset.hours)
-        scores |= {
-            "false_alarms": rate["alarms"],
-            "daily_hours": rate["hours"],
-            "false_alarms_per_hour": rate["per_24_hours"] / 24,
-        }
+    scores = _scores(dataset, [own for _, own in pairs])
+    if fixed:
+        unrounded = _scores(dataset, [own for own, _ in pairs])["f_score"]
+        scores["integer"] = {**differences(fixed, dataset.recordings, pairs), "floating_point_f_score": unrounded}
     warnings = [*dataset.warnings, *_warnings(detector, trained_on, dataset, is_unlabelled)]
     return {
         "detector": {
@@ -115,7 +118,29 @@ def score(
     }
 
 
-def _detector_of(run: Run | Detector | str | os.PathLike[str]) -> tuple[Detector, dict[str, Any]]:
+def _scores(dataset: Dataset, alarms: list[list[Alarm]]) -> dict[str, Any]:
+    """The scores of each recording's alarms."""
+    by_part = []
+    for recording, own in zip(dataset.recordings, alarms, strict=True):
+        parts = counted_parts(recording)
+        part = part_at(parts, np.array([alarm.sample for alarm in own], int))
+        by_part.append(np.bincount(part[part >= 0], minlength=len(parts)))
+    activities = activities_of(dataset)
+    of_life = activities.kind == DAILY_LIFE if dataset.falls else ~activities.label
+    activities = replace(activities, counts_each=activities.counts_each | of_life, daily_life=of_life)
+    scores = alarm_scores(activities, raised := np.concatenate(by_part))
+    if not dataset.falls:
+        scores |= dict.fromkeys([*_NEEDING_FALLS, *(f"{name}_interval" for name in _NEEDING_FALLS), "accuracy"])
+        rate = false_alarm_rate(int(raised.sum()), dataset.hours)
+        scores |= {
+            "false_alarms": rate["alarms"],
+            "daily_hours": rate["hours"],
+            "false_alarms_per_hour": rate["per_24_hours"] / 24,
+        }
+    return scores
+
+
+def detector_of(run: Run | Detector | str | os.PathLike[str]) -> tuple[Detector, dict[str, Any]]:
     """The detector, and the description of the data that it was trained on, if that is at hand."""
     if isinstance(run, Detector):
         return run, {}
@@ -130,7 +155,24 @@ def _detector_of(run: Run | Detector | str | os.PathLike[str]) -> tuple[Detector
         return detector, content["data"]
 
 
-def _read(data: Data, detector: Detector, options: ReadOptions, progress: bool) -> Dataset:
+def _recordings_in_any_unit(data: Data, detector: Detector, options: ReadOptions, progress: bool) -> Dataset:
+    """The scale of the device's counts is that of the files only if gravity then reads 1 g."""
+    plain = replace(options, counts_per_g=None, gyroscope_units=None if _is_count(options) else options.gyroscope_units)
+    if options.counts_per_g and not options.units and not isinstance(data, Dataset):
+        with suppress(InputError):
+            dataset = recordings_for(data, detector, options, progress)
+            levels = [np.median(magnitude(each.signals[detector.placements[0]])) for each in dataset.recordings]
+            if _AT_REST_G[0] < np.median(levels) < _AT_REST_G[1]:
+                return dataset
+    return recordings_for(data, detector, plain, progress)
+
+
+def _is_count(options: ReadOptions) -> bool:
+    return (options.gyroscope_units or "").strip()[:1] in tuple("0123456789.")
+
+
+def recordings_for(data: Data, detector: Detector, options: ReadOptions, progress: bool = False) -> Dataset:
+    """The recordings that have a detector's sensors, at its rate."""
     placements = detector.placements
     sole = sole_placement(placements)
     if isinstance(data, Dataset):

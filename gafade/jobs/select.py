@@ -97,7 +97,8 @@ def select(
     evaluations, population, seed : distinct masks to score in each search (3,000), masks to start from, and the seed
     classifier, c : "lr", "cart", "knn", "svm" or "forest", and the inverse penalty of "lr" (3) or "svm" (1)
     balance : for rare falls: "weights", "smote", "cascade" or "ranking"
-    cost, placement_weights : "cortex-m4" (the default), "cortex-m0", "host" or a file, and a factor for each placement
+    cost, placement_weights : "cortex-m4" (the default) or "cortex-m0", either with "-integer" after it, "host" or a
+        file; and a factor for each placement
     max_cost, max_sensors, max_features : no mask beyond these limits is tried
     tolerance, weights : the F-score to give up for a smaller mask, or the weights of the published formula
     outer, inner : the folds of the held-out score and of the search score: "loso", a count, or for `outer` "dataset"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gafade.report.integer import difference_lines
 from gafade.report.text import table, titled
 from gafade.report.words import amount, count, daily_life_line, fault_lines, grouped_guesses, score_lines
 
@@ -18,6 +19,7 @@ def score_listing(found: dict[str, Any]) -> str:
             f"at {detector['rate_hz']:g} Hz"
         ],
         "Scores": score_lines(found) if data["falls"] else [daily_life_line(found["daily_life"])],
+        "Integer": _integer_lines(found),
         "Data": [
             f"{data['source']}: {count(data['recordings'], 'recording')}, {count(data['falls'], 'fall')}, "
             f"{count(data['subjects'], 'subject')}, {amount(data['hours'])} hours",
@@ -41,6 +43,14 @@ def score_listing(found: dict[str, Any]) -> str:
     by_activity = _worst(("activity", "times", "missed", "false alarms", "hours"), activities)
     by_subject = _worst(("subject", "falls found", "missed", "false alarms", "hours without falls"), subjects)
     return f"{titled(facts)}\n\n{by_activity}\n\n{by_subject}"
+
+
+def _integer_lines(found: dict[str, Any]) -> list[str]:
+    if not (compared := found.get("integer")):
+        return []
+    before = compared["floating_point_f_score"]
+    moved = [] if before is None else [f"F-score {found['f_score']:.4f} in integers, {before:.4f} in floating point"]
+    return [*difference_lines(compared), *moved]
 
 
 def _errors(is_fall: bool, tally: dict[str, Any]) -> tuple[object, object]:

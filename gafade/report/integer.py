@@ -1,0 +1,43 @@
+"""What is said of a detector in integer arithmetic."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gafade.report.text import titled
+from gafade.report.words import count
+from gafade.wearable.detection.integer import IntegerDetector
+from gafade.wearable.integer.features import LIMITS
+from gafade.wearable.sensors import ACCELEROMETER
+
+
+def difference_lines(found: Mapping[str, Any]) -> list[str]:
+    """How the integer code's alarms differ from those in floating point."""
+    lines = [
+        f"{found['lost'] + found['gained']:,} of {count(found['events'], 'decision')} change at "
+        f"{found['counts_per_g']:g} counts per g: of {count(found['alarms'], 'alarm')}, {found['lost']:,} are lost, "
+        f"and {found['gained']:,} are new"
+    ]
+    if found["moved"]:
+        lines.append(f"In {count(found['moved'], 'alarm')}, rounding or clipping makes another sample the peak")
+    if found["clipped"]:
+        lines.append(f"{count(found['clipped'], 'sample')} did not fit in 16 bits and had to be clipped")
+    return lines
+
+
+def export_listing(integer: IntegerDetector, found: Mapping[str, Any] | None) -> str:
+    """What integer arithmetic changed in a run's recordings, and the most that it can change."""
+    if integer.nodes:
+        bound = f"Rounding moves no feature by more than {integer.error:.2g} of its standard deviation"
+    else:
+        bound = f"Rounding moves the score by at most {integer.error:.2g}, and a probability by {integer.error / 4:.2g}"
+    facts = {
+        "Measured": [f"On {count(found['recordings'], 'recording')} of {found['source']}:", *difference_lines(found)]
+        if found
+        else ["Nothing, since the run's recordings are not at hand. gafade score --integer measures it on any data"],
+        "Guaranteed": [
+            bound,
+            f"That is against exact arithmetic on the same counts, up to {LIMITS[ACCELEROMETER]:g} g",
+            "No 16-bit input can overflow",
+        ],
+    }
+    return titled(facts)
