@@ -1,4 +1,4 @@
-"""The default detector as C: its footprint, its alarms against Python's, and the price of random masks."""
+"""The default detector as C, in floating point and in integers: its footprint, its alarms, and random masks' prices."""
 
 import subprocess
 import tempfile
@@ -8,11 +8,11 @@ import numpy as np
 from common import arguments, print_table
 
 import gafade
-from gafade.wearable.cost.profile import Profile
+from gafade.jobs.integer import in_counts
+from gafade.wearable.cost.profile import INTEGER, SHIPPED, Profile
 from gafade.wearable.detection.models import Model
 from gafade.wearable.device.export import write_c
-from gafade.wearable.device.footprint import footprint
-from gafade.wearable.device.toolchain import TARGETS
+from gafade.wearable.device.footprint import Footprint, footprint
 from gafade.wearable.segmentation import find_events
 
 MARGIN = 1e-3
@@ -42,6 +42,21 @@ def parity(detector: gafade.Detector, data: gafade.Dataset) -> list[int]:
     return totals.tolist()
 
 
+def measured(detector: gafade.Detector, profile: str) -> Footprint:
+    target = profile.removesuffix(INTEGER)
+    return footprint(detector if target == profile else in_counts(detector, 2048, None), target)
+
+
+def in_integers(detector: gafade.Detector, data: gafade.Dataset, counts_per_g: int) -> list[object]:
+    found = gafade.score(detector, data, integer=True, counts_per_g=counts_per_g, progress=False)
+    compared = found["integer"]
+    return [
+        *(compared[key] for key in ("counts_per_g", "alarms", "lost", "gained", "moved")),
+        f"{found['f_score'] - compared['floating_point_f_score']:+.4f}",
+        f"{in_counts(detector, counts_per_g, None).error:.2g}",
+    ]
+
+
 def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
     rng, errors = np.random.default_rng(0), []
     for _ in range(masks):
@@ -53,7 +68,7 @@ def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
         errors.append(
             abs(
                 Profile.shipped(target).price(detector.extractor).of_all
-                / footprint(detector, target).instructions_per_event
+                / measured(detector, target).instructions_per_event
                 - 1
             )
         )
@@ -70,12 +85,16 @@ if __name__ == "__main__":
         (
             [
                 target,
-                *(f"{value:,.0f}" for value in vars(footprint(found.detector, target)).values()),
+                *(f"{value:,.0f}" for value in vars(measured(found.detector, target)).values()),
                 *price_errors(found, target, given.masks),
             ]
-            for target in TARGETS
+            for target in SHIPPED
         ),
     )
     print_table(
         ["recordings", "events", "alarms", "within the margin", "alarms that differ"], [parity(found.detector, dataset)]
+    )
+    print_table(
+        ["counts per g", "alarms", "lost", "gained", "moved", "change in F", "guaranteed error of the log-odds"],
+        (in_integers(found.detector, dataset, counts_per_g) for counts_per_g in (64, 256, 2048, 4096)),
     )
