@@ -59,7 +59,11 @@ class Rule:
         if (weights := self.weights) is not None:
             return max(points, key=lambda point: weighted_fitness(point, weights, whole))
         if self.tolerance is None:
-            return preferred if preferred and preferred in points else preferred_point(points, positives)
+            if preferred and preferred in points:
+                return preferred
+            if preferred and preferred.sensors > fewest_sensors(front, positives):  # The search found that they pay.
+                return max(points, key=lambda point: (point.sensors <= preferred.sensors, point.soft))
+            return preferred_point(points, positives)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 
@@ -80,10 +84,15 @@ def fewest_sensors(points: Sequence[Point], positives: int) -> int:
     best = max(point.soft for point in points)
 
     def is_within_noise(point: Point) -> bool:
-        standard_error = math.sqrt(max((1 - best) + (1 - point.soft), 0) / (2 * max(positives, 1)))
-        return point.soft == best or best - point.soft <= _SENSOR_STANDARD_ERRORS * standard_error
+        noise = standard_error(best, point.soft, positives)
+        return point.soft == best or best - point.soft <= _SENSOR_STANDARD_ERRORS * noise
 
     return min(point.sensors for point in points if is_within_noise(point))
+
+
+def standard_error(first: float, second: float, positives: int) -> float:
+    """That of the difference of two F-scores, if their errors are independent Poisson counts."""
+    return math.sqrt(max((1 - first) + (1 - second), 0) / (2 * max(positives, 1)))
 
 
 def best_on_sensors(

@@ -1,4 +1,4 @@
-"""How many features to keep.
+"""How many features and sensors to keep.
 
 A search's own scores cannot tell. With few rows they reach 1 long before new rows do, and with many columns they rise
 on noise. So the rankings are made again without each fold, and their first columns are tested on that fold.
@@ -6,6 +6,7 @@ on noise. So the rankings are made again without each fold, and their first colu
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -18,9 +19,11 @@ from gafade.selection.problem import Problem
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.discriminant import DiscriminantScorer, score_of
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.selection.space import Space
 
 _MOST_FOLDS, _MOST_FOLDS_FOR_LOSS = 5, 20
 _TOLERANCES = (0.002, 0.005)  # One row's worth of score, within these bounds.
+_SENSOR_TOLERANCE = 0.01
 _USUAL_AT_LEAST = 5
 _CLEAR_GAIN = 0.03
 _FEWEST_TO_COMPARE = 8
@@ -52,11 +55,44 @@ def sizing(view: View, fold: np.ndarray, largest: int, most: int) -> Sizing:
     plain, scores, within, rows_in_all = by_size[:, 0], by_size[:, 1], sizes.index(usual) + 1, len(fold)
     noise = math.sqrt(plain.max() * (1 - plain.max()) / rows_in_all)
     is_clear = plain.max() - plain[:within].max() > max(_CLEAR_GAIN, 2 * noise)
-    best, chance = scores.max() if is_clear else scores[:within].max(), 1 / len(np.unique(view.target))
+    best = scores.max() if is_clear else scores[:within].max()
     size = sizes[int((scores >= best - np.clip(1 / rows_in_all, *_TOLERANCES)).argmax())]
-    # The best of the rankings is itself a little lucky, so their mean is held against chance.
-    beats_chance = by_path[..., 1].mean(axis=1).max() > chance + 2 * math.sqrt(chance * (1 - chance) / rows_in_all)
-    return Sizing(size, bool(beats_chance), bool(best - scores[-1] > max(noise, _CLEAR_HARM)))
+    return Sizing(size, _beats_chance(by_path[..., 1], view), bool(best - scores[-1] > max(noise, _CLEAR_HARM)))
+
+
+def sensors_needed(view: View, fold: np.ndarray, space: Space, fewest: int, largest: int) -> tuple[int, int] | None:
+    """The number of sensors that scores about as well as any, and its size. None if `fewest` sensors are enough.
+
+    `view` has all columns. To test a number of sensors, each ranking keeps the columns of the first that it names.
+    """
+    fold, sensor_of = fold % _MOST_FOLDS, np.array(space.sensor_of)
+    most = min(space.whole[1], space.max_sensors or largest, largest)
+    counts, sizes = [fewest, *(count for count in size_grid(most, 4) if count > fewest)], size_grid(largest, 4)
+    tally = cache(DiscriminantScorer(view.values, view.target, fold, view.owners).tally)
+
+    def tallies(path: np.ndarray, count: int, held: int) -> list[np.ndarray]:
+        allowed = space.first_allowed(path.tolist(), len(path)) if space.max_cost is not None else path
+        first = list(dict.fromkeys(sensor_of[[*space.required, *allowed]].tolist()))[:count]
+        kept = [*space.required, *space.first_allowed(path[np.isin(sensor_of[path], first)].tolist(), largest)]
+        return [tally(tuple(kept[: max(size, len(space.required))]), held) for size in sizes]
+
+    by_fold = []
+    for held in np.unique(fold).tolist():
+        paths = view.of_rows(np.flatnonzero(fold != held)).paths(3 * largest, with_relief=False)
+        by_fold.append([[tallies(path, count, held) for path in paths] for count in counts])
+    total = np.sum(by_fold, axis=0)
+    scores = np.array([[[score_of(each).soft for each in own] for own in by_path] for by_path in total])
+    by_count = scores.max(axis=(1, 2))
+    at = int((by_count >= by_count.max() - _SENSOR_TOLERANCE).argmax())
+    if not at or not _beats_chance(scores[at].T, view):
+        return None
+    return counts[at], sizes[int((scores[at].max(axis=0) >= by_count[at] - _TOLERANCES[1]).argmax())]
+
+
+def _beats_chance(scores: np.ndarray, view: View) -> bool:
+    """`scores` has shape (sizes, rankings). The best ranking is itself a little lucky, so their mean is tested."""
+    chance = 1 / len(np.unique(view.target))
+    return bool(scores.mean(axis=1).max() > chance + 2 * math.sqrt(chance * (1 - chance) / len(view.target)))
 
 
 def loss_to_all(problem: Problem, learner: Learner, fold: np.ndarray, columns: Sequence[int], size: int) -> float:

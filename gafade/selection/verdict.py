@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gafade.selection.choice import fewest_sensors, preferred_point
+from gafade.selection.choice import fewest_sensors, preferred_point, standard_error
 from gafade.selection.front import Point, Score, pareto_front, soft_front
 from gafade.selection.guide import LARGEST, USUAL_SIZE
 from gafade.selection.judge import Judge
-from gafade.selection.sizing import CLEAR_LOSS, Sizing, sizing
+from gafade.selection.sizing import CLEAR_LOSS, Sizing, sensors_needed, sizing
 
 _FEW_FEATURES = 11
 _NEAR = 0.75  # Masks down to this share of a size count as being of that size.
@@ -41,10 +41,12 @@ def fitness_verdict(judge: Judge, points: list[Point], may_widen: bool = True) -
     A less fit mask that beats the preferred one on the plain score owes that to luck, and is left out.
     """
     if len(points) == 1 or (not judge.screens and len(points) == judge.space.size):  # Every mask was scored.
-        return Verdict(pareto_front(finalists := judge.confirmed(points)), None, finalists)
+        front = pareto_front(finalists := judge.confirmed(points))
+        return Verdict(front, _on_more_sensors(judge, front), finalists)
     survivors, beats_chance = soft_front(points), True
     if judge.screens:
-        preferred, beats_chance = _preferred_by_size(judge, points, may_widen)
+        wider = _on_more_sensors(judge, points)
+        preferred, beats_chance = (wider, True) if wider else _preferred_by_size(judge, points, may_widen)
         survivors = _thinned(survivors)
     else:
         preferred = _preferred_by_cost(survivors, judge.positives)
@@ -61,6 +63,29 @@ def _preferred_by_cost(survivors: list[Point], positives: int) -> Point:
     noise = math.sqrt(max(1 - fit.soft, 0) / (2 * max(positives, 1)))
     better = [each for each in survivors if each.fitness.dominates(fit.fitness) and each.soft >= fit.soft - noise]
     return max(pareto_front(better), key=lambda point: point.soft, default=fit)
+
+
+def _on_more_sensors(judge: Judge, points: list[Point]) -> Point | None:
+    """The fittest mask on as many sensors as rankings need, if those are more than the search's scores can justify.
+
+    In a small, noisy table a sensor's gain is never clear from those scores, although several weak ones add up.
+    """
+    if judge.view is None or judge.screening_folds is None:
+        return None
+    space, few = judge.space, fewest_sensors(soft_front(points), judge.positives)
+    if few >= max(point.sensors for point in points):
+        return None
+    view, most = judge.view(range(len(space.sensor_of))), max(len(space.sensor_of) // 4, USUAL_SIZE)
+    largest = min(max(len(point.mask) for point in points), most)
+    if not view.can_rank or not (needed := sensors_needed(view, judge.screening_folds, space, few, largest)):
+        return None
+    if not (small := [point for point in points if point.sensors <= needed[0] and len(point.mask) <= max(needed)]):
+        return None
+    # Masks on fewer sensors may look a little fitter, but the rankings have shown that this is luck.
+    best = max(point.soft for point in small)
+    near = [point for point in small if best - point.soft <= standard_error(best, point.soft, judge.positives)]
+    sensors = max((point.sensors for point in near), default=0)
+    return preferred_point([point for point in near if point.sensors == sensors], judge.positives, 0) if near else None
 
 
 def _preferred_by_size(judge: Judge, points: list[Point], may_widen: bool) -> tuple[Point, bool]:
