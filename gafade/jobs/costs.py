@@ -6,8 +6,8 @@ from pathlib import Path
 from gafade.errors import InputError, listing
 from gafade.wearable.cost.host import measure_host
 from gafade.wearable.cost.profile import SHIPPED, Profile
-from gafade.wearable.data.feature_table import read_costs
-from gafade.wearable.data.raw import UNNAMED, Reading
+from gafade.wearable.data.feature_table import Cost, read_costs
+from gafade.wearable.data.raw import UNNAMED, Reading, placement_name
 
 DEFAULT_PROFILE = "cortex-m4"
 BUILT_IN = (*SHIPPED, "host")
@@ -25,7 +25,9 @@ def profile_for(cost: str | None, feature_set: str, earlier: Profile | None = No
     if name.lower().endswith(".json"):
         return Profile.load(Path(name))
     costs = read_costs(name, Reading())
-    return Profile(name, "cost units", features={feature.casefold(): cost for feature, (cost, _) in costs.items()})
+    own = {feature.casefold(): each.cost for feature, each in costs.items()}
+    shared = {placement_name(each.sensor): each.sensor_cost for each in costs.values() if each.sensor_cost}
+    return Profile(name, "cost units", features=own, sensors=shared)
 
 
 def listed_in(path: str | None) -> Callable[[str], bool]:
@@ -36,10 +38,10 @@ def listed_in(path: str | None) -> Callable[[str], bool]:
     return lambda feature: feature.casefold() in listed
 
 
-def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> tuple[list[float], list[str]]:
+def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> list[Cost]:
     """Each feature's cost and sensor. Without a file they cost 1 each, and without a sensor column they share one."""
     if path is None:
-        return [1.0] * len(features), [UNNAMED] * len(features)
+        return [Cost(1.0, UNNAMED)] * len(features)
     stated, rows = read_costs(path, notes), []
     for feature in features:
         alike = [feature] if feature in stated else [name for name in stated if name.casefold() == feature.casefold()]
@@ -48,4 +50,4 @@ def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> tu
         rows.append(stated[alike[0]])
     if extra := len(stated) - len(rows):
         notes.guess(f"{extra} row(s) of {path} name no feature of the table, and are not used")
-    return [cost for cost, _ in rows], [sensor or UNNAMED for _, sensor in rows]
+    return [each._replace(sensor=each.sensor or UNNAMED) for each in rows]

@@ -181,7 +181,9 @@ def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
     if request.reading.rate_hz or settings.rates_hz or settings.cost in BUILT_IN:
         raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
     table = read_feature_table(listed(data)[0], columns, notes, listed_in(settings.cost))
-    costs, sensors = table_costs(table.features, settings.cost, notes)
+    costs = table_costs(table.features, settings.cost, notes)
+    own, sensors = [each.cost for each in costs], [each.sensor for each in costs]
+    shared = {each.sensor: each.sensor_cost for each in costs}
     names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
     once, no_time = np.zeros(rows, bool), np.zeros(rows)
     units = Activities(
@@ -205,8 +207,9 @@ def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
         "reading": {"table": True, **given_columns, **changed(request.reading)},
     }
     name, unit = (settings.cost, "cost units") if settings.cost else ("one per feature", "features")
-    profile = Profile(name, unit, features=dict(zip(table.features, costs, strict=True)))
-    return Prepared(_nested(problem, Price.by_column(costs), settings), settings, profile, described)
+    profile = Profile(name, unit, features=dict(zip(table.features, own, strict=True)), sensors=shared)
+    price = Price.by_column(own).with_shared(problem.sensor_of, [shared[name] for name in names])
+    return Prepared(_nested(problem, price, settings), settings, profile, described)
 
 
 def _nested(problem: Problem, price: Price, settings: Settings) -> NestedSearch:

@@ -63,6 +63,8 @@ def score_lines(scores: Mapping[str, Any], falls: str = "falls") -> list[str]:
         f"F-score {scores['f_score']:.3f} (95% interval {interval(scores['f_score_interval'])})",
         f"{found}: precision {scores['precision']:.3f}, recall {scores['recall']:.3f}",
     ]
+    if "roc_auc" in scores:
+        lines.insert(1, f"ROC AUC {scores['roc_auc']:.3f} (95% interval {interval(scores['roc_auc_interval'])})")
     if scores.get("every_alarm_counts"):
         lines.append("In the long recordings, every false alarm counts as an error")
     if (rate := scores["false_alarms_per_hour"]) is not None and "daily_hours" in scores:

@@ -6,6 +6,7 @@ from functools import cached_property
 from importlib import metadata
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from scipy.special import expit
 
@@ -19,6 +20,7 @@ from gafade.selection.classes import scores_of_classes
 from gafade.selection.frames import front_table, history_table
 from gafade.selection.front import Point
 from gafade.selection.held_out import NestedFronts
+from gafade.selection.ranks import roc_auc
 from gafade.selection.tasks import FoldSearch
 from gafade.wearable.activities import Activities, alarm_scores
 from gafade.wearable.cost.profile import Profile
@@ -131,6 +133,14 @@ class Record(NestedFronts[Activities]):
         if not chosen:
             return None
         return scores_of_classes(units, outputs) if units.class_names else alarm_scores(units, outputs)
+
+    def held_out_auc(self, rule: Rule) -> tuple[float, list[float]]:
+        """The ROC AUC of all folds' held-out logits together, and its interval, for a table with two classes."""
+        scores = np.full(len(self.problem.units), -np.inf)
+        for point, fold in zip(self.fold_choices(rule)[0], self.folds(), strict=True):
+            logits, unit = self.thresholds.held_out_logits(point.mask, fold.tested)
+            scores[unit] = logits
+        return roc_auc(self.problem.units, scores)
 
     def choose(
         self,

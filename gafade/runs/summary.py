@@ -34,6 +34,8 @@ def summarise(record: Record) -> dict[str, Any]:
                 {"rate_hz": rate_hz, "threshold_g": threshold_g, "folds": times}
                 for (rate_hz, threshold_g), times in Counter(setups).most_common()
             ]
+        if record.is_table and not record.problem.units.class_names:
+            held_out["roc_auc"], held_out["roc_auc_interval"] = record.held_out_auc(record.rule)
         if (units := record.problem.units).source is not None:
             held_out["by_dataset"] = [
                 {"dataset": name, **counted_scores(units.take(units.source == at), outputs[units.source == at])}

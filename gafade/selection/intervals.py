@@ -36,7 +36,7 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
     (draws,), groups = _drawn_counts(units, outputs)
     for name, errors in zip(SCORES, ([0, 1, 2], [0, 1], [0, 2]), strict=True):
         defined = draws[draws[..., errors].any(axis=(1, 2))]
-        drawn = _percentiles(mean_score(defined, name), groups) if len(defined) else exact[name]
+        drawn = widened_percentiles(mean_score(defined, name), groups) if len(defined) else exact[name]
         scores[f"{name}_interval"] = [float(min(exact[name][0], drawn[0])), float(max(exact[name][1], drawn[1]))]
     return scores
 
@@ -51,7 +51,7 @@ def paired_difference(units: Units, first: np.ndarray, second: np.ndarray) -> tu
     tail = (min(int((drawn <= 0).sum()), int((drawn >= 0).sum())) + 1) / (_DRAWS + 1)
     p_value = 2 * special.stdtr(groups - 1, special.ndtri(min(tail, 0.5)) / math.sqrt(groups / (groups - 1)))
     difference = mean_score(total_counts(units, first)) - mean_score(total_counts(units, second))
-    return float(difference), _percentiles(drawn, groups).tolist(), min(float(p_value), 1.0)
+    return float(difference), widened_percentiles(drawn, groups).tolist(), min(float(p_value), 1.0)
 
 
 def holm(p_values: list[float]) -> list[float]:
@@ -86,7 +86,7 @@ def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray],
     return [np.tensordot(picks, each, 1) for each in counts], max(int(copies.sum()), 2)
 
 
-def _percentiles(drawn: np.ndarray, groups: int) -> np.ndarray:
+def widened_percentiles(drawn: np.ndarray, groups: int) -> np.ndarray:
     """With few groups plain percentiles are too narrow, so they are widened as Student's t widens a normal interval
     (Hesterberg, The American Statistician 69, 2015)."""
     tail = special.ndtr(math.sqrt(groups / (groups - 1)) * special.stdtrit(groups - 1, _TAIL))

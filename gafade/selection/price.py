@@ -17,6 +17,13 @@ class Price:
         """A price where columns share nothing."""
         return cls(tuple(frozenset([column]) for column in range(len(costs))), tuple(map(float, costs)))
 
+    def with_shared(self, sensor_of: Sequence[int], costs: Sequence[float]) -> "Price":
+        """The price with a cost for each sensor, which a mask pays once."""
+        if not any(costs):
+            return self
+        needs = (own | {len(self.step_costs) + sensor} for own, sensor in zip(self.needs, sensor_of, strict=True))
+        return Price(tuple(needs), (*self.step_costs, *map(float, costs)))
+
     def __call__(self, mask: Iterable[int]) -> float:
         steps: set[int] = set().union(*[self.needs[column] for column in mask])
         # An exact sum does not depend on the order of a set, and rounding lets 0.1 + 0.2 meet a limit of 0.3.

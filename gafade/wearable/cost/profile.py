@@ -29,7 +29,8 @@ class Profile:
     `kernels` holds (length, cost) points for each kernel. `weighing` is the classifier's work for one feature,
     and `judging` is the fixed work per event. `event_finding` is the state machine's work per sample, and `buffering`
     is the work of storing one accelerometer's sample. `how_measured` names the compiler and the other tools.
-    A profile made from a user's table has `features` instead, a cost for each name, and no shared steps.
+    A profile made from a user's table has `features` instead, a cost for each name, and in `sensors` a cost that all
+    of a sensor's features share.
     """
 
     name: str
@@ -41,9 +42,11 @@ class Profile:
     buffering: float = 0.0
     features: Mapping[str, float] = field(default_factory=dict)
     how_measured: Mapping[str, str] = field(default_factory=dict)
+    sensors: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         numbers = [self.weighing, self.judging, self.event_finding, self.buffering, *self.features.values()]
+        numbers += self.sensors.values()
         measured = [cost for points in self.kernels.values() for _, cost in points]
         if not all(0 <= number < math.inf for number in numbers) or not all(0 < cost < math.inf for cost in measured):
             raise InputError("a cost is negative or not a finite number.")
@@ -90,6 +93,8 @@ class Profile:
         for sensor, results in by_sensor.items():
             factor = factors.get(sensor, factors.get(Sensor.named(sensor).placement, 1.0))
             numbers: dict[Step, int] = {}
+            shared = [len(costs)] * (sensor in self.sensors)
+            costs += [factor * self.sensors[sensor] for _ in shared]
             for column, result in results.items():
                 feature = extractor.features[column]
                 steps = [] if self.features else [step for step in in_order([result]) if step.kernel not in VIEWS]
@@ -103,7 +108,7 @@ class Profile:
                     if step not in numbers:
                         numbers[step] = len(costs)
                         costs.append(factor * self.step_cost(step))
-                needs[column] = frozenset([0, len(costs), *(numbers[step] for step in steps)])
+                needs[column] = frozenset([0, *shared, len(costs), *(numbers[step] for step in steps)])
                 costs.append(factor * self._own_cost(feature, sensor))
         return Price(tuple(needs[column] for column in range(len(needs))), tuple(costs))
 
