@@ -1,6 +1,6 @@
 """Turning the setting `cost` into a profile, or into the costs of a ready table's columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from gafade.errors import InputError, listing
@@ -34,8 +34,17 @@ def listed_in(path: str | None) -> Callable[[str], bool]:
     """A test of whether a cost file lists a feature. Without a file, every feature has a cost."""
     if path is None:
         return lambda feature: True
-    listed = set(map(str.casefold, read_costs(path, Reading())))
-    return lambda feature: feature.casefold() in listed
+    listed = read_costs(path, Reading())
+    return lambda feature: bool(_rows_for(feature, listed))
+
+
+def _rows_for(feature: str, listed: Collection[str]) -> list[str]:
+    """A feature's own row, or those that differ only in letter case, or the longest pattern such as tug.* that fits."""
+    if feature in listed:
+        return [feature]
+    folded = feature.casefold()
+    patterns = [name for name in listed if name.endswith("*") and folded.startswith(name[:-1].casefold())]
+    return [name for name in listed if name.casefold() == folded] or sorted(patterns, key=len)[-1:]
 
 
 def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> list[Cost]:
@@ -44,10 +53,9 @@ def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> li
         return [Cost(1.0, UNNAMED)] * len(features)
     stated, rows = read_costs(path, notes), []
     for feature in features:
-        alike = [feature] if feature in stated else [name for name in stated if name.casefold() == feature.casefold()]
-        if len(alike) != 1:
+        if len(alike := _rows_for(feature, stated)) != 1:
             raise InputError(f"{path}: has no cost for {feature!r}. Add a row, or leave the column out with `ignore`.")
-        rows.append(stated[alike[0]])
-    if extra := len(stated) - len(rows):
+        rows.append(alike[0])
+    if extra := len(stated) - len(set(rows)):
         notes.guess(f"{extra} row(s) of {path} name no feature of the table, and are not used")
-    return [each._replace(sensor=each.sensor or UNNAMED) for each in rows]
+    return [stated[row]._replace(sensor=stated[row].sensor or UNNAMED) for row in rows]

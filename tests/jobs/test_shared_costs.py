@@ -47,6 +47,13 @@ def test_a_sensors_cost_is_paid_once_beside_its_features_own(tmp_path):
     assert again.front.equals(run.front)
 
 
+def test_a_pattern_prices_the_features_that_have_no_closer_row(tmp_path):
+    (tmp_path / "costs.csv").write_text("feature,cost,sensor\n*,1,rest\nT0.*,10,walk\nt0.m2,100,walk\n")
+    run = gafade.select(clinic([1, 1]), table=True, cost=tmp_path / "costs.csv", outer="none", **QUICK)
+    assert run.summary["all_features"]["cost"] == 10 + 10 + 100 + 3
+    assert not [each for each in run.summary["data"]["guesses"] if "name no feature" in each]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
