@@ -13,7 +13,7 @@ from gafade.errors import InputError
 
 _DETECTORS = (
     "event-ml, fnsw, fosw, staged-window, cascade, impact-posture, threshold, energy, kalman, wavelet-vote, "
-    "wavelet-gate, window-forest or state-machine."
+    "wavelet-gate, window-forest, cnn or state-machine."
 )
 # The faults that can cost alarms are named, and the others only counted.
 _NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing placement", "short stream")

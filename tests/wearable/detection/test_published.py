@@ -22,6 +22,11 @@ def waist():
     return gafade.simulate(3, ["waist"], repeats=1)
 
 
+def skip_if_lacking(name):
+    if name == "cnn":
+        pytest.importorskip("optax")
+
+
 def method(name, variant="", rate_hz=10):
     return PUBLISHED_DETECTORS[name](rate_hz, variant, False, Learner(), Trigger(), "thesis")
 
@@ -31,6 +36,7 @@ def method(name, variant="", rate_hz=10):
     [(name, variant) for name, kind in PUBLISHED_DETECTORS.items() for variant in kind.VARIANTS or [None]],
 )
 def test_every_detector_tells_plain_falls_from_plain_walks(waist, name, variant):
+    skip_if_lacking(name)
     plain = replace(
         waist,
         recordings=tuple(each for each in waist.recordings if each.activities[0].name in ("fall", "walk", "clap")),
@@ -44,6 +50,7 @@ def test_every_detector_tells_plain_falls_from_plain_walks(waist, name, variant)
 
 @pytest.mark.parametrize("name", PUBLISHED_DETECTORS)
 def test_the_thesis_preset_names_its_protocol(waist, name):
+    skip_if_lacking(name)
     found = gafade.evaluate(waist, name, preset="thesis", **QUIET)
     assert ("subjects mixed" in found["protocol"]) == bool(PUBLISHED_DETECTORS[name].THESIS_FOLDS)
     assert sum(each["errors"] for each in found["by_activity"]) == found["fp"] + found["fn"]

@@ -2,6 +2,7 @@
 
 from gafade.wearable.detection.published.base import PublishedDetector
 from gafade.wearable.detection.published.cascade import Cascade
+from gafade.wearable.detection.published.cnn import Cnn
 from gafade.wearable.detection.published.energy import Energy
 from gafade.wearable.detection.published.event_ml import EventML
 from gafade.wearable.detection.published.impact_posture import ImpactPosture
@@ -27,5 +28,6 @@ PUBLISHED_DETECTORS: dict[str, type[PublishedDetector]] = {
     "wavelet-vote": WaveletVote,
     "wavelet-gate": WaveletGate,
     "window-forest": WindowForest,
+    "cnn": Cnn,
     "state-machine": StateMachine,
 }
