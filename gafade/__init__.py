@@ -7,10 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gafade.clinic.fusion import EarlyFusion as EarlyFusion
+    from gafade.clinic.fusion import LateFusion as LateFusion
+    from gafade.clinic.fusion import SlowFusion as SlowFusion
+    from gafade.clinic.simulate import simulate_mobility as simulate_mobility
     from gafade.errors import InputError as InputError
     from gafade.jobs.compare import compare as compare
     from gafade.jobs.evaluate import evaluate as evaluate
     from gafade.jobs.load import load as load
+    from gafade.jobs.mobility import mobility as mobility
+    from gafade.jobs.mobility import plot_phases as plot_phases
     from gafade.jobs.score import score as score
     from gafade.jobs.select import select as select
     from gafade.report.alarms import plot_false_alarms as plot_false_alarms
@@ -31,6 +37,9 @@ if TYPE_CHECKING:
 
 _MODULES = {
     **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "score", "select")},
+    "jobs.mobility": ("mobility", "plot_phases"),
+    "clinic.fusion": ("EarlyFusion", "LateFusion", "SlowFusion"),
+    "clinic.simulate": ("simulate_mobility",),
     "run": ("Run", "load_run"),
     "wearable.data.model": ("Dataset",),
     "wearable.data.simulate": ("simulate",),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gafade.cli import recordings, runs
+from gafade.cli import clinic, recordings, runs
 from gafade.errors import InputError, Notice
 from gafade.progress import rewording
 from gafade.wording import with_flags
@@ -21,7 +21,7 @@ app = typer.Typer(
 )
 for command in (
     runs.demo, recordings.inspect, runs.select, runs.compare, runs.choose, runs.report, recordings.detect, runs.export,
-    recordings.score, recordings.evaluate, runs.costs,
+    recordings.score, recordings.evaluate, runs.costs, clinic.mobility,
 ):  # fmt: skip
     app.command()(command)
 

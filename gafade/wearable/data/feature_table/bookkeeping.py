@@ -80,6 +80,8 @@ def kind_by_name(name: str) -> str | None:
         return COUNTER
     if _is_made_of(words, _STAMPS, _OF_CLOCKS) or ("time" in words and _is_made_of(words, _MOMENTS, _OF_CLOCKS)):
         return CLOCK
+    if re.fullmatch(r"tug\.\w+_at_s", name):  # These count from wherever a recording happened to start.
+        return CLOCK
     return None
 
 

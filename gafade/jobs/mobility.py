@@ -1,0 +1,141 @@
+"""The job `mobility`: from recordings of a clinical test to a table of features."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from gafade.atomic import write_files
+from gafade.clinic.joining import joined
+from gafade.clinic.phases import Trial
+from gafade.clinic.trials import TESTS, trials_of
+from gafade.errors import InputError, listing
+from gafade.jobs.load import Data, Names
+from gafade.progress import late_progress_bar, say, warn
+from gafade.runs.settings import filled
+from gafade.storage import to_csv
+from gafade.wearable.data.raw import ReadOptions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def mobility(
+    data: Data,
+    test: str,
+    *,
+    join: str | os.PathLike[str] | pd.DataFrame | None = None,
+    out: str | os.PathLike[str] | None = None,
+    plots: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+    placements: Names | None = None,
+    subjects: str | None = None,
+    format: str | None = None,
+    layout: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    units: str | None = None,
+    counts_per_g: float | None = None,
+    gyroscope_units: str | None = None,
+    rescale: bool = True,
+    time_unit: str | None = None,
+    date_format: str | None = None,
+    source_rate_hz: float | None = None,
+    align: str = "clock",
+    columns: Mapping[str, str | int] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Measure a mobility test in each recording. Returns a row for each, with `subject`, `recording` and the measures.
+
+    A recording in which the test cannot be found has no row, and a warning names it. `attrs["left_out"]` has the reason
+    for each, and `attrs["guesses"]` what was inferred. The options from `placements` on are those of `load`.
+
+    Parameters
+    ----------
+    test : "tug" or "sit-to-stand" from an accelerometer and a gyroscope, or "balance" from a force plate
+    join : a table with a row for each subject or recording, whose other columns, such as a label, are added
+    out, overwrite : the CSV or Parquet file to write, and whether to replace one with other content
+    plots : a folder for a picture of each recording with its phases
+    units : for a force plate, the unit of length: "cm", "mm" or "m"
+
+    Examples
+    --------
+    >>> import gafade
+    >>> gafade.mobility(gafade.simulate_mobility("tug", 2), "tug", progress=False).columns[:3].tolist()
+    ['subject', 'recording', 'tug.duration_s']
+    """
+    options = filled(ReadOptions, locals())
+    if out and Path(out).suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"{out}: the table is written as CSV or Parquet, so its name must end in .csv or .parquet.")
+    say("Reading the recordings", progress)
+    trials, guesses = trials_of(data, test, options, progress)
+    if plots:
+        _write_plots(trials, Path(plots), progress)
+    left_out = {trial.name: trial.why_not for trial in trials if trial.why_not}
+    reasons = [why if name in why else f"{name} ({why})" for name, why in left_out.items()]
+    if not (found := [trial for trial in trials if not trial.why_not]):
+        raise InputError(f"The test {test} was found in no recording. {listing(reasons, 2)}".strip())
+    table = pd.DataFrame(
+        {"subject": each.subject, "recording": each.name}
+        | {f"{TESTS[test]}.{key}": value for key, value in each.measures.items()}
+        for each in found
+    )
+    table = table if join is None else joined(table, join)
+    table.attrs = {"left_out": left_out, "guesses": guesses}
+    if reasons:
+        warn(f"{len(reasons):,} of {len(trials):,} recordings are left out: {listing(reasons, 3)}")
+    if (table.subject == "").any():
+        warn("Some recordings name no subject. Give `layout`, or give `join` a table of recording and subject.")
+    if out:
+        _write(table, Path(out), overwrite)
+    return table
+
+
+def plot_phases(
+    data: Data, test: str, recording: str | None = None, *, placement: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """One recording's signals with the phases of its test; by default the first.
+
+    For data that needs reading options, give the result of `load`, or give `plots` to `mobility`.
+    """
+    from gafade.report.phases import draw_trial
+
+    options = ReadOptions(placements=(placement,) if placement else ())
+    trials = [each for each in trials_of(data, test, options, False)[0] if each.curves]
+    if not (wanted := [each for each in trials if recording in (None, each.name)]):
+        raise InputError(f"There is no recording {recording!r} to draw, only {listing(each.name for each in trials)}.")
+    return draw_trial(wanted[0], ax)
+
+
+def _write(table: pd.DataFrame, path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() == ".parquet":
+        content = table.to_parquet()
+    else:
+        rows = ([_cell(value) for value in row] for row in table.itertuples(index=False))
+        content = to_csv(list(table.columns), rows).encode()
+    if path.is_file() and not overwrite and path.read_bytes() != content:
+        raise InputError(f"{path}: exists with other content. Choose another `out`, or give `overwrite=True`.")
+    write_files({path: content})
+
+
+def _cell(value: object) -> object:
+    return "" if pd.isna(value) else float(f"{value:.10g}") if isinstance(value, float) else value
+
+
+def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
+    from gafade.report import phases, style
+
+    taken: set[str] = set()
+    with late_progress_bar("Drawing", progress) as show:
+        for done, trial in enumerate((each for each in trials if each.curves), 1):
+            stem = re.sub(r"[^\w-]+", "_", trial.name)[:100]
+            taken.add((stem := stem + f"-{done}" * (stem.casefold() in taken)).casefold())
+            write_files({folder / f"{stem}.png": style.png(partial(phases.draw_trial, trial), phases.SIZE, dpi=100)})
+            show(done / len(trials))
