@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import find_peaks
 
-from gafade.clinic.motion import GRAVITY_M_S2, RATE_HZ, Motion, samples, smoothed
+from gafade.clinic.motion import GRAVITY_M_S2, RATE_HZ, Motion
 from gafade.clinic.phases import Phase
 from gafade.wearable.features.published import distribution
 from gafade.wearable.features.stage import Stage, extent
@@ -11,7 +11,6 @@ from gafade.wearable.features.standard import thesis
 from gafade.wearable.features.steps import compute, in_order
 
 _SHARED = ("mean", "median", "max", "min", "std", "mad", "rms", "iqr", "energy", "skewness", "kurtosis")
-_STEP_M_S2, _STEP_S = 0.4, 0.3
 
 
 def magnitude_measures(motion: Motion, phase: Phase) -> dict[str, float]:
@@ -40,9 +39,8 @@ def magnitude_measures(motion: Motion, phase: Phase) -> dict[str, float]:
 
 
 def steps_in(motion: Motion, phase: Phase) -> int:
-    """The peaks of the smoothed magnitude, each of which is taken for a step."""
-    peaks = find_peaks(smoothed(motion.magnitude_m_s2, 0.07), prominence=_STEP_M_S2, distance=samples(_STEP_S))[0]
-    return int(((peaks >= phase.start) & (peaks < phase.stop)).sum())
+    """The number of steps in a phase."""
+    return int(((motion.steps >= phase.start) & (motion.steps < phase.stop)).sum())
 
 
 def _mean(values: np.ndarray) -> float:

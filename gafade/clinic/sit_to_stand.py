@@ -7,9 +7,6 @@ clearly rise, as near the knee, the zero crossings of the gyroscope give them, a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
-from scipy.sparse.linalg import spsolve
 
 from gafade.clinic.measures import magnitude_measures
 from gafade.clinic.motion import GRAVITY_M_S2, RATE_HZ, Motion, samples, smoothed
@@ -17,8 +14,6 @@ from gafade.clinic.phases import NotFound, Phase, runs_of
 
 TEST_S = 30.0
 _SHORTEST_S = 25.0
-_DRIFT_HZ = 0.1
-_REST_S, _REST_M_S2, _REST_RAD_S, _REST_SHARE, _REST_WEIGHT = 0.5, 0.3, 0.1, 0.15, 1e4
 _LEAST_RISE_M, _CLEAR_RISE_M, _MOST_RISE_M = 0.12, 0.2, 1.0  # Walking moves the body by about 0.05 m.
 _THIGH, _LEAST_SWING, _LEAST_LEAN = np.radians(55), np.radians(15), np.radians(10)
 _EDGE_SHARE = 0.1
@@ -32,25 +27,6 @@ class _Move:
     start: int
     stop: int
     size: float  # Positive for a rise.
-
-
-def vertical_velocity(motion: Motion) -> np.ndarray:
-    """In m/s, upwards. The magnitude stands for the vertical acceleration.
-
-    A sensor's error changes with its tilt, so the integral drifts. The drift is a smooth curve that is held to the
-    integral at rest, and follows only its slow part in between (Eilers, Analytical Chemistry 75(14), 2003).
-    """
-    integral = np.cumsum(motion.magnitude_m_s2 - np.median(motion.magnitude_m_s2)) / RATE_HZ
-    if (n := len(integral)) < 3:
-        return np.zeros(n)
-    steady, width = smoothed(motion.magnitude_m_s2, 0.1), samples(_REST_S)
-    is_steady = maximum_filter1d(steady, width) - minimum_filter1d(steady, width) < _REST_M_S2
-    slow = max(_REST_SHARE * np.percentile(motion.speed, 95), _REST_RAD_S)
-    weights = np.where(is_steady & (maximum_filter1d(motion.speed, width) < slow), _REST_WEIGHT, 1.0)
-    bends = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (n - 2, n))
-    stiffness = (RATE_HZ / (2 * np.pi * _DRIFT_HZ)) ** 4
-    drift = spsolve((sparse.diags(weights) + stiffness * bends.T @ bends).tocsc(), weights * integral)
-    return smoothed(integral - drift, 0.05)
 
 
 def phases_of(motion: Motion) -> tuple[Phase, ...]:
@@ -72,7 +48,7 @@ def moves_of(motion: Motion) -> list[Phase]:
     slow = smoothed(motion.magnitude_m_s2, 0.15)
     if np.std(motion.magnitude_m_s2 - slow) > max(_STEPS_G * GRAVITY_M_S2, _STEPS_OVER_SLOW * slow.std()):
         return []  # These are steps or jumps.
-    velocity, pitch_rate = vertical_velocity(motion), _pitch_rate(motion)
+    velocity, pitch_rate = motion.vertical_velocity, _pitch_rate(motion)
     lifts = [each for each in _moves(velocity, _LEAST_RISE_M) if _lean(motion, each) > _LEAST_LEAN]
     by_height, by_angle = _alternating(lifts), _swings(pitch_rate)
     height_m, periods = _usual_size(by_height), np.diff([each.start for each in by_angle[::2]])
@@ -95,8 +71,7 @@ def measures_of(motion: Motion, phases: tuple[Phase, ...]) -> dict[str, float]:
     rises, sits = ([each for each in phases if each.name == name] for name in ("rise", "sit"))
     periods = np.diff([each.start for each in rises]) / RATE_HZ
     rise_s, sit_s = (np.array([each.stop - each.start for each in own]) / RATE_HZ for own in (rises, sits))
-    velocity = vertical_velocity(motion)
-    heights = np.array([velocity[each.start : each.stop].sum() for each in rises]) / RATE_HZ
+    heights = np.array([motion.vertical_velocity[each.start : each.stop].sum() for each in rises]) / RATE_HZ
     has_height = _LEAST_RISE_M < np.median(heights) <= _MOST_RISE_M
     return {
         "cycles": len(rises),
@@ -134,11 +109,16 @@ def _moves(rate: np.ndarray, least: float) -> list[_Move]:
     return sorted(moves, key=lambda each: each.start)
 
 
-def _alternating(moves: list[_Move]) -> list[_Move]:
-    """From the first rise on, the largest of each run of moves in one direction. A failed attempt is left out."""
+def _large(moves: list[_Move]) -> list[_Move]:
+    """Those over half the usual size, which leaves out a failed attempt."""
     usual = np.percentile([abs(each.size) for each in moves], 75) if moves else 0.0
+    return [each for each in moves if abs(each.size) > usual / 2]
+
+
+def _alternating(moves: list[_Move]) -> list[_Move]:
+    """From the first rise on, the largest of each run of moves in one direction."""
     kept: list[_Move] = []
-    for move in (each for each in moves if abs(each.size) > usual / 2):
+    for move in _large(moves):
         if kept and kept[-1].size * move.size > 0:
             kept[-1] = max(kept[-1], move, key=lambda each: abs(each.size))
         elif kept or move.size > 0:
@@ -154,6 +134,5 @@ def _pitch_rate(motion: Motion) -> np.ndarray:
 def _swings(pitch_rate: np.ndarray) -> list[_Move]:
     """The person starts seated, so the first large swing is a rise."""
     moves = _moves(pitch_rate, _LEAST_SWING)
-    usual = np.percentile([abs(each.size) for each in moves], 75) if moves else 0.0
-    sign = next((np.sign(each.size) for each in moves if abs(each.size) > usual / 2), 1)
+    sign = next((np.sign(each.size) for each in _large(moves)), 1)
     return _alternating([_Move(each.start, each.stop, sign * each.size) for each in moves])

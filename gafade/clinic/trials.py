@@ -13,6 +13,7 @@ from gafade.clinic.plates import read_stances
 from gafade.errors import InputError, listing, require_choice
 from gafade.wearable.data.load import read_dataset
 from gafade.wearable.data.model import Dataset, Recording
+from gafade.wearable.data.quality import magnitude
 from gafade.wearable.data.raw import Reading, ReadOptions
 from gafade.wearable.sensors import gyroscope_of, instrument_of
 
@@ -65,10 +66,9 @@ def _of_worn(recording: Recording, placement: str, test: str) -> Trial:
     if test == "tug":
         curves["heading (°)"] = np.degrees(motion.heading)
     else:
-        curves["vertical velocity (cm/s)"] = 100 * sit_to_stand.vertical_velocity(motion)
-    trial = replace(
-        trial, time_s=time_s, curves=curves | {"acceleration (0.01 g)": 100 * np.linalg.norm(motion.xyz, axis=1)}
-    )
+        curves["vertical velocity (cm/s)"] = 100 * motion.vertical_velocity
+    curves["acceleration (0.01 g)"] = 100 * magnitude(motion.xyz)
+    trial = replace(trial, time_s=time_s, curves=curves)
     method = tug if test == "tug" else sit_to_stand
     try:
         phases = method.phases_of(motion)

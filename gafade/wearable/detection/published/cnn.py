@@ -7,9 +7,9 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.wearable.data.quality import magnitude
 from gafade.wearable.detection.published.base import Examples, Judge, PublishedDetector, Segments
-from gafade.wearable.detection.published.signals import centred_windows, lone_peaks
+from gafade.wearable.detection.published.signals import centred_windows
+from gafade.wearable.detection.published.window_forest import WINDOW_S, window_peaks
 
-_WINDOW_S = 7.5
 _EPOCHS, _LEAST_WINDOWS_SEEN = 50, 32_000  # With few windows, 50 epochs are too few steps to learn anything.
 _FEWEST_SAMPLES = 14
 
@@ -23,8 +23,8 @@ class Cnn(PublishedDetector):
     RATE_HZ = 20.0
 
     def segments(self, xyz: np.ndarray) -> Segments:
-        lengths, n = magnitude(xyz), self.samples(_WINDOW_S)
-        at = lone_peaks(lengths, self.samples(100) if self.thesis else n // 2)
+        lengths, n = magnitude(xyz), self.samples(WINDOW_S)
+        at = window_peaks(self, lengths)
         windows = centred_windows(lengths, at, n)
         least, extent = windows.min(axis=1, keepdims=True), np.ptp(windows, axis=1, keepdims=True)
         scaled = (windows - least) / np.maximum(extent, 1e-9)
@@ -33,7 +33,7 @@ class Cnn(PublishedDetector):
     def judge(self, examples: Examples) -> Judge:
         from gafade import networks
 
-        if (length := self.samples(_WINDOW_S)) < _FEWEST_SAMPLES:
+        if (length := self.samples(WINDOW_S)) < _FEWEST_SAMPLES:
             raise InputError(f"The network needs a `rate_hz` of at least 2, not {self.rate_hz:g}.")
         network = networks.Convolutional(length)
         windows, labels = examples.rows()

@@ -9,7 +9,7 @@ from gafade.wearable.features.published import distribution
 from gafade.wearable.features.stage import Stage
 from gafade.wearable.features.standard import thesis
 
-_WINDOW_S = 7.5
+WINDOW_S = 7.5
 _STILL_G = 0.05
 _CORRELATED = 0.9
 _MEAN, _STD = 0, 1
@@ -24,8 +24,8 @@ class WindowForest(PublishedDetector):
     CLASSIFIER = "forest"
 
     def segments(self, xyz: np.ndarray) -> Segments:
-        lengths, n = magnitude(xyz), self.samples(_WINDOW_S)
-        at = lone_peaks(lengths, self.samples(100) if self.thesis else n // 2)
+        lengths, n = magnitude(xyz), self.samples(WINDOW_S)
+        at = window_peaks(self, lengths)
         basic, shape = thesis(Stage.whole(n, self.rate_hz)), distribution(Stage.whole(n, self.rate_hz))
         first = [
             basic["mean"],
@@ -40,6 +40,11 @@ class WindowForest(PublishedDetector):
         kept = uncorrelated(values[moving]) if moving.sum() > 1 else [_MEAN]
         classifier = self.classifier(values[moving][:, kept], labels[moving])
         return lambda rows: (rows[:, _STD] >= _STILL_G) & classifier(rows[:, kept])
+
+
+def window_peaks(detector: PublishedDetector, lengths: np.ndarray) -> np.ndarray:
+    """The samples that the windows are centred on."""
+    return lone_peaks(lengths, detector.samples(100) if detector.thesis else detector.samples(WINDOW_S) // 2)
 
 
 def uncorrelated(values: np.ndarray) -> list[int]:
