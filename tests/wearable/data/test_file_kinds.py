@@ -171,7 +171,7 @@ def test_a_cut_matlab_file_is_named_as_such(tmp_path, compressed):
         ("a.h5", b"\x89HDF\r\n\x1a\n" + bytes(99), "HDF5"),
         ("a.tar.gz", gzip.compress(bytes(999)), "no zip. Unpack it"),
     ],
-    ids=str,
+    ids=range(5),
 )
 def test_a_logger_s_own_format_is_named_with_a_way_to_convert_it(tmp_path, name, content, kind):
     for path in (write(tmp_path, {name: content}), tmp_path / name):
@@ -291,3 +291,13 @@ def test_a_workbook_keeps_its_rows_numbers_and_a_stamp_at_midnight(tmp_path):
     table.assign(ay=[*XYZ[:9, 1], "oops", *XYZ[10:, 1]]).to_excel(tmp_path / "t.xlsx", index=False, startrow=3)
     with pytest.raises(gafade.InputError, match="row 14, column 'ay': 'oops' is not a number"):
         gafade.load(tmp_path / "t.xlsx")
+
+
+def test_no_test_is_named_after_packed_bytes(request):
+    """They hold the time of packing, so two workers would collect different tests."""
+    marks = ("x1f\\x8b", "PK\\x03")
+    assert [
+        item.nodeid
+        for item in request.session.items
+        if any(mark in item.nodeid.replace("\\\\", "\\") for mark in marks)
+    ] == []
