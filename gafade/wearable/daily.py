@@ -48,6 +48,23 @@ def stretches_of(
     return (stretch for stretch, _ in found.values())
 
 
+def namesakes(units: Activities, stretches: Sequence[Stretch]) -> dict[str, list[int]]:
+    """Each subject of daily life whose name is in several labelled sets, and those sets' groups of that name."""
+    named, found = {name_key(stretch.subject): stretch.subject for stretch in stretches}, dict[str, list[int]]()
+    for group, name in enumerate(units.group_names if units.source is not None else ()):
+        if subject := named.get(name_key(name.partition("/")[2])):
+            found.setdefault(subject, []).append(group)
+    return {subject: groups for subject, groups in found.items() if len(groups) > 1}
+
+
+def _with_namesakes_joined(units: Activities, stretches: Sequence[Stretch]) -> Activities:
+    """The daily life may be that of any namesake, so only one group for all of them is sure to keep a person whole."""
+    joined = {group: subject for subject, groups in namesakes(units, stretches).items() for group in groups}
+    names = [joined.get(group, name) for group, name in enumerate(units.group_names)]
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    return replace(units, group=np.array([numbers[name] for name in names])[units.group], group_names=tuple(numbers))
+
+
 def with_daily_life(
     problem: Problem[Activities], stretches: Sequence[Stretch], trigger: Trigger, rate_hz: float
 ) -> Problem[Activities]:
@@ -55,7 +72,7 @@ def with_daily_life(
 
     A subject who also has labelled recordings stays one person, and so is in one fold.
     """
-    units, count = problem.units, len(stretches)
+    units, count = _with_namesakes_joined(problem.units, stretches), len(stretches)
     numbers = {name_key(name): number for number, name in enumerate(units.group_names)}
     names = list(units.group_names)
     for subject in sorted({stretch.subject for stretch in stretches}):
