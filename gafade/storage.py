@@ -11,7 +11,7 @@ from typing import Any
 from gafade.atomic import is_half_replaced
 from gafade.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Migration = Callable[[dict[str, Any], int], dict[str, Any]]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 

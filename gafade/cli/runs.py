@@ -1,7 +1,7 @@
 """Commands that make a run or work on one."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -66,6 +66,7 @@ def choose(
     row: Annotated[int | None, typer.Option(metavar="N", help="Take this row of the front, counted from 0.")] = None,
     max_sensors: Annotated[int | None, typer.Option(metavar="N", help="Use no more sensors.")] = None,
     max_cost: Annotated[float | None, typer.Option(metavar="X", help="Cost no more, in the run's unit.")] = None,
+    max_features: Annotated[int | None, typer.Option(metavar="N", help="Use no more features.")] = None,
     min_recall: Annotated[float | None, typer.Option(metavar="R", help="Reach this search recall, 0 to 1.")] = None,
     max_false_alarms: Annotated[
         float | None, typer.Option(metavar="N", help="Per 24 hours. Moves the decision threshold; inf lifts it.")
@@ -76,12 +77,12 @@ def choose(
     from gafade.run import load_run
 
     loaded = load_run(run)
-    if (row, max_sensors, max_cost, min_recall, max_false_alarms) == (None,) * 5:
+    limits: dict[str, Any] = {"max_sensors": max_sensors, "max_cost": max_cost, "max_features": max_features}
+    limits |= {"min_recall": min_recall, "max_false_alarms": max_false_alarms}
+    if row is None and all(limit is None for limit in limits.values()):
         print(front_listing(loaded))
         return
-    chosen = loaded.choose(
-        row, max_sensors=max_sensors, max_cost=max_cost, min_recall=min_recall, max_false_alarms=max_false_alarms
-    )
+    chosen = loaded.choose(row, **limits)
     chosen.save(run, overwrite=True)
     _show(chosen, run)
 

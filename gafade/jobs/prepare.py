@@ -13,7 +13,7 @@ from gafade.jobs.events import Variant, variants_of
 from gafade.jobs.load import Data
 from gafade.jobs.requirements import require_learnable
 from gafade.jobs.sources import DailyLife, Sources, listed, read_sources, turned_sensors
-from gafade.progress import say
+from gafade.progress import say, warn
 from gafade.runs.settings import Execution, Settings, changed, filled
 from gafade.runs.summary import stored_notes
 from gafade.selection.nested import NestedSearch
@@ -23,6 +23,7 @@ from gafade.selection.space import Space
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import activities_of
+from gafade.wearable.daily import namesakes
 from gafade.wearable.data.feature_table import TableColumns, read_feature_table
 from gafade.wearable.data.merge import set_names, up_directions
 from gafade.wearable.data.raw import Reading, ReadOptions
@@ -40,6 +41,8 @@ _ONLY_FOR_RECORDINGS = (
     "max_false_alarms",
     "cost_per",
 )
+# Any other option for reading is about samples, clocks or folders of recordings.
+_READ_FOR_TABLES = ("subjects", "fall_labels", "encoding", "delimiter", "decimal", "sheet")
 
 _IF_TURNED: dict[str | None, str] = {
     "any": "So only features that no rotation changes are used, as with `mounting='any'`.",
@@ -113,12 +116,12 @@ def prepare_recordings(sources: Sources, request: Request, earlier: Profile | No
             "Give `cost` a measured profile, such as cortex-m4."
         )
     variants, life = variants_of(sources, settings, request.execution.progress)
-    missed = _missed_falls(variants)
+    missed, joined = _missed_falls(variants), _joined_subjects(sources, life, settings)
     turned = [] if settings.mounting == "any" else turned_sensors(sources, life)
     if turned and settings.mounting is None:
         settings, columns = replace(settings, mounting="any"), invariant_columns(variants[0].extractor)
         variants = [variant.only(columns) for variant in variants]
-    warnings = [*dataset.warnings, *missed, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
+    warnings = [*dataset.warnings, *missed, *joined, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
     described = {
         "source": dataset.source,
         "format": dataset.format,
@@ -153,6 +156,19 @@ def _missed_falls(variants: Sequence[Variant]) -> list[str]:
     return missed
 
 
+def _joined_subjects(sources: Sources, life: DailyLife, settings: Settings) -> list[str]:
+    """A warning of subjects of different sets who are kept together, because the daily life has their name."""
+    if not life.stretches or not (names := list(namesakes(activities_of(sources.dataset), life.stretches))):
+        return []
+    found = f"The recordings of daily life name {listing(names, 3)}, and so do several of the labelled sets."
+    if settings.outer == "dataset":
+        raise InputError(
+            f"{found} With `outer='dataset'` one person could then train and be tested in one fold. Give different "
+            "people different names, or use `outer='loso'`."
+        )
+    return [f"{found} Each name counts as one person, in one fold. If they are different people, rename them."]
+
+
 def _other_sources(sources: Sources, life: DailyLife, variant: Variant) -> dict[str, Any]:
     """What a run's description says of several data sets, and of daily life."""
     described: dict[str, Any] = {}
@@ -180,6 +196,14 @@ def prepare_table(data: Data | Sequence[Data], request: Request) -> Prepared:
         raise InputError("`gyroscope` applies to recordings, not to a ready table.")
     if request.reading.rate_hz or settings.rates_hz or settings.cost in BUILT_IN:
         raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
+    unused = [
+        f"`{name}{'=False' * (value is False)}` has no effect on a ready table. It is for reading recordings."
+        + " Name a table's columns with `label`, `subject` and `ignore`." * (name == "columns")
+        for name, value in changed(request.reading).items()
+        if name not in _READ_FOR_TABLES
+    ]
+    for text in unused:
+        warn(text)
     table = read_feature_table(listed(data)[0], columns, notes, listed_in(settings.cost))
     costs = table_costs(table.features, settings.cost, notes)
     own, sensors = [each.cost for each in costs], [each.sensor for each in costs]

@@ -11,7 +11,7 @@ from gafade.progress import progress_bar, say
 from gafade.runs.checkpoint import Checkpoint
 from gafade.runs.settings import Execution
 from gafade.selection.nested import NestedSearch
-from gafade.selection.tasks import MAIN_TASK, OURS, FoldSearch, Interrupted, Task, advance, stand_ins
+from gafade.selection.tasks import MAIN_TASK, FoldSearch, Interrupted, Task, advance
 from gafade.workers.local import WorkerLost, Workers
 
 Searches = dict[Task, FoldSearch]
@@ -47,18 +47,6 @@ def work_through(
     except Interrupted as interrupted:
         take(interrupted.task, interrupted.found)
         raise
-
-
-def try_rows(nested: NestedSearch, searches: Searches, workers: Workers, progress: bool = False) -> None:
-    """Give each of our outer folds the masks that stand for the rows of the main front, with their held-out outputs."""
-    rows, losses = searches[MAIN_TASK].front, count(1)
-    waiting = {task: each for task, each in searches.items() if task.selector == OURS and task.fold and each.front}
-    say("Testing every row of the front", progress and bool(waiting))
-    while waiting:
-        with _surviving_a_loss(losses, progress):
-            for task, search in workers.run(stand_ins, nested, [(*each, rows) for each in waiting.items()]):
-                searches[task] = search
-                del waiting[task]
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gafade.jobs.load import Data, Labels, Names
 from gafade.jobs.prepare import Prepared, Request, prepare_recordings, prepare_table, read_recordings
-from gafade.jobs.schedule import try_rows, work_through
+from gafade.jobs.schedule import work_through
 from gafade.jobs.stress import stress_tests
 from gafade.progress import say
 from gafade.run import Run, load_run, write_run
@@ -149,12 +149,10 @@ def run_selectors(data: Data | Sequence[Data], request: Request, selectors: list
         except KeyboardInterrupt:
             if out and searches[MAIN_TASK].front:
                 say("Writing the front so far. Ctrl-C again leaves only the checkpoint.")
-                try_rows(nested, searches, Workers(1))
                 write_run(_run_of(prepared, plan, searches), out)
                 say(f"Stopped. The front so far is in {out}. The same command with `resume=True` continues.")
             raise
 
-        try_rows(nested, searches, workers, execution.progress)
         run = _run_of(prepared, plan, searches)
         if prepared.variants:
             say("Stress-testing the choices", execution.progress)
@@ -174,7 +172,6 @@ def _run_of(prepared: Prepared, plan: Plan, searches: dict[Task, FoldSearch]) ->
         settings=prepared.settings,
         data=prepared.data,
         profile=prepared.profile,
-        rule=prepared.settings.rule,
+        policy=prepared.settings.policy,
         fingerprint=plan.fingerprint,
-        max_false_alarms=prepared.settings.max_false_alarms,
     )

@@ -41,5 +41,5 @@ def stress_tests(run: Record, nested: NestedSearch, variants: Sequence[Variant])
         for number, fold in enumerate(run.folds(), 1):
             is_test = nested.is_test(number)
             scorer = partial(held_out_scorer, is_test=is_test, learner=nested.learner)
-            found[number] = tried([*fold.front, *fold.reserve], is_test, scorer)
+            found[number] = tried(fold.front, is_test, scorer)
         return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.scorer)}

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from gafade.errors import InputError
 from gafade.report import style
 from gafade.report.words import amount, count
+from gafade.runs.fold_logits import is_rated
 from gafade.runs.record import Record
-from gafade.runs.thresholds import is_rated
 from gafade.wearable.activities import false_alarm_rate, hours_to_show
 
 _LOWEST_RECALL = 0.5
@@ -26,16 +26,16 @@ class TradeOff(NamedTuple):
 
 def has_trade_off(run: Record) -> bool:
     """Whether a run has held-out subjects, and has kept what each fold's classifier needs."""
-    return not run.is_table and run.version != "0.1.0" and bool(run.fold_choices(run.rule)[0])
+    return not run.is_table and run.version != "0.1.0" and bool(run.picks)
 
 
 def trade_off(run: Record) -> TradeOff:
     """Move every fold's threshold by the same amount, and count on the held-out subjects."""
-    (chosen, outputs), units = run.fold_choices(run.rule), run.problem.units
+    (chosen, outputs), units = run.fold_choices(run.policy), run.problem.units
     highest, rated, alarms = np.full(len(units), -np.inf), is_rated(units), []
-    for point, fold in zip(chosen, run.folds(), strict=True):
-        logits, unit = run.thresholds.held_out_logits(point.mask, fold.tested)
-        margins = logits - run.thresholds.cut(point.mask, fold.tested, run.max_false_alarms)
+    for pick, fold in zip(chosen, run.folds(), strict=True):
+        logits, unit = run.logits.held_out(pick.point.mask, fold.tested)
+        margins = logits - pick.cut
         np.maximum.at(highest, unit, margins)
         alarms.append(margins[rated[unit]])
     falls, negatives = np.sort(highest[units.label]), np.sort(np.concatenate(alarms))
@@ -51,7 +51,8 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
         raise InputError("This picture needs a run on recordings with held-out subjects, by gafade 0.2 or later.")
     curve, ax = trade_off(run), style.axes(ax)
     one, own = 24 / curve.hours, false_alarm_rate(curve.own[0], curve.hours)
-    most = max(10 * own["interval"][1], 2 * (run.max_false_alarms or 0))
+    limit = run.policy.max_false_alarms
+    most = max(10 * own["interval"][1], 2 * (limit or 0))
     ax.set_xscale("symlog", linthresh=one, linscale=0.4)
     ax.step(
         [*one * curve.alarms, most],
@@ -64,8 +65,8 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
     label = f"this detector: {count(own['alarms'], 'false alarm')},\nwith the 95% interval"
     ax.errorbar(own["per_24_hours"], curve.own[1], xerr=reach, fmt="o", color=style.VERMILION, capsize=3, label=label)
     ax.axvspan(0, hours_to_show(1) / curve.hours, color="0.93", zorder=0, label="too low to show\nin these hours")
-    if run.max_false_alarms is not None:
-        ax.axvline(run.max_false_alarms, color=style.GREY, ls="--", label=f"the limit: {run.max_false_alarms:g}")
+    if limit is not None:
+        ax.axvline(limit, color=style.GREY, ls="--", label=f"the limit: {limit:g}")
     lowest = min(max(curve.recall[curve.alarms == 0].max(), _LOWEST_RECALL), curve.own[1])
     margin = max(0.1 * (1 - lowest), 0.003)
     ax.set(xlim=(-0.2 * one, most), ylim=(lowest - margin, 1 + margin), ylabel="Held-out recall")

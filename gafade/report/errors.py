@@ -17,7 +17,7 @@ def _scores(run: Record | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
     """The held-out scores, and what their positives are called."""
     if not isinstance(run, Record):
         return run, "falls"
-    if not (scores := run.held_out_scores(run.rule)):
+    if not (scores := run.held_out_scores()):
         raise InputError("This run has no held-out scores to draw.")
     return scores, "rows" if "classes" in scores else "positives" if run.is_table else "falls"
 

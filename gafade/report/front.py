@@ -39,7 +39,7 @@ def plot_front(run: Record, *, ax: Axes | None = None) -> Axes:
             label = f"{star['label']},\nat {amount(everything.cost)}"
             ax.axhline(everything.score, color="black", ls=":", lw=1, label=label)
         ax.plot(chosen.cost, chosen.score, "o", mfc="none", mec=style.VERMILION, ms=15, mew=2, label="chosen", zorder=5)
-    if held_out := run.held_out_scores(run.rule):
+    if held_out := run.held_out_scores():
         score, interval = held_out["f_score"], held_out["f_score_interval"]
         ax.vlines(chosen.cost, *interval, color=style.VERMILION, lw=1.2, zorder=4)
         label = f"chosen, held-out: {score:.3f}\n(95% interval)"
@@ -77,7 +77,14 @@ def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
     if any(score is not None for _, score in rows):
         ax.plot([], [], ".-" if is_varied else "o-", color="black", ms=4.5, lw=1.4, label="search score")
         ax.plot(
-            [], [], ".--" if is_varied else "o--", color="black", mfc="white", ms=4.5, lw=0.9, label="held-out score"
+            [],
+            [],
+            ".--" if is_varied else "o--",
+            color="black",
+            mfc="white",
+            ms=4.5,
+            lw=0.9,
+            label="held-out score\nof that budget",
         )
     if is_varied:
         _mark_setups(ax, run, counts)
@@ -99,7 +106,7 @@ def _draw_selectors(ax: Axes, run: Record) -> list[Spot]:
     rows = {row["selector"]: row for row in run.compared}
     swept = [name for name in rows if name not in (OURS, "all") and not name.endswith(f"-k{PUBLISHED_SIZE}")]
     for at, name in enumerate([OURS, *swept]):
-        costs, scores = run.held_out_by_cost(name)
+        costs, scores = run.held_out_by_cost(run.policy, name)
         look: dict[str, Any] = {"color": style.BLUE if name == OURS else style.COLOURS[(at - 1) % 5 + 1]}
         line: dict[str, Any] = {"lw": 2.2, "zorder": 4} if name == OURS else {"lw": 1, "ls": "--" if at > 5 else "-"}
         ax.step(

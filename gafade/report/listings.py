@@ -7,7 +7,7 @@ from dataclasses import astuple
 from typing import Any
 
 from gafade.report.text import table, titled
-from gafade.report.words import amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
+from gafade.report.words import TRAITS, amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
 from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.selection.front import Point
@@ -18,7 +18,7 @@ from gafade.wearable.segmentation import Trigger
 
 
 def front_rows(run: Record) -> list[dict[str, Any]]:
-    """Each row of the front, with the held-out F-score of choosing it. Its texts have the digits to tell rows apart."""
+    """Each row of the front, with the held-out F-score of its budget. Its texts have the digits to tell rows apart."""
     costs = [point.cost for point in run.points]
     least = min((cost for cost in costs if cost), default=1)
     decimals = (
@@ -32,6 +32,7 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
             "row": row,
             "chosen": point == run.point,
             "held_out": run.held_out_by_row[row],
+            "alike": _alike_text(run, row),
             "search": point.score,
             "search_text": scores[row],
             "recall": point.recall,
@@ -45,6 +46,15 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
     ]
 
 
+def _alike_text(run: Record, row: int) -> str:
+    """How many folds took a row's own sensors, rate and threshold, and how many had no mask within its budget."""
+    picks = run.fold_choices(run.row_policy(row))[0]
+    alike = run.folds_alike(run.points[row], picks)
+    parts = [f"{TRAITS[name]} {times}" for name, times in alike.items() if name != "sensors" or run.whole[1] > 1]
+    over = sum(pick.point.cost > run.points[row].cost or pick.point.sensors > run.points[row].sensors for pick in picks)
+    return ", ".join([*parts, *[f"over budget {over}"] * bool(over)]) if picks else ""
+
+
 def _setup_text(run: Record, point: Point) -> str:
     """A point's rate and threshold, where those were searched."""
     if run.settings.rates_hz is None:
@@ -55,38 +65,31 @@ def _setup_text(run: Record, point: Point) -> str:
 
 def front_listing(run: Record) -> str:
     """The front, for choosing from."""
-    is_varied = run.settings.rates_hz is not None
-    rows = [
-        (
-            f"{'* ' if row['chosen'] else ''}{row['row']}",
-            "-" if row["held_out"] is None else f"{row['held_out']:.3f}",
-            row["search_text"],
-            f"{row['recall']:.3f}",
-            row["cost_text"],
-            *[row["setup"]] * is_varied,
-            joined(row["sensors"], ","),
-            joined(row["features"]),
-        )
-        for row in front_rows(run)
-    ]
-    cost = run.profile.unit + " per hour" * run.settings.is_hourly
-    header = (
-        "row",
-        "held-out F",
-        "search F",
-        "search recall",
-        cost,
-        *["rate, threshold"] * is_varied,
-        "sensors",
-        "features",
-    )
-    return (
-        f"{table(header, rows, left=(5, 6, 7))}\n\n* is chosen; --row N takes another. Held-out F is that of each "
-        "outer fold's best mask on the row's sensors and within its cost.\n"
-        "If you pick a row by this score, the score becomes optimistic too."
-    )
+    rows, cost = front_rows(run), run.profile.unit + " per hour" * run.settings.is_hourly
+    numbers = {
+        "row": [f"{'* ' * row['chosen']}{row['row']}" for row in rows],
+        "held-out F": ["-" if row["held_out"] is None else f"{row['held_out']:.3f}" for row in rows],
+        "search F": [row["search_text"] for row in rows],
+        "search recall": [f"{row['recall']:.3f}" for row in rows],
+    }
+    texts = {
+        "rate, threshold": [row["setup"] for row in rows],
+        "sensors": [joined(row["sensors"], ",") for row in rows],
+        f"alike in {len(run.folds())} folds": [row["alike"] for row in rows],
+        "features": [joined(row["features"]) for row in rows],
+    }
+    columns = [*numbers.items(), (cost, [row["cost_text"] for row in rows])]
+    columns += [(name, cells) for name, cells in texts.items() if any(cells)]
+    header, cells = zip(*columns, strict=True)
+    note = textwrap.fill(f"* is chosen; --row N takes another. {ROW_NOTE}", 120)
+    return f"{table(header, list(zip(*cells, strict=True)), left=range(5, len(header)))}\n\n{note}"
 
 
+ROW_NOTE = (
+    "Held-out F is that of the row's budget: each outer fold takes its own best mask within the row's cost and number "
+    'of sensors. "Alike" counts the folds that took the row\'s own sensors, rate and threshold; a fold with no mask '
+    "within the budget takes its nearest. If you pick a row by its held-out score, that score becomes optimistic too."
+)
 _COMPARISON_NOTE = (
     "All scores are held-out, with 95% intervals. The difference is a selector's F less gafade's, with a paired "
     "bootstrap interval: where that includes 0, the data cannot tell them apart. p is from the same bootstrap, with "

@@ -65,9 +65,12 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
             sections=words.sections(summary),
             caution=words.CAUTION,
             rows=rows,
+            row_note=listings.ROW_NOTE,
+            folds=len(run.folds()),
             chart={
                 "unit": run.profile.unit + " per hour" * run.settings.is_hourly,
                 "rows": rows,
+                "folds": len(run.folds()),
                 "colours": style.COLOURS,
                 "ticks": _cost_ticks(run),
                 "everything": summary["all_features"],
@@ -107,7 +110,7 @@ def repeat_command(run: Record, folder: str) -> str:
     always = ("evaluations", "c", "seed", *of_events)
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
     options.pop("max_false_alarms", None)
-    options |= {} if run.max_false_alarms is None else {"max_false_alarms": run.max_false_alarms}
+    options |= {} if run.policy.max_false_alarms is None else {"max_false_alarms": run.policy.max_false_alarms}
     if not run.settings.learner.uses_c and options["c"] == plain["c"]:
         del options["c"]
     if run.is_table:

@@ -31,7 +31,7 @@ def plot_progress(run: Record, *, ax: Axes | None = None) -> Axes:
 
 def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     """How many outer folds chose each feature, as placement by stage by statistic. The least picked are left out."""
-    chosen = run.fold_choices(run.rule)[0]
+    chosen = [pick.point for pick in run.picks]
     if not chosen:
         raise InputError("This run has no outer folds, so there are no picks to count.")
     problem, picks = run.problem, Counter[tuple[str, tuple[int, int]]]()

@@ -16,6 +16,11 @@ _OLD_COUNTING = (
     "This run was made by gafade 0.1.0, which ignored fall times, counted a long stretch of false alarms once, and "
     "kept tied masks on the front. Run the selection again for corrected figures."
 )
+_OLD_ROW = (
+    "This row was chosen by gafade 0.2.0, which held each fold to the row's sensors, so its held-out score is too "
+    "high. Choose the row again for a corrected one."
+)
+TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold"}
 _FEATURES_LISTED = 20
 _MUCH_CHEAPER = 1.9
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
@@ -121,8 +126,9 @@ def fault_lines(faults: Iterable[Mapping[str, str]]) -> list[str]:
 
 
 def warning_lines(summary: Mapping[str, Any]) -> list[str]:
-    """A run's own warnings, and one for scores that were counted in an earlier way."""
-    return [*summary["warnings"], *[_OLD_COUNTING] * (summary["gafade_version"] == "0.1.0")]
+    """A run's own warnings, and one for stored scores that were reached in an earlier way."""
+    is_first, is_held = summary["gafade_version"] == "0.1.0", bool(summary["chosen"]["rule"].get("sensors"))
+    return [*summary["warnings"], *[_OLD_COUNTING] * is_first, *[_OLD_ROW] * is_held]
 
 
 def _size(data: Mapping[str, Any]) -> str:
@@ -163,6 +169,8 @@ def _cost_lines(summary: Mapping[str, Any]) -> list[str]:
     if chosen["cost_per_hour"] is not None:
         share = f", {chosen['cost_share_per_hour']:.1%} {of_all}" if chosen.get("cost_share_per_hour") else ""
         rate = f" at {summary['data']['rate_hz']:g} Hz" * bool(summary["settings"].get("rates_hz"))
+        if (same := chosen.get("cost_share_at_same_rate")) and chosen["rate_hz"] != summary["data"]["rate_hz"]:
+            rate += f", and {same:.1%} of theirs at {chosen['rate_hz']:g} Hz"
         lines.append(f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear{share}{rate}")
     if per == "hour":
         basis = "daily life" if "daily" in summary["data"] else "these recordings"
@@ -185,6 +193,25 @@ def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
+    """What the outer folds chose, since the held-out score is theirs."""
+    data, held_out = summary["data"], summary["held_out"]
+    picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
+    people, has_choice = "subjects" if data["subjects"] else "rows", len(data["placements"]) > 1
+    searches = f"From {held_out['folds']} separate searches, each without its test {people}"
+    lines = [f"{searches}. They chose {picked}" if has_choice else searches]
+    if summary["chosen"]["rule"].get("is_budget"):
+        lines.append("This is the score of the row's budget: each chose freely within its cost and number of sensors")
+    if rates := held_out.get("rates_picked"):
+        setups = (f"{each['rate_hz']:g} Hz and {each['threshold_g']:g} g in {each['folds']}" for each in rates)
+        lines.append(f"They took {listing(setups)}")
+    alike = {name: times for name, times in held_out.get("folds_alike", {}).items() if has_choice or name != "sensors"}
+    if alike:
+        same = ", ".join(f"the {TRAITS[name]} in {times}" for name, times in alike.items())
+        lines.append(f"The same as the final choice: {same}")
+    return lines
+
+
 def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
     """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
@@ -205,19 +232,20 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> 
     if len(names := chosen["features"]) > _FEATURES_LISTED:
         found["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
     found["Cost"] = [*_cost_lines(summary), *map(reword, _advice_on_rate(chosen))]
+    if chosen.get("needs_low_pass"):
+        found["Cost"].append(
+            f"The scores assume a low-pass filter before sampling at {chosen['rate_hz']:g} Hz. The sensor or your own "
+            "code must filter: the exported code does not, and no cost includes it"
+        )
     if (limit := chosen.get("max_false_alarms")) is not None:
         found["Threshold"] = [
             f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
             f"{limit:g} false alarms per 24 hours"
         ]
+        if (recall := chosen.get("search_recall_at_threshold")) is not None:
+            found["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
     if held_out:
-        found["Held-out"] = score_lines(held_out, "positives" if is_table else "falls")
-        picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
-        searches = f"From {held_out['folds']} separate searches, each without its test {people}"
-        found["Held-out"].append(f"{searches}. They chose {picked}" if len(data["placements"]) > 1 else searches)
-        if rates := held_out.get("rates_picked"):
-            setups = (f"{each['rate_hz']:g} Hz and {each['threshold_g']:g} g in {each['folds']}" for each in rates)
-            found["Held-out"].append(f"They took {listing(setups)}")
+        found["Held-out"] = [*score_lines(held_out, "positives" if is_table else "falls"), *_fold_lines(summary)]
     found["Search"] = [
         f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
         f"{summary['evaluations']:,} on these same {people}"

@@ -18,8 +18,8 @@ from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.runs.settings import Settings
 from gafade.selection import comparison
-from gafade.selection.choice import Rule
 from gafade.selection.front import Point
+from gafade.selection.policy import Policy
 from gafade.selection.problem import Problem, Rows
 from gafade.selection.tasks import FoldSearch
 from gafade.storage import reading_json, to_csv, to_json
@@ -51,15 +51,15 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "stress_tests": bool(record.stress),
         "classes": problem.units.class_names,
         "everything": record.everything,
-        "rule": asdict(record.rule),
-        "max_false_alarms": record.max_false_alarms,
+        "policy": asdict(record.policy),
+        "columns": (columns := _front_columns(record)),
         "row": record.points.index(record.point),
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
     front = record.front.assign(features=record.front.features.map(joined))
     files: dict[str, str | bytes] = {
         "costs.json": record.profile.to_json(),
-        "events.npz": _pack(problem, _front_columns(record)),
+        "events.npz": _pack(problem, columns),
         "search.json": to_json(search, indent=None),
         "front.csv": to_csv(list(front.columns), zip(*(front[name].tolist() for name in front), strict=True)),
     }
@@ -83,7 +83,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
     with reading_json(folder / "search.json", "run record", migrated_record) as search:
         features, sensors, sensor_of = (tuple(search[key]) for key in ("features", "sensors", "sensor_of"))
         tables, activities, columns = _unpack(folder / "events.npz", len(features), search)
-        rule: Any = {key: tuple(value) if isinstance(value, list) else value for key, value in search["rule"].items()}
+        policy, weights = search["policy"], search["policy"]["weights"]
         record = kind(
             problem=Problem(
                 features,
@@ -99,14 +99,14 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             settings=Settings(**search["settings"]),
             data=search["data"],
             profile=Profile.load(folder / "costs.json"),
-            rule=Rule(**rule),
+            policy=Policy(**policy | {"weights": weights and tuple(weights)}),
             row=search["row"],
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
-            max_false_alarms=search["max_false_alarms"],
             stress=_unpack_stress(folder / "stress.npz") if search["stress_tests"] else {},
         )
-    if columns != _front_columns(record):
+        is_mixed = columns != search["columns"]
+    if is_mixed:
         raise _mixed(folder, "events.npz")
     if not record.is_table:  # Fitting again might give other last digits.
         vars(record)["detector"] = Detector.load(folder / "detector.json")
@@ -116,7 +116,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
 def search_from_json(content: dict[str, Any]) -> FoldSearch:
     """Rebuild one fold's search from the JSON of its `vars`."""
     fields = {name: content[name] for name in vars(FoldSearch())}
-    fields |= {name: list(map(Point.from_list, fields[name])) for name in ("front", "reserve", "scored")}
+    fields |= {name: list(map(Point.from_list, fields[name])) for name in ("front", "scored")}
     fields["history"] = [(evaluation, Point.from_list(point)) for evaluation, point in fields["history"]]
     fields["preferred"] = fields["preferred"] and Point.from_list(fields["preferred"])
     return FoldSearch(**fields)
@@ -143,7 +143,7 @@ def _front_columns(record: Record) -> list[int]:
     """The features of the front. Fitting a threshold in each fold needs those of the folds' points too."""
     points = record.points
     if not record.is_table and record.version != "0.1.0":
-        points = [point for own in record.searches.values() for each in own for point in (*each.front, *each.reserve)]
+        points = [point for own in record.searches.values() for each in own for point in each.front]
     return sorted({column for point in points for column in point.mask})
 
 

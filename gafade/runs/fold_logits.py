@@ -1,13 +1,12 @@
-"""A run's decision thresholds, each fitted to a limit on false alarms without the subjects that it is tested on."""
+"""The logits that a fold's decision threshold is fitted to, and those that it is tested on."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gafade.runs.settings import Settings
-from gafade.selection.cut import fitted_cut, flagged
+from gafade.selection.cut import CrossValidated
 from gafade.selection.folds import unit_folds
 from gafade.selection.problem import Problem
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
@@ -20,30 +19,27 @@ def is_rated(activities: Activities) -> np.ndarray:
     return activities.is_daily_life if activities.is_daily_life.any() else ~activities.label
 
 
-class Thresholds:
-    """Thresholds are logits, and `tested` numbers the units that a fold holds out. Results are kept for reuse."""
+class FoldLogits:
+    """`tested` numbers the units that a fold holds out. Results are kept for reuse."""
 
     def __init__(self, problem: Problem[Activities], settings: Settings) -> None:
         self._problem, self._settings = problem, settings
-        self._cuts: dict[tuple[Mask, tuple[int, ...], float], float] = {}
+        self._cross_validated: dict[tuple[Mask, tuple[int, ...]], CrossValidated] = {}
         self._logits: dict[tuple[Mask, tuple[int, ...]], tuple[np.ndarray, np.ndarray]] = {}
 
-    def cut(self, mask: Mask, tested: Sequence[int], per_24_hours: float | None) -> float:
-        """The threshold that meets a limit in the inner folds of the other units."""
-        if per_24_hours is None:
-            return 0.0
-        if (key := (mask, tuple(tested), per_24_hours)) not in self._cuts:
+    def cross_validated(self, mask: Mask, tested: Sequence[int]) -> CrossValidated:
+        """The logits of all other units, in their inner folds."""
+        if (key := (mask, tuple(tested))) not in self._cross_validated:
             training, settings = self._only(mask).take(~self._is_in(tested)), self._settings
             units, rated = training.units, is_rated(training.units)
             with threadpool_limits(1):
                 scorer = PooledScorer(training, settings.learner, unit_folds(units, settings.inner, settings.seed))
                 logits = scorer.row_logits(range(len(mask)))
-            # A cut that leaves k alarms in these hours gives about k + 1 in as many new ones.
-            allowed = max(math.floor(per_24_hours * units.hours[rated].sum() / 24) - 1, 0)
-            self._cuts[key] = fitted_cut(logits, training.tables[0].unit, units, rated, allowed)
-        return self._cuts[key]
+            hours = float(units.hours[rated].sum())
+            self._cross_validated[key] = CrossValidated(logits, training.tables[0].unit, units, rated, hours)
+        return self._cross_validated[key]
 
-    def held_out_logits(self, mask: Mask, tested: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    def held_out(self, mask: Mask, tested: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The logits of the tested units' events, from a classifier trained on all others, and each event's unit."""
         if (key := (mask, tuple(tested))) not in self._logits:
             problem, is_test = self._only(mask), self._is_in(tested)
@@ -52,11 +48,6 @@ class Thresholds:
             unit = problem.tables[0].unit
             self._logits[key] = logits[is_test[unit]], unit[is_test[unit]]
         return self._logits[key]
-
-    def outputs(self, mask: Mask, tested: Sequence[int], per_24_hours: float) -> list[int]:
-        """The number of alarms in each tested unit."""
-        cut, units = self.cut(mask, tested, per_24_hours), len(self._problem.units)
-        return flagged(*self.held_out_logits(mask, tested), cut, units)[list(tested)].tolist()
 
     def _only(self, mask: Mask) -> Problem[Activities]:
         return self._problem.only(mask, self._problem.table_of(mask))

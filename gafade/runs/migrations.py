@@ -14,6 +14,8 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
                 _count_alarms(search)
         if content["settings"]["classifier"] == "svm":
             content["settings"]["c"] = 1.0
+    if version < 3:
+        _to_policy(content)
     return content
 
 
@@ -32,3 +34,16 @@ def _count_alarms(search: dict[str, Any]) -> None:
     tested = sorted(set().union(*alarms))
     search |= {"tested": tested, "outputs": [[own[at] for at in tested] for own in alarms]}
     search |= {"preferred": None, "reserve": [], "scored": []}
+
+
+def _to_policy(content: dict[str, Any]) -> None:
+    """Version 2 held each fold to a row's sensors, with a reserve of masks for that. It kept no held-out logits."""
+    rule, searches = content.pop("rule"), [search for own in content["outcomes"].values() for search in own]
+    is_budget = rule.pop("sensors", None) is not None
+    content["policy"] = rule | {"max_false_alarms": content.pop("max_false_alarms"), "is_budget": is_budget}
+    points = content["outcomes"]["gafade"][0]["front"]
+    if content["data"]["rate_hz"] is not None and content["gafade_version"] != "0.1.0":
+        points = [point for search in searches for point in (*search["front"], *search["reserve"])]
+    content["columns"] = sorted({column for point in points for column in point[0]})
+    for search in searches:
+        search |= {"outputs": search["outputs"][: len(search["front"])], "logits": [], "beats_chance": True}

@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 from gafade.errors import InputError, require_choice
 from gafade.progress import warn
-from gafade.selection.choice import FitnessWeights, Rule
+from gafade.selection.choice import FitnessWeights
 from gafade.selection.folds import Folding, parse_folding
 from gafade.selection.genetic.presets import PARETO, THESIS, Preset, preset_named
 from gafade.selection.genetic.search import Search
+from gafade.selection.policy import Policy
 from gafade.selection.scorers.classifiers import SVM_C, Learner
 from gafade.wearable.data.raw import ReadOptions, placement_name, placement_names
 from gafade.wearable.features.catalogue import FEATURE_SETS
@@ -99,7 +100,7 @@ class Settings:
                 "The stages need three lengths in seconds: pre-impact, impact and post-impact, "
                 "as in `stages_s=(1, 1, 2)`."
             )
-        _ = self.trigger, self.learner, self.search, self.rule  # Each checks its own part.
+        _ = self.trigger, self.learner, self.search, self.policy  # Each checks its own part.
 
     def _check_rates(self) -> None:
         require_choice("`cost_per`", self.cost_per or "event", ("event", "hour"))
@@ -150,15 +151,16 @@ class Settings:
         return Search(self.preset, self.evaluations, self.population, self.weights)
 
     @property
-    def rule(self) -> Rule:
-        """How a point of the front is chosen."""
-        return Rule(self.tolerance, self.search.fitness_weights)
+    def policy(self) -> Policy:
+        """How a point of the front and its decision threshold are chosen."""
+        limits = self.max_sensors, self.max_cost, self.max_features, self.max_false_alarms
+        return Policy(self.tolerance, self.search.fitness_weights, *limits)
 
     def warn_of_unused(self) -> None:
         """Name the settings that were given and can have no effect. Programs may pass them, so they are no error."""
         if self.c is not None and not self.learner.uses_c:
             warn(f"`c` has no effect on {self.classifier}. It is the inverse penalty of lr and svm.")
-        if self.tolerance is not None and self.rule.weights is not None:
+        if self.tolerance is not None and self.policy.weights is not None:
             warn("`tolerance` has no effect, because the point is chosen by the published formula and its `weights`.")
 
     def with_default_search(self, has_trigger: bool) -> "Settings":
@@ -167,7 +169,7 @@ class Settings:
             return self
         kept = ("c", "threshold_g", "stages_s") if has_trigger else ("c",)
         resolved = self.resolved()
-        return replace(self, method=PARETO.name, weights=self.rule.weights, **{name: resolved[name] for name in kept})
+        return replace(self, method=PARETO.name, weights=self.policy.weights, **{name: resolved[name] for name in kept})
 
     def resolved(self) -> dict[str, Any]:
         """The settings with the preset's values written out, so that they mean the same when defaults change."""

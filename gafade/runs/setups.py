@@ -1,5 +1,6 @@
 """What belongs to each point of a run on recordings: its rate, its trigger, and its costs per event and per hour."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,6 @@ from gafade.selection.front import Point
 from gafade.selection.problem import Problem
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.features.extract import Extractor
-from gafade.wearable.rates import LOWEST_RATE_HZ
 from gafade.wearable.segmentation import Trigger
 
 
@@ -51,8 +51,8 @@ def costs_of(point: Point, setup: Setup, profile: Profile, settings: Settings) -
     return float(f"{(point.cost - of_samples) / (setup.events_per_hour or 1):.6g}"), point.cost
 
 
-def cost_at_lowest_rate(features: list[str], setup: Setup, profile: Profile, settings: Settings) -> float:
-    """The cost per hour of the same features and events at the lowest usual rate."""
-    extractor = Extractor(features, setup.trigger.stages(LOWEST_RATE_HZ))
+def cost_at_rate(features: Sequence[str], setup: Setup, profile: Profile, settings: Settings) -> float:
+    """The cost per hour of some features with a setup's rate, sensors and events."""
+    extractor = Extractor(features, setup.trigger.stages(setup.rate_hz))
     per_event = profile.price(extractor, settings.placement_weights).of_all
-    return profile.per_hour(per_event, setup.events_per_hour, LOWEST_RATE_HZ, setup.sensors, settings.placement_weights)
+    return profile.per_hour(per_event, setup.events_per_hour, setup.rate_hz, setup.sensors, settings.placement_weights)

@@ -21,14 +21,12 @@ def stress_table(record: Record) -> list[dict[str, Any]] | None:
 
     The simulated trials are given to each fold's detector in turn.
     """
-    chosen = list(zip(record.fold_choices(record.rule)[0], enumerate(record.folds(), 1), strict=False))
-    units, limit = record.problem.units, record.max_false_alarms
+    chosen, units = list(enumerate(record.picks, 1)) or [(0, record.choice)], record.problem.units
     outputs, trials = np.zeros((len(CONDITIONS), len(units)), np.int64), []
-    for point, (number, search) in chosen or [(record.point, (0, record.main))]:
+    for number, (point, cut, _) in chosen:
         if not (tried := next((each for each in record.stress.get(number, ()) if point.mask in each.masks), None)):
             return None
         logits = tried.logits[tried.masks.index(point.mask)].astype(float)
-        cut = record.thresholds.cut(point.mask, search.tested, limit)
         found = [
             flagged(logits[tried.condition == at], tried.unit[tried.condition == at], cut, size)
             for at, size in enumerate([len(units)] * len(CONDITIONS) + [TRIALS] * (len(NAMES) - len(CONDITIONS)))
@@ -40,7 +38,7 @@ def stress_table(record: Record) -> list[dict[str, Any]] | None:
         {"condition": name, **counted_scores(labelled, own[~units.is_daily_life])}
         for name, own in zip(NAMES, outputs, strict=False)
     ]
-    if not any(record.setup(point).filtered for point in (record.point, *(point for point, _ in chosen))):
+    if not any(record.setup(each.point).filtered for each in (record.choice, *record.picks)):
         rows = [row for row in rows if row["condition"] != UNFILTERED]
     for row in rows:
         errors = row["fp"] + row["fn"] - rows[0]["fp"] - rows[0]["fn"]

@@ -1,41 +1,33 @@
 """The content of summary.json."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
+from gafade.runs.cautions import run_warnings
 from gafade.runs.record import Record
-from gafade.runs.setups import cost_at_lowest_rate
+from gafade.runs.setups import cost_at_rate
 from gafade.runs.stress import stress_table, stress_warning
-from gafade.runs.thresholds import is_rated
-from gafade.selection.choice import Rule
-from gafade.selection.metrics import chance_f_score
-from gafade.wearable.activities import counted_scores, hours_to_show
-from gafade.wearable.counting import LONGEST_TRIAL_S
+from gafade.wearable.activities import counted_scores
 from gafade.wearable.data.model import Fault
 from gafade.wearable.rates import LOWEST_RATE_HZ
 from gafade.wording import with_flags
 
-_WIDE_GAP = 0.05
-
 
 def summarise(record: Record) -> dict[str, Any]:
     """Everything that a reader of the run needs, as plain values."""
-    point, held_out = record.point, record.held_out_scores(record.rule)
+    point, held_out = record.point, record.held_out_scores()
     if held_out:
-        chosen, outputs = record.fold_choices(record.rule)
+        chosen, outputs = [pick.point for pick in record.picks], record.fold_choices(record.policy)[1]
         if record.settings.rates_hz is not None:
             setups = [(each.rate_hz, each.trigger.threshold_g) for each in map(record.setup, chosen)]
             held_out["rates_picked"] = [
                 {"rate_hz": rate_hz, "threshold_g": threshold_g, "folds": times}
                 for (rate_hz, threshold_g), times in Counter(setups).most_common()
             ]
-        if record.is_table and not record.problem.units.class_names:
-            held_out["roc_auc"], held_out["roc_auc_interval"] = record.held_out_auc(record.rule)
+        if record.is_table and not record.problem.units.class_names and (auc := record.held_out_auc()):
+            held_out["roc_auc"], held_out["roc_auc_interval"] = auc
         if (units := record.problem.units).source is not None:
             held_out["by_dataset"] = [
                 {"dataset": name, **counted_scores(units.take(units.source == at), outputs[units.source == at])}
@@ -46,9 +38,10 @@ def summarise(record: Record) -> dict[str, Any]:
             "mean_cost": sum(each.cost for each in chosen) / len(chosen),
             "mean_sensors": sum(each.sensors for each in chosen) / len(chosen),
             "placements_picked": dict(Counter(s for each in chosen for s in record.problem.sensors_of(each.mask))),
+            "folds_alike": record.folds_alike(point, record.picks),
         }
     stress = stress_table(record)
-    warnings = [*_warnings(record, held_out), *_alarm_warnings(record, held_out)]
+    warnings = run_warnings(record, held_out)
     if stress:
         warnings += stress_warning(stress, "daily" in record.data, record.setup(point).trigger.threshold_g)
     return {
@@ -66,8 +59,11 @@ def summarise(record: Record) -> dict[str, Any]:
             **_of_wear(record),
             "search_f_score": point.score,
             "search_recall": point.recall,
-            "rule": asdict(record.rule),
-            "max_false_alarms": record.max_false_alarms,
+            "rule": asdict(record.policy) | {"sensors": None},  # Programs may read this key of format version 2.
+            "max_false_alarms": (limit := record.policy.max_false_alarms),
+            "search_recall_at_threshold": None
+            if limit is None
+            else record.final_offer.outputs(point).recall(record.choice.cut),
             "decision_threshold": record.detector and record.detector.decision_threshold,
         },
         "held_out": held_out,
@@ -102,7 +98,11 @@ def _of_wear(record: Record) -> dict[str, Any]:
     setup, features = record.setup(record.point), record.problem.names_of(record.point.mask)
     slower = None
     if per_hour and record.settings.rates_hz is None and setup.rate_hz > LOWEST_RATE_HZ:
-        slower = cost_at_lowest_rate(features, setup, record.profile, record.settings)
+        slower = cost_at_rate(features, replace(setup, rate_hz=LOWEST_RATE_HZ), record.profile, record.settings)
+    at_same_rate, problem = everything, record.problem
+    if first := problem.variant_of(record.point.mask) * problem.width:
+        whole = record.everything._replace(mask=tuple(range(first, first + problem.width)))
+        at_same_rate = cost_at_rate(problem.names_of(whole.mask), record.setup(whole), record.profile, record.settings)
     return {
         "rate_hz": setup.rate_hz,
         "threshold_g": setup.trigger.threshold_g,
@@ -111,72 +111,7 @@ def _of_wear(record: Record) -> dict[str, Any]:
         "cost_per_event": per_event,
         "cost_per_hour": per_hour,
         "cost_share_per_hour": per_hour / everything if per_hour and everything else None,
+        "cost_share_at_same_rate": per_hour / at_same_rate if per_hour and at_same_rate else None,
+        "needs_low_pass": list(setup.filtered),
         "cost_per_hour_at_lowest_rate": slower,
     }
-
-
-def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
-    """What a limit on false alarms rests on, and whether the held-out subjects met it."""
-    if (limit := record.max_false_alarms) is None:
-        return []
-    units, warnings = record.problem.units, []
-    hours, needed = float(units.hours[is_rated(units)].sum()), hours_to_show(limit)
-    if not units.is_daily_life.any():
-        warnings.append(
-            "The limit on false alarms was fitted on the labelled daily activities, which may be unlike a day of "
-            "wear. Give recordings of ordinary life with `daily`."
-        )
-    if hours < needed:
-        takes = f"That takes {math.ceil(needed):,} hours without one" if limit else "No number of hours can"
-        warnings.append(f"{hours:.3g} hours are too few to show at most {limit:g} false alarms per 24 hours. {takes}.")
-    if held_out:
-        rate = (
-            held_out["daily_life"]["per_24_hours"] if held_out["daily_life"] else 24 * held_out["false_alarms_per_hour"]
-        )
-        if rate > limit:
-            warnings.append(
-                f"The held-out subjects had {rate:.3g} false alarms per 24 hours, over the limit of {limit:g}."
-            )
-    return warnings
-
-
-def _warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
-    warnings = []
-    if not record.is_complete:
-        warnings.append("The search stopped before it had spent its evaluations. `resume=True` continues it.")
-    activities = record.problem.units
-    if untimed := int(np.count_nonzero(activities.label[3600 * activities.hours > LONGEST_TRIAL_S + 1])):
-        warnings.append(
-            f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
-            "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
-        )
-    mask, sensor_of = record.point.mask, record.problem.sensor_of
-    is_whole = len(mask) == np.isin(sensor_of[: record.problem.width], np.take(sensor_of, mask)).sum()
-    if is_whole and not record.is_table and record.point == record.main.preferred:
-        warnings.append(
-            "Every feature of the chosen sensors is kept, because small masks did clearly worse on subjects that they "
-            "were not chosen on. For a cheaper detector, give `max_features` or `max_cost`."
-        )
-    if held_out is None:
-        why = ", because an outer fold has no mask on this row's sensors" if record.folds() else ""
-        return [
-            *warnings,
-            f"There is no held-out score{why}. The search score is optimistic; do not report it as a result.",
-        ]
-    # The top of the front is checked too, since it tempts a reader even where the rule passed it over.
-    chosen = "chosen", record.point.score, held_out["f_score"]
-    best = "best", max(point.score for point in record.points), record.held_out_f_score(Rule(tolerance=0)) or 0.0
-    overfitted = [each for each in (chosen, best) if each[1] - each[2] > _WIDE_GAP]
-    # A moved threshold, or a whole new data set, lowers the score for other reasons.
-    if overfitted and record.max_false_alarms is None and record.settings.outer != "dataset":
-        which, search, tested = overfitted[0]
-        warnings.append(
-            f"The {which} mask's search score is {search:.3f}, but its held-out score is {tested:.3f}: "
-            "the search has overfitted this data. Trust the held-out score."
-        )
-    table = record.problem.tables[record.problem.table_of(record.point.mask)]
-    chance = chance_f_score(activities, np.bincount(table.unit, minlength=len(activities)))
-    if held_out["f_score_interval"][0] <= chance:
-        blind = "guessing" if activities.class_names else "flagging everything"
-        warnings.append(f"The held-out score is not clearly above chance: {blind} scores {chance:.3f}.")
-    return warnings

@@ -1,13 +1,14 @@
 """Selectors side by side, on the same outer folds."""
 
 from collections import Counter
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from gafade.selection.choice import Rule
 from gafade.selection.genetic import presets
 from gafade.selection.held_out import NestedFronts
 from gafade.selection.intervals import SCORES, holm, paired_difference, pooled_scores
+from gafade.selection.policy import Policy
 from gafade.selection.quality import held_out_hypervolume, stability
 from gafade.selection.tasks import OURS, THESIS
 
@@ -19,25 +20,26 @@ COLUMNS = (
 _MEASURES = (("F", "f_score", 1), ("cost", "cost", -1), ("sensors", "sensors", -1), ("hypervolume", "hypervolume", 1))
 
 
-def compare_selectors(found: NestedFronts, rule: Rule) -> list[dict[str, Any]]:
+def compare_selectors(found: NestedFronts, policy: Policy) -> list[dict[str, Any]]:
     """A row for each selector that reached every outer fold, ours first; none for a run of one selector.
 
-    The rule chooses from every selector's front, but the published preset keeps its own formula.
+    The policy chooses from every selector's front, but the published preset keeps its own formula.
     """
     selectors = [name for name in found.searches if found.folds(name)]
     if len(selectors) < 2 or OURS not in selectors:
         return []
-    problem, rows, ours = found.problem, [], found.fold_choices(rule)[1]
+    problem, rows, ours = found.problem, [], found.fold_choices(policy)[1]
     for name in selectors:
-        own_rule = Rule(weights=rule.weights or presets.THESIS.fitness_weights) if name == THESIS else rule
-        chosen, outputs = found.fold_choices(own_rule, name)
+        published = replace(policy, weights=policy.weights or presets.THESIS.fitness_weights)
+        choices, outputs = found.fold_choices(published if name == THESIS else policy, name)
+        chosen = [choice.point for choice in choices]
         row: dict[str, Any] = {
             "selector": name,
             "cost": fmean(point.cost for point in chosen),
             "sensors": fmean(point.sensors for point in chosen),
             "features": fmean(len(point.mask) for point in chosen),
             "seconds": round(fmean(fold.seconds for fold in found.folds(name)), 4),
-            "hypervolume": held_out_hypervolume(found, name),
+            "hypervolume": held_out_hypervolume(found, policy, name),
             "stability": stability([tuple(problem.in_table(point.mask)) for point in chosen], problem.width),
             "features_picked": dict(Counter(f for point in chosen for f in problem.names_of(point.mask)).most_common()),
             "placements_picked": dict(Counter(s for point in chosen for s in problem.sensors_of(point.mask))),

@@ -6,6 +6,7 @@ from gafade.errors import InputError
 from gafade.selection.problem import Units
 
 Folding = str | int
+USUAL_FOLDS = 5
 
 
 def parse_folding(option: str, value: Folding | None, allow_none: bool) -> Folding:
@@ -25,7 +26,7 @@ def unit_folds(units: Units, folding: Folding, seed: int) -> np.ndarray:
         return _source_folds(units.group, units.source)
     if units.group_names:
         return group_folds(units.group, folding, seed)
-    return stratified_folds(units.label, min(folding if isinstance(folding, int) else 5, len(units)), seed)
+    return stratified_folds(units.label, min(folding if isinstance(folding, int) else USUAL_FOLDS, len(units)), seed)
 
 
 def _source_folds(group: np.ndarray, source: np.ndarray) -> np.ndarray:

@@ -66,14 +66,6 @@ def soft_front(points: Iterable[Point]) -> list[Point]:
     return list(map(swapped, pareto_front(map(swapped, points))))
 
 
-def fronts_by_sensors(points: Iterable[Point], space: Space) -> list[list[Point]]:
-    """For each set of sensors, the soft front of the points that use exactly that set."""
-    groups: dict[frozenset[int], list[Point]] = {}
-    for point in points:
-        groups.setdefault(frozenset(space.sensor_of[column] for column in point.mask), []).append(point)
-    return list(map(soft_front, groups.values()))
-
-
 def improvements(points: Iterable[Point], finalists: Iterable[Point]) -> list[tuple[int, Point]]:
     """Each finalist that none before it matched on all three objectives, with its number among the points from 1."""
     kept = {point.mask: point for point in finalists}

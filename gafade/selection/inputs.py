@@ -3,22 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
-from sklearn.model_selection import GroupKFold, KFold, LeaveOneGroupOut, StratifiedKFold, check_cv
+from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, PredefinedSplit, check_cv
 from sklearn.utils import check_array, check_consistent_length, get_tags
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import validate_data
 
 from gafade.errors import InputError
 from gafade.progress import warn
+from gafade.selection.folds import USUAL_FOLDS, stratified_folds
 
 Splits = Sequence[tuple[np.ndarray, np.ndarray]]
 
-_FOLDS = 5
 _MANY_VALUES = 20
 
 
@@ -73,9 +75,10 @@ class Inputs:
         return int(counts[self.target == 1].sum() if positives_only else counts.sum())
 
 
-def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: Any, cv: Any) -> Inputs:
+def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: Any, cv: Any, seed: int) -> Inputs:
     """Check the arguments of `fit`. As scikit-learn requires, note the columns' number and names on `selector`."""
     _require_one_target(y)
+    _warn_of_other_index(X, {"y": y, "groups": groups, "sample_weight": sample_weight})
     is_own = selector.estimator is not None
     finite = False if is_own else "allow-nan"
     options = {"dtype": None if is_own else "numeric", "ensure_all_finite": finite, "ensure_min_samples": 2}
@@ -88,7 +91,7 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
         classes, target = _numbered_classes(y)
     default_names = [f"x{at}" for at in range(checked.shape[1])]
     names = [str(name) for name in getattr(selector, "feature_names_in_", default_names)]
-    splits = _splits(cv, checked, y, groups, None if is_regression else np.bincount(target))
+    splits = _splits(cv, checked, y, groups, None if is_regression else target, seed)
     frame = X if hasattr(X, "iloc") and not sparse.issparse(checked) else None
     groups = None if groups is None else np.asarray(groups)
     return Inputs(checked, frame, names, y, target, classes, is_regression, weights, groups, splits)
@@ -106,6 +109,18 @@ def _require_one_target(y: Any) -> None:
             f"y has {found}, and multi-label or multi-output targets are not supported. Fit one selector for each "
             "label or output. If y is one-hot encoded, pass y.argmax(axis=1)."
         )
+
+
+def _warn_of_other_index(X: Any, others: dict[str, Any]) -> None:
+    """Rows are paired by position, as everywhere in scikit-learn, which is wrong if only one side was reordered."""
+    given = {"X": X, **others}
+    indexes = {name: each.index for name, each in given.items() if isinstance(each, pd.Series | pd.DataFrame)}
+    for (first, own), (name, index) in product(list(indexes.items())[:1], indexes.items()):
+        if len(index) == len(own) and not index.equals(own):
+            warn(
+                f"{first} and {name} have different pandas indexes, and their rows are paired by position. To pair "
+                f"them by index, pass {name}.loc[{first}.index]. If the order is right, pass {name}.to_numpy()."
+            )
 
 
 def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray | None:
@@ -160,14 +175,13 @@ def _numbered_classes(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return classes, target
 
 
-def _splits(cv: Any, X: Any, y: np.ndarray, groups: Any, class_counts: np.ndarray | None) -> Splits:
+def _splits(cv: Any, X: Any, y: np.ndarray, groups: Any, classes: np.ndarray | None, seed: int) -> Splits:
+    """Without `cv` the folds are those of `select`. A `cv` that is given means what it means in scikit-learn."""
     if groups is not None and (cv is None or isinstance(cv, Integral)):
         cv = LeaveOneGroupOut() if cv is None else GroupKFold(cv)
-    elif cv is None and class_counts is not None:
-        cv = StratifiedKFold(int(np.clip(class_counts.max(), 2, _FOLDS)))
     elif cv is None:
-        cv = KFold(min(_FOLDS, len(y)))
-    rows, splitter = np.arange(len(y)), check_cv(cv, y, classifier=class_counts is not None)
+        cv = PredefinedSplit(stratified_folds(np.zeros(len(y)) if classes is None else classes, USUAL_FOLDS, seed))
+    rows, splitter = np.arange(len(y)), check_cv(cv, y, classifier=classes is not None)
     splits = [(rows[train], rows[test]) for train, test in splitter.split(X, y, groups)]
     if not splits:
         raise InputError("`cv` gave no splits. If it is a generator, something has used it up.")

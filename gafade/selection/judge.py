@@ -60,18 +60,6 @@ class Judge:
         value, soft, recall = self._stand_in(mask)
         return Score(value, soft - round(self.guide.doubt(mask), 5), recall)
 
-    def point_on(self, sensors: Sequence[int], max_cost: float) -> Point | None:
-        """A sound mask on some sensors and within a cost, by forward selection."""
-        columns = [column for sensor in sensors for column in self.space.columns_by_sensor.get(sensor, ())]
-        if self.view is None or not columns:
-            return None
-        if not (affordable := [column for column in columns if self.space.price([column]) <= max_cost]):
-            return None
-        view, space = self.view(columns), replace(self.space, max_cost=max_cost)
-        path = view.forward_path(3 * USUAL_SIZE) if view.can_rank else range(len(columns))
-        mask = tuple(sorted(space.first_allowed([*view.columns[path].tolist(), *affordable], 3 * USUAL_SIZE)))
-        return Point.of(mask, self.fitness(mask), self.space) if mask else None
-
     @cached_property
     def screens_plain(self) -> bool:
         """Whether that preset gets the stand-in too: only with more classes than it was published for."""

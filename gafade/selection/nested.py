@@ -71,25 +71,7 @@ class NestedSearch:
     def judge(self, fold: int) -> Judge:
         """The judge of a fold's search, which sees nothing of the units that the fold holds out."""
         training = self.problem.take(~self.is_test(fold))
-        units, is_linear = training.units, self.learner.uses_c
-
-        @cache
-        def complete(number: int) -> Encoded:
-            encoded = training.tables[number].encoded()
-            return replace(encoded, values=encoded.complete(training.tables[number].trains))
-
-        def view(columns: Sequence[int]) -> View:
-            number = training.table_of(columns)
-            table, encoded = training.tables[number], complete(number)
-            values = encoded.values[:, list(encoded.columns(columns))][table.trains]
-            labels = units.label[table.unit[table.trains]]
-            return View(values, labels.astype(np.int64), np.array(columns), encoded.owners_within(columns))
-
-        judge = Judge(self.space, self.scorer(training), units.positives, view, is_linear=is_linear)
-        folds = unit_folds(units, self.inner, self.seed)
-        if is_linear and self.problem.is_plain_table:
-            return replace(judge, screening_folds=folds)
-        return replace(judge, loss_to_all=partial(loss_to_all, training, self.learner, folds)) if is_linear else judge
+        return problem_judge(training, self.space, self.learner, unit_folds(training.units, self.inner, self.seed))
 
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""
@@ -102,3 +84,30 @@ class NestedSearch:
         for table in problem.tables:
             digest.update(np.array(table.categorical, np.int64).tobytes())
         return digest.hexdigest()
+
+
+def search_seed(seed: int, fold: int = 0) -> int:
+    """The seed of one fold's search."""
+    return seed * 100_003 + fold
+
+
+def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.ndarray) -> Judge:
+    """The judge that scores masks over these folds of a problem's units."""
+    units, is_linear = training.units, learner.uses_c
+
+    @cache
+    def complete(number: int) -> Encoded:
+        encoded = training.tables[number].encoded()
+        return replace(encoded, values=encoded.complete(training.tables[number].trains))
+
+    def view(columns: Sequence[int]) -> View:
+        number = training.table_of(columns)
+        table, encoded = training.tables[number], complete(number)
+        values = encoded.values[:, list(encoded.columns(columns))][table.trains]
+        labels = units.label[table.unit[table.trains]]
+        return View(values, labels.astype(np.int64), np.array(columns), encoded.owners_within(columns))
+
+    judge = Judge(space, PooledScorer(training, learner, folds), units.positives, view, is_linear=is_linear)
+    if is_linear and training.is_plain_table:
+        return replace(judge, screening_folds=folds)
+    return replace(judge, loss_to_all=partial(loss_to_all, training, learner, folds)) if is_linear else judge

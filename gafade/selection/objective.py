@@ -11,6 +11,9 @@ from scipy import sparse
 from gafade.selection.guide import View
 from gafade.selection.inputs import Inputs
 from gafade.selection.judge import Judge
+from gafade.selection.nested import problem_judge
+from gafade.selection.problem import Problem
+from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.estimator import EstimatorScorer
 from gafade.selection.scorers.recognition import default_estimator, is_linear
 from gafade.selection.scorers.shortcut import fast_scorer
@@ -35,7 +38,10 @@ def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs:
     check_classes(inputs)
     model = default_estimator(inputs) if estimator is None else estimator
     ordinary = EstimatorScorer(inputs, model, scoring, n_jobs, seed)
-    fast = fast_scorer(inputs, scoring, ordinary, is_default=estimator is None)
+    if estimator is None and scoring is None and (problem := _as_table(inputs)):
+        warn_of_splits_without_positives(inputs, scoring)
+        return problem_judge(problem, space, Learner(), problem.units.group)
+    fast = fast_scorer(inputs, scoring, ordinary)
     if fast is None or (scoring is not None and math.isnan(fast((0,)).value)):
         require_defined_scorer(inputs, scoring, ordinary)
     warn_of_splits_without_positives(inputs, scoring)
@@ -55,6 +61,14 @@ def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs:
         is_linear=linear,
         has_doubt=is_usual,
     )
+
+
+def _as_table(inputs: Inputs) -> Problem | None:
+    """The problem that `select` makes of a table, with a group for each fold; None for inputs that it cannot take."""
+    if inputs.is_regression or inputs.sample_weight is not None or sparse.issparse(inputs.X) or inputs.fold is None:
+        return None
+    label = inputs.target == 1 if inputs.has_positive_class else inputs.target
+    return Problem.of_rows(np.asarray(inputs.X, np.float64), label, inputs.fold)
 
 
 def default_tolerance(inputs: Inputs, scoring: Any) -> float | None:

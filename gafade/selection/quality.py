@@ -7,6 +7,7 @@ import numpy as np
 
 from gafade.selection.front import Point
 from gafade.selection.held_out import NestedFronts
+from gafade.selection.policy import Policy
 from gafade.selection.space import Mask
 
 COST_SHARES = (1e-4, 2.0)
@@ -27,13 +28,13 @@ def hypervolume(points: Sequence[Point], whole: tuple[float, int], worst: float 
     return float(moocore.hypervolume(np.array([objectives(point, whole, worst) for point in points]), ref=[1, 1, 1]))
 
 
-def held_out_hypervolume(found: NestedFronts, selector: str) -> float:
+def held_out_hypervolume(found: NestedFronts, policy: Policy, selector: str) -> float:
     """The same volume, with the held-out score that a selector reaches within each cost and number of sensors."""
     worst, areas = worst_score(len(found.problem.units.class_names)), [0.0]
     used = {point.sensors for fold in found.folds(selector) for point in fold.front}
     for sensors in range(1, found.whole[1] + 1):
         if sensors in used:
-            costs, scores = found.held_out_by_cost(selector, sensors)
+            costs, scores = found.held_out_by_cost(policy, selector, sensors)
             widths = np.diff(np.append(_log_cost(costs, found.whole), 1))
             areas.append(float(widths @ np.maximum(scores - worst, 0)) / (1 - worst))
         else:

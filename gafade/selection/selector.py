@@ -12,17 +12,19 @@ from sklearn.utils.validation import check_is_fitted
 
 from gafade.errors import InputError, listing
 from gafade.progress import progress_bar, warn
-from gafade.selection.choice import Rule
 from gafade.selection.column_checks import require_stable_columns
 from gafade.selection.frames import front_table, history_table
 from gafade.selection.front import improvements
 from gafade.selection.genetic.presets import DEFAULT_EVALUATIONS, preset_named
 from gafade.selection.genetic.search import Search
 from gafade.selection.inputs import checked_inputs
+from gafade.selection.nested import search_seed
 from gafade.selection.objective import default_tolerance, judge_of
+from gafade.selection.policy import Offer, Policy
 from gafade.selection.price import Price
 from gafade.selection.scorers.threads import one_blas_thread
 from gafade.selection.space import Space
+from gafade.selection.verdict import MAY_BE_NOISE
 
 
 class GAFadeSelector(SelectorMixin, BaseEstimator):
@@ -43,8 +45,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         0 and 1 (or -1 and 1), and otherwise the mean over the classes. In a regression it is their R².
     cv : int, splitter or iterable of (train, test), default=None
         With `groups`, None leaves one group out and an int makes that many folds of whole groups. Without `groups`,
-        there are five folds by default, stratified for classes, and one subject's rows may fall on both sides.
-        A generator is read once, and replaced by the list of its splits.
+        None is five shuffled folds, stratified for classes, and an int is scikit-learn's folds, which are not shuffled.
+        One subject's rows may then fall on both sides. A generator is read once, and replaced by its splits.
     costs, sensors : sequence of shape (n_features,) or mapping by name, default=None
         Each column's cost (default 1) and sensor (default: one for all).
     keep : sequence of names or indices, default=None
@@ -130,15 +132,19 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
 
         `groups` names each row's subject. `sample_weight` weighs each row, both in fitting and in scoring.
         """
-        inputs = checked_inputs(self, X, y, groups, sample_weight, self._read_cv())
-        names, space, seed = inputs.names, self._space(inputs.names), self._seed()
+        seed = self._seed()
+        inputs = checked_inputs(self, X, y, groups, sample_weight, self._read_cv(), seed % 2**32)
+        names, space = inputs.names, self._space(inputs.names)
         search = Search(preset_named(self.method), self.max_evaluations, weights=self.weights)
         require_stable_columns(self.estimator, names, space.required)
         judge = judge_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
         tolerance = default_tolerance(inputs, self.scoring) if self.tolerance is None else self.tolerance
-        rule, points = Rule(tolerance, search.fitness_weights), []
+        policy, points = (
+            Policy(tolerance, search.fitness_weights, self.max_sensors, self.max_cost, self.max_features),
+            [],
+        )
         with one_blas_thread(), progress_bar("Searching", bool(self.verbose)) as show:
-            for point in search.points(judge, seed):
+            for point in search.points(judge, search_seed(seed)):
                 points.append(point)
                 if self.verbose:
                     show(len(points) / search.budget)
@@ -146,11 +152,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
                 raise InputError("Every mask scored NaN. Check that `scoring` is defined on every split.")
             front, preferred, finalists, beats_chance = search.verdict(judge, points)
         if not beats_chance:
-            warn(
-                "Features that were ranked on some of the rows do not predict the other rows clearly better than "
-                "chance. The selection may be noise, whatever its search score."
-            )
-        chosen = rule.choose(front, space.whole, judge.positives, preferred)
+            warn(MAY_BE_NOISE)
+        chosen = policy.choose(Offer(front, space.whole, judge.positives, preferred)).point
         self.support_ = np.isin(np.arange(len(names)), chosen.mask)
         self.front_ = front_table(front, names)
         self.history_ = history_table(improvements(points, finalists), names)

@@ -12,12 +12,11 @@ import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so tha
 from threadpoolctl import threadpool_limits
 
 from gafade.selection.baselines import BASELINES, Training
-from gafade.selection.choice import best_on_sensors
-from gafade.selection.front import Point, Score, fronts_by_sensors, improvements, pareto_front
+from gafade.selection.front import Point, Score, improvements, pareto_front
 from gafade.selection.genetic.search import Search
 from gafade.selection.guide import LARGEST
 from gafade.selection.judge import Judge
-from gafade.selection.nested import NestedSearch
+from gafade.selection.nested import NestedSearch, search_seed
 from gafade.selection.race import Race
 from gafade.selection.scorers.pooled import held_out_scorer
 from gafade.selection.space import Mask
@@ -25,6 +24,7 @@ from gafade.selection.verdict import Verdict, fitness_verdict
 
 OURS, THESIS = "gafade", "gafade-thesis"
 SELECTORS = (OURS, THESIS, *BASELINES)
+_CERTAIN = 1e6  # Stands for an infinite logit, which JSON lacks.
 
 
 class Task(NamedTuple):
@@ -42,26 +42,23 @@ class FoldSearch:
     """What a task has found so far.
 
     `preferred` is the point of the front that the default rule takes. `tested` numbers the held-out units, and
-    `outputs` has what each point of the front makes of them. `reserve` holds the best points on each set of sensors;
-    `stand_ins` cuts it down to those that are needed, and adds their outputs. `history` lists each point that joined
-    the front, with the evaluation that found it. `scored` keeps every point for resuming, until the task is done.
+    `outputs` has what each point of the front makes of them. In a table with one positive class, so has `logits`.
+    `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps every point
+    for resuming, until the task is done.
     """
 
     front: list[Point] = field(default_factory=list)
     preferred: Point | None = None
-    reserve: list[Point] = field(default_factory=list)
+    beats_chance: bool = True
     tested: list[int] = field(default_factory=list)
     outputs: list[list[int]] = field(default_factory=list)
+    logits: list[list[float]] = field(default_factory=list)
     history: list[tuple[int, Point]] = field(default_factory=list)
     scored: list[Point] = field(default_factory=list)
     positives: int = 0
     evaluations: int = 0
     seconds: float = 0.0
     done: bool = False
-
-    def outputs_of(self, point: Point) -> list[int]:
-        """The held-out outputs of a point of the front or the reserve."""
-        return self.outputs[[*self.front, *self.reserve].index(point)]
 
 
 class Interrupted(KeyboardInterrupt):
@@ -107,25 +104,6 @@ def point_of_all_features(nested: NestedSearch) -> Point:
         return Point.of(every, nested.scorer(nested.problem)(every), nested.space)
 
 
-def stand_ins(nested: NestedSearch, task: Task, found: FoldSearch, rows: list[Point]) -> tuple[Task, FoldSearch]:
-    """Find and test the mask that stands for each row of the main front in a fold, and drop the rest of the reserve."""
-    judge, picks, sensor_of = _judge_of(nested, task), [], nested.space.sensor_of
-    with threadpool_limits(1):
-        for row in rows:
-            sensors = list(map(nested.problem.sensors.index, nested.problem.sensors_of(row.mask)))
-            if isinstance(judge, Race):
-                made = judge.judges[variant := judge.variant_of(row)].point_on(sensors, row.cost)
-                made = made and judge.moved(made, variant)
-            else:
-                made = judge.point_on(sensors, row.cost)
-            offered = [*found.front, *found.reserve, *([made] if made else [])]
-            picks.append(best_on_sensors(offered, sensors, row.cost, sensor_of))
-        on_front = {point.mask for point in found.front}
-        reserve = list({pick.mask: pick for pick in picks if pick and pick.mask not in on_front}.values())
-        outputs = found.outputs[: len(found.front)] + _outputs(nested, task, reserve)
-    return task, replace(found, reserve=reserve, outputs=outputs)
-
-
 def _judge_of(nested: NestedSearch, task: Task) -> Judge | Race:
     return nested.race(task.fold) if nested.problem.variants > 1 else nested.judge(task.fold)
 
@@ -146,7 +124,7 @@ def _raced_points(nested: NestedSearch, task: Task, race: Race, known: Mapping[M
 def _points(nested: NestedSearch, task: Task, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     if isinstance(judge, Race):
         return _raced_points(nested, task, judge, known)
-    space, seed = judge.space, nested.seed * 100_003 + task.fold
+    space, seed = judge.space, search_seed(nested.seed, task.fold)
     if task.selector not in BASELINES:
         return _search_of(nested, task).points(judge, seed, known)
 
@@ -183,6 +161,7 @@ def _concluded(
     found = FoldSearch(
         front=verdict.front,
         preferred=verdict.preferred,
+        beats_chance=verdict.beats_chance,
         scored=[] if done else points,
         positives=judge.positives,
         evaluations=len(points),
@@ -191,12 +170,10 @@ def _concluded(
     )
     if not task.fold:
         return replace(found, history=improvements(points, verdict.finalists) if task.selector == OURS else [])
-    fronts = fronts_by_sensors(points, nested.space) if task.selector == OURS else []
-    tested, outputs = np.flatnonzero(nested.is_test(task.fold)).tolist(), _outputs(nested, task, found.front)
-    return replace(found, reserve=[point for own in fronts for point in own], tested=tested, outputs=outputs)
-
-
-def _outputs(nested: NestedSearch, task: Task, points: list[Point]) -> list[list[int]]:
-    is_test = nested.is_test(task.fold)
-    scorer = held_out_scorer(nested.problem, is_test, nested.learner)
-    return [scorer.outputs(point.mask)[is_test].tolist() for point in points]
+    is_test, masks = nested.is_test(task.fold), [point.mask for point in found.front]
+    scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
+    found = replace(found, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
+    if task.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
+        return found
+    logits = (np.clip(scorer.row_logits(mask)[is_test], -_CERTAIN, _CERTAIN) for mask in masks)
+    return replace(found, logits=[own.round(8).tolist() for own in logits])

@@ -15,6 +15,10 @@ from gafade.selection.guide import LARGEST, USUAL_SIZE
 from gafade.selection.judge import Judge
 from gafade.selection.sizing import CLEAR_LOSS, Sizing, sensors_needed, sizing
 
+MAY_BE_NOISE = (
+    "Features that were ranked on some of the rows do not predict the other rows clearly better than chance. The "
+    "selection may be noise, whatever its search score."
+)
 _FEW_FEATURES = 11
 _NEAR = 0.75  # Masks down to this share of a size count as being of that size.
 _LEAST_GAIN, _LEAST_SHARE_OF_ERRORS = 0.001, 0.02

@@ -1,6 +1,6 @@
 "use strict";
 // Text from the data reaches the page through textContent only.
-const { rows, colours, ticks, everything, unit } = JSON.parse(document.getElementById("chart").textContent);
+const { rows, colours, ticks, everything, unit, folds } = JSON.parse(document.getElementById("chart").textContent);
 const svg = document.getElementById("front");
 const chosen = rows.find((row) => row.chosen);
 const counts = [...new Set(rows.map((row) => row.sensors.length))];
@@ -19,8 +19,9 @@ function add(parent, tag, attributes, text) {
 function show(row) {
   const set = (id, text) => (document.getElementById(id).textContent = text);
   const heldOut = row.held_out === null ? "" : `Held-out F ${row.held_out.toFixed(3)} at this budget. `;
+  const alike = row.alike && ` Alike in ${folds} folds: ${row.alike}.`;
   set("detail-title", `Row ${row.row}${row.chosen ? " (chosen)" : ""}: ${row.sensors.join(", ")}${row.setup && ` at ${row.setup}`}`);
-  set("detail-scores", `${heldOut}Search F ${row.search_text}. Costs ${row.cost_text} ${unit}.`);
+  set("detail-scores", `${heldOut}Search F ${row.search_text}. Costs ${row.cost_text} ${unit}.${alike}`);
   set("detail-command", row.command);
   const list = document.getElementById("detail-features");
   list.replaceChildren();

@@ -11,13 +11,11 @@ from sklearn.exceptions import ConvergenceWarning
 
 from gafade.selection.front import Score
 from gafade.selection.inputs import Inputs
-from gafade.selection.problem import Problem
-from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN, Learner
+from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN
 from gafade.selection.scorers.estimator import EstimatorScorer, rounded
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FastPath, FoldedTable, Recipe
 from gafade.selection.scorers.named import ClassScores, RegressionScores, is_supported
-from gafade.selection.scorers.pooled import PooledScorer
 from gafade.selection.scorers.recognition import recipe_of
 from gafade.selection.scorers.ridge import FoldedRidge
 from gafade.selection.space import Mask
@@ -27,25 +25,14 @@ _MOST_LINEAR_COLUMNS = 300
 _COLUMNS_TRIED = 30
 
 
-def fast_scorer(
-    inputs: Inputs, scoring: Any, ordinary: EstimatorScorer, is_default: bool
-) -> Callable[[Mask], Score] | None:
+def fast_scorer(inputs: Inputs, scoring: Any, ordinary: EstimatorScorer) -> Callable[[Mask], Score] | None:
     """A quicker stand-in for `ordinary`, if there is one. It falls back on `ordinary` where a fit fails."""
-    recipe, fold, is_sparse = recipe_of(ordinary.estimator), inputs.fold, sparse.issparse(inputs.X)
-    is_pooled = is_default and scoring is None and inputs.has_positive_class and inputs.sample_weight is None
-    if is_pooled and fold is not None and not is_sparse and inputs.has_missing_values:
-        return _pooled(inputs, fold)  # The only one that imputes.
+    recipe, fold = recipe_of(ordinary.estimator), inputs.fold
     if recipe is None or fold is None or not is_supported(scoring, inputs) or not _suits(recipe, inputs):
         return None
     if recipe.classifier in ("lr", "svm") and not recipe.standardises and not _converges(inputs, ordinary):
         return None
-    if is_pooled and not is_sparse:
-        return _pooled(inputs, fold)
     return _FastScorer(inputs, fold, replace(recipe, ranks_rows=scoring == "roc_auc"), scoring, ordinary)
-
-
-def _pooled(inputs: Inputs, fold: np.ndarray) -> PooledScorer:
-    return PooledScorer(Problem.of_rows(np.asarray(inputs.X, np.float64), inputs.target == 1, fold), Learner(), fold)
 
 
 def _suits(recipe: Recipe, inputs: Inputs) -> bool:
