@@ -32,7 +32,7 @@ def run(table):
 
 def test_the_held_out_scores_are_those_of_scikit_learn_on_each_folds_mask(table, run):
     model, predicted = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-8)), []
-    for subject, point in enumerate(run.fold_choices(run.rule)[0]):
+    for subject, (point, *_) in enumerate(run.picks):
         X, is_test = table.iloc[:, list(point.mask)], table.subject == subject
         predicted += model.fit(X[~is_test], table.label[~is_test]).predict(X[is_test]).tolist()
     held_out = run.summary["held_out"]

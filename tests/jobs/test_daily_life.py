@@ -10,7 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from support import QUICK, long_frame, prepared_of
 
 import gafade
-from gafade.selection.cut import fitted_cut
+from gafade.selection.cut import CrossValidated
 from gafade.selection.problem import Units
 from gafade.wearable.data.model import Dataset, Recording
 from gafade.wearable.data.sets import files
@@ -54,8 +54,8 @@ def by_hand(run, point, fold):
 
 def test_every_alarm_in_held_out_daily_life_is_counted(run, home):
     alarms, is_home = 0, run.problem.units.is_daily_life
-    for point, fold in zip(run.fold_choices(run.rule)[0], run.folds(), strict=True):
-        logits, unit = by_hand(run, point, fold)
+    for pick, fold in zip(run.picks, run.folds(), strict=True):
+        logits, unit = by_hand(run, pick.point, fold)
         alarms += int((logits[is_home[unit]] > 0).sum())
     life = run.summary["held_out"]["daily_life"]
     assert (life["alarms"], life["subjects"], life["hours"]) == (alarms, 4, pytest.approx(home.hours))
@@ -125,11 +125,16 @@ def test_options_for_the_labelled_files_do_not_misread_daily_life(lab, home, tmp
 def test_the_cut_by_hand():
     units = Units(np.arange(5), np.array([1, 1, 1, 0, 0], bool), np.array([0, 0, 0, 0, 1], bool), ("a",) * 5)
     unit, limited = np.array([0, 1, 2, 3, 4, 4, 4]), units.counts_each
-    logits = np.array([6.0, 3, -1, -5, 4, 2, -2])
-    assert [fitted_cut(logits, unit, units, limited, allowed) for allowed in (0, 1, 2)] == [5, 2.5, -1.5]
-    logits[3] = -0.5  # Finding the last fall now costs a false alarm, and still raises F.
-    assert fitted_cut(logits, unit, units, limited, 2) == -1.5
-    assert fitted_cut(np.array([6.0, 3, -9, -5, -4, -3, -2]), unit, units, limited, 9) == 0
+
+    def outputs(*logits):
+        return CrossValidated(np.array(logits, float), unit, units, limited, hours=24)
+
+    # A limit of k + 1 allows k alarms.
+    assert [outputs(6, 3, -1, -5, 4, 2, -2).cut(limit) for limit in (1, 2, 3)] == [5, 2.5, -1.5]
+    assert outputs(6, 3, -1, -0.5, 4, 2, -2).cut(3) == -1.5  # The last fall costs a false alarm, and still raises F.
+    weak = outputs(6, 3, -9, -5, -4, -3, -2)
+    assert [weak.cut(10), weak.cut(10, recall=1), weak.cut(3, recall=1)] == [0, -10, 0]
+    assert [weak.lowest_limit(0.6), weak.lowest_limit(1), weak.highest_recall(3)] == [0, 4, 2 / 3]
 
 
 def test_a_limit_raises_the_threshold_in_every_fold_and_in_the_detector(run, home):
@@ -140,14 +145,12 @@ def test_a_limit_raises_the_threshold_in_every_fold_and_in_the_detector(run, hom
     assert strict.detector.decision_threshold > 0.5 == run.detector.decision_threshold
     assert strict.detector.features == run.detector.features
     assert any("too few to show at most 1 " in each and "89 hours" in each for each in strict.summary["warnings"])
-    assert strict.choose(0).max_false_alarms == 1
+    assert strict.choose(0).summary["chosen"]["max_false_alarms"] == 1
     assert strict.choose(max_false_alarms=np.inf).summary["held_out"] == before
     alarms = 0
-    for point, fold in zip(strict.fold_choices(run.rule)[0], run.folds(), strict=True):
-        logits, unit = by_hand(run, point, fold)
-        alarms += (
-            logits[run.problem.units.is_daily_life[unit]] > strict.thresholds.cut(point.mask, fold.tested, 1)
-        ).sum()
+    for pick, fold in zip(strict.picks, run.folds(), strict=True):
+        logits, unit = by_hand(run, pick.point, fold)
+        alarms += (logits[run.problem.units.is_daily_life[unit]] > pick.cut).sum()
     assert after["daily_life"]["alarms"] == alarms
 
 
@@ -155,7 +158,7 @@ def test_a_fold_s_threshold_owes_nothing_to_its_held_out_subjects(run):
     fold, rows = run.folds()[0], run.problem.tables[0]
     values = np.where(np.isin(rows.unit, fold.tested)[:, None], 3 * rows.values, rows.values)
     other = replace(run, problem=replace(run.problem, tables=(replace(rows, values=values),)))
-    cuts = [each.thresholds.cut(fold.front[-1].mask, fold.tested, 1) for each in (run, other)]
+    cuts = [each.logits.cross_validated(fold.front[-1].mask, fold.tested).cut(1) for each in (run, other)]
     assert cuts[0] == cuts[1] != 0
 
 
@@ -187,3 +190,23 @@ def test_the_picture_s_curve_passes_through_the_run_s_own_point(run):
         >= curve.recall[curve.alarms < curve.own[0]].max()
     )
     assert "daily life" in gafade.plot_false_alarms(run).get_xlabel()
+
+
+def namesakes(lab, home):
+    other = replace(gafade.simulate(3, ["waist"], repeats=1, rate_hz=25, seed=3), source="other")
+    worn = replace(home.recordings[0], subject="SIM02")
+    return [lab, other], {"daily": replace(home, recordings=(worn,)), "rename": {"back": "waist"}, **QUICK}
+
+
+def test_a_name_in_two_sets_and_in_daily_life_is_held_out_as_one_person(lab, home):
+    sets, options = namesakes(lab, home)
+    summary = gafade.select(sets, **options | {"evaluations": 10}).summary
+    assert summary["held_out"]["folds"] == 6 + 3 - 1
+    assert [each["subject"] for each in summary["held_out"]["by_subject"] if "02" in each["subject"]] == ["SIM02"]
+    assert any("name SIM02" in each for each in summary["warnings"])
+
+
+def test_such_a_name_is_refused_where_whole_sets_are_held_out(lab, home):
+    sets, options = namesakes(lab, home)
+    with pytest.raises(gafade.InputError, match=r"SIM02.*could then train and be tested"):
+        gafade.select(sets, outer="dataset", **options)

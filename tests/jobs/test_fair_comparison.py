@@ -7,6 +7,7 @@ from support import QUICK
 import gafade
 from gafade.selection.front import Point
 from gafade.selection.held_out import NestedFronts
+from gafade.selection.policy import Policy
 from gafade.selection.problem import Problem
 from gafade.selection.quality import held_out_hypervolume
 from gafade.selection.tasks import FoldSearch
@@ -19,7 +20,7 @@ def test_the_held_out_hypervolume_by_hand():
     folds = [FoldSearch(front, tested=[*range(at, at + 4)], outputs=[[1, 1, 0, 0], [1, 1, 1, 0]]) for at in (0, 4)]
     problem = Problem.of_rows(np.zeros((8, 2)), label, np.arange(8) // 4)
     found = NestedFronts(problem, {"one": [FoldSearch(front), *folds]}, Point((0, 1), 0, 0, 0, 100, 1))
-    assert held_out_hypervolume(found, "one") == pytest.approx(0.5 * 1 + 0.5 * (0.8 - 0.5) / 0.5)
+    assert held_out_hypervolume(found, Policy(), "one") == pytest.approx(0.5 * 1 + 0.5 * (0.8 - 0.5) / 0.5)
 
 
 def test_on_pure_noise_no_selector_has_much_hypervolume():

@@ -52,22 +52,22 @@ def test_search_scores_are_plain_f_scores():
         assert row.search_f_score == pytest.approx(f1_score(y, predicted), abs=1e-12)
 
 
-def test_a_rows_held_out_score_comes_from_its_own_sensors(three_sensors, tmp_path):
+def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cli):
     three_sensors.save(tmp_path)
-    run = gafade.load_run(tmp_path)
-    summaries = [run.choose(row).summary for row in range(len(run.front))]
-    assert len({tuple(summary["chosen"]["placements"]) for summary in summaries}) > 2
-    for row, summary in enumerate(summaries):
-        assert set(summary["held_out"]["placements_picked"]) <= set(summary["chosen"]["placements"])
-        assert summary["held_out"] == three_sensors.choose(row).summary["held_out"]
-
-
-def test_a_row_on_a_sensor_that_a_fold_never_tried_is_tested_on_that_sensor_too(tmp_path):
-    X = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 60))).add_prefix("f")
-    pd.DataFrame({"feature": X.columns, "cost": 1, "sensor": X.columns}).to_csv(tmp_path / "c.csv", index=False)
-    table = X.assign(label=np.arange(90) % 2, subject=np.arange(90) % 3)
-    run = gafade.select(table, table=True, cost=tmp_path / "c.csv", **QUICK | {"evaluations": 3}).choose(0)
-    assert run.summary["held_out"]["placements_picked"] == {run.summary["chosen"]["placements"][0]: 3}
+    run, elsewhere = gafade.load_run(tmp_path), 0
+    for row, own in enumerate(run.front.itertuples()):
+        chosen = run.choose(row)
+        assert chosen.summary["held_out"] == three_sensors.choose(row).summary["held_out"]
+        for pick, fold in zip(chosen.picks, run.folds(), strict=True):
+            within = [each.score for each in fold.front if each.cost <= own.cost and each.sensors <= own.sensors]
+            assert (pick.meets_limits, pick.point.score) == (bool(within), max(within, default=pick.point.score))
+        sensors = tuple(chosen.summary["chosen"]["placements"])
+        same = sum(run.problem.sensors_of(pick.point.mask) == sensors for pick in chosen.picks)
+        assert chosen.summary["held_out"]["folds_alike"] == {"sensors": same}
+        assert f"sensors {same}" in cli("choose", tmp_path)[1].splitlines()[1 + row]
+        assert re.search(f"(?s)score of the row's budget.*the sensors in {same}", repr(chosen))
+        elsewhere += same < len(chosen.picks)
+    assert elsewhere
 
 
 def test_where_small_masks_lose_clearly_all_features_are_kept_and_the_summary_says_so():

@@ -91,7 +91,7 @@ def test_a_stress_test_is_each_fold_s_detector_on_changed_recordings(by_axis, la
     elif condition.change:
         other = changed(lab, lambda xyz, recording, _: condition.change(recording, "waist"))
     missed = alarms = 0
-    for point, fold in zip(run.fold_choices(run.rule)[0], run.folds(), strict=True):
+    for (point, *_), fold in zip(run.picks, run.folds(), strict=True):
         training = tuple(each for number, each in enumerate(lab.recordings) if number not in fold.tested)
         detector = detector_of(replace(lab, recordings=training), run.problem.names_of(point.mask))
         for recording in (other.recordings[number] for number in fold.tested):

@@ -168,3 +168,29 @@ def test_the_hourly_cost_is_that_of_the_exported_code_on_real_recordings(real):
     board, data = Board(run.detector, "cortex-m4"), gafade.load(data, rate_hz=run.detector.rate_hz)
     counted = sum(board.push(sample)[0] for each in data.recordings for sample in each.signals["waist"])
     assert counted / data.hours == pytest.approx(run.point.cost, rel=0.1)
+
+
+def test_a_row_says_how_many_folds_took_its_rate_and_threshold(auto, folder, cli):
+    listed, warned = cli("choose", folder)[1].splitlines()[1:], 0
+    for row, own in enumerate(auto.front.itertuples()):
+        summary = auto.choose(row).summary
+        rate, threshold = (
+            sum(each["folds"] for each in summary["held_out"]["rates_picked"] if each[key] == getattr(own, key))
+            for key in ("rate_hz", "threshold_g")
+        )
+        assert summary["held_out"]["folds_alike"] == {"sensors": 3, "rate_hz": rate, "threshold_g": threshold}
+        assert f"rate {rate}, threshold {threshold}" in listed[row]
+        is_warned = any("the stress tests mostly describe others" in each for each in summary["warnings"])
+        assert is_warned == (min(rate, threshold) < 2)
+        warned += is_warned
+    assert warned
+
+
+def test_the_summary_gives_the_share_at_both_rates_and_says_who_must_filter(auto, lab):
+    slow = auto.choose(0)
+    chosen = slow.summary["chosen"]
+    own = {"rate_hz": [chosen["rate_hz"]], "threshold_g": chosen["threshold_g"], "outer": "none", "evaluations": 1}
+    of_all = gafade.select(lab, **QUICK | own).summary["all_features"]["cost"]
+    assert chosen["cost_share_at_same_rate"] == pytest.approx(chosen["cost_per_hour"] / of_all)
+    assert f"at 50 Hz, and {chosen['cost_per_hour'] / of_all:.1%} of theirs at 12.5 Hz" in repr(slow)
+    assert "The sensor or your own code must filter" in repr(slow)

@@ -45,15 +45,15 @@ def test_3_a_test_subjects_labels_do_not_change_what_its_fold_selects(simulated,
     first, second = (gafade.select(data, outer=outer, **QUICK) for data in (simulated, relabelled(simulated, "sim01")))
     fold = nested_of(simulated, outer=outer).outer_fold[0] - 1
     assert first.folds()[fold].front == second.folds()[fold].front
-    assert first.fold_choices(first.rule)[0][fold] == second.fold_choices(second.rule)[0][fold]
+    assert first.picks[fold] == second.picks[fold]
     one, other = first.folds()[fold], second.folds()[fold]
-    assert list(map(one.outputs_of, one.front)) == list(map(other.outputs_of, other.front))
+    assert one.outputs == other.outputs
     assert first.folds()[fold - 1].front != second.folds()[fold - 1].front
 
 
 def test_3_held_out_alarms_are_those_of_a_detector_trained_without_the_subject(simulated, run):
-    chosen, alarms = run.fold_choices(run.rule)
-    for subject, point in enumerate(chosen):
+    chosen, alarms = run.fold_choices(run.policy)
+    for subject, (point, *_) in enumerate(chosen):
         tested = run.problem.units.group == subject
         training = replace(
             run, problem=run.problem.take(~tested), searches={"gafade": [replace(run.folds()[0], front=[point])]}

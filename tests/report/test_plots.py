@@ -36,9 +36,7 @@ def test_the_front_marks_the_chosen_point_and_all_features_on_a_log_axis(run):
 
 
 def test_the_picks_add_up_to_the_folds_features(run):
-    assert gafade.plot_picks(run).images[0].get_array().sum() == sum(
-        len(point.mask) for point in run.fold_choices(run.rule)[0]
-    )
+    assert gafade.plot_picks(run).images[0].get_array().sum() == sum(len(pick.point.mask) for pick in run.picks)
 
 
 def test_a_recording_shows_its_alarms(run, simulated):

@@ -67,7 +67,9 @@ def test_on_pure_noise_the_held_out_score_is_at_chance_and_the_summary_warns():
         run = gafade.select(table, table=True, **QUICK | {"evaluations": 1500})
         summary = run.summary
         assert run.front.search_f_score.max() > 0.58
-        assert ["overfitted" in summary["warnings"][0], "chance" in summary["warnings"][1]] == [True, True]
+        assert [word in " ".join(summary["warnings"]) for word in ("overfitted", "not clearly above chance")] == [
+            True
+        ] * 2
         held_out.append(summary["held_out"]["f_score"])
     assert np.mean(held_out) == pytest.approx(0.5, abs=0.08)
 
@@ -152,3 +154,14 @@ def test_real_umafall_by_default(umafall_run):
     assert summary["held_out"]["f_score"] >= 0.975
     assert len(summary["chosen"]["placements"]) == 1
     assert summary["chosen"]["cost_share"] <= 0.05
+
+
+def test_a_table_run_of_format_version_2_has_no_roc_auc_for_a_new_choice_and_says_why():
+    run = gafade.load_run(FIXTURES / "table-v2")
+    assert ("roc_auc" in run.summary["held_out"], "roc_auc" in run.choose().summary["held_out"]) == (True, False)
+    assert "no ROC AUC, because gafade 0.2.0 did not store" in repr(run.choose())
+
+
+def test_a_row_that_was_chosen_in_format_version_2_is_said_to_score_too_high_until_it_is_chosen_again():
+    run = gafade.load_run(FIXTURES / "row-v2")
+    assert ["Choose the row again" in repr(each) for each in (run, run.choose(0))] == [True, False]

@@ -126,7 +126,7 @@ def test_nearest_neighbours_find_an_interaction():
 @pytest.mark.parametrize("classes", [2, 4])
 def test_a_screened_front_has_the_real_classifiers_scores_and_the_chosen_mask(classes):
     X, y = table(4, 200, 30, classes)
-    selector = GAFadeSelector(max_features=6, max_evaluations=400, random_state=0).fit(X, y)
+    selector = GAFadeSelector(cv=5, max_features=6, max_evaluations=400, random_state=0).fit(X, y)
     model, front = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-8)), selector.front_
     for row in front.itertuples():
         predicted = cross_val_predict(model, X[:, [int(name[1:]) for name in row.features]], y, cv=StratifiedKFold(5))

@@ -42,7 +42,7 @@ def table(classes=2):
 
 
 def objective(X, y, estimator=None, scoring=None, cv=3, weights=None):
-    inputs = checked_inputs(GAFadeSelector(estimator), X, y, None, weights, cv)
+    inputs = checked_inputs(GAFadeSelector(estimator), X, y, None, weights, cv, seed=0)
     judge = judge_of(inputs, Space((0,) * X.shape[1], Price.by_column([1] * X.shape[1])), estimator, scoring, None, 0)
     is_fast = not isinstance(judge.score, EstimatorScorer)
     return SimpleNamespace(**vars(inputs) | vars(judge) | {"fold": inputs.fold, "is_fast": is_fast})
@@ -109,7 +109,7 @@ def test_splits_that_are_no_partition_go_the_ordinary_way():
 @pytest.mark.parametrize("model", [None, Ridge(30), LinearRegression()], ids=str)
 def test_regression_scores_are_scikit_learns(model):
     (X, y), stock = table(0), scaled(Ridge()) if model is None else model
-    found = objective(X, y, model, cv=None)
+    found = objective(X, y, model, cv=5)
     assert (found.is_regression, found.is_fast) == (True, not isinstance(model, LinearRegression))
     assert found.score(MASK).value == pytest.approx(r2_score(y, cross_val_predict(stock, X[:, MASK], y, cv=KFold(5))))
     for scoring in ("r2", "neg_mean_squared_error", "neg_root_mean_squared_error", "neg_mean_absolute_error"):

@@ -6,7 +6,6 @@ import pytest
 from deap import tools
 
 from gafade import InputError
-from gafade.selection.choice import Rule
 from gafade.selection.front import Point, Score, pareto_front
 from gafade.selection.genetic.presets import THESIS, preset_named
 from gafade.selection.genetic.private_tools import drawing_from
@@ -14,6 +13,7 @@ from gafade.selection.genetic.search import Search
 from gafade.selection.guide import Guide
 from gafade.selection.individual import Individual, SingleFitness
 from gafade.selection.judge import Judge
+from gafade.selection.policy import Offer, Policy
 from gafade.selection.price import Price
 from gafade.selection.quality import hypervolume, stability
 from gafade.selection.space import Space
@@ -132,20 +132,20 @@ FRONT = [
 
 
 @pytest.mark.parametrize(
-    ("rule", "positives", "row"),
+    ("policy", "positives", "row"),
     [
-        (Rule(), 100, 1),  # One more fall found is no reason for a second sensor.
-        (Rule(), 10_000, 3),  # A hundred are.
-        (Rule(tolerance=0), 100, 3),
-        (Rule(tolerance=0, max_sensors=1), 100, 2),
-        (Rule(max_cost=5), 100, 0),
-        (Rule(min_recall=0.95), 100, 2),
-        (Rule(weights=(1, 1, 0.5)), 100, 0),
-        (Rule(weights=(1, 0.5, 0.5)), 100, 1),
+        (Policy(), 100, 1),  # One more fall found is no reason for a second sensor.
+        (Policy(), 10_000, 3),  # A hundred are.
+        (Policy(tolerance=0), 100, 3),
+        (Policy(tolerance=0, max_sensors=1), 100, 2),
+        (Policy(max_cost=5), 100, 0),
+        (Policy(min_recall=0.95), 100, 2),
+        (Policy(weights=(1, 1, 0.5)), 100, 0),
+        (Policy(weights=(1, 0.5, 0.5)), 100, 1),
     ],
 )
-def test_choosing_a_point(rule, positives, row):
-    assert rule.choose(FRONT, (100, 2), positives) == FRONT[row]
+def test_choosing_a_point(policy, positives, row):
+    assert policy.choose(Offer(FRONT, (100, 2), positives)).point == FRONT[row]
 
 
 def test_hypervolume_and_stability_by_hand():

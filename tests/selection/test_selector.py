@@ -48,9 +48,9 @@ def test_front_scores_are_scikit_learns():
 
 def test_any_classifier_and_scorer_with_three_classes_and_limits():
     X, y = load_iris(return_X_y=True, as_frame=True)
-    selector = GAFadeSelector(GaussianNB(), scoring="neg_log_loss", sensors=list("aabb"), keep=[2], max_sensors=1).fit(
-        X, y
-    )
+    selector = GAFadeSelector(
+        GaussianNB(), scoring="neg_log_loss", cv=5, sensors=list("aabb"), keep=[2], max_sensors=1
+    ).fit(X, y)
     assert selector.support_.tolist() == [False, False, True, True]
     assert selector.front_.search_f_score.max() == pytest.approx(
         cross_val_score(GaussianNB(), X.iloc[:, 2:], y, scoring="neg_log_loss").mean()
