@@ -8,6 +8,7 @@ from common import arguments, print_table, timed
 
 import gafade
 from gafade.wearable.device.footprint import Board
+from gafade.wearable.stress.conditions import UNFILTERED
 
 
 def emulated_against_priced(run: gafade.Run, data: gafade.Dataset) -> float:
@@ -33,7 +34,11 @@ if __name__ == "__main__":
             seed,
             f"{chosen['cost_per_hour'] / 1e6:.2f}",
             f"{chosen['cost_share_per_hour']:.1%}",
+            f"{chosen['cost_share_at_same_rate']:.1%}",
             f"{run.summary['held_out']['f_score']:.3f}",
+            "".join(
+                f"{each['f_score']:.3f}" for each in run.summary["stress_tests"] if each["condition"] == UNFILTERED
+            ),
             f"{chosen['rate_hz']:g} Hz, {chosen['threshold_g']:g} g",
             len(chosen["features"]),
             f"{seconds / default_s.setdefault(seed, seconds):.2f}",
@@ -46,7 +51,9 @@ if __name__ == "__main__":
             "seed",
             "million per hour",
             "of all features",
+            "of all at its rate",
             "held-out F",
+            "without the filter",
             "chosen",
             "features",
             "time",
