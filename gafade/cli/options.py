@@ -174,7 +174,9 @@ def events(
 
 def training(
     classifier: Annotated[str | None, _events("NAME", "lr (default), svm, knn, cart, or the slow forest.")] = None,
-    c: Annotated[float | None, _events("C", "The inverse penalty of lr (default 3) or svm (default 1).", "--c")] = None,
+    c: Annotated[
+        float | None, _events("C", "The inverse penalty of lr or svm (default: to suit the mask).", "--c")
+    ] = None,
     balance: Annotated[str | None, _events("HOW", "For rare falls: weights, smote, cascade or ranking.")] = None,
     seed: Annotated[int | None, _work("N", "Default: 0.")] = None,
     jobs: Annotated[int | None, _work("N", "Processes to use. Default: one per core, up to 16.")] = None,

@@ -174,7 +174,8 @@ class _Trial:
             chosen |= {"method": THESIS.name, "features": given["features"] or "thesis"}
         settings = filled(Settings, {**given, **chosen})
         settings.warn_of_unused()
-        return settings
+        # A published detector has no mask to suit, so its penalty is fixed.
+        return replace(settings, c=settings.learner.c or (1.0 if settings.classifier == "svm" else 3.0))
 
 
 def _read(

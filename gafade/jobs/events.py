@@ -17,7 +17,7 @@ from gafade.wearable.daily import with_daily_life
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.features.invariance import invariant_columns
-from gafade.wearable.problem import build_problems, candidates, made_for_transfer
+from gafade.wearable.problem import build_problems, candidates
 from gafade.wearable.rates import at_tried_rate, rates_to_try
 from gafade.wearable.segmentation import Trigger
 from gafade.wearable.sensors import trigger_of
@@ -95,7 +95,6 @@ def variants_of(sources: Sources, settings: Settings, progress: bool) -> tuple[l
                 for name in problem.sensors
             }
             problem = with_daily_life(problem, life.stretches, trigger, rate_hz) if life.stretches else problem
-            problem = made_for_transfer(problem) if for_transfer else problem
             variants.append(Variant(dataset, trigger, extractor, problem, events, daily_events, hours))
         for stretch in life.stretches:
             stretch.events.clear()

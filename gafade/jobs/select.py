@@ -95,7 +95,8 @@ def select(
     threshold_g, stages_s : the magnitude that starts an event, and its pre-impact, impact and post-impact lengths
     method : the preset: "pareto", or "thesis" for GA-Fade as published
     evaluations, population, seed : distinct masks to score in each search (3,000), masks to start from, and the seed
-    classifier, c : "lr", "cart", "knn", "svm" or "forest", and the inverse penalty of "lr" (3) or "svm" (1)
+    classifier, c : "lr", "cart", "knn", "svm" or "forest", and the inverse penalty of "lr" or "svm", which by
+        default suits each mask and the amount of data
     balance : for rare falls: "weights", "smote", "cascade" or "ranking"
     cost, placement_weights : "cortex-m4" (the default) or "cortex-m0", either with "-integer" after it, "host" or a
         file; and a factor for each placement

@@ -111,7 +111,7 @@ def repeat_command(run: Record, folder: str) -> str:
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
     options.pop("max_false_alarms", None)
     options |= {} if run.policy.max_false_alarms is None else {"max_false_alarms": run.policy.max_false_alarms}
-    if not run.settings.learner.uses_c and options["c"] == plain["c"]:
+    if options["c"] is None or not run.settings.learner.uses_c:
         del options["c"]
     if run.is_table:
         options = {key: value for key, value in options.items() if key not in of_events}

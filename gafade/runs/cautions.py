@@ -9,7 +9,7 @@ from gafade.runs.fold_logits import is_rated
 from gafade.runs.record import FEW_LEVELS, Record
 from gafade.selection.metrics import chance_f_score
 from gafade.selection.policy import Policy
-from gafade.selection.verdict import MAY_BE_NOISE
+from gafade.selection.sizing import MAY_BE_NOISE
 from gafade.wearable.activities import hours_to_show
 from gafade.wearable.counting import LONGEST_TRIAL_S
 
@@ -87,13 +87,6 @@ def _score_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str
         warnings.append(
             f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
             "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
-        )
-    mask, sensor_of = record.point.mask, record.problem.sensor_of
-    is_whole = len(mask) == np.isin(sensor_of[: record.problem.width], np.take(sensor_of, mask)).sum()
-    if is_whole and not record.is_table and record.point == record.main.preferred:
-        warnings.append(
-            "Every feature of the chosen sensors is kept, because small masks did clearly worse on subjects that they "
-            "were not chosen on. For a cheaper detector, give `max_features` or `max_cost`."
         )
     if not record.main.beats_chance:
         warnings.append(MAY_BE_NOISE)

@@ -12,7 +12,7 @@ from gafade.errors import InputError, listing
 from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
-from gafade.runs.migrations import migrated_plan
+from gafade.runs.migrations import migrated_plan, without_fixed_c
 from gafade.runs.record import Record
 from gafade.selection.tasks import FoldSearch, Task
 from gafade.storage import reading_json, to_json
@@ -31,7 +31,9 @@ class Plan:
     @classmethod
     def of(cls, record: Record) -> "Plan":
         """The plan of a finished run."""
-        return cls(record.settings.resolved(), list(record.searches), record.fingerprint)
+        settings = record.settings.resolved()
+        settings = without_fixed_c(settings) if record.version in ("0.1.0", "0.2.0") else settings
+        return cls(settings, list(record.searches), record.fingerprint)
 
     def require_same(self, now: "Plan", folder: Path) -> None:
         """Refuse to continue with other settings or data. Another build may read the same files differently."""

@@ -1,5 +1,6 @@
 """Reading the run folders and checkpoints of earlier format versions. Each function brings one file up to date."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -12,6 +13,7 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
         for searches in content["outcomes"].values():
             for search in searches:
                 _count_alarms(search)
+                search["preferred"] = _first_default(search["front"], search["positives"])
         if content["settings"]["classifier"] == "svm":
             content["settings"]["c"] = 1.0
     if version < 3:
@@ -25,7 +27,25 @@ def migrated_plan(content: dict[str, Any], version: int) -> dict[str, Any]:
         content["build"] = "0.1.0"
         if content["settings"]["classifier"] == "svm":
             del content["settings"]["c"]
-    return content
+    return content | {"settings": without_fixed_c(content["settings"])} if version < 3 else content
+
+
+def without_fixed_c(settings: dict[str, Any]) -> dict[str, Any]:
+    """Settings of version 1 or 2, without a `c` that may just be their default. It then matches a call without one."""
+    usual = 1.0 if settings["classifier"] == "svm" else 3.0
+    return {name: value for name, value in settings.items() if (name, value) != ("c", usual)}
+
+
+def _first_default(front: list[list[Any]], positives: int) -> list[Any] | None:
+    """The point that the default rule of version 1 took, by its soft score: few sensors, and then a low cost."""
+    if not front:
+        return None
+    best = max(point[2] for point in front)
+    noise = [2.5 * math.sqrt(max(2 - best - point[2], 0) / (2 * max(positives, 1))) for point in front]
+    sensors = min(point[5] for point, margin in zip(front, noise, strict=True) if best - point[2] <= margin)
+    best = max(point[2] for point in front if point[5] <= sensors)
+    enough = best - max(0.0015, 0.05 * (1 - best))
+    return min((point for point in front if point[2] >= enough), key=lambda point: (point[5], point[4]))
 
 
 def _count_alarms(search: dict[str, Any]) -> None:
@@ -33,7 +53,7 @@ def _count_alarms(search: dict[str, Any]) -> None:
     alarms = [Counter[int](listed) for listed in search["alarms"]]
     tested = sorted(set().union(*alarms))
     search |= {"tested": tested, "outputs": [[own[at] for at in tested] for own in alarms]}
-    search |= {"preferred": None, "reserve": [], "scored": []}
+    search |= {"reserve": [], "scored": []}
 
 
 def _to_policy(content: dict[str, Any]) -> None:
@@ -47,3 +67,4 @@ def _to_policy(content: dict[str, Any]) -> None:
     content["columns"] = sorted({column for point in points for column in point[0]})
     for search in searches:
         search |= {"outputs": search["outputs"][: len(search["front"])], "logits": [], "beats_chance": True}
+        search["most_features"] = None

@@ -89,6 +89,13 @@ class Record(NestedFronts[Activities]):
         """The chosen point."""
         return self.choice.point if self.row is None else self.points[self.row]
 
+    @property
+    def c(self) -> float | None:
+        """The inverse penalty of the chosen mask's classifier, if it has one."""
+        table, learner = self.problem.tables[self.problem.table_of(self.point.mask)], self.settings.learner
+        columns = table.encoded().columns(self.problem.in_table(self.point.mask))
+        return learner.c_for(int(table.trains.sum()), len(columns)) if learner.uses_c else None
+
     @cached_property
     def picks(self) -> list[Choice]:
         """What the policy takes in each outer fold."""

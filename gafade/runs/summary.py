@@ -59,6 +59,7 @@ def summarise(record: Record) -> dict[str, Any]:
             **_of_wear(record),
             "search_f_score": point.score,
             "search_recall": point.recall,
+            "c": record.c,
             "rule": asdict(record.policy) | {"sensors": None},  # Programs may read this key of format version 2.
             "max_false_alarms": (limit := record.policy.max_false_alarms),
             "search_recall_at_threshold": None

@@ -155,16 +155,20 @@ def _greedy(training: Training) -> Iterator[Point]:
     space, merit, cost = training.space, 0.0, 0.0
     least = 1e-9 * (space.whole[0] or 1)
     while len(mask) < PUBLISHED_SIZE:
-        grown = (tuple(sorted([*mask, column])) for column in range(len(space.sensor_of)) if column not in mask)
+        grown = (
+            tuple(sorted([*mask, column]))
+            for column in range(len(space.sensor_of))
+            if space.without_copies([*mask, column])[-1:] == [column] and column not in mask
+        )
         best, best_rate = None, 0.0
         for point in map(training.point, filter(space.allows, grown)):
             yield point
-            gain = (point.score + point.soft) / 2 - merit
+            gain = (point.score + point.fitness) / 2 - merit
             if gain > _GREEDY_GAIN and (rate := gain / max(point.cost - cost, least)) > best_rate:
                 best, best_rate = point, rate
         if best is None:
             return
-        mask, merit, cost = best.mask, (best.score + best.soft) / 2, best.cost
+        mask, merit, cost = best.mask, (best.score + best.fitness) / 2, best.cost
 
 
 _RANKINGS: dict[str, Merits] = {

@@ -1,5 +1,6 @@
 """Scored masks, and the front among them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import moocore
 import numpy as np
 from deap import tools
 
+from gafade.selection import tuning
 from gafade.selection.individual import FrontFitness, Individual
 from gafade.selection.space import Mask, Space
 
@@ -21,19 +23,19 @@ class Score(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A scored mask."""
+    """A scored mask. `fitness` is what the search maximised."""
 
     mask: Mask
     score: float
-    soft: float
+    fitness: float
     recall: float
     cost: float
     sensors: int
 
     @property
-    def fitness(self) -> FrontFitness:
+    def objectives(self) -> FrontFitness:
         """Its three objectives, as DEAP compares them."""
-        return FrontFitness(self.score, self.cost, self.sensors)
+        return FrontFitness(self.fitness, self.cost, self.sensors)
 
     @classmethod
     def of(cls, mask: Mask, score: Score, space: Space) -> "Point":
@@ -47,23 +49,19 @@ class Point(NamedTuple):
 
 
 def pareto_front(points: Iterable[Point]) -> list[Point]:
-    """The points that no other beats on score, cost and sensors, by rising sensors and cost.
+    """The points that no other beats on fitness, cost and sensors, by rising sensors and cost.
 
-    Of points that tie on all three, the one with the higher soft score stays. moocore sorts them in O(n log n).
+    Of points that tie on all three, the one with the fewest columns stays. moocore sorts them in O(n log n).
     """
-    ordered = sorted(points, key=lambda p: (p.sensors, p.cost, -p.score, -p.soft, len(p.mask), p.mask))
-    distinct = {(-p.score, p.cost, p.sensors): p for p in reversed(ordered)}
+    ordered = sorted(points, key=lambda p: (p.sensors, p.cost, -p.fitness, len(p.mask), p.mask))
+    distinct = {(-p.fitness, p.cost, p.sensors): p for p in reversed(ordered)}
     is_kept = moocore.is_nondominated(np.nan_to_num(np.array(list(distinct), float))) if distinct else []
     return list(compress(distinct.values(), is_kept))[::-1]
 
 
-def soft_front(points: Iterable[Point]) -> list[Point]:
-    """The same by the soft score."""
-
-    def swapped(point: Point) -> Point:
-        return Point(point.mask, point.soft, point.score, *point[3:])
-
-    return list(map(swapped, pareto_front(map(swapped, points))))
+def band_of(point: Point) -> tuple[int, float]:
+    """The same for points with as many sensors and nearly the same cost. A search keeps the fittest of each band."""
+    return point.sensors, math.log(point.cost, tuning.BAND) // 1 if point.cost > 0 else -math.inf
 
 
 def improvements(points: Iterable[Point], finalists: Iterable[Point]) -> list[tuple[int, Point]]:
@@ -72,7 +70,7 @@ def improvements(points: Iterable[Point], finalists: Iterable[Point]) -> list[tu
     front, found = tools.ParetoFront(similar=lambda *_: True), []
     for number, scored in enumerate(points, 1):
         if point := kept.get(scored.mask):
-            front.update([individual := Individual(point.mask, point.fitness)])
+            front.update([individual := Individual(point.mask, point.objectives)])
             if individual in front.items:
                 found.append((number, point))
     return found

@@ -4,7 +4,7 @@ from deap import base
 
 from gafade.selection.space import Mask
 
-_SMALL = 20
+_SMALL = 10
 
 
 class FrontFitness(base.Fitness):

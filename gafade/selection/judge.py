@@ -1,82 +1,103 @@
-"""Scoring masks for one search: by the real classifier or a quick stand-in, and with doubt of lucky gains."""
+"""Scoring masks for one search: their fitness, and what the real classifier makes of those on the front."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from gafade.selection import tuning
+from gafade.selection.copies import copies_in
 from gafade.selection.front import Point, Score
-from gafade.selection.guide import LARGEST, USUAL_SIZE, Guide, View, guide_of
-from gafade.selection.scorers.discriminant import DiscriminantScorer
+from gafade.selection.guide import Guide, guide_of
+from gafade.selection.likelihood import Likelihood, blind_loss
+from gafade.selection.rankings import merits
+from gafade.selection.sizing import Sizing, sizing
 from gafade.selection.space import Mask, Space
-
-_LARGEST_UNSCREENED = 60
-_FEWEST_MASKS_TO_SCREEN = 256
-_FOCUS = 0.6
+from gafade.selection.view import View
 
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """`score` is the real classifier's, and `positives` how many units stand behind it.
+    """`score` is the real classifier's, by cross-validation. `view` gives the training rows of some columns.
 
-    `view` gives the training rows of some columns; without it the search is blind. `screening_folds` are
-    given where discriminant analysis can stand in for the classifier until the search is over. The guide's doubt
-    suits only a score that runs from 0 to 1. `loss_to_all` is that of `sizing`, for these rows.
+    Given the units' `labels`, the classifier is linear, and a mask's fitness is the share of the loss of guessing that
+    it removes. Otherwise it follows the real soft score. Where the rows depend on the mask, `table_of` numbers them.
     """
 
     space: Space
     score: Callable[[Mask], Score]
-    positives: int
-    view: Callable[[Sequence[int]], View] | None = None
-    screening_folds: np.ndarray | None = None
-    is_linear: bool = True
-    has_doubt: bool = True
-    loss_to_all: Callable[[Mask, int], float] | None = None
+    view: Callable[[Sequence[int], Mask], View] | None = None
+    labels: np.ndarray | None = None
+    table_of: Callable[[Mask], int] = lambda _: 0
+    _models: dict[int, Likelihood] = field(default_factory=dict)
 
     @cached_property
-    def screens(self) -> bool:
-        """Whether a stand-in scores the masks. With very few masks there is no need."""
-        return self.screening_folds is not None and self.space.size >= _FEWEST_MASKS_TO_SCREEN
+    def distinct(self) -> Space:
+        """The space without masks that hold a column and a multiple of it."""
+        return self.space if self.view is None else replace(self.space, copies=copies_in(self._whole))
 
     @cached_property
     def guide(self) -> Guide:
         """What rankings of the training rows say."""
         if self.view is None:
             return Guide()
-        space, columns = self.space, len(self.space.sensor_of)
-        by_sensor = list(map(self.view, space.columns_by_sensor.values())) if space.whole[1] > 1 else []
-        largest = LARGEST if self.screens else int(np.clip(columns // 4, USUAL_SIZE, _LARGEST_UNSCREENED))
-        largest, dense = space.max_features or largest, 10 if self.screens else 4
-        guide = guide_of(self.view(range(columns)), by_sensor, space, largest, dense, not self.is_linear)
-        return replace(guide, focus=_FOCUS * self.screens, doubts=guide.doubts if self.has_doubt else ())
-
-    def plain(self, mask: Mask) -> Score:
-        """The score that the published preset sees."""
-        return self._stand_in(mask) if self.screens_plain else self.score(mask)
+        own = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
+        by_sensor = [self.view(columns, tuple(columns)) for columns in own]
+        return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c)
 
     def fitness(self, mask: Mask) -> Score:
-        """The score that a guided search sees, whose soft score less the doubt is the mask's fitness."""
-        value, soft, recall = self._stand_in(mask)
-        return Score(value, soft - round(self.guide.doubt(mask), 5), recall)
+        """What a guided search sees. With a linear classifier, the fitness stands in for the score as well."""
+        if self.labels is None:
+            return (real := self.score(mask))._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
+        model = self._model(mask)
+        loss = model.fit(model.view.places(mask)).loss + tuning.PICKING_NATS * self._c * (1 - 1 / len(mask))
+        if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
+            loss += tuning.MISSED_NATS * (self._positives - int(model.view.target.sum()))
+        # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
+        fitness = round(1 - loss / self._blind_loss, 5)
+        return Score(fitness, fitness)
 
     @cached_property
-    def screens_plain(self) -> bool:
-        """Whether that preset gets the stand-in too: only with more classes than it was published for."""
-        return self.screens and self.view is not None and len(np.unique(self.view([0]).target)) > 2
+    def has_many_classes(self) -> bool:
+        """Whether the fitness is that of discriminant analysis."""
+        return self.labels is not None and len(np.unique(self.labels)) > 2
+
+    def sizing(self, largest: int) -> Sizing:
+        """How many features do no harm, up to so many. A real soft score has a charge for each feature instead."""
+        if self.labels is None or not self._whole.can_rank:
+            return Sizing()
+        return sizing(self._whole, self.space, self._c, largest)
+
+    def confirmed(self, point: Point) -> Point:
+        """A point with the real classifier's score and recall. It keeps its fitness."""
+        if self.labels is None:
+            return point
+        real = self.score(point.mask)
+        return point._replace(score=real.value, recall=real.recall)
 
     @cached_property
-    def _stand_in(self) -> Callable[[Mask], Score]:
-        if self.view is None or self.screening_folds is None or not self.screens:
-            return self.score
-        whole = self.view(range(len(self.space.sensor_of)))
-        return DiscriminantScorer(whole.values, whole.target, self.screening_folds, whole.owners)
+    def _whole(self) -> View:
+        assert self.view is not None
+        return self.view(every := tuple(range(len(self.space.sensor_of))), every)
 
-    def confirmed(self, points: list[Point]) -> list[Point]:
-        """The points with the real classifier's score and recall. They keep their fitness."""
-        if not self.screens:
-            return points
-        scores = (self.score(point.mask) for point in points)
-        return [
-            point._replace(score=real.value, recall=real.recall) for point, real in zip(points, scores, strict=True)
-        ]
+    @cached_property
+    def _c(self) -> float:
+        view = self._whole
+        return tuning.search_c(len(view.target), merits(view.values, view.target)) if view.can_rank else 1.0
+
+    @cached_property
+    def _positives(self) -> int:
+        return 0 if self.labels is None else int(self.labels.sum())
+
+    @cached_property
+    def _blind_loss(self) -> float:
+        assert self.labels is not None
+        return blind_loss(self.labels)
+
+    def _model(self, mask: Mask) -> Likelihood:
+        if (table := self.table_of(mask)) not in self._models:
+            assert self.view is not None
+            view = self.view(range(len(self.space.sensor_of)), mask) if table else self._whole
+            self._models[table] = Likelihood(view, self._c)
+        return self._models[table]

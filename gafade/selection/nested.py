@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -12,23 +12,22 @@ from gafade.errors import InputError
 from gafade.selection.encoding import Encoded
 from gafade.selection.folds import Folding, unit_folds
 from gafade.selection.genetic.search import Search
-from gafade.selection.guide import View
 from gafade.selection.judge import Judge
 from gafade.selection.price import VariedPrice
 from gafade.selection.problem import Problem
 from gafade.selection.race import Race
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer
-from gafade.selection.sizing import loss_to_all
-from gafade.selection.space import Space
+from gafade.selection.space import Mask, Space
+from gafade.selection.view import View
 
 
 @dataclass(frozen=True, eq=False)
 class NestedSearch:
     """A search on all groups, and the same search on each `outer` fold without that fold's groups.
 
-    Each search scores its masks over `inner` folds of the groups that it sees. `tiers` are those of `Race`, for a
-    problem with variants.
+    Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
+    `tiers` has a number for each, and a baseline tries only the first variant with each number.
     """
 
     problem: Problem
@@ -52,7 +51,7 @@ class NestedSearch:
         for number in range(self.problem.variants):
             with suppress(InputError):
                 judges[number] = self.variant(number).judge(fold)
-        return Race(judges, self.tiers, self.problem.width)
+        return Race(judges, self.problem.width)
 
     @cached_property
     def outer_fold(self) -> np.ndarray:
@@ -93,21 +92,18 @@ def search_seed(seed: int, fold: int = 0) -> int:
 
 def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.ndarray) -> Judge:
     """The judge that scores masks over these folds of a problem's units."""
-    units, is_linear = training.units, learner.uses_c
+    units = training.units
 
     @cache
     def complete(number: int) -> Encoded:
         encoded = training.tables[number].encoded()
         return replace(encoded, values=encoded.complete(training.tables[number].trains))
 
-    def view(columns: Sequence[int]) -> View:
-        number = training.table_of(columns)
-        table, encoded = training.tables[number], complete(number)
-        values = encoded.values[:, list(encoded.columns(columns))][table.trains]
-        labels = units.label[table.unit[table.trains]]
-        return View(values, labels.astype(np.int64), np.array(columns), encoded.owners_within(columns))
+    def view(columns: Sequence[int], mask: Mask) -> View:
+        table, encoded = training.tables[number := training.table_of(mask)], complete(number)
+        values, unit = encoded.values[:, list(encoded.columns(columns))][table.trains], table.unit[table.trains]
+        labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
+        return View(values, labels, np.array(columns), folds[unit], owners)
 
-    judge = Judge(space, PooledScorer(training, learner, folds), units.positives, view, is_linear=is_linear)
-    if is_linear and training.is_plain_table:
-        return replace(judge, screening_folds=folds)
-    return replace(judge, loss_to_all=partial(loss_to_all, training, learner, folds)) if is_linear else judge
+    labels = units.label if learner.uses_c else None
+    return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)

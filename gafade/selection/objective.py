@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gafade.selection.guide import View
+from gafade.selection.folds import USUAL_FOLDS
 from gafade.selection.inputs import Inputs
 from gafade.selection.judge import Judge
 from gafade.selection.nested import problem_judge
@@ -17,8 +17,9 @@ from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.estimator import EstimatorScorer
 from gafade.selection.scorers.recognition import default_estimator, is_linear
 from gafade.selection.scorers.shortcut import fast_scorer
-from gafade.selection.space import Space
+from gafade.selection.space import Mask, Space
 from gafade.selection.split_checks import check_classes, require_defined_scorer, warn_of_splits_without_positives
+from gafade.selection.view import View
 
 _TOLERANCE_OF_OTHER_SCORES = 0.005
 _MOST_REPEATS = 4
@@ -48,19 +49,13 @@ def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs:
     values, linear = _rankable(inputs.X), is_linear(ordinary.estimator)
     rows = _weighted_rows(inputs.row_weights)
 
-    def view(columns: Sequence[int]) -> View:
-        return View(values[:, list(columns)][rows], inputs.target[rows], np.array(columns))
+    fold = np.arange(len(inputs.target)) % USUAL_FOLDS if inputs.fold is None else inputs.fold
 
-    is_usual = _is_usual(inputs, scoring)
-    return Judge(
-        space,
-        fast or ordinary,
-        inputs.count(positives_only=inputs.has_positive_class),
-        view=view,
-        screening_folds=inputs.fold[rows] if is_usual and linear and inputs.fold is not None else None,
-        is_linear=linear,
-        has_doubt=is_usual,
-    )
+    def view(columns: Sequence[int], _: Mask) -> View:
+        return View(values[:, list(columns)][rows], inputs.target[rows], np.array(columns), fold[rows])
+
+    labels = inputs.target[rows].astype(bool if inputs.has_positive_class else inputs.target.dtype)
+    return Judge(space, fast or ordinary, view, labels if linear and _is_usual(inputs, scoring) else None)
 
 
 def _as_table(inputs: Inputs) -> Problem | None:
@@ -84,7 +79,7 @@ def _is_usual(inputs: Inputs, scoring: Any) -> bool:
 
 
 def _weighted_rows(weights: np.ndarray) -> np.ndarray:
-    """Each row's number as often as its weight says, since rankings and screening take no weights."""
+    """Each row's number as often as its weight says, since rankings and the fitness take no weights."""
     most = max(_MOST_REPEATS * len(weights), 1000)
     if (weights != weights.round()).any() or weights.sum() > most:
         weights = np.diff(np.round(np.cumsum(weights) * 2 * len(weights) / weights.sum()), prepend=0)

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from gafade.errors import InputError
-from gafade.selection.choice import FitnessWeights, fewest_sensors, preferred_point, weighted_fitness
+from gafade.selection.choice import FitnessWeights, default_point, weighted_fitness
 from gafade.selection.cut import CrossValidated
 from gafade.selection.front import Point
 
@@ -21,13 +21,14 @@ _OF_THE_MASK = LIMITS[:3]
 class Offer:
     """All that a policy may look at: one search's front, and what that search's own rows say of it.
 
-    `whole` is the cost and the sensor count of all features. `preferred` is the search's own choice.
-    `cross_validated` is needed only for a limit on false alarms.
+    `whole` is the cost and the sensor count of all features, and `most_features` is that of `Sizing`. A run of an
+    earlier release has the point that its default rule `preferred`. `cross_validated` is needed only for a limit on
+    false alarms.
     """
 
     front: Sequence[Point]
     whole: tuple[float, int]
-    positives: int
+    most_features: int | None = None
     preferred: Point | None = None
     cross_validated: Callable[[Point], CrossValidated] | None = None
 
@@ -49,8 +50,8 @@ class Choice(NamedTuple):
 class Policy:
     """The limits that a choice must meet, and how to choose among the points that meet them.
 
-    It takes the fewest sensors, then the lowest cost, among points that score about as well as the best: within
-    `tolerance`, or by default within a margin that allows for noise. With `weights` it takes the published fitness.
+    By default it takes `default_point`. With a `tolerance` it takes the fewest sensors, then the lowest cost, among
+    points whose score is that near the best. With `weights` it takes the published fitness.
     `max_false_alarms` is per 24 hours, and moves the decision threshold; `min_recall` then holds at that threshold.
     """
 
@@ -82,11 +83,11 @@ class Policy:
         return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
 
     def for_budget(self, cost: float, sensors: int) -> "Policy":
-        """The policy that takes the best search score within a budget, which on a row's own front is that row.
+        """The policy that takes the fittest mask within a budget, which on a row's own front is that row.
 
         A row's features and sensors were picked with every subject's labels, so only its budget may reach a fold.
         """
-        return Policy(0, max_sensors=sensors, max_cost=cost, max_false_alarms=self.max_false_alarms, is_budget=True)
+        return Policy(max_sensors=sensors, max_cost=cost, max_false_alarms=self.max_false_alarms, is_budget=True)
 
     def choose(self, offer: Offer) -> Choice:
         """The chosen point and its threshold. Where no point meets the limits, the nearest does."""
@@ -148,14 +149,12 @@ class Policy:
     def _preferred(self, points: Sequence[Point], offer: Offer) -> Point:
         if (weights := self.weights) is not None:
             return max(points, key=lambda point: weighted_fitness(point, weights, offer.whole))
+        if self.is_budget:
+            return max(points, key=lambda point: point.fitness)
         if self.tolerance is None:
-            if (preferred := offer.preferred) and preferred in points:
-                return preferred
-            if preferred and preferred.sensors > fewest_sensors(
-                offer.front, offer.positives
-            ):  # They were found to pay.
-                return max(points, key=lambda point: (point.sensors <= preferred.sensors, point.soft))
-            return preferred_point(points, offer.positives)
+            if offer.preferred and offer.preferred in points:
+                return offer.preferred
+            return default_point(points, offer.whole[0], offer.most_features)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 

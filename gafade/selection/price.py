@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from scipy import sparse
+
 
 @dataclass(frozen=True)
 class Price:
@@ -28,6 +31,13 @@ class Price:
         steps: set[int] = set().union(*[self.needs[column] for column in mask])
         # An exact sum does not depend on the order of a set, and rounding lets 0.1 + 0.2 meet a limit of 0.3.
         return float(f"{math.fsum([self.step_costs[step] for step in steps]):.10g}")
+
+    def incidence(self, columns: Sequence[int]) -> tuple[sparse.csr_array, np.ndarray]:
+        """Which steps each of some columns needs, and the costs of those steps."""
+        used, steps = np.unique([step for column in columns for step in self.needs[column]], return_inverse=True)
+        bounds = np.cumsum([0, *(len(self.needs[column]) for column in columns)])
+        needs = sparse.csr_array((np.ones(len(steps)), steps, bounds), (len(columns), len(used)))
+        return needs, np.array(self.step_costs)[used.astype(int)]
 
     @property
     def of_all(self) -> float:

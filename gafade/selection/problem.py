@@ -82,9 +82,7 @@ class Problem(Generic[AnyUnits]):
     """Candidate features, their sensors, and the rows to score them on.
 
     `sensor_of` gives each column's index into `sensors`. Usually there is one table of rows. Where the rows depend on
-    which sensor leads, there is a table for each, and a mask is scored on that of its first sensor. `penalties` is how
-    many errors each column must remove to be worth having, where some deserve less trust than others. Each must also
-    raise the score by `least_gain`, which unlike a number of errors still matters in a large problem.
+    which sensor leads, there is a table for each, and a mask is scored on that of its first sensor.
     `companions` gives for each sensor the one that must be paid for too when it leads.
 
     A problem may have several `variants`: the same features and units, with other rows. Their columns and their tables
@@ -96,8 +94,6 @@ class Problem(Generic[AnyUnits]):
     sensor_of: tuple[int, ...]
     tables: tuple[Rows, ...]
     units: AnyUnits
-    penalties: tuple[float, ...] = ()
-    least_gain: float = 0.0
     companions: tuple[int, ...] = ()
     variants: int = 1
 
@@ -112,10 +108,10 @@ class Problem(Generic[AnyUnits]):
 
     @property
     def is_plain_table(self) -> bool:
-        """Whether each unit is one row that trains, and all columns are trusted alike."""
+        """Whether each unit is one row that trains."""
         rows = self.tables[0]
         is_one_each = len(self.tables) == 1 and np.array_equal(rows.unit, np.arange(len(self.units)))
-        return is_one_each and bool(rows.trains.all()) and not self.penalties
+        return is_one_each and bool(rows.trains.all())
 
     def table_of(self, mask: Sequence[int]) -> int:
         """The number of the table that a mask is scored on."""
@@ -139,17 +135,13 @@ class Problem(Generic[AnyUnits]):
     def of_variants(cls, problems: Sequence[Self]) -> Self:
         """One problem of several that have the same features. It takes the units of the first."""
         first, count = problems[0], len(problems)
-        repeated: dict[str, Any] = {
-            name: getattr(first, name) * count for name in ("features", "sensor_of", "penalties")
-        }
+        repeated: dict[str, Any] = {name: getattr(first, name) * count for name in ("features", "sensor_of")}
         tables = tuple(table for problem in problems for table in problem.tables)
         return replace(first, tables=tables, variants=count, **repeated)
 
     def variant(self, number: int) -> Self:
         """One variant as a problem of its own."""
-        own: dict[str, Any] = {
-            name: getattr(self, name)[: self.width] for name in ("features", "sensor_of", "penalties")
-        }
+        own: dict[str, Any] = {name: getattr(self, name)[: self.width] for name in ("features", "sensor_of")}
         each = len(self.tables) // self.variants
         return replace(self, tables=self.tables[number * each : (number + 1) * each], variants=1, **own)
 
@@ -175,7 +167,6 @@ class Problem(Generic[AnyUnits]):
             features=tuple(self.names_of(at)),
             sensor_of=tuple(self.sensor_of[column] for column in at),
             tables=tuple(replace(rows, values=rows.values[:, at], categorical=categorical) for rows in self.tables),
-            penalties=tuple(self.penalties[column] for column in at) if self.penalties else (),
         )
 
     def only(self, columns: Sequence[int], table: int) -> Self:

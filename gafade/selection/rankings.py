@@ -23,17 +23,17 @@ def paths(values: Any, target: np.ndarray, size: int, with_relief: bool) -> list
     kept = by_merit[: _MOST_CELLS // len(rows)]
     table, targets = standardised(values[rows][:, kept]), _targets(target[rows])
     few = len(kept) if len(rows) <= _MOST_FOR_ELIMINATION else _MOST_FOR_ELIMINATION
-    found = [by_merit, kept[ridge_forward(table, targets, size)], kept[ridge_elimination(table[:, :few], targets)]]
+    eliminated = np.append(kept[ridge_elimination(table[:, :few], targets)], by_merit[min(few, len(kept)) :])
+    found = [by_merit, kept[ridge_forward(table, targets, size)], eliminated]
     if with_relief:
         found.insert(0, np.append(kept[relief(table, _classes(target[rows]))], by_merit[len(kept) :]))
     return found
 
 
-def forward_path(values: Any, target: np.ndarray, size: int) -> np.ndarray:
-    """Forward selection alone."""
-    if np.prod(values.shape) > _MOST_CELLS:
-        return paths(values, target, size, with_relief=False)[1]
-    return ridge_forward(standardised(values), _targets(target), size)
+def best_columns(values: Any, target: np.ndarray, rows: int) -> np.ndarray:
+    """All columns, or as many of the best as fit in memory."""
+    most = max(_MOST_CELLS // rows, _MOST_FOR_ELIMINATION // 4)
+    return np.arange(values.shape[1]) if values.shape[1] <= most else np.argsort(-merits(values, target))[:most]
 
 
 def standardised(values: Any) -> np.ndarray:

@@ -23,8 +23,8 @@ from gafade.selection.objective import default_tolerance, judge_of
 from gafade.selection.policy import Offer, Policy
 from gafade.selection.price import Price
 from gafade.selection.scorers.threads import one_blas_thread
+from gafade.selection.sizing import MAY_BE_NOISE
 from gafade.selection.space import Space
-from gafade.selection.verdict import MAY_BE_NOISE
 
 
 class GAFadeSelector(SelectorMixin, BaseEstimator):
@@ -150,13 +150,13 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
                     show(len(points) / search.budget)
             if not (points := [point for point in points if point.score > -np.inf]):
                 raise InputError("Every mask scored NaN. Check that `scoring` is defined on every split.")
-            front, preferred, finalists, beats_chance = search.verdict(judge, points)
-        if not beats_chance:
+            front, sizing = search.verdict(judge, points)
+        if not sizing.beats_chance:
             warn(MAY_BE_NOISE)
-        chosen = policy.choose(Offer(front, space.whole, judge.positives, preferred)).point
+        chosen = policy.choose(Offer(front, space.whole, sizing.most_features)).point
         self.support_ = np.isin(np.arange(len(names)), chosen.mask)
         self.front_ = front_table(front, names)
-        self.history_ = history_table(improvements(points, finalists), names)
+        self.history_ = history_table(improvements(points, front), names)
         self.n_evaluations_ = len(points)
         return self
 

@@ -1,8 +1,9 @@
 """The masks that a search may try."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
 from random import Random
@@ -11,6 +12,7 @@ from gafade.errors import InputError
 from gafade.selection.price import Price
 
 Mask = tuple[int, ...]
+_MOST_TO_FILL = 300  # Filling the last of a budget takes a price for each column that is left.
 
 
 def paid_sensors(used: set[int], companions: Sequence[int]) -> set[int]:
@@ -20,7 +22,10 @@ def paid_sensors(used: set[int], companions: Sequence[int]) -> set[int]:
 
 @dataclass(frozen=True)
 class Space:
-    """Columns with a sensor each, their price, and the limits. A mask is a sorted tuple of columns."""
+    """Columns with a sensor each, their price, and the limits. A mask is a sorted tuple of columns.
+
+    Columns with the same number in `copies` are multiples of each other, and only one of them may join a mask.
+    """
 
     sensor_of: tuple[int, ...]
     price: Price
@@ -29,6 +34,7 @@ class Space:
     required: Mask = ()
     max_features: int | None = None
     companions: tuple[int, ...] = ()
+    copies: Mapping[int, int] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if self.max_sensors is not None and self.max_sensors < 1:
@@ -86,24 +92,32 @@ class Space:
             and (self.max_cost is None or self.price(mask) <= self.max_cost)
         )
 
-    def columns_beside(self, mask: Iterable[int]) -> Mask:
-        """All columns of a mask's sensors."""
-        used = {self.sensor_of[column] for column in mask}
-        return tuple(column for column, sensor in enumerate(self.sensor_of) if sensor in used)
+    def without_copies(self, columns: Iterable[int]) -> list[int]:
+        """The optional ones of some columns, without those that copy a required or an earlier one."""
+        first = {self.copies.get(column, column): column for column in self.required}
+        return [
+            column
+            for column in dict.fromkeys(columns)
+            if column not in self.required and first.setdefault(self.copies.get(column, column), column) == column
+        ]
 
-    def first_allowed(self, ranking: Iterable[int], most: int = 300) -> list[int]:
-        """Up to so many columns from the top of a ranking, skipping each that would break a limit."""
-        kept: list[int] = []
-        for column in ranking:
-            if len(kept) == most or len(kept) + len(self.required) == self.max_features:
+    def first_allowed(self, ranking: Iterable[int]) -> list[int]:
+        """The columns from the top of a ranking, skipping each that would break a limit."""
+        columns = self.without_copies(ranking)
+        fits = bisect_left(
+            range(len(columns)), True, key=lambda at: not self.allows([*self.required, *columns[: at + 1]])
+        )
+        kept = columns[:fits]
+        for column in columns[fits:]:
+            if len(kept) >= min(_MOST_TO_FILL, self.most_optional):
                 break
-            if column not in self.required and column not in kept and self.allows([*self.required, *kept, column]):
+            if self.allows([*self.required, *kept, column]):
                 kept.append(column)
         return kept
 
     def repair(self, columns: Iterable[int], rng: Random) -> Mask:
         """Add the required columns, then drop others at random until the limits hold. The result may be empty."""
-        kept = sorted({*columns, *self.required})
+        kept = sorted({*(self.without_copies(columns) if self.copies else columns), *self.required})
         if self.max_sensors is not None and self.sensors(kept) > self.max_sensors:
             fixed = {self.sensor_of[column] for column in self.required}
             optional = sorted({self.sensor_of[column] for column in kept} - fixed)

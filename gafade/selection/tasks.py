@@ -12,15 +12,14 @@ import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so tha
 from threadpoolctl import threadpool_limits
 
 from gafade.selection.baselines import BASELINES, Training
-from gafade.selection.front import Point, Score, improvements, pareto_front
+from gafade.selection.front import Point, Score, improvements
 from gafade.selection.genetic.search import Search
-from gafade.selection.guide import LARGEST
 from gafade.selection.judge import Judge
 from gafade.selection.nested import NestedSearch, search_seed
 from gafade.selection.race import Race
 from gafade.selection.scorers.pooled import held_out_scorer
 from gafade.selection.space import Mask
-from gafade.selection.verdict import Verdict, fitness_verdict
+from gafade.selection.verdict import verdict_of
 
 OURS, THESIS = "gafade", "gafade-thesis"
 SELECTORS = (OURS, THESIS, *BASELINES)
@@ -41,21 +40,22 @@ MAIN_TASK = Task(OURS, 0)
 class FoldSearch:
     """What a task has found so far.
 
-    `preferred` is the point of the front that the default rule takes. `tested` numbers the held-out units, and
-    `outputs` has what each point of the front makes of them. In a table with one positive class, so has `logits`.
+    `most_features` and `beats_chance` are those of `Sizing`. `tested` numbers the held-out units, and `outputs` has
+    what each point of the front makes of them. In a table with one positive class, so has `logits`. Only a run of an
+    earlier release has the point that its default rule `preferred`.
     `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps every point
     for resuming, until the task is done.
     """
 
     front: list[Point] = field(default_factory=list)
     preferred: Point | None = None
+    most_features: int | None = None
     beats_chance: bool = True
     tested: list[int] = field(default_factory=list)
     outputs: list[list[int]] = field(default_factory=list)
     logits: list[list[float]] = field(default_factory=list)
     history: list[tuple[int, Point]] = field(default_factory=list)
     scored: list[Point] = field(default_factory=list)
-    positives: int = 0
     evaluations: int = 0
     seconds: float = 0.0
     done: bool = False
@@ -76,7 +76,7 @@ def tasks_of(nested: NestedSearch, selectors: list[str]) -> list[Task]:
 
 def advance(nested: NestedSearch, task: Task, before: FoldSearch, seconds: float) -> tuple[Task, FoldSearch]:
     """Take a task up where `before` left it, and work on it until it is done or the seconds have passed."""
-    known = {point.mask: Score(point.score, point.soft, point.recall) for point in before.scored}
+    known = {point.mask: Score(point.score, point.fitness, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
         started, judge = time.perf_counter(), _judge_of(nested, task)
@@ -115,28 +115,28 @@ def _raced_points(nested: NestedSearch, task: Task, race: Race, known: Mapping[M
         return _points(nested, task, race.judges[variant], own)
 
     if task.selector not in BASELINES:
-        search = _search_of(nested, task)
-        return race.points(start, search.budget, known, search.preset.is_guided)
-    firsts = {race.tiers[variant]: variant for variant in reversed(list(race.judges))}
+        return race.points(start, _search_of(nested, task).budget, known)
+    firsts = {nested.tiers[variant]: variant for variant in reversed(list(race.judges))}
     return chain.from_iterable(race.started(start, variant, known) for variant in firsts.values())
 
 
 def _points(nested: NestedSearch, task: Task, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     if isinstance(judge, Race):
         return _raced_points(nested, task, judge, known)
-    space, seed = judge.space, search_seed(nested.seed, task.fold)
+    seed = search_seed(nested.seed, task.fold)
     if task.selector not in BASELINES:
         return _search_of(nested, task).points(judge, seed, known)
 
+    space = judge.distinct
+
     def training(columns: Sequence[int]) -> Training:
         assert judge.view is not None
-        view = judge.view(columns)
-        owners = tuple(columns if view.owners is None else view.columns[view.owners].tolist())
-        return Training(view.values, view.target, space, point, nested.learner.c, seed % 2**32, columns=owners)
+        view = judge.view(columns, tuple(columns))
+        c, owners = nested.learner.c_for(*view.values.shape), tuple(view.column_of.tolist())
+        return Training(view.values, view.target, space, point, c, seed % 2**32, columns=owners)
 
     def point(mask: Mask) -> Point:
-        score = judge.fitness if len(mask) <= LARGEST else judge.score  # Screening is slow with so many columns.
-        return Point.of(mask, known.get(mask) or score(mask), space)
+        return Point.of(mask, known.get(mask) or judge.fitness(mask), space)
 
     by_sensor = partial(map, training, space.columns_by_sensor.values() if space.whole[1] > 1 else ())
     return BASELINES[task.selector](replace(training(range(len(space.sensor_of))), by_sensor=by_sensor))
@@ -150,26 +150,18 @@ def _concluded(
     nested: NestedSearch, task: Task, judge: Judge | Race, points: list[Point], seconds: float, done: bool
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
-    is_baseline = task.selector in BASELINES  # Its row must show a mask of its own, so it is never widened.
-    if isinstance(judge, Race):
-        is_guided = is_baseline or _search_of(nested, task).preset.is_guided
-        verdict = judge.verdict(points, not is_baseline) if is_guided else Verdict(pareto_front(points), None, points)
-    elif is_baseline:
-        verdict = fitness_verdict(judge, points, may_widen=False)
-    else:
-        verdict = _search_of(nested, task).verdict(judge, points)
+    verdict = (verdict_of if task.selector in BASELINES else _search_of(nested, task).verdict)(judge, points)
     found = FoldSearch(
         front=verdict.front,
-        preferred=verdict.preferred,
-        beats_chance=verdict.beats_chance,
+        most_features=verdict.sizing.most_features,
+        beats_chance=verdict.sizing.beats_chance,
         scored=[] if done else points,
-        positives=judge.positives,
         evaluations=len(points),
         seconds=seconds,
         done=done,
     )
     if not task.fold:
-        return replace(found, history=improvements(points, verdict.finalists) if task.selector == OURS else [])
+        return replace(found, history=improvements(points, verdict.front) if task.selector == OURS else [])
     is_test, masks = nested.is_test(task.fold), [point.mask for point in found.front]
     scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
     found = replace(found, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])

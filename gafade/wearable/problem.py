@@ -11,14 +11,11 @@ from gafade.wearable.activities import Activities
 from gafade.wearable.counting import activities_of, counted_parts, label_events, part_at
 from gafade.wearable.data.model import Dataset
 from gafade.wearable.data.quality import magnitude
-from gafade.wearable.features.catalogue import catalogue, depends_on_mounting
+from gafade.wearable.features.catalogue import catalogue
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.segmentation import Trigger, find_events
 from gafade.wearable.sensors import instrument_of, trigger_of
 
-# A feature of one axis depends on how the sensor is mounted, and the next wearer may mount it differently.
-_PENALTY, _PENALTY_OF_AXIS = 0.25, 1.0
-_LEAST_GAIN_FOR_TRANSFER = 0.001
 _SAMPLES_PER_BATCH = 1_000_000
 
 
@@ -29,11 +26,6 @@ def candidates(
     stages, instruments = trigger.stages(rate_hz), set(map(instrument_of, sensors))
     names = {instrument: catalogue(feature_set, stages, instrument, for_transfer) for instrument in instruments}
     return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
-
-
-def made_for_transfer(problem: Problem[Activities]) -> Problem[Activities]:
-    """The problem with a higher bar for each feature. A tiny gain in one laboratory is often a loss in another."""
-    return replace(problem, least_gain=_LEAST_GAIN_FOR_TRANSFER)
 
 
 def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> Problem[Activities]:
@@ -58,9 +50,8 @@ def build_problems(
     if missing := [name for name in triggering if name not in dataset.placements]:
         raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
     events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
-    penalties = tuple(_PENALTY_OF_AXIS if depends_on_mounting(name) else _PENALTY for name in extractor.features)
     companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
-    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), activities_of(dataset), penalties)
+    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), activities_of(dataset))
     return [
         (
             replace(shared, tables=tuple(events[name][at][0] for name in triggering), companions=companions),

@@ -1,25 +1,22 @@
-"""The rankings, the screening and the sizing, and what they do for the search. All tables are simulated."""
+"""The rankings and the sizing, and what they do for the search. All tables are simulated."""
 
 import numpy as np
 import pytest
-from scipy import sparse, special
+from scipy import sparse
 from sklearn.feature_selection import RFE, f_classif, f_regression
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.metrics import f1_score
-from sklearn.model_selection import PredefinedSplit, StratifiedKFold, cross_val_predict
+from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
 from gafade import GAFadeSelector
 from gafade.selection import rankings
-from gafade.selection.guide import View, guide_of
+from gafade.selection.guide import guide_of
 from gafade.selection.price import Price
-from gafade.selection.problem import Problem
-from gafade.selection.scorers.classifiers import Learner
-from gafade.selection.scorers.discriminant import DiscriminantScorer
-from gafade.selection.sizing import loss_to_all
 from gafade.selection.space import Space
+from gafade.selection.view import View
 
 
 def table(seed, rows=150, columns=12, classes=3):
@@ -48,7 +45,7 @@ def test_forward_selection_adds_the_column_that_lowers_the_ridge_loss_most(seed)
     chosen = []
     for _ in range(5):
         chosen.append(min(set(range(12)) - set(chosen), key=lambda column: loss([*chosen, column])))
-    assert rankings.forward_path(X, y, 5).tolist() == chosen
+    assert rankings.paths(X, y, 5, with_relief=False)[1].tolist() == chosen
 
 
 @pytest.mark.parametrize("rows", [9, 150])
@@ -58,33 +55,13 @@ def test_elimination_is_scikit_learns_rfe(rows):
     assert rankings.paths(X, y.astype(float), 5, with_relief=False)[2].tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize(("classes", "as_given"), [(2, np.asarray), (5, sparse.csr_array)])
-def test_screening_is_discriminant_analysis_refitted_in_each_fold(classes, as_given):
-    (X, y), fold, mask = table(2, classes=classes), np.arange(150) % 4, [1, 4, 5, 9]
-    X, probabilities = np.hstack([X, np.ones((150, 1))]), np.empty((150, classes))
-    for train, test in PredefinedSplit(fold).split():
-        rows = scale(X)[:, mask]
-        means = np.array([rows[train][y[train] == each].mean(axis=0) for each in range(classes)])
-        covariance = np.cov((rows - means[y])[train].T, ddof=0) + (0.05 + (classes + 4) / 150) * np.eye(4)
-        weights = np.linalg.solve(covariance, means.T)
-        logits = rows[test] @ weights - 0.5 * np.diag(means @ weights) + np.log(np.bincount(y[train]))
-        probabilities[test] = special.softmax(logits, axis=1)
-    truth = np.eye(classes)[y]
-    soft = np.mean(2 * (probabilities * truth).sum(axis=0) / (probabilities + truth).sum(axis=0))
-    scorer = DiscriminantScorer(as_given(X), y, fold)
-    assert scorer(mask).value == pytest.approx(f1_score(y, probabilities.argmax(axis=1), average="macro"), abs=1e-5)
-    assert scorer(mask).soft == pytest.approx(soft, abs=2e-3)
-    assert scorer([12]).value < 0.6  # A constant column.
-
-
-def test_seeds_keep_the_limits_and_only_columns_far_down_the_ranking_are_doubted():
+@pytest.mark.parametrize("c", [None, 1.0])
+def test_seeds_keep_the_limits(c):
     X, y = table(3, columns=30)
     space = Space(tuple(column % 3 for column in range(30)), Price.by_column(range(30)), 2, 60, (4,), 5)
-    guide = guide_of(View(X, y, np.arange(30)), [], space, 20, 4, with_relief=False)
-    assert {space.allows((4, *seed)) for seed in guide.seeds} == {True}
-    ranking = np.argsort(-f_classif(X, y)[0])
-    assert guide.doubt(tuple(ranking[:3])) == pytest.approx(0)
-    assert guide.doubt((ranking[25],)) == pytest.approx(7 / 150 * np.log(30 / 5))
+    seeds = guide_of(View(X, y, np.arange(30), np.arange(150) % 5), [], space, c).seeds
+    assert {space.allows(tuple({4, *seed})) for seed in seeds} == {True}
+    assert max(map(len, seeds)) == 4
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -124,7 +101,7 @@ def test_nearest_neighbours_find_an_interaction():
 
 
 @pytest.mark.parametrize("classes", [2, 4])
-def test_a_screened_front_has_the_real_classifiers_scores_and_the_chosen_mask(classes):
+def test_a_front_has_the_real_classifiers_scores_and_the_chosen_mask(classes):
     X, y = table(4, 200, 30, classes)
     selector = GAFadeSelector(cv=5, max_features=6, max_evaluations=400, random_state=0).fit(X, y)
     model, front = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-8)), selector.front_
@@ -132,12 +109,22 @@ def test_a_screened_front_has_the_real_classifiers_scores_and_the_chosen_mask(cl
         predicted = cross_val_predict(model, X[:, [int(name[1:]) for name in row.features]], y, cv=StratifiedKFold(5))
         expected = f1_score(y, predicted, average="binary" if classes == 2 else "macro")
         assert row.search_f_score == pytest.approx(expected, abs=1e-9)
-    assert (front.search_f_score.diff().min() > 0, front.cost.max() <= 6) == (True, True)
+    assert front.cost.tolist() == [1, 2, 3, 4, 5, 6]
     assert tuple(selector.get_feature_names_out()) in set(front.features)
 
 
-@pytest.mark.parametrize(("useful", "is_clear"), [(3, False), (40, True)])
-def test_the_loss_to_all_features_is_clear_only_where_every_feature_helps(useful, is_clear):
-    rng, y, fold = np.random.default_rng(0), np.arange(1000) % 2 == 1, np.arange(1000) // 200
-    X = rng.normal(size=(1000, 40)) + 3 / useful**0.5 * np.outer(y, np.arange(40) < useful)
-    assert (loss_to_all(Problem.of_rows(X, y, fold), Learner(), fold, tuple(range(40)), 3) > 0) == is_clear
+def test_the_front_runs_from_one_column_to_all_without_a_gap():
+    rng, y = np.random.default_rng(0), np.arange(600) % 2
+    X = rng.normal(size=(600, 250)) + 0.2 * y[:, None]
+    sizes = GAFadeSelector(random_state=0, max_evaluations=300).fit(X, y).front_.cost.to_numpy()
+    assert (sizes[0], sizes[-1]) == (1, 250)
+    assert (sizes[1:] <= 2 * sizes[:-1]).all()
+
+
+@pytest.mark.parametrize("estimator", [None, KNeighborsClassifier()])
+@pytest.mark.parametrize("columns", [3, 12])
+def test_no_mask_holds_a_column_and_a_multiple_of_it(columns, estimator):
+    X, y = table(5, columns=columns, classes=2)
+    selector = GAFadeSelector(estimator, random_state=0, max_evaluations=300).fit(np.hstack([X, 7 - 9.81 * X]), y)
+    for features in selector.front_.features:
+        assert len({int(name[1:]) % columns for name in features}) == len(features)

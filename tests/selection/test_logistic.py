@@ -8,11 +8,12 @@ from sklearn.preprocessing import StandardScaler
 from support import nested_of
 
 from gafade.selection.scorers.classifiers import squash
+from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.logistic import FoldedLogistic
 
 
 def assert_matches_scikit_learn(values, labels, fold, trains, c, masks):
-    solver = FoldedLogistic(values, labels, fold, trains, c)
+    solver = FoldedLogistic(values, labels, fold, trains, Recipe("lr", c))
     for mask in masks:
         quick, tight = solver.logits(mask), solver.logits(mask, tolerance=1e-7)
         for held in np.unique(fold):
@@ -55,7 +56,9 @@ def test_the_published_penalty_on_overlapping_and_on_separable_classes():
 
 def test_a_fold_with_one_class_to_learn_predicts_it():
     fold = np.repeat([0, 1, 2], 4)
-    logits = FoldedLogistic(np.arange(12.0)[:, None], np.arange(12) < 2, fold, np.ones(12, bool), 1).logits([0])
+    logits = FoldedLogistic(np.arange(12.0)[:, None], np.arange(12) < 2, fold, np.ones(12, bool), Recipe("lr")).logits(
+        [0]
+    )
     assert (logits[:4] == -np.inf).all()
     assert np.isfinite(logits[4:]).all()
 

@@ -33,28 +33,30 @@ def made_up(seed, columns=12, **limits):
 
 
 def beats(first, second):
-    a, b = ((-point.score, point.cost, point.sensors) for point in (first, second))
+    a, b = ((-point.fitness, point.cost, point.sensors) for point in (first, second))
     return a != b and all(x <= y for x, y in zip(a, b, strict=True))
 
 
 def objectives(points):
-    return {(point.score, point.cost, point.sensors) for point in points}
+    return {(point.fitness, point.cost, point.sensors) for point in points}
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_search_finds_the_front_that_enumeration_finds(seed):
     space, score = made_up(seed)
-    every = [
-        Point.of(mask, score(mask), space) for size in range(1, 13) for mask in itertools.combinations(range(12), size)
-    ]
-    assert objectives(pareto_front(Search().points(Judge(space, score, 40), seed))) == objectives(pareto_front(every))
+    judge, masks = (
+        Judge(space, score),
+        (each for size in range(1, 13) for each in itertools.combinations(range(12), size)),
+    )
+    every = [Point.of(mask, judge.fitness(mask), space) for mask in masks]
+    assert objectives(pareto_front(Search().points(judge, seed))) == objectives(pareto_front(every))
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_front_is_what_nothing_beats(seed):
     rng = np.random.default_rng(seed)
     points = [
-        Point((at,), rng.integers(8) / 8, 0, 0, int(rng.integers(8)), int(rng.integers(1, 4))) for at in range(60)
+        Point((at,), 0, rng.integers(8) / 8, 0, int(rng.integers(8)), int(rng.integers(1, 4))) for at in range(60)
     ]
     assert objectives(pareto_front(points)) == objectives(p for p in points if not any(beats(q, p) for q in points))
 
@@ -62,36 +64,36 @@ def test_the_front_is_what_nothing_beats(seed):
 def test_a_lucky_mask_cannot_push_a_sound_one_off_the_front():
     cheap, sound, dear = Point((0,), 0.9, 0.9, 0, 1, 1), Point((1,), 0.98, 0.97, 0, 9, 1), Point((2,), 1, 0.9, 0, 20, 1)
     lucky = Point((3,), 0.99, 0.91, 0, 8, 1)
-    verdict = Search().verdict(Judge(*made_up(0), 40), [cheap, sound, dear, lucky])
-    assert (verdict.front, verdict.preferred) == ([cheap, sound], sound)
+    front = Search().verdict(Judge(*made_up(0)), [cheap, sound, dear, lucky]).front
+    assert (front, Policy().choose(Offer(front, (100, 1))).point) == ([cheap, lucky, sound], sound)
 
 
 @pytest.mark.parametrize("method", ["pareto", "thesis"])
 def test_masks_are_distinct_within_limits_repeatable_and_leave_the_global_generator(method):
     space, score = made_up(0, 30, max_sensors=2, max_cost=70, required=(4,))
     before = random.getstate()
-    points = list(Search(preset_named(method), 300).points(Judge(space, score, 40), 1))
+    points = list(Search(preset_named(method), 300).points(Judge(space, score), 1))
     assert random.getstate() == before
     assert len({point.mask for point in points}) == 300
     assert all(point.sensors <= 2 and point.cost <= 70 and 4 in point.mask for point in points)
     random.random()
     assert (
         points
-        == list(Search(preset_named(method), 300).points(Judge(space, score, 40), 1))
-        != list(Search(preset_named(method), 300).points(Judge(space, score, 40), 2))
+        == list(Search(preset_named(method), 300).points(Judge(space, score), 1))
+        != list(Search(preset_named(method), 300).points(Judge(space, score), 2))
     )
 
 
 @pytest.mark.parametrize(("method", "columns"), [("pareto", 1), ("pareto", 10), ("thesis", 1), ("thesis", 4)])
 def test_a_tiny_space_is_used_up_and_the_search_ends(method, columns):
-    assert len(list(Search(preset_named(method)).points(Judge(*made_up(0, columns), 40), 0))) == 2**columns - 1
+    assert len(list(Search(preset_named(method)).points(Judge(*made_up(0, columns)), 0))) == 2**columns - 1
 
 
 def test_a_nan_score_does_not_empty_the_front():
     space, score = made_up(0)
     front = pareto_front(
         Search(evaluations=200).points(
-            Judge(space, lambda mask: Score(np.nan, np.nan) if 0 in mask else score(mask), 40), 0
+            Judge(space, lambda mask: Score(np.nan, np.nan) if 0 in mask else score(mask)), 0
         )
     )
     assert max(point.score for point in front) > 0.5
@@ -132,20 +134,35 @@ FRONT = [
 
 
 @pytest.mark.parametrize(
-    ("policy", "positives", "row"),
+    ("policy", "row"),
     [
-        (Policy(), 100, 1),  # One more fall found is no reason for a second sensor.
-        (Policy(), 10_000, 3),  # A hundred are.
-        (Policy(tolerance=0), 100, 3),
-        (Policy(tolerance=0, max_sensors=1), 100, 2),
-        (Policy(max_cost=5), 100, 0),
-        (Policy(min_recall=0.95), 100, 2),
-        (Policy(weights=(1, 1, 0.5)), 100, 0),
-        (Policy(weights=(1, 0.5, 0.5)), 100, 1),
+        (Policy(), 1),
+        (Policy(tolerance=0), 3),
+        (Policy(tolerance=0, max_sensors=1), 2),
+        (Policy(max_cost=5), 0),
+        (Policy(min_recall=0.95), 3),
+        (Policy(min_recall=0.95, max_sensors=1), 2),
+        (Policy(weights=(1, 1, 0.5)), 0),
+        (Policy(weights=(1, 0.5, 0.5)), 1),
+        (Policy().for_budget(60, 1), 2),
     ],
 )
-def test_choosing_a_point(policy, positives, row):
-    assert policy.choose(Offer(FRONT, (100, 2), positives)).point == FRONT[row]
+def test_choosing_a_point(policy, row):
+    assert policy.choose(Offer(FRONT, (100, 2))).point == FRONT[row]
+
+
+@pytest.mark.parametrize(
+    ("mask", "cost", "sensors", "price"), [((1, 2), 0, 1, 0.008), ((1,), 0, 2, 0.03), ((1,), 1, 1, 0.1 / 8)]
+)
+def test_the_default_pays_the_stated_prices(mask, cost, sensors, price):
+    for gain, is_taken in ((price + 1e-4, True), (price - 1e-4, False)):
+        front = [Point((0,), 0, 0.5, 0, 0, 1), Point(mask, 0, 0.5 + gain, 0, cost, sensors)]
+        assert Policy().choose(Offer(front, (16, 2))).point == front[is_taken]
+
+
+def test_the_default_is_no_larger_than_unseen_rows_support():
+    front = [Point(tuple(range(size)), 0, size / 4, 0, size, 1) for size in (2, 3, 4)]
+    assert [len(Policy().choose(Offer(front, (9, 1), most)).point.mask) for most in (1, 3, None)] == [2, 3, 4]
 
 
 def test_hypervolume_and_stability_by_hand():

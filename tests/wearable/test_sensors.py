@@ -20,7 +20,7 @@ from gafade.wearable.data.samples import Piece
 from gafade.wearable.device import toolchain
 from gafade.wearable.device.export import c_sources
 from gafade.wearable.device.footprint import footprint
-from gafade.wearable.features.catalogue import FAMILIES, depends_on_mounting, each_stage
+from gafade.wearable.features.catalogue import FAMILIES, each_stage
 from gafade.wearable.features.stage import mean
 from gafade.wearable.sensors import INSTRUMENTS, Instrument, Sensor, instrument_of
 
@@ -55,7 +55,6 @@ def test_names_lead_back_to_their_sensors(data):
     assert Sensor.named("lower_back_pad") == Sensor("lower_back", PAD)
     assert Sensor("lower_back", PAD).name == "lower_back_pad"
     assert data.placements == ("waist", "wrist", "waist_pad")
-    assert depends_on_mounting("waist_pad.pre.west_mean")
 
 
 def test_a_new_instrument_goes_through_select_push_and_export(data, tmp_path):

@@ -1,6 +1,5 @@
 """The default preset: seeds from quick rankings, guided mutation, and survival by fitness, cost and sensors."""
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from random import Random
@@ -8,25 +7,26 @@ from random import Random
 from deap import tools
 from deap.base import Toolbox
 
+from gafade.selection import tuning
 from gafade.selection.choice import FitnessWeights
-from gafade.selection.front import Point
+from gafade.selection.front import Point, band_of
 from gafade.selection.genetic.loop import var_or
 from gafade.selection.genetic.private_tools import drawing_from
 from gafade.selection.genetic.variation import Variation
 from gafade.selection.guide import Guide
-from gafade.selection.individual import FrontFitness, Individual
+from gafade.selection.individual import Individual
 from gafade.selection.space import Space
 
-_CROSSOVER = 0.2
 _TOURNAMENT = 4
 _STALE = 16  # After so many known children in a row, the surroundings of the front are used up.
 
 
 class Population:
-    """The `front` of masks that nothing beats, the fittest first, and all masks that were `scored`."""
+    """The `front` of masks that nothing beats, the fittest mask of each of the `bands`, and all that were `scored`."""
 
     def __init__(self) -> None:
         self.front = tools.ParetoFront(similar=lambda *_: True)
+        self.bands: dict[tuple[int, float], Individual] = {}
         self.scored: list[Individual] = []
 
 
@@ -37,12 +37,18 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: 
     if space.size <= budget:
         box.register("start", _every_mask, space=space)
     else:
-        seeds = guide.seeds[:: -max(math.ceil(2 * len(guide.seeds) / budget), 1)][::-1]  # At most half of the budget.
-        box.register("start", _first_masks, seeds=seeds, size=len(seeds) + size, variation=variation)
-    box.register("select", _parents, tournament=drawing_from(rng, tools.selTournament), focus=guide.focus, rng=rng)
+        seeds = guide.seeds[: (budget + 1) // 2]
+        box.register(
+            "start",
+            _first_masks,
+            seeds=seeds,
+            size=size + sum(len(seed) <= tuning.LARGEST_EVOLVED for seed in seeds),
+            variation=variation,
+        )
+    box.register("select", _parents, tournament=drawing_from(rng, tools.selTournament))
     box.register("mate", variation.cross)
     box.register("mutate", lambda mask, repeats: variation.mutate(mask, min(1 + repeats // 8, 8)))
-    box.register("vary", var_or, toolbox=box, crossover=_CROSSOVER, rng=rng)
+    box.register("vary", var_or, toolbox=box, crossover=tuning.CROSSOVER, rng=rng)
     box.register("survive", _join_front, variation=variation)
     return box
 
@@ -64,22 +70,27 @@ def _first_masks(
 
 
 def _parents(
-    population: Population, k: int, repeats: int, tournament: Callable[..., list[Individual]], focus: float, rng: Random
+    population: Population, k: int, repeats: int, tournament: Callable[..., list[Individual]]
 ) -> list[Individual]:
-    """The fittest mask, or the least tried of a few, so that effort goes where the front has just moved."""
+    """The least tried of a few masks of the front, so that effort goes where it has just moved."""
     if repeats >= _STALE:
         return tournament(population.scored, k, _STALE)
     parents = tournament(population.front.items, k, _TOURNAMENT, fit_attr="promise")
-    if rng.random() < focus / (fittest := population.front[0]).bulk:
-        parents[0] = fittest
     for parent in parents:
         parent.children += 1
     return parents
 
 
 def _join_front(population: Population, point: Point, variation: Variation) -> None:
-    """Let a scored child take the place of the masks that it beats."""
-    population.scored.append(child := Individual(point.mask, FrontFitness(point.soft, point.cost, point.sensors)))
-    population.front.update([child])
-    if child in population.front.items:
-        variation.reward(point.mask)
+    """Let a child take the place of its band's mask and of those that it beats. Very large masks have no children."""
+    if len(point.mask) > tuning.LARGEST_EVOLVED and population.scored:
+        return
+    population.scored.append(child := Individual(point.mask, point.objectives))
+    rival = population.bands.get(band := band_of(point))
+    if rival is None or child.fitness > rival.fitness:
+        population.bands[band] = child
+        if rival in population.front.items:
+            population.front.remove(population.front.items.index(rival))
+        population.front.update([child])
+        if child in population.front.items:
+            variation.reward(point.mask)

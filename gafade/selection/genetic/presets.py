@@ -8,7 +8,6 @@ from deap.base import Toolbox
 from gafade.errors import require_choice
 from gafade.selection.choice import FitnessWeights
 from gafade.selection.genetic import pareto, thesis
-from gafade.selection.scorers.classifiers import DEFAULT_C
 
 DEFAULT_EVALUATIONS = 3000
 
@@ -18,7 +17,7 @@ class Preset:
     """A search's operators, and the defaults that go with them.
 
     The budget is `evaluations`, plus the first population if `counts_population` is off. `c` is the inverse penalty
-    of logistic regression. With `fitness_weights` a point is chosen by the published formula.
+    of logistic regression, if it is fixed. With `fitness_weights` a point is chosen by the published formula.
     A preset that `is_guided` starts from rankings, and judges masks by their fitness.
     """
 
@@ -26,7 +25,7 @@ class Preset:
     toolbox: Callable[..., Toolbox]
     evaluations: int
     counts_population: bool
-    c: float
+    c: float | None
     fitness_weights: FitnessWeights | None
     is_guided: bool
 
@@ -36,7 +35,7 @@ PARETO = Preset(
     pareto.toolbox,
     evaluations=DEFAULT_EVALUATIONS,
     counts_population=True,
-    c=DEFAULT_C,
+    c=None,
     fitness_weights=None,
     is_guided=True,
 )

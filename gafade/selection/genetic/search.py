@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from random import Random
 
 from gafade.errors import InputError
 from gafade.selection.choice import FitnessWeights
-from gafade.selection.front import Point, Score
+from gafade.selection.front import Point, Score, pareto_front
 from gafade.selection.genetic.loop import steady_state
 from gafade.selection.genetic.presets import PARETO, THESIS, Preset
 from gafade.selection.guide import Guide
 from gafade.selection.judge import Judge
+from gafade.selection.race import Race
+from gafade.selection.sizing import Sizing
 from gafade.selection.space import Mask, Space
-from gafade.selection.verdict import Verdict, fitness_verdict, plain_verdict
+from gafade.selection.verdict import Verdict, verdict_of
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,17 @@ class Search:
         published = replace(self, preset=THESIS, evaluations=None)
         return replace(published, evaluations=min(published.budget, self.budget))
 
-    def verdict(self, judge: Judge, points: list[Point]) -> Verdict:
+    def score(self, judge: Judge, mask: Mask) -> Score:
+        """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
+        if self.preset.is_guided or judge.has_many_classes:
+            return judge.fitness(mask)
+        return (real := judge.score(mask))._replace(soft=real.value)
+
+    def verdict(self, judge: Judge | Race, points: list[Point]) -> Verdict:
         """The front of the points that were scored."""
-        return fitness_verdict(judge, points) if self.preset.is_guided else plain_verdict(judge, points)
+        if self.preset.is_guided or (isinstance(judge, Judge) and judge.has_many_classes):
+            return verdict_of(judge, points)
+        return Verdict(pareto_front(points), Sizing())
 
     def points(self, judge: Judge, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
         """Yield each distinct mask as it is scored, until the budget is spent or no new mask turns up.
@@ -58,8 +69,8 @@ class Search:
         The sequence depends on the seed and the scores alone. So a search is resumed by running it again with the
         scores that are `known` already, and stopped by no longer asking for points.
         """
-        rng, space, known = Random(seed), judge.space, known or {}
-        guide, score = (judge.guide, judge.fitness) if self.preset.is_guided else (Guide(), judge.plain)
+        rng, known, score = Random(seed), known or {}, partial(self.score, judge)
+        guide, space = (judge.guide, judge.distinct) if self.preset.is_guided else (Guide(), judge.space)
         toolbox = self.preset.toolbox(space, guide, rng, self.population, self.budget, self.weights)
         toolbox.register("repair", space.repair, rng=rng)
         toolbox.register("evaluate", _evaluate, space=space, score=lambda mask: known.get(mask) or score(mask))
@@ -68,6 +79,6 @@ class Search:
 
 def _evaluate(mask: Mask, space: Space, score: Callable[[Mask], Score]) -> Point:
     point = Point.of(mask, score(mask), space)
-    if math.isnan(point.score) or math.isnan(point.soft):  # One NaN would empty DEAP's front.
-        return point._replace(score=-math.inf, soft=-math.inf)
+    if math.isnan(point.score) or math.isnan(point.fitness):  # One NaN would empty DEAP's front.
+        return point._replace(score=-math.inf, fitness=-math.inf)
     return point

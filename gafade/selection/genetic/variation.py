@@ -1,6 +1,6 @@
-"""Variation that keeps masks sparse: small moves on features, and moves on whole sensors."""
+"""Variation by small moves: on features, on the steps that features share, and on whole sensors."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from itertools import accumulate
 from random import Random
@@ -27,6 +27,10 @@ class Variation:
             for sensor, columns in self._columns.items()
         }
         self._moves = [self._add] * 5 + [self._drop] * 3 + [self._swap] * 10
+        users = Counter(step for needs in space.price.needs for step in needs)
+        self._shared = [frozenset(step for step in needs if users[step] > 1) for needs in space.price.needs]
+        if len(set(self._shared)) > len(self._sensors):
+            self._moves += [self._add_kin, self._drop_step, self._swap_step] * 3 + [self._add_free] * 3
         if len(self._sensors) > 1:
             self._moves += [self._add_sensor, self._drop_sensor, self._swap_sensor, self._swap_sensor]
 
@@ -78,6 +82,35 @@ class Variation:
 
     def _swap(self, mask: list[int]) -> list[int]:
         return [*self._drop(mask), self._newcomer(mask)]
+
+    def _paid(self, mask: list[int]) -> frozenset[int]:
+        return frozenset().union(*[self._shared[column] for column in mask])
+
+    def _free(self, mask: list[int], sensor: int) -> list[int]:
+        """The other columns of a sensor that need no shared step beyond the mask's."""
+        paid = self._paid(mask)
+        return [column for column in self._columns[sensor] if self._shared[column] <= paid and column not in mask]
+
+    def _add_free(self, mask: list[int]) -> list[int]:
+        free = self._free(mask, self._sensor_of[self._rng.choice(mask)])
+        return [*mask, *self._rng.sample(free, min(self._rng.randint(1, 3), len(free)))]
+
+    def _add_kin(self, mask: list[int]) -> list[int]:
+        """A new feature with some of those that its steps make nearly free, since one alone may not be worth them."""
+        new = self._newcomer(mask)
+        bought, grown = self._shared[new] - self._paid(mask), [*mask, new]
+        kin = [column for column in self._free(grown, self._sensor_of[new]) if self._shared[column] & bought]
+        return [*grown, *self._rng.sample(kin, self._rng.randint(0, min(len(kin), 4)))]
+
+    def _drop_step(self, mask: list[int]) -> list[int]:
+        """Without a shared step, which is saved only when all its features go."""
+        if not (paid := sorted(self._paid(mask))):
+            return self._drop(mask)
+        step = self._rng.choice(paid)
+        return [column for column in mask if step not in self._shared[column]]
+
+    def _swap_step(self, mask: list[int]) -> list[int]:
+        return self._add_kin(self._drop_step(mask) or self._drop(mask) or mask)
 
     def _add_sensor(self, mask: list[int]) -> list[int]:
         return [*mask, self._drawn(self._rng.choice(self._sensors))]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,6 @@ from gafade.selection.scorers.fast import FAST_PATHS
 from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.imbalance import BALANCES, TWO_CLASS_BALANCES
 
-DEFAULT_C = 3.0
-SVM_C = 1.0
 NEIGHBOURS = 3
 WIDEST = 500  # The most columns for solvers that factor a Hessian.
 # An SVM aims at margins of 1 and -1. Times this, they are the logits of a nearly certain prediction.
@@ -22,10 +20,13 @@ LOGITS_PER_MARGIN = 4.0
 
 @dataclass(frozen=True)
 class Learner:
-    """Which classifier to train, and how. `c` is the inverse penalty of logistic regression and the SVM."""
+    """Which classifier to train, and how.
+
+    `c` is the inverse penalty of logistic regression and the SVM. None suits it to each mask and its training rows.
+    """
 
     classifier: str = "lr"
-    c: float = DEFAULT_C
+    c: float | None = None
     seed: int = 0
     balance: str = "none"
 
@@ -36,7 +37,7 @@ class Learner:
             raise InputError("`balance='weights'` cannot go with knn, which has no weights. Try `balance='smote'`.")
         if self.balance == "ranking" and self.classifier not in ("lr", "svm"):
             raise InputError("`balance='ranking'` needs a linear classifier: lr or svm.")
-        if not 0 < self.c <= 1e12:
+        if self.c is not None and not 0 < self.c <= 1e12:
             raise InputError(f"`c` must be above 0 and at most 1e12, not {self.c:g}.")
 
     @property
@@ -53,6 +54,10 @@ class Learner:
     def recipe(self) -> Recipe:
         """This learner as a fast path takes it."""
         return Recipe(self.classifier, self.c, NEIGHBOURS, self.seed, is_balanced=self.balance == "weights")
+
+    def c_for(self, rows: int, columns: int) -> float:
+        """The inverse penalty for so many training rows and columns."""
+        return self.recipe.c_for(rows, columns)
 
     def require_suits(self, classes: int) -> None:
         """Refuse a number of classes that this learner cannot learn."""
@@ -72,7 +77,7 @@ class Learner:
             only = labels[:1] if classes else np.zeros(1, labels.dtype)
             return make_pipeline(StandardScaler(), DummyClassifier()).fit(np.zeros((1, values.shape[1])), only)
         self.require_suits(classes)
-        classifier = CLASSIFIERS[self.classifier](self, len(labels))
+        classifier = CLASSIFIERS[self.classifier](replace(self, c=self.c_for(*values.shape)), len(labels))
         if self.classifier == "lr" and (classes > 2 or values.shape[1] > WIDEST):  # The Hessian is too large to factor.
             classifier.set_params(solver="newton-cg", tol=1e-7)
         with warnings.catch_warnings():

@@ -24,7 +24,7 @@ def _logistic(table: FoldedTable, recipe: Recipe) -> FastPath:
         return FoldedMultinomial(table, recipe)
     if table.is_weighted or recipe.is_balanced or not recipe.standardises:
         return FoldedLinear(table, recipe)
-    solver = FoldedLogistic(table.values, table.labels == 1, table.fold, table.trains, recipe.c)
+    solver = FoldedLogistic(table.values, table.labels == 1, table.fold, table.trains, recipe)
     tolerance = _TOLERANCE_FOR_RANKING if recipe.ranks_rows else TOLERANCE
 
     def logits(mask: Sequence[int]) -> np.ndarray:

@@ -6,6 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from gafade.selection import tuning
+
+_SVM_PENALTY = 3  # The squared hinge loss is steeper than the logistic one.
 # A fast path takes a mask and gives held-out logits of shape (rows, classes), each row's from a model that never saw
 # its fold. The largest logit is the prediction (the first, if several are equal), and their softmax gives the
 # probabilities. A class that the model never saw has -inf. Any NaN means that a fit failed.
@@ -20,12 +23,16 @@ class Recipe:
     """
 
     classifier: str
-    c: float = 1.0
+    c: float | None = 1.0
     neighbours: int = 3
     seed: int = 0
     standardises: bool = True
     is_balanced: bool = False
     ranks_rows: bool = False
+
+    def c_for(self, rows: int, columns: int) -> float:
+        """`c`, or if that is None the value that suits so many training rows and columns."""
+        return self.c or tuning.final_c(rows, columns) / (_SVM_PENALTY if self.classifier == "svm" else 1)
 
 
 class FoldedTable:

@@ -27,13 +27,13 @@ class FoldedLinear:
     """
 
     def __init__(self, table: FoldedTable, recipe: Recipe) -> None:
-        self._table, self._is_hinge = table, recipe.classifier == "svm"
+        self._table, self._recipe, self._is_hinge = table, recipe, recipe.classifier == "svm"
         centre, spread = (each[-1] for each in table.scaling())
         means, scales = table.scaling(recipe.standardises)
         ones = np.ones((table.folds + 1, 1))
         self._columns = np.vstack([np.ones(len(table.fold)), (table.columns - centre[:, None]) / spread[:, None]])
-        self._penalties = np.hstack([0 * ones, (scales / spread) ** 2 / recipe.c])
-        self._origins = np.hstack([ones, (means - centre) / spread]) * (self._is_hinge / np.sqrt(recipe.c))
+        self._penalties = np.hstack([0 * ones, (scales / spread) ** 2])
+        self._origins = np.hstack([ones, (means - centre) / spread]) * self._is_hinge
         self._fold, self._weights = table.fold[table.trained], table.weights[table.trained]
         self._blank, class_weights = table.blank_logits(), table.class_weights(recipe.is_balanced)
         is_present, self._contests = table.class_counts > 0, []
@@ -53,7 +53,8 @@ class FoldedLinear:
         columns = self._columns[used]
         training = columns.take(table.trained, axis=1)
         rows = (training, np.ascontiguousarray(training.T), self._fold, self._weights)
-        penalties = self._penalties.take(used, axis=1), self._origins.take(used, axis=1)
+        c = self._recipe.c_for(len(table.trained), len(mask))
+        penalties = self._penalties.take(used, axis=1) / c, self._origins.take(used, axis=1) / np.sqrt(c)
         for label, sign, costs, needs_fit in self._contests:
             weights = _fit_folds(*rows, sign, costs, *penalties, needs_fit, self._is_hinge)
             margins = np.einsum("rf,fr->r", weights.take(table.fold, axis=0), columns)

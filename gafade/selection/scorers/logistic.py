@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from gafade.compiled import compiled
+from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.logistic_loss import dot, fill_derivatives, fill_hessian
 from gafade.selection.scorers.newton import descend, factorise, fit_roughly
 
 TOLERANCE = 1e-2
+_FIRM = 1e12
 _ROWS_FOR_SUBSAMPLE, _SUBSAMPLE_STEP = 2000, 12
 
 
@@ -19,7 +21,9 @@ class FoldedLogistic:
     free. So the table is scaled once, for conditioning alone, and each fold gets penalties of its own.
     """
 
-    def __init__(self, values: np.ndarray, labels: np.ndarray, fold: np.ndarray, trains: np.ndarray, c: float) -> None:
+    def __init__(
+        self, values: np.ndarray, labels: np.ndarray, fold: np.ndarray, trains: np.ndarray, recipe: Recipe
+    ) -> None:
         folds = int(fold.max(initial=-1)) + 1
         self.order = np.lexsort((fold, ~trains))
         trained = int(trains.sum())
@@ -34,12 +38,14 @@ class FoldedLogistic:
         self._bounds = np.searchsorted(fold[:trained], np.arange(folds + 1))
         self._tested_rows = np.argsort(fold, kind="stable")
         self._tested_bounds = np.searchsorted(fold[self._tested_rows], np.arange(folds + 1))
-        self._penalties = _fold_penalties(table[:, :trained], self._bounds, c)
+        self._penalties = _fold_penalties(table[:, :trained], self._bounds)
+        self._recipe = recipe
 
     def ordered_logits(self, mask: Sequence[int], tolerance: float = TOLERANCE) -> np.ndarray:
         """Logits of the rows `order`; NaN in a fold that did not converge. Signs are exact at any tolerance."""
         folds = (self._bounds, self._penalties, self._tested_rows, self._tested_bounds)
-        return _solve_folds(self._table, np.array(mask, dtype=np.int64), self._sign, *folds, tolerance)
+        c = self._recipe.c_for(len(self._sign), len(mask))
+        return _solve_folds(self._table, np.array(mask, dtype=np.int64), self._sign, *folds, c, tolerance)
 
     def logits(self, mask: Sequence[int], tolerance: float = TOLERANCE) -> np.ndarray:
         """The same, in the order of the rows given."""
@@ -48,15 +54,15 @@ class FoldedLogistic:
         return logits
 
 
-def _fold_penalties(table: np.ndarray, bounds: np.ndarray, c: float) -> np.ndarray:
-    """Each column's variance without each fold, over c; the last row leaves nothing out."""
+def _fold_penalties(table: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Each column's variance without each fold; the last row leaves nothing out."""
     counts = np.diff(bounds)
     filled = np.flatnonzero(counts)
     parts = [table[:, bounds[fold] : bounds[fold + 1]] for fold in filled]
     means, squares, lows, highs = (
         np.array([summary(part, axis=1) for part in parts]) for summary in (np.mean, np.var, np.min, np.max)
     )
-    penalties = np.ones((len(bounds), len(table)))
+    penalties = np.full((len(bounds), len(table)), _FIRM)
     for fold in range(len(bounds)):
         rest = filled != fold
         if rest.any():
@@ -64,7 +70,7 @@ def _fold_penalties(table: np.ndarray, bounds: np.ndarray, c: float) -> np.ndarr
             variance = shares @ (squares[rest] + (means[rest] - shares @ means[rest]) ** 2)
             # A constant column must get no weight; any firm penalty sees to that.
             varies = highs[rest].max(axis=0) > lows[rest].min(axis=0)
-            penalties[fold, varies] = variance[varies] / c
+            penalties[fold, varies] = variance[varies]
     return penalties
 
 
@@ -77,6 +83,7 @@ def _solve_folds(
     penalties: np.ndarray,
     tested_rows: np.ndarray,
     tested_bounds: np.ndarray,
+    c: float,
     tolerance: float,
 ) -> np.ndarray:
     """Each row's logit under the model that was fitted without its fold; NaN where a fit failed.
@@ -91,7 +98,7 @@ def _solve_folds(
     for feature in range(1, size):
         for row in range(rows):
             table[feature, row] = all_columns[mask[feature - 1], row]
-        penalty[:, feature] = penalties[:, mask[feature - 1]]
+        penalty[:, feature] = penalties[:, mask[feature - 1]] / c
     sign, positives = sign.copy(), (sign > 0).sum()
     scratch, residuals = np.empty((2, rows)), np.empty(rows)
     start, whole_gradient, whole_hessian = np.zeros(size), np.zeros(size), np.zeros((size, size))

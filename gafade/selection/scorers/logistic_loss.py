@@ -53,6 +53,21 @@ def fill_residuals(logits: np.ndarray, sign: np.ndarray, out: np.ndarray) -> Non
 
 
 @vectorised
+def total_loss(logits: np.ndarray, sign: np.ndarray, scratch: np.ndarray) -> float:
+    """The loss of all rows. Many rows share one logarithm, of a product of probabilities of at least a half."""
+    fill_residuals(np.abs(logits), np.ones(len(sign)), scratch)
+    loss = 0.0
+    for start in range(0, len(sign), 512):
+        product, part = 1.0, scratch[start : start + 512]
+        for row in range(len(part)):
+            product *= 1 + part[row]
+        loss -= np.log(product)
+    for row in range(len(sign)):
+        loss += max(-sign[row] * logits[row], 0.0)
+    return loss
+
+
+@vectorised
 def fill_gradient(table: np.ndarray, residuals: np.ndarray, out: np.ndarray) -> None:
     """The gradient in the weights, again three features per pass."""
     done = 0

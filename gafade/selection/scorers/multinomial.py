@@ -32,7 +32,8 @@ class FoldedMultinomial:
         self._table, self._class_weights = table, table.class_weights(recipe.is_balanced)
         means, scales = table.scaling()
         self._columns = ((table.columns - means[-1, :, None]) / scales[-1, :, None]).astype(np.float32)
-        self._penalties = (table.scaling(recipe.standardises)[1] / scales[-1]) ** 2 / recipe.c
+        self._penalties = (table.scaling(recipe.standardises)[1] / scales[-1]) ** 2
+        self._recipe = recipe
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
         with one_blas_thread(), np.errstate(all="ignore"):
@@ -62,7 +63,8 @@ class FoldedMultinomial:
         rows, present = table.trained[table.fold[table.trained] != fold], table.class_counts[fold] > 0
         labels = table.labels[rows]
         # For two classes scikit-learn fits one vector of weights. That equals two vectors with twice the penalty.
-        penalty = np.append(0, self._penalties[fold, mask]) * (2 if present.sum() == 2 else 1)
+        c = self._recipe.c_for(len(table.trained), len(mask))
+        penalty = np.append(0, self._penalties[fold, mask]) * (2 if present.sum() == 2 else 1) / c
         row_weights = table.weights[rows] * self._class_weights[fold, labels]
         return Loss(columns.take(rows, axis=1), (np.cumsum(present) - 1)[labels], row_weights, penalty)
 

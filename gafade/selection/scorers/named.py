@@ -9,7 +9,7 @@ import numpy as np
 from gafade.compiled import compiled
 from gafade.selection.inputs import Inputs
 from gafade.selection.metrics import ratio
-from gafade.selection.scorers.pooled import ERRORS_PER_FEATURE
+from gafade.selection.tuning import ERRORS_PER_FEATURE
 
 _FOR_CLASSES = (None, "accuracy", "balanced_accuracy", "f1_macro")
 _FOR_REGRESSION = (None, "r2", "neg_mean_squared_error", "neg_root_mean_squared_error", "neg_mean_absolute_error")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gafade.compiled import compiled
+from gafade.selection import tuning
 from gafade.selection.encoding import Encoded, imputed
 from gafade.selection.front import Score
 from gafade.selection.metrics import f_score, ratio
@@ -18,7 +19,6 @@ from gafade.selection.scorers.folded import FastPath, FoldedTable, softmax
 from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
 
-ERRORS_PER_FEATURE = 0.5
 _FINE_TOLERANCE = 1e-6
 
 
@@ -28,15 +28,14 @@ class PooledScorer:
     With boolean labels it is the F-score of the positive class. With numbered classes it is the mean of their F-scores
     (macro F), and the recall is a mean too.
 
-    The soft F-score counts each unit by its probabilities, and subtracts a penalty for each feature.
-    Features that share steps are nearly free, so without the penalty they would pile up by luck.
+    The soft F-score counts each unit by its probabilities. Where it is the fitness, with a classifier that is not
+    linear, it is charged for the errors that each feature removes by luck.
 
     A missing value is imputed in each fold, from the rows that the fold's model learns from.
     """
 
     def __init__(self, problem: Problem, learner: Learner, fold: np.ndarray) -> None:
         label = problem.units.label
-        self._penalties = problem.penalties or (ERRORS_PER_FEATURE,) * len(problem.features)
         self._problem, self._learner, self._fold = problem, learner, fold
         self._is_boolean = label.dtype == bool
         self._classes = max(len(problem.units.class_names), int(label.max(initial=1)) + 1)
@@ -48,13 +47,13 @@ class PooledScorer:
         self._encoded: dict[int, Encoded] = {}
 
     def __call__(self, mask: Sequence[int]) -> Score:
-        errors = sum([self._penalties[column] for column in mask])
+        errors = 0 if self._learner.uses_c else tuning.ERRORS_PER_FEATURE * len(mask)
         if not self._is_boolean:
             return self._macro_score(mask, errors)
         units, positives = self._problem.units, self._positives
         tp, fp, soft_tp, soft_fp = _tally(*self._logits(mask), units.label, units.counts_each)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
-        penalty = errors / (2 * max(positives, 1)) + self._problem.least_gain * len(mask)
+        penalty = errors / (2 * max(positives, 1))
         soft = round(f_score(soft_tp, soft_fp, positives - soft_tp) - penalty, 5)
         return Score(f_score(tp, fp, positives - tp), soft, ratio(tp, positives))
 
@@ -139,7 +138,7 @@ class PooledScorer:
         table = self._problem.tables[number]
         labels, fold = self._problem.units.label[table.unit], self._fold[table.unit]
         solver = FoldedLogistic(
-            self._encoded[number].complete(table.trains), labels, fold, table.trains, self._learner.c
+            self._encoded[number].complete(table.trains), labels, fold, table.trains, self._learner.recipe
         )
         self._solvers[number] = solver, table.unit[solver.order]
         return self._solvers[number]
@@ -155,11 +154,12 @@ class PooledScorer:
         table = self._problem.tables[number]
         values, fold = self._encoded[number].values[:, list(columns)], self._fold[table.unit]
         labels = self._problem.units.label[table.unit]
+        learner = replace(self._learner, c=self._learner.c_for(int(table.trains.sum()), len(columns)))
         predictions = np.empty((len(values), *shape_of_row))
         for held in np.unique(fold):
             rows = table.trains & (fold != held)
             own = imputed(values, rows) if has_gaps else values
-            predictions[fold == held] = predict(self._learner.fit(own[rows], labels[rows]), own[fold == held])
+            predictions[fold == held] = predict(learner.fit(own[rows], labels[rows]), own[fold == held])
         return predictions
 
 

@@ -14,7 +14,6 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from gafade.selection.inputs import Inputs
-from gafade.selection.scorers.classifiers import DEFAULT_C
 from gafade.selection.scorers.folded import Recipe
 
 _NAMES = {
@@ -38,7 +37,7 @@ _LINEAR = ("LinearSVC", "LinearSVR", "LinearDiscriminantAnalysis")
 
 def default_estimator(inputs: Inputs) -> Any:
     """Standardised ridge or logistic regression. Their intercepts are free, so sparse columns need no centring."""
-    model = Ridge() if inputs.is_regression else LogisticRegression(C=DEFAULT_C, max_iter=1000)
+    model = Ridge() if inputs.is_regression else LogisticRegression(C=3, max_iter=1000)
     imputers = [SimpleImputer(keep_empty_features=True)] if inputs.has_missing_values else []
     return make_pipeline(*imputers, StandardScaler(with_mean=not sparse.issparse(inputs.X)), model)
 

@@ -23,7 +23,7 @@ class FoldedRidge:
         scaled = (table.columns - centre[:, None]) / spread[:, None]
         self._columns = np.vstack([np.ones(len(target)), scaled, target - self._mean]).take(self._order, axis=1)
         self._weights = (table.weights * table.trains)[self._order]
-        self._penalties = (table.scaling(recipe.standardises)[1] / spread) ** 2 / recipe.c
+        self._penalties = (table.scaling(recipe.standardises)[1] / spread) ** 2 / (recipe.c or 1)
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
         columns, predicted = self._columns[[0, *(column + 1 for column in mask), -1]], np.empty(len(self._order))

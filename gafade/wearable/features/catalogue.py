@@ -8,7 +8,7 @@ from gafade.wearable.features import custom, published, standard, turning
 from gafade.wearable.features.stage import Stage, stages_of
 from gafade.wearable.features.steps import Step
 from gafade.wearable.segmentation import Stages, Trigger
-from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, Instrument, instrument_of
+from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, Instrument
 
 Family = Callable[[Mapping[str, Stage]], dict[str, Step]]
 
@@ -75,9 +75,3 @@ def split_name(feature: str) -> tuple[str, str]:
     """The sensor's name, which may itself contain dots, and stage.statistic."""
     sensor, stage, statistic = feature.rsplit(".", 2)
     return sensor, f"{stage}.{statistic}"
-
-
-def depends_on_mounting(feature: str) -> bool:
-    """Whether a feature uses a single channel, as its name shows."""
-    channels = instrument_of(split_name(feature)[0]).channels
-    return not set(channels).isdisjoint(feature.rpartition(".")[2].split("_"))

@@ -1,0 +1,52 @@
+"""The numbers of the search and of the default choice that were set by experiment.
+
+`experiments/tuning.py` runs the hard recordings and the tables with another value for any of them. Beside each stands
+what decided it there.
+"""
+
+import math
+
+import numpy as np
+
+# The fitness. C is the inverse penalty of standardised logistic regression, as in scikit-learn.
+MOST_C = 3.0  # Limbs score the same from 0.3 to 3, and lower at 10. One strong feature needs a loose fit.
+SIGNAL_PER_C = 60.0  # Small two-class tables need a C of 0.01 to 0.1.
+PICKING_NATS = 6.0  # With 3.5, lucky groups hide the best single feature of UMAFall. With 7 its front has a gap.
+MISSED_NATS = 4.0  # For a fall without an event: that of a probability of 0.02. It was not varied.
+ERRORS_PER_FEATURE = 0.5  # Where the real model is searched. It keeps noise out of masks on simulated tables.
+
+# The fitness with more than two classes.
+LEAST_SHRINKAGE = 0.05
+WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where every training row is right.
+PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
+
+# The default choice, in fitness.
+COST_PRICE = 0.1  # The least at which the hard recordings keep half of their cost.
+COST_POWER = 0.75
+FEATURE_PRICE = 0.008  # The least at which UMAFall keeps one feature.
+SENSOR_PRICE = 0.03  # UMAFall keeps one sensor from 0.01 up.
+HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
+
+# The final classifier.
+C_PER_ROW = 0.25  # For each row that a column has. Wide tables score the same from 0.1 to 1.
+
+# The search.
+LARGEST_EVOLVED = 100
+THRIFT = 0.5  # The power of the added cost in forward selection. With 1 it starts from features that are nearly free.
+CROSSOVER = 0.2
+BAND = 1.1  # With 1.3, a budget of 40% loses a point or two on FallAllD's wrist.
+LEAST_GAIN = 0.1  # The share of the loss that keeps a second mask in a band, or one with another sensor.
+
+
+def search_c(rows: int, merits: np.ndarray) -> float:
+    """The C of the fitness, given the share of each column's variance that the labels explain.
+
+    Where the best column's F statistic hardly stands out among so many, a loose fit would pick columns for their noise.
+    """
+    best = float(np.clip(merits.max(initial=0), 1 / (rows + 2), 0.99))
+    return min(MOST_C, rows * best / (1 - best) / (SIGNAL_PER_C * math.sqrt(len(merits))))
+
+
+def final_c(rows: int, columns: int) -> float:
+    """The C of a classifier with so many training rows and columns."""
+    return min(MOST_C, C_PER_ROW * max(rows, 1) / max(columns, 1))
