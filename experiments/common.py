@@ -15,6 +15,7 @@ from sklearn.preprocessing import StandardScaler
 
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
 from gafade.runs.settings import Execution, Settings
+from gafade.selection import tuning
 from gafade.selection.nested import NestedSearch
 from gafade.selection.problem import Rows
 
@@ -27,6 +28,12 @@ def arguments(description: str | None, *paths: str, **defaults: Any) -> argparse
     for name, default in defaults.items():
         parser.add_argument(f"--{name}", type=type(default), default=default, help=f"default: {default}")
     return parser.parse_args()
+
+
+def retune(changes: str) -> None:
+    """Give numbers of `tuning` other values in this process, as in `MOST_C=1,BAND=1.3`."""
+    for name, value in (change.split("=") for change in changes.split(",") if change):
+        setattr(tuning, name, type(getattr(tuning, name))(value))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -79,5 +86,5 @@ class Plain:
         splits = [
             (train[table.trains[train]], test) for train, test in PredefinedSplit(activities.group[table.unit]).split()
         ]
-        model = make_pipeline(StandardScaler(), LogisticRegression(C=nested.learner.c))
+        model = make_pipeline(StandardScaler(), LogisticRegression(C=tuning.MOST_C))
         return cls(table.values, activities.label[table.unit], splits, model)

@@ -59,7 +59,7 @@ class Evaluator:
 
 def ours(evaluator: Evaluator, seed: int) -> None:
     for point in Search(evaluations=MARKS[-1]).points(evaluator.judge, seed):
-        evaluator.points[point.mask] = point._replace(score=point.soft)
+        evaluator.points[point.mask] = point._replace(score=point.fitness)
 
 
 def pymoo_nsga2(evaluator: Evaluator, seed: int, population: int = 100, sparse: bool = False) -> None:

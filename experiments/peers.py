@@ -77,13 +77,13 @@ def kbest(table: Table, limits: Sequence[int]) -> Selection:
 
 
 def rfe(table: Table, limits: Sequence[int]) -> Selection:
-    """RFE on standardised logistic regression: a fifth of the rest a step down to 30 columns, then one a step."""
+    """RFE on standardised logistic regression: a twentieth of the rest a step down to 50 columns, then one a step."""
     values, kept = table.standardised(), np.arange(table.values.shape[1])
     found = _prefixes(kept, limits)
     model = LogisticRegression(max_iter=200, warm_start=True)
     while len(kept) > min(limits):
         weights = np.square(model.fit(values[:, kept], table.labels).coef_).sum(axis=0)
-        size = max(len(kept) * 4 // 5, 30, *limits) if len(kept) > max(30, *limits) else len(kept) - 1
+        size = max(len(kept) * 19 // 20, 50, *limits) if len(kept) > max(50, *limits) else len(kept) - 1
         best = np.argsort(-weights, kind="stable")[:size]
         kept, model.coef_ = kept[best], model.coef_[:, best]
         if size in found:

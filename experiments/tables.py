@@ -1,4 +1,4 @@
-"""Macro F of selectors on twelve public tables, with the same outer folds, limits and final classifier.
+"""Macro F of selectors on public tables, with the same outer folds, limits and final classifier.
 
 The folder holds NAME.parquet for each table, with a `label` column and perhaps a `subject` column. Results are kept in
 the cache folder, so delete a method's files there after changing it.
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import arguments, percent, print_table
+from common import arguments, percent, print_table, retune
 from peers import BASELINES, Selection, Selector, Table
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import f1_score
@@ -22,7 +22,9 @@ from threadpoolctl import threadpool_limits
 import gafade
 
 LIMITS = (5, 10, 20)
-TABLES = "sonar,ionosphere,wdbc,colon,srbct,cnae9,isolet,dsads,arcene,lsvt,semeion,libras"
+TABLES = "sonar,ionosphere,wdbc,colon,srbct,cnae9,isolet,dsads,arcene,lsvt,semeion,libras,relathe"
+TWELVE = TABLES.split(",")[:12]
+TWO_CLASSES = ("sonar", "ionosphere", "wdbc", "colon", "arcene", "lsvt", "relathe")
 
 
 def selected(table: Table, limit: int | None) -> list[int]:
@@ -59,12 +61,13 @@ def run(table: Table, selector: Selector, seed: int, cache: Path) -> dict[str, A
     return json.loads(cache.read_text())
 
 
-def measured(name: str, folder: Path, seeds: int, cache: Path) -> list[float]:
-    """Each method's mean F over the limits and seeds, and then the share of the columns that `unlimited` keeps."""
-    table, scores = Table.read(folder / f"{name}.parquet"), []
-    own_seeds = range(seeds if len(table.labels) < 1000 and table.groups is None else 1)
-    for method, selector in METHODS.items():
-        results = [run(table, selector, seed, cache / f"{name}-{seed}-{method}.json") for seed in own_seeds]
+def measured(name: str) -> list[float]:
+    """Each method's mean F over the limits and seeds, and then the share of the columns that the last one keeps."""
+    table, scores = Table.read(given.folder / f"{name}.parquet"), []
+    own_seeds = range(given.seeds if len(table.labels) < 1000 and table.groups is None else 1)
+    for method in given.methods.split(","):
+        file = method if method in BASELINES else method + given.tuning
+        results = [run(table, METHODS[method], seed, given.cache / f"{name}-{seed}-{file}.json") for seed in own_seeds]
         predictions = [predicted for result in results for predicted in result["predicted"]]
         scores.append(float(np.mean([f1_score(table.labels, each, average="macro") for each in predictions])))
     sizes = [len(fold[str(LIMITS[0])]) for result in results for fold in result["columns"]]
@@ -74,9 +77,14 @@ def measured(name: str, folder: Path, seeds: int, cache: Path) -> list[float]:
 METHODS: dict[str, Selector] = {"gafade": ours, **BASELINES, "unlimited": unlimited}
 
 if __name__ == "__main__":
-    given = arguments(__doc__, "folder", tables=TABLES, seeds=3, cache=Path("results/tables"))
+    options = {"methods": ",".join(METHODS), "seeds": 3, "cache": Path("results/tables"), "tuning": ""}
+    given = arguments(__doc__, "folder", tables=TABLES, **options)
+    retune(given.tuning)
     warnings.simplefilter("ignore")
     with threadpool_limits(1):
-        rows = {name: measured(name, given.folder, given.seeds, given.cache) for name in given.tables.split(",")}
-    rows["mean"] = np.mean(list(rows.values()), axis=0).tolist()
-    print_table(["table", *METHODS, "its share of columns"], ([name, *map(percent, row)] for name, row in rows.items()))
+        rows = {name: measured(name) for name in given.tables.split(",")}
+    for mean, names in {"mean of the twelve": TWELVE, "mean of two classes": TWO_CLASSES}.items():
+        if all(name in rows for name in names):
+            rows[mean] = np.mean([rows[name] for name in names], axis=0).tolist()
+    header = ["table", *given.methods.split(","), "its share of columns"]
+    print_table(header, ([name, *map(percent, row)] for name, row in rows.items()))

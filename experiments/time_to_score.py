@@ -17,6 +17,8 @@ from sklearn.feature_selection import RFECV
 from sklearn_genetic import GAFeatureSelectionCV
 from threadpoolctl import threadpool_limits
 
+from gafade.selection.choice import default_point
+
 
 class Stop(BaseException):
     """Ends a tool's run. It is no Exception, so that the tool cannot take it for a failed fit."""
@@ -63,7 +65,8 @@ if __name__ == "__main__":
     nested = training_only(nested_of(given.data))
     plain, scorer, search = Plain.of(nested), nested.scorer(nested.problem), nested.search
     judge = nested.judge(0)
-    target = search.verdict(judge, list(search.points(judge, 0))).preferred.score
+    front, sizing = search.verdict(judge, list(search.points(judge, 0)))
+    target = default_point(front, nested.space.whole[0], sizing.most_features).score
     values, labels = np.vstack([np.arange(plain.values.shape[1]), plain.values]), np.append(False, plain.labels)
     common = {"cv": [(np.append(0, train + 1), test + 1) for train, test in plain.splits], "scoring": "accuracy"}
     np.random.seed(0)

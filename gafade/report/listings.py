@@ -27,6 +27,7 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
         else max(1 - math.floor(math.log10(least)), 0)
     )
     scores, amounts = told_apart([point.score for point in run.points], 3), told_apart(costs, decimals)
+    fitnesses = told_apart([point.fitness for point in run.points], 3)
     return [
         {
             "row": row,
@@ -36,6 +37,7 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
             "search": point.score,
             "search_text": scores[row],
             "recall": point.recall,
+            "fitness_text": fitnesses[row],
             "cost": point.cost,
             "cost_text": amounts[row],
             "sensors": list(run.problem.sensors_of(point.mask)),
@@ -71,6 +73,7 @@ def front_listing(run: Record) -> str:
         "held-out F": ["-" if row["held_out"] is None else f"{row['held_out']:.3f}" for row in rows],
         "search F": [row["search_text"] for row in rows],
         "search recall": [f"{row['recall']:.3f}" for row in rows],
+        "fitness": [row["fitness_text"] for row in rows],
     }
     texts = {
         "rate, threshold": [row["setup"] for row in rows],
@@ -82,13 +85,15 @@ def front_listing(run: Record) -> str:
     columns += [(name, cells) for name, cells in texts.items() if any(cells)]
     header, cells = zip(*columns, strict=True)
     note = textwrap.fill(f"* is chosen; --row N takes another. {ROW_NOTE}", 120)
-    return f"{table(header, list(zip(*cells, strict=True)), left=range(5, len(header)))}\n\n{note}"
+    return f"{table(header, list(zip(*cells, strict=True)), left=range(6, len(header)))}\n\n{note}"
 
 
 ROW_NOTE = (
-    "Held-out F is that of the row's budget: each outer fold takes its own best mask within the row's cost and number "
-    'of sensors. "Alike" counts the folds that took the row\'s own sensors, rate and threshold; a fold with no mask '
-    "within the budget takes its nearest. If you pick a row by its held-out score, that score becomes optimistic too."
+    "The search maximises fitness, which luck moves less than it moves F, so a dearer row can have a lower F. "
+    "Held-out F is that of the row's budget: each outer fold takes its own fittest mask within the row's cost and "
+    'number of sensors. "Alike" counts the folds that took the row\'s own sensors, rate and threshold; a fold with no '
+    "mask within the budget takes its nearest. If you pick a row by its held-out score, that score becomes "
+    "optimistic too."
 )
 _COMPARISON_NOTE = (
     "All scores are held-out, with 95% intervals. The difference is a selector's F less gafade's, with a paired "

@@ -9,16 +9,17 @@ from gafade.selection.front import Point
 FitnessWeights = tuple[float, float, float]
 
 
+def worth(point: Point, whole_cost: float) -> float:
+    """A point's fitness after paying for its cost, features and sensors."""
+    price = tuning.COST_PRICE * (point.cost / (whole_cost or 1)) ** tuning.COST_POWER
+    price += tuning.FEATURE_PRICE * math.log2(len(point.mask)) + tuning.SENSOR_PRICE * math.log2(point.sensors)
+    return point.fitness - price
+
+
 def default_point(points: Sequence[Point], whole_cost: float, most_features: int | None) -> Point:
-    """The fittest point after paying for its cost, features and sensors, among those that are not too large."""
-
-    def worth(point: Point) -> float:
-        price = tuning.COST_PRICE * (point.cost / (whole_cost or 1)) ** tuning.COST_POWER
-        price += tuning.FEATURE_PRICE * math.log2(len(point.mask)) + tuning.SENSOR_PRICE * math.log2(point.sensors)
-        return point.fitness - price
-
+    """The point of the most worth among those that are not too large."""
     most = max(most_features or math.inf, min(len(point.mask) for point in points))
-    return max((point for point in points if len(point.mask) <= most), key=worth)
+    return max((point for point in points if len(point.mask) <= most), key=lambda point: worth(point, whole_cost))
 
 
 def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:

@@ -24,7 +24,7 @@ PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 COST_PRICE = 0.1  # The least at which the hard recordings keep half of their cost.
 COST_POWER = 0.75
 FEATURE_PRICE = 0.008  # The least at which UMAFall keeps one feature.
-SENSOR_PRICE = 0.03  # UMAFall keeps one sensor from 0.01 up.
+SENSOR_PRICE = 0.015  # UMAFall keeps one sensor from 0.01 up.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 
 # The final classifier.

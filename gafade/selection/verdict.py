@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gafade.selection import tuning
-from gafade.selection.choice import default_point
+from gafade.selection.choice import default_point, worth
 from gafade.selection.front import Point, band_of, pareto_front
 from gafade.selection.judge import Judge
 from gafade.selection.race import Race
@@ -23,25 +23,30 @@ def verdict_of(judge: Judge | Race, points: Sequence[Point]) -> Verdict:
 
     Sizes are tested up to the one that the default rule would take, since it needs to know no more.
     """
-    front = [judge.confirmed(point) for point in _spaced(pareto_front(points))]
     first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
-    return Verdict(front, first.sizing(len(default_point(front, first.space.whole[0], None).mask)))
+    whole_cost = first.space.whole[0]
+    front = [judge.confirmed(point) for point in _spaced(pareto_front(points), whole_cost)]
+    return Verdict(front, first.sizing(len(default_point(front, whole_cost, None).mask)))
 
 
-def _spaced(front: list[Point]) -> list[Point]:
-    """Those that are clearly fitter than any smaller one, the fittest of all, and the fittest of each band.
+def _spaced(front: list[Point], whole_cost: float) -> list[Point]:
+    """One point stands for all that are nearly the same, since each takes a cross-validation and a row of the list.
 
-    A band counts only where its sensors are clearly fitter than fewer are.
+    That is the fittest of a band, unless fewer sensors do about as well. A point that clearly gains always stays.
     """
 
-    def is_clearly_fitter(point: Point, others: list[Point]) -> bool:
-        best = max((each.fitness for each in others if each.cost <= point.cost), default=None)
+    def gains_clearly(point: Point, others: list[Point]) -> bool:
+        best = max((each.fitness for each in others), default=None)
         return best is None or point.fitness - best >= tuning.LEAST_GAIN * abs(1 - best)
+
+    def earns_its_sensors(point: Point, others: list[Point]) -> bool:
+        fewer = [each for each in others if each.sensors < point.sensors]
+        return gains_clearly(point, fewer) or worth(point, whole_cost) > max(worth(each, whole_cost) for each in fewer)
 
     kept: list[Point] = []
     fittest, bands = max(front, key=lambda point: point.fitness), {band_of(point): point for point in front}
     for point in front:
-        rivals = [each for each in kept if each.sensors < point.sensors] if point is bands[band_of(point)] else kept
-        if point is fittest or is_clearly_fitter(point, rivals):
+        stays = earns_its_sensors if point is bands[band_of(point)] else gains_clearly
+        if point is fittest or stays(point, [each for each in kept if each.cost <= point.cost]):
             kept.append(point)
     return kept

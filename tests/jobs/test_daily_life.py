@@ -47,7 +47,8 @@ def by_hand(run, point, fold):
     """scikit-learn's logits for a fold's held-out events, and their units."""
     rows, units = run.problem.tables[0], run.problem.units
     is_test, values = np.isin(rows.unit, fold.tested), rows.values[:, list(point.mask)]
-    model = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-10, max_iter=2000))
+    c = min(3, (rows.trains & ~is_test).sum() / (4 * len(point.mask)))
+    model = make_pipeline(StandardScaler(), LogisticRegression(C=c, tol=1e-10, max_iter=2000))
     model.fit(values[rows.trains & ~is_test], units.label[rows.unit[rows.trains & ~is_test]])
     return model.decision_function(values[is_test]), rows.unit[is_test]
 

@@ -22,10 +22,10 @@ def dominated(rows):
 
 def assert_is_a_front(run, folder, cli):
     run.save(folder)
-    assert dominated(pd.read_csv(folder / "front.csv").iloc[:, :3].round(6).to_numpy()) == []
     printed = [re.split(r"[\s*]+", f" {line}")[1:] for line in cli("choose", folder)[1].splitlines()[1:]]
-    rows = [(float(row[2]), float(row[4].replace(",", "")), row[5].count(",")) for row in printed[: len(run.front)]]
+    rows = [(float(row[4]), float(row[5].replace(",", "")), row[6].count(",")) for row in printed[: len(run.front)]]
     assert dominated(rows) == []
+    assert pd.read_csv(folder / "front.csv").cost.tolist() == pytest.approx([row[1] for row in rows], abs=0.5)
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +46,8 @@ def test_search_scores_are_plain_f_scores():
     rng = np.random.default_rng(0)
     X = pd.DataFrame(rng.normal(size=(120, 14))).add_prefix("f")
     y, subject = X.f0 + X.f1 + X.f2 + rng.normal(size=120) > 0, np.arange(120) % 4
-    model = make_pipeline(StandardScaler(), LogisticRegression(C=3, tol=1e-10))
     for row in gafade.select(X.assign(label=y, subject=subject), table=True, **QUICK).front.itertuples():
+        model = make_pipeline(StandardScaler(), LogisticRegression(C=min(3, 30 / len(row.features)), tol=1e-10))
         predicted = cross_val_predict(model, X[list(row.features)], y, groups=subject, cv=LeaveOneGroupOut())
         assert row.search_f_score == pytest.approx(f1_score(y, predicted), abs=1e-12)
 
@@ -59,8 +59,8 @@ def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cl
         chosen = run.choose(row)
         assert chosen.summary["held_out"] == three_sensors.choose(row).summary["held_out"]
         for pick, fold in zip(chosen.picks, run.folds(), strict=True):
-            within = [each.score for each in fold.front if each.cost <= own.cost and each.sensors <= own.sensors]
-            assert (pick.meets_limits, pick.point.score) == (bool(within), max(within, default=pick.point.score))
+            within = [each.fitness for each in fold.front if each.cost <= own.cost and each.sensors <= own.sensors]
+            assert (pick.meets_limits, pick.point.fitness) == (bool(within), max(within, default=pick.point.fitness))
         sensors = tuple(chosen.summary["chosen"]["placements"])
         same = sum(run.problem.sensors_of(pick.point.mask) == sensors for pick in chosen.picks)
         assert chosen.summary["held_out"]["folds_alike"] == {"sensors": same}
@@ -70,8 +70,9 @@ def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cl
     assert elsewhere
 
 
-def test_where_small_masks_lose_clearly_all_features_are_kept_and_the_summary_says_so():
-    data, options = gafade.simulate(6, ["waist"], seed=1), QUICK | {"outer": "none"}
-    whole, limited = (gafade.select(data, max_features=limit, **options).summary for limit in (None, 10))
-    assert (len(whole["chosen"]["features"]), "--max-features" in whole["warnings"][0]) == (83, True)
-    assert len(limited["chosen"]["features"]) <= 10
+def test_where_many_weak_features_add_up_the_front_has_no_gap():
+    run = gafade.select(gafade.simulate(6, ["waist"], seed=1), outer="none", jobs=1, progress=False)
+    shares = run.front.cost / run.summary["all_features"]["cost"]
+    assert (len(run.front.features[0]), shares.max() > 0.7) == (1, True)
+    assert (shares / shares.shift()).max() < 2
+    assert len(run.summary["chosen"]["features"]) < 83

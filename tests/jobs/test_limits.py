@@ -16,8 +16,8 @@ import gafade
 from gafade.wording import settings_in
 
 
-def model_for(run):
-    return make_pipeline(StandardScaler(), LogisticRegression(C=run.settings.learner.c, tol=1e-10, max_iter=5000))
+def model_for(rows, columns):
+    return make_pipeline(StandardScaler(), LogisticRegression(C=min(3, rows / (4 * columns)), tol=1e-10, max_iter=5000))
 
 
 def reached(run):
@@ -28,7 +28,7 @@ def reached(run):
     is_flagged = np.zeros(len(values), bool)
     for held in np.unique(subject):
         trains = rows.trains & (subject != held)
-        fitted = model_for(run).fit(values[trains], units.label[rows.unit[trains]])
+        fitted = model_for(rows.trains.sum(), values.shape[1]).fit(values[trains], units.label[rows.unit[trains]])
         is_flagged[subject == held] = fitted.predict_proba(values[subject == held])[:, 1] > chosen["decision_threshold"]
     alarms = np.bincount(rows.unit[is_flagged], minlength=len(units))
     return {
@@ -106,7 +106,7 @@ def test_a_saved_table_run_scores_as_it_did_in_memory(tmp_path):
         assert as_json(loaded.summary) == as_json(run.choose(row).summary)
         for held, pick in enumerate(loaded.picks):
             own = X.iloc[:, list(pick.point.mask)]
-            fitted = model_for(run).fit(own[subject != held], y[subject != held])
+            fitted = model_for(40, own.shape[1]).fit(own[subject != held], y[subject != held])
             logits[subject == held] = fitted.decision_function(own[subject == held])
         assert loaded.summary["held_out"]["roc_auc"] == pytest.approx(roc_auc_score(y, logits))
 

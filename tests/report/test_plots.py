@@ -36,6 +36,7 @@ def test_the_front_marks_the_chosen_point_and_all_features_on_a_log_axis(run):
 
 
 def test_the_picks_add_up_to_the_folds_features(run):
+    run = run.choose(max_features=8)  # The picture has room for the most picked features only.
     assert gafade.plot_picks(run).images[0].get_array().sum() == sum(len(pick.point.mask) for pick in run.picks)
 
 
