@@ -11,7 +11,7 @@ FitnessWeights = tuple[float, float, float]
 
 def worth(point: Point, whole_cost: float) -> float:
     """A point's fitness after paying for its cost, features and sensors."""
-    price = tuning.COST_PRICE * (point.cost / (whole_cost or 1)) ** tuning.COST_POWER
+    price = tuning.COST_PRICE * math.sqrt(point.cost / (whole_cost or 1))
     price += tuning.FEATURE_PRICE * math.log2(len(point.mask)) + tuning.SENSOR_PRICE * math.log2(point.sensors)
     return point.fitness - price
 

@@ -51,7 +51,9 @@ class Judge:
         if self.labels is None:
             return (real := self.score(mask))._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
         model = self._model(mask)
-        loss = model.fit(model.view.places(mask)).loss + tuning.PICKING_NATS * self._c * (1 - 1 / len(mask))
+        loss = model.fit(places := model.view.places(mask)).loss
+        loss += 0 if self.has_many_classes else tuning.noise_gain(self._c, loss) * len(places)
+        loss += tuning.PICKING_NATS * self._c * (1 - 1 / len(mask))
         if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
             loss += tuning.MISSED_NATS * (self._positives - int(model.view.target.sum()))
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.

@@ -21,7 +21,7 @@ MAY_BE_NOISE = (
     "selection may be noise, whatever its search score."
 )
 _MOST_FOLDS = 5
-_SIZES = (1, 2, 3, 4, 6, 8, 11, 16, 32, 64, 256, 1024, 4096)
+_SIZES = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 256, 1024, 4096)
 
 
 class Sizing(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 MOST_C = 3.0  # Limbs score the same from 0.3 to 3, and lower at 10. One strong feature needs a loose fit.
 SIGNAL_PER_C = 60.0  # Small two-class tables need a C of 0.01 to 0.1.
 PICKING_NATS = 6.0  # With 3.5, lucky groups hide the best single feature of UMAFall. With 7 its front has a gap.
+NOISE_NATS = 0.5  # With 0, noise columns of paid sensors cost GSTRIDE 0.02 of its AUC.
 MISSED_NATS = 4.0  # For a fall without an event: that of a probability of 0.02. It was not varied.
 ERRORS_PER_FEATURE = 0.5  # Where the real model is searched. It keeps noise out of masks on simulated tables.
 
@@ -21,8 +22,7 @@ WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where 
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
 # The default choice, in fitness.
-COST_PRICE = 0.1  # The least at which the hard recordings keep half of their cost.
-COST_POWER = 0.75
+COST_PRICE = 0.13  # The least at which the hard recordings keep half of their cost.
 FEATURE_PRICE = 0.008  # The least at which UMAFall keeps one feature.
 SENSOR_PRICE = 0.015  # UMAFall keeps one sensor from 0.01 up.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
@@ -45,6 +45,16 @@ def search_c(rows: int, merits: np.ndarray) -> float:
     """
     best = float(np.clip(merits.max(initial=0), 1 / (rows + 2), 0.99))
     return min(MOST_C, rows * best / (1 - best) / (SIGNAL_PER_C * math.sqrt(len(merits))))
+
+
+def noise_gain(c: float, loss: float) -> float:
+    """The charge for each column of a two-class model with this C and loss: what a column of noise would remove.
+
+    That is half a nat for a degree of freedom, of which a shrunk weight has only a part. The charge fades as C nears 1.
+    With so clear a signal few columns are noise, and the hard recordings would lose a point by it.
+    """
+    stiffness = c * loss / 3  # The rows' curvature is about a third of their loss.
+    return NOISE_NATS * stiffness / (1 + stiffness) * max(1 - c, 0)
 
 
 def final_c(rows: int, columns: int) -> float:

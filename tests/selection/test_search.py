@@ -152,7 +152,7 @@ def test_choosing_a_point(policy, row):
 
 
 @pytest.mark.parametrize(
-    ("mask", "cost", "sensors", "price"), [((1, 2), 0, 1, 0.008), ((1,), 0, 2, 0.015), ((1,), 1, 1, 0.1 / 8)]
+    ("mask", "cost", "sensors", "price"), [((1, 2), 0, 1, 0.008), ((1,), 0, 2, 0.015), ((1,), 1, 1, 0.13 / 4)]
 )
 def test_the_default_pays_the_stated_prices(mask, cost, sensors, price):
     for gain, is_taken in ((price + 1e-4, True), (price - 1e-4, False)):
