@@ -13,10 +13,6 @@ from gafade.selection.rankings import merits
 from gafade.selection.space import Mask, Space
 from gafade.selection.view import View
 
-_RANK_OFFSET = 5
-_GUIDANCE = 0.75
-_TRIED_ALONE = 20
-
 
 @dataclass(frozen=True, eq=False)
 class Guide:
@@ -42,16 +38,16 @@ def guide_of(whole: View, by_sensor: Sequence[View], space: Space, c: float | No
         by_merit, _, by_elimination = whole.rankings(0, with_relief=False)
         paths = [*_stepwise_rankings(whole, space, c), by_elimination, by_merit]
         own = [path for view in by_sensor for path in _stepwise_rankings(view, space, c)]
-    votes = np.full(len(whole.columns), 1 / (len(whole.columns) + _RANK_OFFSET))
-    for path in (*paths, *(path for path in own if len(path) >= _TRIED_ALONE)):
-        votes[path] += 1 / (np.arange(len(path)) + _RANK_OFFSET)
+    votes = np.full(len(whole.columns), 1 / (len(whole.columns) + tuning.RANK_OFFSET))
+    for path in (*paths, *(path for path in own if len(path) >= tuning.TRIED_ALONE)):
+        votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
     prefixes = [path[:size] for path in map(space.first_allowed, (*paths, *own)) for size in size_grid(len(path))]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
     cheapest = [[min(each, key=lambda column: space.price([column]))] for each in space.columns_by_sensor.values()]
     best = [view.ranked(np.argsort(-merits(view.values, view.target), kind="stable")) for view in by_sensor or [whole]]
-    alone = [path[at : at + 1] for at in range(_TRIED_ALONE) for path in best]
+    alone = [path[at : at + 1] for at in range(tuning.TRIED_ALONE) for path in best]
     seeds = (*alone[:1], *everything[:1], *alone[: len(best)], *prefixes, *everything, *cheapest, *alone)
-    return Guide(list(dict.fromkeys(tuple(sorted(seed)) for seed in seeds if seed)), (votes**_GUIDANCE).tolist())
+    return Guide(list(dict.fromkeys(tuple(sorted(seed)) for seed in seeds if seed)), (votes**tuning.GUIDANCE).tolist())
 
 
 def _stepwise_rankings(view: View, space: Space, c: float) -> list[list[int]]:

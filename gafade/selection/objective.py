@@ -67,7 +67,7 @@ def _as_table(inputs: Inputs) -> Problem | None:
 
 
 def default_tolerance(inputs: Inputs, scoring: Any) -> float | None:
-    """The score to give up for a smaller mask. None leaves that to the judge, who knows the noise of usual scores."""
+    """The score to give up for a smaller mask. None leaves the choice to the default rule."""
     if scoring is None or _is_usual(inputs, scoring):
         return None
     power = _POWERS_OF_Y.get(scoring, 0) if inputs.is_regression and isinstance(scoring, str) else 0

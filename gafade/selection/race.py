@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from gafade.selection import tuning
 from gafade.selection.front import Point, Score, pareto_front
 from gafade.selection.judge import Judge
 from gafade.selection.space import Mask
 
-_OPENING_SHARE, _ROUND_SHARE = 0.3, 0.1
 Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
 
 
@@ -58,7 +58,7 @@ class Race:
         """
         found: list[Point] = []
         searches = {variant: self.started(start, variant, known) for variant in self.judges}
-        turn, share = list(searches), _OPENING_SHARE
+        turn, share = list(searches), tuning.OPENING_SHARE
         while turn and len(found) < budget:
             for variant in turn:
                 before, most = len(found), math.ceil(share * budget / len(turn))
@@ -68,4 +68,4 @@ class Race:
                 if len(found) == before:
                     del searches[variant]
             on_front = dict.fromkeys(map(self.variant_of, pareto_front(found)))
-            turn, share = [each for each in on_front if each in searches] or list(searches), _ROUND_SHARE
+            turn, share = [each for each in on_front if each in searches] or list(searches), tuning.ROUND_SHARE

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-_FORWARD_RIDGE, _ELIMINATION_RIDGE = 0.1, 0.3
-_DROPPED_PER_STEP = 0.15
+from gafade.selection import tuning
+
 _NEIGHBOURS, _MOST_PROBES, _FEWEST_FOR_RELIEF = 10, 2000, 20
 # A larger table is cut down to its best columns by univariate merit, and to evenly spaced rows.
 _MOST_CELLS, _MOST_ROWS, _MOST_FOR_ELIMINATION = 20_000_000, 10_000, 2000
@@ -56,7 +56,7 @@ def ridge_forward(table: np.ndarray, targets: np.ndarray, size: int) -> np.ndarr
     """Forward selection for ridge regression, by a pivoted Cholesky factor. O(size · rows · columns)."""
     rows, columns = table.shape
     # Of each column, these keep the part that the chosen columns do not explain.
-    covariances, variances = table.T @ targets / rows, np.einsum("ij,ij->j", table, table) / rows + _FORWARD_RIDGE
+    covariances, variances = table.T @ targets / rows, np.einsum("ij,ij->j", table, table) / rows + tuning.FORWARD_RIDGE
     factor, chosen = np.zeros((min(size, columns), columns)), list[int]()
     for step in range(len(factor)):
         gains = np.einsum("ij,ij->i", covariances, covariances) / variances
@@ -65,14 +65,14 @@ def ridge_forward(table: np.ndarray, targets: np.ndarray, size: int) -> np.ndarr
         spread = math.sqrt(variances[best])
         factor[step] = (table[:, best] @ table / rows - factor[:step, best] @ factor[:step]) / spread
         covariances -= np.outer(factor[step], covariances[best] / spread)
-        variances = np.maximum(variances - np.square(factor[step]), _FORWARD_RIDGE)
+        variances = np.maximum(variances - np.square(factor[step]), tuning.FORWARD_RIDGE)
     return np.array(chosen, np.int64)
 
 
 def ridge_elimination(table: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Recursive elimination (Guyon et al., Machine Learning 46, 2002) with ridge regression."""
     rows, left = table.shape
-    order, gram, moments, ridge = np.arange(left), None, table.T @ targets, rows * _ELIMINATION_RIDGE
+    order, gram, moments, ridge = np.arange(left), None, table.T @ targets, rows * tuning.ELIMINATION_RIDGE
     while left > 1:
         kept = order[:left]
         if left > rows:  # The dual problem is the smaller one.
@@ -83,7 +83,7 @@ def ridge_elimination(table: np.ndarray, targets: np.ndarray) -> np.ndarray:
             weights = np.linalg.solve(gram, moments[kept])
         best = np.argsort(-np.square(weights).sum(axis=1), kind="stable")
         order[:left] = kept[best]
-        left -= max(1, int(_DROPPED_PER_STEP * left))
+        left -= max(1, int(tuning.DROPPED_PER_STEP * left))
         gram = None if gram is None else gram[np.ix_(best[:left], best[:left])]
     return order
 

@@ -36,7 +36,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     Parameters
     ----------
     estimator : classifier or regressor, default=None
-        None is standardised logistic regression with C=3, or standardised ridge regression for a continuous target.
+        None is standardised logistic regression, or standardised ridge regression for a continuous target.
         Those two, LinearSVC, KNeighborsClassifier and DecisionTreeClassifier have fast paths for the common scorers.
         The default replaces NaN by the mean of each split's training rows. Your own estimator gets NaN as it is, to
         accept or refuse. If its `random_state` is None, it gets one seed for all fits.
@@ -57,8 +57,9 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         How many distinct masks to score.
     method : {"pareto", "thesis"}, default="pareto"
     tolerance : float, default=None
-        The score to give up for fewer sensors or a lower cost. None allows for the noise in an F-score, an accuracy
-        or ROC AUC. For another `scoring` it is 0.005, and for an error in the unit of y that share of y's spread.
+        The score to give up for fewer sensors or a lower cost. None takes the default rule for an F-score, an
+        accuracy or ROC AUC. For another `scoring` it is 0.005, and for an error in the unit of y that share of y's
+        spread.
     weights : three floats, default=None
         Choose by `w0·score - w1·cost share - w2·sensor share` instead.
     n_jobs : int, default=None

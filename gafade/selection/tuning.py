@@ -1,7 +1,7 @@
 """The numbers of the search and of the default choice that were set by experiment.
 
-`experiments/tuning.py` runs the hard recordings and the tables with another value for any of them. Beside each stands
-what decided it there.
+Beside each stands what decided it. `experiments/hard_sets.py` and `experiments/tables.py` repeat such a trial: give
+them `--tuning MOST_C=1`. Held-out F on one hard set varies by half a point between seeds, so most values are not sharp.
 """
 
 import math
@@ -22,9 +22,9 @@ WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where 
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
 # The default choice, in fitness.
-COST_PRICE = 0.13  # The least at which the hard recordings keep half of their cost.
-FEATURE_PRICE = 0.008  # The least at which UMAFall keeps one feature.
-SENSOR_PRICE = 0.015  # UMAFall keeps one sensor from 0.01 up.
+COST_PRICE = 0.13  # From 0.06 up, the hard recordings score the same, and their cost falls from 57% to 41%.
+FEATURE_PRICE = 0.008  # With 0.004, they keep 5% more of the cost and score no better.
+SENSOR_PRICE = 0.015  # UMAFall keeps one sensor from 0.01 up. With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 
 # The final classifier.
@@ -36,6 +36,15 @@ THRIFT = 0.5  # The power of the added cost in forward selection. With 1 it star
 CROSSOVER = 0.2
 BAND = 1.1  # With 1.3, a budget of 40% loses a point or two on FallAllD's wrist.
 LEAST_GAIN = 0.1  # The share of the loss that keeps a second mask in a band, or one with another sensor.
+
+# These steer the search's effort. They were set once, and no trial stands behind them.
+FORWARD_RIDGE, ELIMINATION_RIDGE = 0.1, 0.3  # Of the ridge rankings, as shares of a column's variance.
+DROPPED_PER_STEP = 0.15
+TRIED_ALONE = 20  # The best columns of each sensor that start as masks of their own.
+RANK_OFFSET, GUIDANCE = 5, 0.75  # A column is drawn by its sum of 1 / (rank + offset), to this power.
+PROVEN_SHARE = 0.25  # Of new columns, those that come from masks which joined the front lately.
+TOURNAMENT = 4
+OPENING_SHARE, ROUND_SHARE = 0.3, 0.1  # Of the evaluations, where rates are searched.
 
 
 def search_c(rows: int, merits: np.ndarray) -> float:

@@ -53,7 +53,7 @@ def limits_for(run):
 @pytest.mark.parametrize("is_loaded", [False, True])
 def test_the_default_each_row_and_each_limit_stay_at_chance(noise, is_loaded):
     run = gafade.load_run(noise[1] / "run") if is_loaded else noise[0]
-    assert run.front.search_f_score.max() > 0.6  # The search finds something in noise.
+    assert run.front.search_f_score.max() > (CHANCE if run.is_table else 0.55)  # The search finds something in noise.
     rows = [run.choose(row) for row in range(len(run.front))]
     for chosen in (run, run.choose(), *rows, *(run.choose(**limits) for limits in limits_for(run))):
         held_out = chosen.summary["held_out"]

@@ -45,7 +45,7 @@ def objective(X, y, estimator=None, scoring=None, cv=3, weights=None):
     inputs = checked_inputs(GAFadeSelector(estimator), X, y, None, weights, cv, seed=0)
     judge = judge_of(inputs, Space((0,) * X.shape[1], Price.by_column([1] * X.shape[1])), estimator, scoring, None, 0)
     is_fast = not isinstance(judge.score, EstimatorScorer)
-    return SimpleNamespace(**vars(inputs) | vars(judge) | {"fold": inputs.fold, "is_fast": is_fast})
+    return SimpleNamespace(**vars(inputs) | vars(judge) | {"fold": inputs.fold, "is_fast": is_fast, "judge": judge})
 
 
 def scaled(model):
@@ -152,8 +152,8 @@ def test_sparse_columns_score_as_dense_ones(model, classes):
     X[X < 0.8] = 0
     found = objective(sparse.csr_array(X), y, model)
     assert sparse.issparse(found.X)
-    assert found.score(MASK).value == pytest.approx(objective(X, y, model).score(MASK).value, abs=1e-4)
-    assert found.fitness(MASK).soft == pytest.approx(objective(X, y, model).fitness(MASK).soft, abs=1e-4)
+    assert found.score(MASK).value == pytest.approx((dense := objective(X, y, model)).score(MASK).value, abs=1e-4)
+    assert found.judge.fitness(MASK).soft == pytest.approx(dense.judge.fitness(MASK).soft, abs=1e-4)
 
 
 def test_a_wide_mask_of_a_sparse_table_is_never_made_dense(monkeypatch):
@@ -175,4 +175,11 @@ def test_any_number_of_jobs_gives_one_result_even_for_an_estimator_without_a_see
 def test_which_models_are_linear():
     curved = make_pipeline(PolynomialFeatures(), LOGISTIC)
     models = [None, scaled(MODELS[1]), MODELS[2], ExtraTreesClassifier(2), GaussianNB(), curved]
-    assert [objective(*table(), model).labels is not None for model in models] == [True, True, False, False, False, False]
+    assert [objective(*table(), model).labels is not None for model in models] == [
+        True,
+        True,
+        False,
+        False,
+        False,
+        False,
+    ]

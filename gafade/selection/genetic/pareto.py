@@ -17,7 +17,6 @@ from gafade.selection.guide import Guide
 from gafade.selection.individual import Individual
 from gafade.selection.space import Space
 
-_TOURNAMENT = 4
 _STALE = 16  # After so many known children in a row, the surroundings of the front are used up.
 
 
@@ -75,7 +74,7 @@ def _parents(
     """The least tried of a few masks of the front, so that effort goes where it has just moved."""
     if repeats >= _STALE:
         return tournament(population.scored, k, _STALE)
-    parents = tournament(population.front.items, k, _TOURNAMENT, fit_attr="promise")
+    parents = tournament(population.front.items, k, tuning.TOURNAMENT, fit_attr="promise")
     for parent in parents:
         parent.children += 1
     return parents

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from random import Random
 
+from gafade.selection import tuning
 from gafade.selection.space import Mask, Space
 
-_PROVEN_SHARE = 0.25
 _REMEMBERED = 200
 
 
@@ -60,7 +60,7 @@ class Variation:
 
     def _newcomer(self, mask: list[int]) -> int:
         """A feature for one of the mask's sensors: one that did well recently, on whichever sensor, or a drawn one."""
-        if self._proven and self._rng.random() < _PROVEN_SHARE:
+        if self._proven and self._rng.random() < tuning.PROVEN_SHARE:
             columns = self._columns[self._sensor_of[self._rng.choice(mask)]]
             return columns[self._rng.choice(self._proven) % len(columns)]
         return self._sibling(mask)

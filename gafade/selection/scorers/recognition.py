@@ -95,7 +95,7 @@ def keeps_columns(step: Any) -> bool:
 
 
 def is_linear(estimator: Any) -> bool:
-    """Whether a model is linear in its columns, so that linear rankings and screening suit it."""
+    """Whether a model is linear in its columns, so that linear rankings and the fitness suit it."""
     if isinstance(estimator, Pipeline):
         *earlier, last = (step for _, step in estimator.steps)
         return all(map(keeps_columns, earlier)) and is_linear(last)
