@@ -1,5 +1,6 @@
 """Scoring masks for one search: their fitness, and what the real classifier makes of those on the front."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -23,6 +24,7 @@ class Judge:
 
     Given the units' `labels`, the classifier is linear, and a mask's fitness is the share of the loss of guessing that
     it removes. Otherwise it follows the real soft score. Where the rows depend on the mask, `table_of` numbers them.
+    `variants` counts the searches whose masks meet on one front, since more candidates bring more luck.
     """
 
     space: Space
@@ -30,6 +32,7 @@ class Judge:
     view: Callable[[Sequence[int], Mask], View] | None = None
     labels: np.ndarray | None = None
     table_of: Callable[[Mask], int] = lambda _: 0
+    variants: int = 1
     _models: dict[int, Likelihood] = field(default_factory=dict)
 
     @cached_property
@@ -53,7 +56,7 @@ class Judge:
         model = self._model(mask)
         loss = model.fit(places := model.view.places(mask)).loss
         loss += 0 if self.has_many_classes else tuning.noise_gain(self._c, loss) * len(places)
-        loss += tuning.PICKING_NATS * self._c * (1 - 1 / len(mask))
+        loss += (tuning.PICKING_NATS + math.log(self.variants)) * self._c * (1 - 1 / len(mask))
         if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
             loss += tuning.MISSED_NATS * (self._positives - int(model.view.target.sum()))
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.

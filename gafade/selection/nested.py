@@ -50,7 +50,7 @@ class NestedSearch:
         judges = {}
         for number in range(self.problem.variants):
             with suppress(InputError):
-                judges[number] = self.variant(number).judge(fold)
+                judges[number] = replace(self.variant(number).judge(fold), variants=self.problem.variants)
         return Race(judges, self.problem.width)
 
     @cached_property
