@@ -24,7 +24,7 @@ PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 # The default choice, in fitness.
 COST_PRICE = 0.13  # From 0.06 up, the hard recordings score the same, and their cost falls from 57% to 41%.
 FEATURE_PRICE = 0.008  # With 0.004, they keep 5% more of the cost and score no better.
-SENSOR_PRICE = 0.015  # UMAFall keeps one sensor from 0.01 up. With 0.03, weak sensors that add up are left out.
+SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out. This value lets idle gyroscopes in.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 
 # The final classifier.
