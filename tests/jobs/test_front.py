@@ -70,9 +70,9 @@ def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cl
     assert elsewhere
 
 
-def test_where_many_weak_features_add_up_the_front_has_no_gap():
-    run = gafade.select(gafade.simulate(6, ["waist"], seed=1), outer="none", jobs=1, progress=False)
+def test_at_umafalls_ankle_the_front_has_no_gap_and_the_default_saves_half(real):
+    run = gafade.select(real("umafall.zip"), placements="ankle", outer="none", jobs=1, progress=False)
     shares = run.front.cost / run.summary["all_features"]["cost"]
-    assert (len(run.front.features[0]), shares.max() > 0.3) == (1, True)
+    assert (len(run.front.features[0]), shares.max() > 0.7) == (1, True)
     assert (shares / shares.shift()).max() < 2
-    assert len(run.summary["chosen"]["features"]) < 83
+    assert 0.2 < run.summary["chosen"]["cost_share"] < 0.5
