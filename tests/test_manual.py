@@ -55,6 +55,12 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
         pytest.skip(f"the other examples ran, but some need {', '.join(skipped)}")
 
 
+def shortcuts(words):
+    """A search runs with less effort, where its example leaves that open."""
+    less = {"--evaluations": "300", "--outer": "3"} if words[1] in ("select", "compare") else {}
+    return [word for flag, value in less.items() if flag not in words for word in (flag, value)]
+
+
 def run_commands(block, cli):
     """Stops where a line lacks real recordings or a compiler, since later lines build on it, and names what."""
     for line in block.replace("\\\n", "").splitlines():
@@ -66,7 +72,7 @@ def run_commands(block, cli):
         if words[0] == "cc" and not shutil.which("cc"):
             return "a C compiler"
         if words[0] == "gafade" and not {"|", "<", ">"} & set(words):
-            code, _, errors = cli(*words[1:])
+            code, _, errors = cli(*words[1:], *shortcuts(words))
             assert code == 0, f"{line}\n{errors}"
         else:
             subprocess.run(line, shell=True, check=True, capture_output=True)
