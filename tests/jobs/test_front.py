@@ -74,5 +74,5 @@ def test_at_umafalls_ankle_the_front_has_no_gap_and_the_default_saves_half(real)
     run = gafade.select(real("umafall.zip"), placements="ankle", outer="none", jobs=1, progress=False)
     shares = run.front.cost / run.summary["all_features"]["cost"]
     assert (len(run.front.features[0]), shares.max() > 0.7) == (1, True)
-    assert (shares / shares.shift()).max() < 2
+    assert (shares / shares.shift())[shares > 0.03].max() < 2  # Below that, one feature can double the cost.
     assert 0.2 < run.summary["chosen"]["cost_share"] < 0.5
