@@ -15,6 +15,7 @@ from gafade.progress import progress_bar, say
 from gafade.runs.settings import Execution, Settings, filled
 from gafade.runs.summary import stored_notes
 from gafade.selection.genetic.presets import THESIS
+from gafade.selection.scorers.classifiers import fixed_c
 from gafade.wearable import benchmark
 from gafade.wearable.activities import alarm_scores
 from gafade.wearable.data.load import read_dataset
@@ -175,7 +176,7 @@ class _Trial:
         settings = filled(Settings, {**given, **chosen})
         settings.warn_of_unused()
         # A published detector has no mask to suit, so its penalty is fixed.
-        return replace(settings, c=settings.learner.c or (1.0 if settings.classifier == "svm" else 3.0))
+        return replace(settings, c=settings.learner.c or fixed_c(settings.classifier))
 
 
 def _read(

@@ -12,7 +12,7 @@ from gafade.errors import InputError, listing
 from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
-from gafade.runs.migrations import migrated_plan, without_fixed_c
+from gafade.runs.migrations import migrated_plan, settings_to_resume
 from gafade.runs.record import Record
 from gafade.selection.tasks import FoldSearch, Task
 from gafade.storage import reading_json, to_json
@@ -31,8 +31,7 @@ class Plan:
     @classmethod
     def of(cls, record: Record) -> "Plan":
         """The plan of a finished run."""
-        settings = record.settings.resolved()
-        settings = without_fixed_c(settings) if record.version in ("0.1.0", "0.2.0") else settings
+        settings = settings_to_resume(record.settings.resolved(), record.version)
         return cls(settings, list(record.searches), record.fingerprint)
 
     def require_same(self, now: "Plan", folder: Path) -> None:

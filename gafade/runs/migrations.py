@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from typing import Any
 
+from gafade.selection.scorers.classifiers import fixed_c
+
 
 def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
     """search.json. Version 1 ignored `c` with the SVM, which was therefore trained with C = 1."""
@@ -27,12 +29,17 @@ def migrated_plan(content: dict[str, Any], version: int) -> dict[str, Any]:
         content["build"] = "0.1.0"
         if content["settings"]["classifier"] == "svm":
             del content["settings"]["c"]
-    return content | {"settings": without_fixed_c(content["settings"])} if version < 3 else content
+    return content | {"settings": _without_fixed_c(content["settings"])} if version < 3 else content
 
 
-def without_fixed_c(settings: dict[str, Any]) -> dict[str, Any]:
+def settings_to_resume(settings: dict[str, Any], release: str) -> dict[str, Any]:
+    """The settings of a finished run of some release, as a call that repeats it has them."""
+    return _without_fixed_c(settings) if release in ("0.1.0", "0.2.0") else settings
+
+
+def _without_fixed_c(settings: dict[str, Any]) -> dict[str, Any]:
     """Settings of version 1 or 2, without a `c` that may just be their default. It then matches a call without one."""
-    usual = 1.0 if settings["classifier"] == "svm" else 3.0
+    usual = fixed_c(settings["classifier"])
     return {name: value for name, value in settings.items() if (name, value) != ("c", usual)}
 
 

@@ -93,8 +93,10 @@ class Record(NestedFronts[Activities]):
     def c(self) -> float | None:
         """The inverse penalty of the chosen mask's classifier, if it has one."""
         table, learner = self.problem.tables[self.problem.table_of(self.point.mask)], self.settings.learner
+        if not learner.uses_c:
+            return None
         columns = table.encoded().columns(self.problem.in_table(self.point.mask))
-        return learner.c_for(int(table.trains.sum()), len(columns)) if learner.uses_c else None
+        return learner.c_for(int(table.trains.sum()), len(columns))
 
     @cached_property
     def picks(self) -> list[Choice]:

@@ -13,7 +13,7 @@ from gafade.selection.folds import Folding, parse_folding
 from gafade.selection.genetic.presets import PARETO, THESIS, Preset, preset_named
 from gafade.selection.genetic.search import Search
 from gafade.selection.policy import Policy
-from gafade.selection.scorers.classifiers import Learner
+from gafade.selection.scorers.classifiers import Learner, fixed_c
 from gafade.wearable.data.raw import ReadOptions, placement_name, placement_names
 from gafade.wearable.features.catalogue import FEATURE_SETS
 from gafade.wearable.rates import AUTO, OTHER_THRESHOLDS_G
@@ -142,7 +142,7 @@ class Settings:
     @property
     def learner(self) -> Learner:
         """The classifier and its training."""
-        usual = 1.0 if self.classifier == "svm" and self.preset.c else self.preset.c
+        usual = fixed_c("svm") if self.classifier == "svm" and self.preset.c else self.preset.c
         return Learner(self.classifier, usual if self.c is None else self.c, self.seed, self.balance)
 
     @property

@@ -3,18 +3,19 @@
 import numpy as np
 from scipy import linalg
 
-from gafade.selection import rankings
+from gafade.selection import rankings, tuning
 from gafade.selection.likelihood import Likelihood
 from gafade.selection.price import Price
 
 
-def forward_ranking(model: Likelihood, price: Price, size: int, thrift: float) -> list[int]:
-    """Up to so many columns, each with the best gain over its added cost to the power of `thrift`.
+def forward_ranking(model: Likelihood, price: Price, size: int) -> list[int]:
+    """Up to so many columns, each with the best gain over its added cost to the power of `tuning.THRIFT`.
 
     A step that is paid for costs later columns nothing. Gains are those of the score test: the loss is taken to be
     quadratic around a fit, which is renewed each time that the mask has grown by a third.
     """
-    pool = rankings.best_columns(model.view.values, model.view.target, len(model.labels))
+    width, most = len(model.view.column_of), rankings.most_columns(len(model.labels))
+    pool = np.arange(width) if width <= most else model.view.by_merit[:most]
     needs, unpaid = price.incidence(model.view.column_of[pool].tolist())
     table, chosen, size = model.table(pool).astype(np.float32, copy=False), list[int](), min(size, len(pool))
     least = max(unpaid.sum(), 1e-9) * 1e-3 / len(pool)  # A free column must still gain something.
@@ -35,7 +36,8 @@ def forward_ranking(model: Likelihood, price: Price, size: int, thrift: float) -
             variances = squares @ curvature - np.square(factor[: step + 1]).sum(axis=0)
             renewal = step + 1 + step // 3 if len(model.classes) == 2 else size
         variances = np.maximum(variances, 0)
-        merits = np.einsum("ct,ct->c", slopes, slopes) / (variances + ridge) / (needs @ unpaid + least) ** thrift
+        gains = np.einsum("ct,ct->c", slopes, slopes) / (variances + ridge)
+        merits = gains / (needs @ unpaid + least) ** tuning.THRIFT
         merits[chosen] = -1
         chosen.append(best := int(merits.argmax()))
         unpaid[needs.indices[needs.indptr[best] : needs.indptr[best + 1]]] = 0

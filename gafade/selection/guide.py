@@ -9,7 +9,6 @@ from gafade.selection import tuning
 from gafade.selection.backward import backward_ranking
 from gafade.selection.forward import forward_ranking
 from gafade.selection.likelihood import Likelihood
-from gafade.selection.rankings import merits
 from gafade.selection.space import Mask, Space
 from gafade.selection.view import View
 
@@ -44,7 +43,7 @@ def guide_of(whole: View, by_sensor: Sequence[View], space: Space, c: float | No
     prefixes = [path[:size] for path in map(space.first_allowed, (*paths, *own)) for size in size_grid(len(path))]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
     cheapest = [[min(each, key=lambda column: space.price([column]))] for each in space.columns_by_sensor.values()]
-    best = [view.ranked(np.argsort(-merits(view.values, view.target), kind="stable")) for view in by_sensor or [whole]]
+    best = [view.ranked(view.by_merit) for view in by_sensor or [whole]]
     alone = [path[at : at + 1] for at in range(tuning.TRIED_ALONE) for path in best]
     seeds = (*alone[:1], *everything[:1], *alone[: len(best)], *prefixes, *everything, *cheapest, *alone)
     return Guide(list(dict.fromkeys(tuple(sorted(seed)) for seed in seeds if seed)), (votes**tuning.GUIDANCE).tolist())
@@ -53,18 +52,18 @@ def guide_of(whole: View, by_sensor: Sequence[View], space: Space, c: float | No
 def _stepwise_rankings(view: View, space: Space, c: float) -> list[list[int]]:
     """Forward selection, and backward elimination of the columns that it took."""
     model, size = Likelihood(view, c), min(tuning.LARGEST_EVOLVED, 2 * (space.max_features or tuning.LARGEST_EVOLVED))
-    forward = forward_ranking(model, space.price, size, tuning.THRIFT)
+    forward = forward_ranking(model, space.price, size)
     return [forward, backward_ranking(model, space.price, space.without_copies(forward) or forward)]
 
 
-def size_grid(largest: int, dense: int = 6) -> list[int]:
-    """Every size up to `dense`, then steps of that share, and doubling beyond the evolved masks.
+def size_grid(largest: int) -> list[int]:
+    """Every size up to six, then steps of a sixth, and doubling beyond the evolved masks.
 
-    >>> size_grid(20, 4)
-    [1, 2, 3, 4, 6, 8, 11, 14, 18, 20]
+    >>> size_grid(20)
+    [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 20]
     """
     sizes = [1][:largest]
     while sizes and (last := sizes[-1]) < largest:
         bound = largest if last >= tuning.LARGEST_EVOLVED else min(largest, tuning.LARGEST_EVOLVED)
-        sizes.append(min(last + (1 + last // dense if last < tuning.LARGEST_EVOLVED else last), bound))
+        sizes.append(min(last + (1 + last // 6 if last < tuning.LARGEST_EVOLVED else last), bound))
     return sizes

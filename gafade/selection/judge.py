@@ -12,7 +12,6 @@ from gafade.selection.copies import copies_in
 from gafade.selection.front import Point, Score
 from gafade.selection.guide import Guide, guide_of
 from gafade.selection.likelihood import Likelihood, blind_loss
-from gafade.selection.rankings import merits
 from gafade.selection.sizing import Sizing, sizing
 from gafade.selection.space import Mask, Space
 from gafade.selection.view import View
@@ -89,7 +88,7 @@ class Judge:
     @cached_property
     def _c(self) -> float:
         view = self._whole
-        return tuning.search_c(len(view.target), merits(view.values, view.target)) if view.can_rank else 1.0
+        return tuning.search_c(len(view.target), view.merits) if view.can_rank else 1.0
 
     @cached_property
     def _positives(self) -> int:

@@ -16,6 +16,7 @@ from scipy.special import expit
 
 from gafade.compiled import compiled
 from gafade.selection import tuning
+from gafade.selection.rankings import scaling
 from gafade.selection.scorers.logistic_loss import dot, fill_logits, total_loss
 from gafade.selection.scorers.newton import fit_roughly
 from gafade.selection.view import View
@@ -42,7 +43,7 @@ class Likelihood:
         self.classes, self.labels = np.unique(view.target, return_inverse=True)
         self.indicators = (np.arange(len(self.classes))[:, None] == self.labels).astype(np.float32)
         self._sign = 2.0 * self.labels - 1
-        self._means, self._scales = _scaling(view.values)
+        self._means, self._scales = scaling(view.values)
         self._type = np.float32 if len(self.classes) > 2 else np.float64
         self._dense = None if sparse.issparse(view.values) else self._scaled(view.values, slice(None))
 
@@ -180,13 +181,3 @@ def blind_loss(labels: np.ndarray) -> float:
     """The loss of a model that knows only how often each class occurs; at least 1."""
     counts = np.unique(labels, return_counts=True)[1]
     return max(-float(counts @ np.log(counts / len(labels))), 1.0)
-
-
-def _scaling(values: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Each column's mean and standard deviation. That of a constant column is infinite, which turns it to zeros."""
-    if not values.shape[0]:
-        return np.zeros(values.shape[1]), np.ones(values.shape[1])
-    if not sparse.issparse(values):
-        return values.mean(axis=0), np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
-    means, squares = (np.asarray(each.mean(axis=0)).ravel() for each in (values, values.multiply(values)))
-    return means, np.sqrt(np.where(squares - means**2 > 1e-12 * squares, squares - means**2, np.inf))

@@ -16,9 +16,8 @@ _NEIGHBOURS, _MOST_PROBES, _FEWEST_FOR_RELIEF = 10, 2000, 20
 _MOST_CELLS, _MOST_ROWS, _MOST_FOR_ELIMINATION = 20_000_000, 10_000, 2000
 
 
-def paths(values: Any, target: np.ndarray, size: int, with_relief: bool) -> list[np.ndarray]:
-    """The univariate ranking, forward selection up to `size` columns, and elimination. Relief, if wanted, is first."""
-    by_merit = np.argsort(-merits(values, target), kind="stable")
+def paths(values: Any, target: np.ndarray, by_merit: np.ndarray, size: int, with_relief: bool) -> list[np.ndarray]:
+    """The ranking `by_merit`, forward selection up to `size` columns, and elimination. Relief, if wanted, is first."""
     rows = np.arange(0, len(target), math.ceil(len(target) / _MOST_ROWS))
     kept = by_merit[: _MOST_CELLS // len(rows)]
     table, targets = standardised(values[rows][:, kept]), _targets(target[rows])
@@ -30,16 +29,26 @@ def paths(values: Any, target: np.ndarray, size: int, with_relief: bool) -> list
     return found
 
 
-def best_columns(values: Any, target: np.ndarray, rows: int) -> np.ndarray:
-    """All columns, or as many of the best as fit in memory."""
-    most = max(_MOST_CELLS // rows, _MOST_FOR_ELIMINATION // 4)
-    return np.arange(values.shape[1]) if values.shape[1] <= most else np.argsort(-merits(values, target))[:most]
+def most_columns(rows: int) -> int:
+    """How many columns fit in memory."""
+    return max(_MOST_CELLS // rows, _MOST_FOR_ELIMINATION // 4)
+
+
+def scaling(values: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's mean and standard deviation. That of a constant column is infinite, which turns it to zeros."""
+    if not values.shape[0]:
+        return np.zeros(values.shape[1]), np.ones(values.shape[1])
+    if not sparse.issparse(values):
+        return values.mean(axis=0), np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
+    means, squares = (np.asarray(each.mean(axis=0)).ravel() for each in (values, values.multiply(values)))
+    return means, np.sqrt(np.where(squares - means**2 > 1e-12 * squares, squares - means**2, np.inf))
 
 
 def standardised(values: Any) -> np.ndarray:
     """Dense columns with zero mean and unit variance. A constant column becomes zero."""
     table = np.asarray(values.toarray() if sparse.issparse(values) else values, np.float64)
-    return (table - table.mean(axis=0)) / np.where(np.ptp(table, axis=0) > 0, table.std(axis=0), np.inf)
+    means, spreads = scaling(table)
+    return (table - means) / spreads
 
 
 def merits(values: Any, target: np.ndarray) -> np.ndarray:
@@ -47,9 +56,7 @@ def merits(values: Any, target: np.ndarray) -> np.ndarray:
     targets = _targets(target)
     if not sparse.issparse(values):
         return np.square(standardised(values).T @ targets / len(target)).sum(axis=1)
-    means, squares = (np.asarray(each.mean(axis=0)).ravel() for each in (values, values.multiply(values)))
-    variances = np.where(squares - means**2 > 1e-12 * squares, squares - means**2, np.inf)
-    return np.square(values.T @ targets / len(target)).sum(axis=1) / variances
+    return np.square(values.T @ targets / len(target)).sum(axis=1) / np.square(scaling(values)[1])
 
 
 def ridge_forward(table: np.ndarray, targets: np.ndarray, size: int) -> np.ndarray:

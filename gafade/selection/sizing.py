@@ -53,7 +53,7 @@ def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
 def _right(training: View, test: View, space: Space, c: float, sizes: Sequence[int]) -> np.ndarray:
     """For each size and test row, the probability that the first columns of a ranking give to the right class."""
     model, narrow = Likelihood(training, c), [size for size in sizes if size <= tuning.LARGEST_EVOLVED]
-    forward = forward_ranking(model, space.price, max(narrow, default=1), tuning.THRIFT)
+    forward = forward_ranking(model, space.price, max(narrow, default=1))
     wide = training.rankings(0, with_relief=False)[2] if sizes[-1] > len(forward) else forward
     found, final = [], model.with_c(1.0)
     for size in sizes:

@@ -35,6 +35,16 @@ class View:
         """The problem's column behind each column of `values`."""
         return self.columns if self.owners is None else self.columns[self.owners]
 
+    @cached_property
+    def merits(self) -> np.ndarray:
+        """The share of each column's variance that the target explains."""
+        return rankings.merits(self.values, self.target)
+
+    @cached_property
+    def by_merit(self) -> np.ndarray:
+        """The columns of `values`, the best first."""
+        return np.argsort(-self.merits, kind="stable")
+
     def of_rows(self, rows: np.ndarray) -> "View":
         """The same columns in some of the rows."""
         return replace(self, values=self.values[rows], target=self.target[rows], fold=self.fold[rows])
@@ -49,8 +59,8 @@ class View:
 
     def rankings(self, size: int, with_relief: bool) -> list[list[int]]:
         """The rankings of `rankings.paths`."""
-        extra = len(self.column_of) - len(self.columns)
-        return list(map(self.ranked, rankings.paths(self.values, self.target, size + extra, with_relief)))
+        size += len(self.column_of) - len(self.columns)
+        return list(map(self.ranked, rankings.paths(self.values, self.target, self.by_merit, size, with_relief)))
 
     @cached_property
     def _places(self) -> dict[int, list[int]]:

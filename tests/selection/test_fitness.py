@@ -57,7 +57,7 @@ def test_at_even_costs_the_rankings_take_the_steps_that_refitting_every_candidat
     model, price, chosen = Likelihood(view_of(X, y), 1), Price.by_column([1] * 6), []
     while len(chosen) < 6:
         chosen.append(min(set(range(6)) - set(chosen), key=lambda column: model.fit([*chosen, column]).loss))
-    assert forward_ranking(model, price, 6, 0.5) == backward_ranking(model, price, range(6)) == chosen
+    assert forward_ranking(model, price, 6) == backward_ranking(model, price, range(6)) == chosen
 
 
 def test_columns_whose_step_is_paid_for_come_before_a_better_one_that_is_dear():
@@ -65,7 +65,7 @@ def test_columns_whose_step_is_paid_for_come_before_a_better_one_that_is_dear():
     X = rng.normal(size=(2000, 4))
     y = (X @ [2, 0.8, 0.4, 0.3] + rng.logistic(size=2000) > 0).astype(int)
     price = Price(tuple(map(frozenset, [(0, 2), (1, 3), (0, 4), (0, 5)])), (100, 100, 1, 1, 1, 1))
-    ranking = forward_ranking(Likelihood(view_of(X, y), 1), price, 4, 0.5)
+    ranking = forward_ranking(Likelihood(view_of(X, y), 1), price, 4)
     assert (ranking[0], set(ranking[1:3]), ranking[3]) == (0, {2, 3}, 1)
 
 

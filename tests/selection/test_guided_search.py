@@ -12,7 +12,6 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
 from gafade import GAFadeSelector
-from gafade.selection import rankings
 from gafade.selection.guide import guide_of
 from gafade.selection.price import Price
 from gafade.selection.space import Space
@@ -26,12 +25,16 @@ def table(seed, rows=150, columns=12, classes=3):
     return (mixed + rng.normal(0, 0.6, (classes, columns))[labels]) * rng.uniform(0.1, 10, columns), labels
 
 
+def rankings_of(X, target):
+    return View(X, target, np.arange(X.shape[1]), np.zeros(len(target))).rankings(5, with_relief=False)
+
+
 @pytest.mark.parametrize("as_given", [np.asarray, sparse.csr_array])
 def test_the_univariate_ranking_is_scikit_learns(as_given):
     X, y = table(0)
     for target, statistic in ((y, f_classif), (X[:, 0] + y, f_regression)):
         expected = np.argsort(-statistic(X, target)[0])
-        assert rankings.paths(as_given(X), target, 5, with_relief=False)[0].tolist() == expected.tolist()
+        assert rankings_of(as_given(X), target)[0] == expected.tolist()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -45,14 +48,14 @@ def test_forward_selection_adds_the_column_that_lowers_the_ridge_loss_most(seed)
     chosen = []
     for _ in range(5):
         chosen.append(min(set(range(12)) - set(chosen), key=lambda column: loss([*chosen, column])))
-    assert rankings.paths(X, y, 5, with_relief=False)[1].tolist() == chosen
+    assert rankings_of(X, y)[1] == chosen
 
 
 @pytest.mark.parametrize("rows", [9, 150])
 def test_elimination_is_scikit_learns_rfe(rows):
     X, y = table(1, rows)
     expected = np.argsort(RFE(Ridge(0.3 * rows), n_features_to_select=1).fit(scale(X), y).ranking_)
-    assert rankings.paths(X, y.astype(float), 5, with_relief=False)[2].tolist() == expected.tolist()
+    assert rankings_of(X, y.astype(float))[2] == expected.tolist()
 
 
 @pytest.mark.parametrize("c", [None, 1.0])

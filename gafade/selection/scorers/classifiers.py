@@ -18,6 +18,11 @@ WIDEST = 500  # The most columns for solvers that factor a Hessian.
 LOGITS_PER_MARGIN = 4.0
 
 
+def fixed_c(classifier: str) -> float:
+    """The inverse penalty where it does not follow from a mask."""
+    return 1.0 if classifier == "svm" else 3.0
+
+
 @dataclass(frozen=True)
 class Learner:
     """Which classifier to train, and how.
