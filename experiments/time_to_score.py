@@ -66,7 +66,7 @@ if __name__ == "__main__":
     plain, scorer, search = Plain.of(nested), nested.scorer(nested.problem), nested.search
     judge = nested.judge(0)
     front, sizing = search.verdict(judge, list(search.points(judge, 0)))
-    target = default_point(front, nested.space.whole[0], sizing.most_features).score
+    target = default_point(front, nested.space.whole[0], sizing).score
     values, labels = np.vstack([np.arange(plain.values.shape[1]), plain.values]), np.append(False, plain.labels)
     common = {"cv": [(np.append(0, train + 1), test + 1) for train, test in plain.splits], "scoring": "accuracy"}
     np.random.seed(0)

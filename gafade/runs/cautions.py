@@ -88,7 +88,7 @@ def _score_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str
             f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
             "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
         )
-    if not record.main.beats_chance:
+    if not record.main.sizing.beats_chance:
         warnings.append(MAY_BE_NOISE)
     if held_out is None:
         return [*warnings, "There is no held-out score. The search score is optimistic; do not report it as a result."]

@@ -21,6 +21,7 @@ from gafade.selection import comparison
 from gafade.selection.front import Point
 from gafade.selection.policy import Policy
 from gafade.selection.problem import Problem, Rows
+from gafade.selection.sizing import Sizing
 from gafade.selection.tasks import FoldSearch
 from gafade.storage import reading_json, to_csv, to_json
 from gafade.wearable.activities import Activities
@@ -119,7 +120,7 @@ def search_from_json(content: dict[str, Any]) -> FoldSearch:
     fields |= {name: list(map(Point.from_list, fields[name])) for name in ("front", "scored")}
     fields["history"] = [(evaluation, Point.from_list(point)) for evaluation, point in fields["history"]]
     fields["preferred"] = fields["preferred"] and Point.from_list(fields["preferred"])
-    return FoldSearch(**fields)
+    return FoldSearch(**fields | {"sizing": Sizing(*fields["sizing"])})
 
 
 def require_one_run(folder: Path, record: Record, summary: dict[str, Any]) -> None:

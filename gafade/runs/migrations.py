@@ -15,7 +15,6 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
         for searches in content["outcomes"].values():
             for search in searches:
                 _count_alarms(search)
-                search["preferred"] = _first_default(search["front"], search["positives"])
         if content["settings"]["classifier"] == "svm":
             content["settings"]["c"] = 1.0
     if version < 3:
@@ -44,7 +43,7 @@ def _without_fixed_c(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _first_default(front: list[list[Any]], positives: int) -> list[Any] | None:
-    """The point that the default rule of version 1 took, by its soft score: few sensors, and then a low cost."""
+    """The point that the default rule of versions 1 and 2 took, by its soft score: few sensors, and then a low cost."""
     if not front:
         return None
     best = max(point[2] for point in front)
@@ -73,5 +72,5 @@ def _to_policy(content: dict[str, Any]) -> None:
         points = [point for search in searches for point in (*search["front"], *search["reserve"])]
     content["columns"] = sorted({column for point in points for column in point[0]})
     for search in searches:
-        search |= {"outputs": search["outputs"][: len(search["front"])], "logits": [], "beats_chance": True}
-        search["most_features"] = None
+        search |= {"outputs": search["outputs"][: len(search["front"])], "logits": [], "sizing": []}
+        search["preferred"] = search.get("preferred") or _first_default(search["front"], search["positives"])

@@ -5,21 +5,22 @@ from collections.abc import Sequence
 
 from gafade.selection import tuning
 from gafade.selection.front import Point
+from gafade.selection.sizing import Sizing
 
 FitnessWeights = tuple[float, float, float]
 
 
-def worth(point: Point, whole_cost: float) -> float:
-    """A point's fitness after paying for its cost, features and sensors."""
-    price = tuning.COST_PRICE * math.sqrt(point.cost / (whole_cost or 1))
-    price += tuning.FEATURE_PRICE * math.log2(len(point.mask)) + tuning.SENSOR_PRICE * math.log2(point.sensors)
-    return point.fitness - price
+def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0) -> float:
+    """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
+    price = tuning.COST_PRICE * point.cost / (whole_cost or 1) + tuning.FEATURE_PRICE * math.log2(len(point.mask))
+    return point.fitness - price - (tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
 
 
-def default_point(points: Sequence[Point], whole_cost: float, most_features: int | None) -> Point:
+def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing) -> Point:
     """The point of the most worth among those that are not too large."""
-    most = max(most_features or math.inf, min(len(point.mask) for point in points))
-    return max((point for point in points if len(point.mask) <= most), key=lambda point: worth(point, whole_cost))
+    most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
+    allowed = (point for point in points if len(point.mask) <= most)
+    return max(allowed, key=lambda point: worth(point, whole_cost, sizing.sensor_luck))
 
 
 def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:

@@ -51,7 +51,7 @@ class NestedFronts(Generic[AnyUnits]):
 
     def offer(self, search: FoldSearch) -> Offer:
         """What a policy may know of one search."""
-        return Offer(search.front, self.whole, search.most_features, search.preferred)
+        return Offer(search.front, self.whole, search.sizing, search.preferred)
 
     def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
         """What a fold's choice makes of the units that the fold holds out."""

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gafade.selection import tuning
+from gafade.selection.choice import default_point
 from gafade.selection.copies import copies_in
 from gafade.selection.front import Point, Score
 from gafade.selection.guide import Guide, guide_of
@@ -67,11 +68,17 @@ class Judge:
         """Whether the fitness is that of discriminant analysis."""
         return self.labels is not None and len(np.unique(self.labels)) > 2
 
-    def sizing(self, largest: int) -> Sizing:
-        """How many features do no harm, up to so many. A real soft score has a charge for each feature instead."""
+    def sizing(self, points: Sequence[Point]) -> Sizing:
+        """Sizes are tested up to the one that the default rule would take, since it needs to know no more.
+
+        A real soft score has a charge for each feature instead.
+        """
         if self.labels is None or not self._whole.can_rank:
             return Sizing()
-        return sizing(self._whole, self.space, self._c, largest)
+        cost, sensors = self.space.whole
+        luck = round(self._c * math.log(len(self.space.sensor_of) / sensors) / self._blind_loss, 5)
+        largest = len(default_point(points, cost, Sizing(sensor_luck=luck)).mask)
+        return sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
 
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall. It keeps its fitness."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from gafade.errors import InputError
 from gafade.selection.choice import FitnessWeights, default_point, weighted_fitness
 from gafade.selection.cut import CrossValidated
 from gafade.selection.front import Point
+from gafade.selection.sizing import Sizing
 
 # Where limits cannot all be met, the earlier ones come first.
 LIMITS = ("max_sensors", "max_cost", "max_features", "max_false_alarms", "min_recall")
@@ -21,14 +22,13 @@ _OF_THE_MASK = LIMITS[:3]
 class Offer:
     """All that a policy may look at: one search's front, and what that search's own rows say of it.
 
-    `whole` is the cost and the sensor count of all features, and `most_features` is that of `Sizing`. A run of an
-    earlier release has the point that its default rule `preferred`. `cross_validated` is needed only for a limit on
-    false alarms.
+    `whole` is the cost and the sensor count of all features. A run of an earlier release has the point that its default
+    rule `preferred`. `cross_validated` is needed only for a limit on false alarms.
     """
 
     front: Sequence[Point]
     whole: tuple[float, int]
-    most_features: int | None = None
+    sizing: Sizing = field(default_factory=Sizing)
     preferred: Point | None = None
     cross_validated: Callable[[Point], CrossValidated] | None = None
 
@@ -154,7 +154,7 @@ class Policy:
         if self.tolerance is None:
             if offer.preferred and offer.preferred in points:
                 return offer.preferred
-            return default_point(points, offer.whole[0], offer.most_features)
+            return default_point(points, offer.whole[0], offer.sizing)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 

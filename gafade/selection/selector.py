@@ -154,7 +154,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
             front, sizing = search.verdict(judge, points)
         if not sizing.beats_chance:
             warn(MAY_BE_NOISE)
-        chosen = policy.choose(Offer(front, space.whole, sizing.most_features)).point
+        chosen = policy.choose(Offer(front, space.whole, sizing)).point
         self.support_ = np.isin(np.arange(len(names)), chosen.mask)
         self.front_ = front_table(front, names)
         self.history_ = history_table(improvements(points, front), names)

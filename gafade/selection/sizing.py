@@ -25,10 +25,15 @@ _SIZES = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 256, 1024, 4096)
 
 
 class Sizing(NamedTuple):
-    """The most features that do no harm, or None for any number; and whether some number clearly beats chance."""
+    """What a search's own rows say of the size of a mask.
+
+    `most_features` do no harm, and None is any number. `beats_chance` is whether some number clearly does.
+    `sensor_luck` is the fitness that the best of one more sensor's columns may add by luck.
+    """
 
     most_features: int | None = None
     beats_chance: bool = True
+    sensor_luck: float = 0.0
 
 
 def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:

@@ -18,6 +18,7 @@ from gafade.selection.judge import Judge
 from gafade.selection.nested import NestedSearch, search_seed
 from gafade.selection.race import Race
 from gafade.selection.scorers.pooled import held_out_scorer
+from gafade.selection.sizing import Sizing
 from gafade.selection.space import Mask
 from gafade.selection.verdict import verdict_of
 
@@ -40,17 +41,15 @@ MAIN_TASK = Task(OURS, 0)
 class FoldSearch:
     """What a task has found so far.
 
-    `most_features` and `beats_chance` are those of `Sizing`. `tested` numbers the held-out units, and `outputs` has
-    what each point of the front makes of them. In a table with one positive class, so has `logits`. Only a run of an
-    earlier release has the point that its default rule `preferred`.
-    `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps every point
-    for resuming, until the task is done.
+    `tested` numbers the held-out units, and `outputs` has what each point of the front makes of them. In a table with
+    one positive class, so has `logits`. Only a run of an earlier release has the point that its default rule
+    `preferred`. `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps
+    every point for resuming, until the task is done.
     """
 
     front: list[Point] = field(default_factory=list)
     preferred: Point | None = None
-    most_features: int | None = None
-    beats_chance: bool = True
+    sizing: Sizing = field(default_factory=Sizing)
     tested: list[int] = field(default_factory=list)
     outputs: list[list[int]] = field(default_factory=list)
     logits: list[list[float]] = field(default_factory=list)
@@ -153,8 +152,7 @@ def _concluded(
     verdict = (verdict_of if task.selector in BASELINES else _search_of(nested, task).verdict)(judge, points)
     found = FoldSearch(
         front=verdict.front,
-        most_features=verdict.sizing.most_features,
-        beats_chance=verdict.sizing.beats_chance,
+        sizing=verdict.sizing,
         scored=[] if done else points,
         evaluations=len(points),
         seconds=seconds,

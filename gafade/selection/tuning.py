@@ -22,9 +22,9 @@ WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where 
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
 # The default choice, in fitness.
-COST_PRICE = 0.13  # From 0.06 up, the hard recordings score the same, and their cost falls from 57% to 41%.
-FEATURE_PRICE = 0.008  # With 0.004, they keep 5% more of the cost and score no better.
-SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out. This value lets idle gyroscopes in.
+COST_PRICE = 0.12  # From 0.08 to 0.14, the hard recordings score the same, and their cost falls from 46% to 35%.
+FEATURE_PRICE = 0.01  # With 0.004, they keep more of the cost and score half a point less.
+SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 
 # The final classifier.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gafade.selection import tuning
-from gafade.selection.choice import default_point, worth
+from gafade.selection.choice import worth
 from gafade.selection.front import Point, band_of, pareto_front
 from gafade.selection.judge import Judge
 from gafade.selection.race import Race
@@ -19,14 +19,10 @@ class Verdict(NamedTuple):
 
 
 def verdict_of(judge: Judge | Race, points: Sequence[Point]) -> Verdict:
-    """The masks that nothing beats on fitness, cost and sensors, each with the real classifier's score.
-
-    Sizes are tested up to the one that the default rule would take, since it needs to know no more.
-    """
+    """The masks that nothing beats on fitness, cost and sensors, each with the real classifier's score."""
     first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
-    whole_cost = first.space.whole[0]
-    front = [judge.confirmed(point) for point in _spaced(pareto_front(points), whole_cost)]
-    return Verdict(front, first.sizing(len(default_point(front, whole_cost, None).mask)))
+    front = [judge.confirmed(point) for point in _spaced(pareto_front(points), first.space.whole[0])]
+    return Verdict(front, first.sizing(front))
 
 
 def _spaced(front: list[Point], whole_cost: float) -> list[Point]:

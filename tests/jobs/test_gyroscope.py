@@ -53,6 +53,12 @@ def test_it_is_picked_where_only_rotation_separates_the_classes_and_its_accelero
     assert run.summary["chosen"]["cost_per_hour"] > 3600 * 25 * per_sample
 
 
+def test_it_is_left_out_at_the_ankle_where_it_only_fits_the_training_subjects_better(real):
+    run = gafade.select(real("umafall.zip"), placements="ankle", gyroscope=True, outer="none", progress=False)
+    fittest = max(run.points, key=lambda point: point.fitness)
+    assert (fittest.sensors, run.point.sensors) == (2, 1)
+
+
 def test_one_sensor_cannot_be_a_gyroscope(data):
     assert gafade.select(data, max_sensors=1, outer="none", **QUICK).detector.placements == ("waist",)
 

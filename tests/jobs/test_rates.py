@@ -114,7 +114,7 @@ def test_a_test_subject_s_labels_change_neither_its_fold_s_rate_nor_its_threshol
     runs = [gafade.select(data, **AUTO | {"outer": "loso", "evaluations": 200}) for data in (lab, other)]
     first, second = (run.folds()[0] for run in runs)
     assert set(runs[0].problem.units.group[list(first.tested)]) == {0}
-    assert (first.front, first.most_features) == (second.front, second.most_features)
+    assert (first.front, first.sizing) == (second.front, second.sizing)
     assert runs[0].folds()[1].front != runs[1].folds()[1].front
 
 

@@ -55,7 +55,7 @@ def test_a_held_out_subject_has_no_say_in_its_fold(classifier):
     changed.loc[own, [TILT, "n0"]] = 100 + 50 * table.loc[own, ["n1", "n2"]].to_numpy()
     changed.loc[own, "n3"], changed.loc[own, AID], changed.loc[own, "ward"] = np.nan, "crutch", "aa"
     runs = [gafade.select(each, table=True, classifier=classifier, **QUICK) for each in (table, changed)]
-    first, second = ([(fold.front, fold.most_features) for fold in run.searches[OURS][1:]] for run in runs)
+    first, second = ([(fold.front, fold.sizing) for fold in run.searches[OURS][1:]] for run in runs)
     assert [one == other for one, other in zip(first, second, strict=True)] == [False, False, True, False]
 
 

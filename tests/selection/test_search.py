@@ -16,6 +16,7 @@ from gafade.selection.judge import Judge
 from gafade.selection.policy import Offer, Policy
 from gafade.selection.price import Price
 from gafade.selection.quality import hypervolume, stability
+from gafade.selection.sizing import Sizing
 from gafade.selection.space import Space
 
 
@@ -152,17 +153,17 @@ def test_choosing_a_point(policy, row):
 
 
 @pytest.mark.parametrize(
-    ("mask", "cost", "sensors", "price"), [((1, 2), 0, 1, 0.008), ((1,), 0, 2, 0.015), ((1,), 1, 1, 0.13 / 4)]
+    ("mask", "cost", "sensors", "price"), [((1, 2), 0, 1, 0.01), ((1,), 0, 2, 0.015 + 0.02), ((1,), 4, 1, 0.12 / 4)]
 )
 def test_the_default_pays_the_stated_prices(mask, cost, sensors, price):
     for gain, is_taken in ((price + 1e-4, True), (price - 1e-4, False)):
         front = [Point((0,), 0, 0.5, 0, 0, 1), Point(mask, 0, 0.5 + gain, 0, cost, sensors)]
-        assert Policy().choose(Offer(front, (16, 2))).point == front[is_taken]
+        assert Policy().choose(Offer(front, (16, 2), Sizing(sensor_luck=0.02))).point == front[is_taken]
 
 
 def test_the_default_is_no_larger_than_unseen_rows_support():
     front = [Point(tuple(range(size)), 0, size / 4, 0, size, 1) for size in (2, 3, 4)]
-    assert [len(Policy().choose(Offer(front, (9, 1), most)).point.mask) for most in (1, 3, None)] == [2, 3, 4]
+    assert [len(Policy().choose(Offer(front, (9, 1), Sizing(most))).point.mask) for most in (1, 3, None)] == [2, 3, 4]
 
 
 def test_hypervolume_and_stability_by_hand():
