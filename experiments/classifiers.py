@@ -18,7 +18,7 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 import gafade
-from gafade.selection.problem import Problem
+from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import CLASSIFIERS, DEFAULT_C, SVM_C, Learner
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FoldedTable

@@ -16,8 +16,8 @@ from sklearn.preprocessing import StandardScaler
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
 from gafade.runs.settings import Execution, Settings
 from gafade.selection import tuning
-from gafade.selection.nested import NestedSearch
-from gafade.selection.problem import Rows
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.rows import Rows
 
 
 def arguments(description: str | None, *paths: str, **defaults: Any) -> argparse.Namespace:

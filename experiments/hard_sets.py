@@ -16,15 +16,15 @@ import numpy as np
 from common import arguments, nested_of, print_table, retune
 
 import gafade
-from gafade.selection.front import Point, Score
-from gafade.selection.genetic.search import Search
-from gafade.selection.held_out import NestedFronts
-from gafade.selection.judge import Judge
-from gafade.selection.nested import NestedSearch
-from gafade.selection.policy import Policy
-from gafade.selection.quality import held_out_hypervolume
-from gafade.selection.space import Mask
-from gafade.selection.tasks import OURS, FoldSearch, advance, point_of_all_features, tasks_of
+from gafade.selection.choice.policy import Policy
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.held_out.fronts import NestedFronts
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.held_out.quality import held_out_hypervolume
+from gafade.selection.held_out.work import OURS, FoldSearch, advance, point_of_all_features, tasks_of
+from gafade.selection.problem.front import Point, Score
+from gafade.selection.problem.space import Mask
+from gafade.selection.search.genetic import Search
 
 SETS = "fallalld-wrist.parquet,umafall.zip:wrist,umafall.zip:ankle"
 SHARES = (0.05, 0.1, 0.2, 0.4)

@@ -23,11 +23,11 @@ from threadpoolctl import threadpool_limits
 
 from gafade.atomic import write_files
 from gafade.report import style
-from gafade.selection.front import Point, Score, pareto_front
-from gafade.selection.genetic.search import Search
-from gafade.selection.genetic.variation import Variation
-from gafade.selection.nested import NestedSearch
-from gafade.selection.quality import hypervolume, objectives
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.held_out.quality import hypervolume, objectives
+from gafade.selection.problem.front import Point, Score, pareto_front
+from gafade.selection.search.genetic import Search
+from gafade.selection.search.variation import Variation
 
 MARKS = (30, 100, 200, 300, 500, 700, 1000, 1500, 2000, 3000)
 

@@ -10,8 +10,8 @@ import numpy as np
 from common import arguments, print_table
 
 import gafade
-from gafade.selection.front import Point
-from gafade.selection.tasks import OURS, FoldSearch
+from gafade.selection.held_out.work import OURS, FoldSearch
+from gafade.selection.problem.front import Point
 
 
 def with_one_feature(run: gafade.Run, feature: str) -> gafade.Run:

@@ -9,8 +9,8 @@ from sklearn.model_selection import cross_val_predict
 from threadpoolctl import threadpool_limits
 
 import gafade
-from gafade.selection.nested import NestedSearch
-from gafade.selection.problem import Rows
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.rows import Rows
 
 
 def against_scikit_learn(nested: NestedSearch, sample: int) -> None:

@@ -17,7 +17,7 @@ from sklearn.feature_selection import RFECV
 from sklearn_genetic import GAFeatureSelectionCV
 from threadpoolctl import threadpool_limits
 
-from gafade.selection.choice import default_point
+from gafade.selection.fitness.worth import default_point
 
 
 class Stop(BaseException):

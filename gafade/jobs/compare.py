@@ -9,7 +9,7 @@ from gafade.jobs.load import Data, Labels, Names
 from gafade.jobs.prepare import Request
 from gafade.jobs.select import run_selectors
 from gafade.run import Run
-from gafade.selection.tasks import SELECTORS
+from gafade.selection.held_out.work import SELECTORS
 
 
 def compare(

@@ -14,8 +14,8 @@ from gafade.jobs.requirements import complete_recordings, require_learnable
 from gafade.progress import progress_bar, say
 from gafade.runs.settings import Execution, Settings, filled
 from gafade.runs.summary import stored_notes
-from gafade.selection.genetic.presets import THESIS
 from gafade.selection.scorers.classifiers import fixed_c
+from gafade.selection.search.presets import THESIS
 from gafade.wearable import benchmark
 from gafade.wearable.activities import alarm_scores
 from gafade.wearable.data.load import read_dataset

@@ -8,8 +8,8 @@ from typing import Any
 from gafade.jobs.sources import DailyLife, Sources, read_daily_life
 from gafade.progress import say
 from gafade.runs.settings import Settings
-from gafade.selection.price import Price
-from gafade.selection.problem import Problem
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.rows import Problem
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.hourly import HourlyPrice
 from gafade.wearable.cost.profile import Profile

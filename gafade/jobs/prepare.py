@@ -16,10 +16,10 @@ from gafade.jobs.sources import DailyLife, Sources, listed, read_sources, turned
 from gafade.progress import say, warn
 from gafade.runs.settings import Execution, Settings, changed, filled
 from gafade.runs.summary import stored_notes
-from gafade.selection.nested import NestedSearch
-from gafade.selection.price import Price, VariedPrice
-from gafade.selection.problem import Problem, Rows
-from gafade.selection.space import Space
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.price import Price, VariedPrice
+from gafade.selection.problem.rows import Problem, Rows
+from gafade.selection.problem.space import Space
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.counting import activities_of

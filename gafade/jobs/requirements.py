@@ -4,7 +4,7 @@ import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.progress import warn
-from gafade.selection.problem import Units
+from gafade.selection.problem.rows import Units
 from gafade.wearable.data.cautions import with_warnings
 from gafade.wearable.data.model import Dataset, by_priority
 

@@ -10,8 +10,8 @@ from gafade.errors import InputError
 from gafade.progress import progress_bar, say
 from gafade.runs.checkpoint import Checkpoint
 from gafade.runs.settings import Execution
-from gafade.selection.nested import NestedSearch
-from gafade.selection.tasks import MAIN_TASK, FoldSearch, Interrupted, Task, advance
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.held_out.work import MAIN_TASK, FoldSearch, Interrupted, Task, advance
 from gafade.workers.local import WorkerLost, Workers
 
 Searches = dict[Task, FoldSearch]

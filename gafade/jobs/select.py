@@ -12,7 +12,7 @@ from gafade.progress import say
 from gafade.run import Run, load_run, write_run
 from gafade.runs.checkpoint import Checkpoint, Plan
 from gafade.runs.folder import claimed, refuse_existing
-from gafade.selection.tasks import MAIN_TASK, OURS, FoldSearch, Task, point_of_all_features, tasks_of
+from gafade.selection.held_out.work import MAIN_TASK, OURS, FoldSearch, Task, point_of_all_features, tasks_of
 from gafade.workers.cluster import Cluster
 from gafade.workers.local import Workers
 

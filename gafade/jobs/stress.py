@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from gafade.jobs.events import Variant
 from gafade.runs.record import Record
-from gafade.selection.front import Point
-from gafade.selection.nested import NestedSearch
-from gafade.selection.problem import Problem
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
-from gafade.selection.space import Mask
 from gafade.wearable.stress.trials import StressTest, Tried
 
 

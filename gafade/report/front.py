@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from gafade.report import style
 from gafade.report.words import amount, count
 from gafade.runs.record import Record
-from gafade.selection.baselines import PUBLISHED_SIZE
-from gafade.selection.tasks import OURS
+from gafade.selection.held_out.work import OURS
+from gafade.selection.search.baselines import PUBLISHED_SIZE
 
 _SCORE_SPAN = 0.12
 _FAR = 2

@@ -10,7 +10,7 @@ from gafade.report.text import table, titled
 from gafade.report.words import TRAITS, amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
 from gafade.runs.names import joined
 from gafade.runs.record import Record
-from gafade.selection.front import Point
+from gafade.selection.problem.front import Point
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.device.footprint import Footprint
 from gafade.wearable.problem import candidates

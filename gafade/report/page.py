@@ -19,7 +19,7 @@ from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.runs.settings import Settings
-from gafade.selection.tasks import OURS
+from gafade.selection.held_out.work import OURS
 from gafade.wording import Setting
 
 _FAULTS_SHOWN = 300

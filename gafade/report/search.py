@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from gafade.errors import InputError
 from gafade.report import style
 from gafade.runs.record import Record
-from gafade.selection.quality import hypervolume, worst_score
+from gafade.selection.held_out.quality import hypervolume, worst_score
 from gafade.wearable.features.catalogue import split_name
 
 _STAGES = ("pre", "impact", "post", "event")

@@ -7,9 +7,9 @@ import numpy as np
 
 from gafade.runs.fold_logits import is_rated
 from gafade.runs.record import FEW_LEVELS, Record
-from gafade.selection.metrics import chance_f_score
-from gafade.selection.policy import Policy
-from gafade.selection.sizing import MAY_BE_NOISE
+from gafade.selection.choice.policy import Policy
+from gafade.selection.fitness.sizing import MAY_BE_NOISE
+from gafade.selection.problem.metrics import chance_f_score
 from gafade.wearable.activities import hours_to_show
 from gafade.wearable.counting import LONGEST_TRIAL_S
 

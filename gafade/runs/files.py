@@ -17,12 +17,12 @@ from gafade.runs.migrations import migrated_record
 from gafade.runs.names import joined
 from gafade.runs.record import Record
 from gafade.runs.settings import Settings
-from gafade.selection import comparison
-from gafade.selection.front import Point
-from gafade.selection.policy import Policy
-from gafade.selection.problem import Problem, Rows
-from gafade.selection.sizing import Sizing
-from gafade.selection.tasks import FoldSearch
+from gafade.selection.choice.policy import Policy
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.held_out import comparison
+from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem, Rows
 from gafade.storage import reading_json, to_csv, to_json
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.profile import Profile

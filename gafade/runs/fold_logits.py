@@ -6,11 +6,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gafade.runs.settings import Settings
-from gafade.selection.cut import CrossValidated
-from gafade.selection.folds import unit_folds
-from gafade.selection.problem import Problem
+from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.problem.folds import unit_folds
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
-from gafade.selection.space import Mask
 from gafade.wearable.activities import Activities
 
 

@@ -15,15 +15,15 @@ from gafade.errors import InputError
 from gafade.runs.fold_logits import FoldLogits
 from gafade.runs.settings import Settings, false_alarm_limit
 from gafade.runs.setups import Setup, costs_of, setup_of
-from gafade.selection import comparison
-from gafade.selection.classes import scores_of_classes
-from gafade.selection.cut import flagged
-from gafade.selection.frames import front_table, history_table
-from gafade.selection.front import Point
-from gafade.selection.held_out import NestedFronts
-from gafade.selection.policy import Choice, Offer, Policy
-from gafade.selection.ranks import roc_auc
-from gafade.selection.tasks import FoldSearch
+from gafade.selection.choice.cut import flagged
+from gafade.selection.choice.frames import front_table, history_table
+from gafade.selection.choice.policy import Choice, Offer, Policy
+from gafade.selection.held_out import comparison
+from gafade.selection.held_out.classes import scores_of_classes
+from gafade.selection.held_out.fronts import NestedFronts
+from gafade.selection.held_out.ranks import roc_auc
+from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.problem.front import Point
 from gafade.wearable.activities import Activities, alarm_scores
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.detection.detector import Detector, LowPass

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 from gafade.errors import InputError, require_choice
 from gafade.progress import warn
-from gafade.selection.choice import FitnessWeights
-from gafade.selection.folds import Folding, parse_folding
-from gafade.selection.genetic.presets import PARETO, THESIS, Preset, preset_named
-from gafade.selection.genetic.search import Search
-from gafade.selection.policy import Policy
+from gafade.selection.choice.policy import Policy
+from gafade.selection.fitness.worth import FitnessWeights
+from gafade.selection.problem.folds import Folding, parse_folding
 from gafade.selection.scorers.classifiers import Learner, fixed_c
+from gafade.selection.search.genetic import Search
+from gafade.selection.search.presets import PARETO, THESIS, Preset, preset_named
 from gafade.wearable.data.raw import ReadOptions, placement_name, placement_names
 from gafade.wearable.features.catalogue import FEATURE_SETS
 from gafade.wearable.rates import AUTO, OTHER_THRESHOLDS_G

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gafade.runs.settings import Settings
-from gafade.selection.front import Point
-from gafade.selection.problem import Problem
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem
 from gafade.wearable.cost.profile import Profile
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.segmentation import Trigger

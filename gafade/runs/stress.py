@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gafade.runs.record import Record
-from gafade.selection.cut import flagged
+from gafade.selection.choice.cut import flagged
 from gafade.wearable.activities import counted_scores
 from gafade.wearable.stress.conditions import CLIPPED, CONDITIONS, SOFTER, UNFILTERED
 from gafade.wearable.stress.exercise import TRIALS

@@ -12,19 +12,19 @@ from sklearn.utils.validation import check_is_fitted
 
 from gafade.errors import InputError, listing
 from gafade.progress import progress_bar, warn
-from gafade.selection.column_checks import require_stable_columns
-from gafade.selection.frames import front_table, history_table
-from gafade.selection.front import improvements
-from gafade.selection.genetic.presets import DEFAULT_EVALUATIONS, preset_named
-from gafade.selection.genetic.search import Search
-from gafade.selection.inputs import checked_inputs
-from gafade.selection.nested import search_seed
-from gafade.selection.objective import default_tolerance, judge_of
-from gafade.selection.policy import Offer, Policy
-from gafade.selection.price import Price
+from gafade.selection.choice.frames import front_table, history_table
+from gafade.selection.choice.policy import Offer, Policy
+from gafade.selection.estimator.column_checks import require_stable_columns
+from gafade.selection.estimator.inputs import checked_inputs
+from gafade.selection.estimator.objective import default_tolerance, judge_of
+from gafade.selection.fitness.sizing import MAY_BE_NOISE
+from gafade.selection.held_out.nested import search_seed
+from gafade.selection.problem.front import improvements
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.space import Space
 from gafade.selection.scorers.threads import one_blas_thread
-from gafade.selection.sizing import MAY_BE_NOISE
-from gafade.selection.space import Space
+from gafade.selection.search.genetic import Search
+from gafade.selection.search.presets import DEFAULT_EVALUATIONS, preset_named
 
 
 class GAFadeSelector(SelectorMixin, BaseEstimator):

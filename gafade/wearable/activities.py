@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gafade.selection.intervals import poisson_interval, pooled_scores
-from gafade.selection.metrics import class_scores, counts_by_group, f_score, total_counts
-from gafade.selection.problem import Units
+from gafade.selection.held_out.intervals import poisson_interval, pooled_scores
+from gafade.selection.problem.metrics import class_scores, counts_by_group, f_score, total_counts
+from gafade.selection.problem.rows import Units
 
 
 @dataclass(frozen=True, eq=False)

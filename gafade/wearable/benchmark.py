@@ -9,8 +9,8 @@ import joblib
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.selection.folds import stratified_folds
-from gafade.selection.problem import Rows
+from gafade.selection.problem.folds import stratified_folds
+from gafade.selection.problem.rows import Rows
 from gafade.wearable.activities import Activities
 from gafade.wearable.cost.host import least_ns
 from gafade.wearable.counting import Part, activities_of, counted_parts, label_events, part_at

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gafade.selection.problem import Problem, Rows
+from gafade.selection.problem.rows import Problem, Rows
 from gafade.wearable.activities import Activities
 from gafade.wearable.data.live.track import Chunk
 from gafade.wearable.data.raw import name_key

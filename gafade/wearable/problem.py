@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.selection.problem import Problem, Rows
+from gafade.selection.problem.rows import Problem, Rows
 from gafade.wearable.activities import Activities
 from gafade.wearable.counting import activities_of, counted_parts, label_events, part_at
 from gafade.wearable.data.model import Dataset

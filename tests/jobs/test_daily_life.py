@@ -10,8 +10,8 @@ from sklearn.preprocessing import StandardScaler
 from support import QUICK, long_frame, prepared_of
 
 import gafade
-from gafade.selection.cut import CrossValidated
-from gafade.selection.problem import Units
+from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.problem.rows import Units
 from gafade.wearable.data.model import Dataset, Recording
 from gafade.wearable.data.sets import files
 from gafade.wearable.data.tables import decoding

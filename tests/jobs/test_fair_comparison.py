@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 from support import QUICK
 
 import gafade
-from gafade.selection.front import Point
-from gafade.selection.held_out import NestedFronts
-from gafade.selection.policy import Policy
-from gafade.selection.problem import Problem
-from gafade.selection.quality import held_out_hypervolume
-from gafade.selection.tasks import FoldSearch
+from gafade.selection.choice.policy import Policy
+from gafade.selection.held_out.fronts import NestedFronts
+from gafade.selection.held_out.quality import held_out_hypervolume
+from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem
 
 
 def test_the_held_out_hypervolume_by_hand():

@@ -18,7 +18,7 @@ from support import QUICK
 
 import gafade
 from gafade.report.page import repeat_command
-from gafade.selection.tasks import OURS
+from gafade.selection.held_out.work import OURS
 
 AID, TILT = "Aid (none, cane, frame)", 'tilt "angle" (deg)'
 

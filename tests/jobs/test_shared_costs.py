@@ -12,8 +12,8 @@ from support import QUICK
 
 import gafade
 from gafade import InputError
-from gafade.selection.problem import Units
-from gafade.selection.ranks import roc_auc
+from gafade.selection.held_out.ranks import roc_auc
+from gafade.selection.problem.rows import Units
 
 
 def clinic(gains, seed=0, rows=200, each=3):

@@ -7,7 +7,7 @@ import pytest
 from support import FIXTURES, QUICK, gafade_process
 
 import gafade
-from gafade.selection.tasks import SELECTORS
+from gafade.selection.held_out.work import SELECTORS
 
 STORED = FIXTURES / "run-v1"
 

@@ -4,13 +4,13 @@ from sklearn.feature_selection import RFE, SelectKBest, chi2, f_classif
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import minmax_scale, scale
 
-from gafade.selection.baselines import BASELINES, Training
-from gafade.selection.front import Point
-from gafade.selection.price import Price
-from gafade.selection.problem import Problem
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Space
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer
-from gafade.selection.space import Space
+from gafade.selection.search.baselines import BASELINES, Training
 
 
 def training(**limits):

@@ -16,8 +16,8 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from gafade import GAFadeSelector
-from gafade.selection.encoding import Encoded, imputed
-from gafade.selection.problem import Problem, Rows
+from gafade.selection.problem.encoding import Encoded, imputed
+from gafade.selection.problem.rows import Problem, Rows
 from gafade.selection.scorers import imputing
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer

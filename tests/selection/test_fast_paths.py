@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
-from gafade.selection.problem import Problem
+from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers import neighbours
 from gafade.selection.scorers.classifiers import Learner, class_logits
 from gafade.selection.scorers.fast import fast_path

@@ -7,13 +7,13 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
 from sklearn.preprocessing import scale
 
-from gafade.selection.backward import backward_ranking
-from gafade.selection.copies import copies_in
-from gafade.selection.forward import forward_ranking
-from gafade.selection.likelihood import Likelihood
-from gafade.selection.price import Price
+from gafade.selection.fitness.backward import backward_ranking
+from gafade.selection.fitness.copies import copies_in
+from gafade.selection.fitness.forward import forward_ranking
+from gafade.selection.fitness.likelihood import Likelihood
+from gafade.selection.fitness.view import View
+from gafade.selection.problem.price import Price
 from gafade.selection.scorers.classifiers import Learner
-from gafade.selection.view import View
 
 
 def view_of(X, y):

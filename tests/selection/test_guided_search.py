@@ -12,10 +12,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
 from gafade import GAFadeSelector
-from gafade.selection.guide import guide_of
-from gafade.selection.price import Price
-from gafade.selection.space import Space
-from gafade.selection.view import View
+from gafade.selection.fitness.guide import guide_of
+from gafade.selection.fitness.view import View
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.space import Space
 
 
 def table(seed, rows=150, columns=12, classes=3):

@@ -3,7 +3,7 @@ import pytest
 from sklearn.metrics import f1_score, recall_score
 
 from gafade.errors import InputError
-from gafade.selection.problem import Problem
+from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers import multinomial
 from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 from sklearn import metrics
 
-from gafade.selection.classes import scores_of_classes
-from gafade.selection.intervals import holm, paired_difference, pooled_scores
-from gafade.selection.metrics import f_score
-from gafade.selection.problem import Problem
+from gafade.selection.held_out.classes import scores_of_classes
+from gafade.selection.held_out.intervals import holm, paired_difference, pooled_scores
+from gafade.selection.problem.metrics import f_score
+from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import Learner, positive_probability
 from gafade.selection.scorers.imbalance import best_threshold
 from gafade.selection.scorers.pooled import PooledScorer

@@ -18,11 +18,11 @@ from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from gafade import GAFadeSelector
-from gafade.selection.inputs import checked_inputs
-from gafade.selection.objective import judge_of
-from gafade.selection.price import Price
-from gafade.selection.scorers.estimator import EstimatorScorer
-from gafade.selection.space import Space
+from gafade.selection.estimator.inputs import checked_inputs
+from gafade.selection.estimator.objective import judge_of
+from gafade.selection.estimator.refitting import EstimatorScorer
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.space import Space
 
 MASK = (0, 1, 3)
 LOGISTIC = LogisticRegression(tol=1e-10, max_iter=2000)

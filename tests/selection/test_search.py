@@ -6,18 +6,18 @@ import pytest
 from deap import tools
 
 from gafade import InputError
-from gafade.selection.front import Point, Score, pareto_front
-from gafade.selection.genetic.presets import THESIS, preset_named
-from gafade.selection.genetic.private_tools import drawing_from
-from gafade.selection.genetic.search import Search
-from gafade.selection.guide import Guide
-from gafade.selection.individual import Individual, SingleFitness
-from gafade.selection.judge import Judge
-from gafade.selection.policy import Offer, Policy
-from gafade.selection.price import Price
-from gafade.selection.quality import hypervolume, stability
-from gafade.selection.sizing import Sizing
-from gafade.selection.space import Space
+from gafade.selection.choice.policy import Offer, Policy
+from gafade.selection.fitness.guide import Guide
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.held_out.quality import hypervolume, stability
+from gafade.selection.problem.front import Point, Score, pareto_front
+from gafade.selection.problem.individual import Individual, SingleFitness
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.space import Space
+from gafade.selection.search.genetic import Search
+from gafade.selection.search.presets import THESIS, preset_named
+from gafade.selection.search.private_tools import drawing_from
 
 
 def made_up(seed, columns=12, **limits):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gafade.selection.metrics import f_score
+from gafade.selection.problem.metrics import f_score
 
 _PAIRS = 20_000
 _CASCADE_ROUNDS = 50

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gafade.selection.encoding import imputed
+from gafade.selection.problem.encoding import imputed
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FastPath, FoldedTable, Recipe
 

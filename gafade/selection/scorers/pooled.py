@@ -9,10 +9,10 @@ import numpy as np
 
 from gafade.compiled import compiled
 from gafade.selection import tuning
-from gafade.selection.encoding import Encoded, imputed
-from gafade.selection.front import Score
-from gafade.selection.metrics import f_score, ratio
-from gafade.selection.problem import Problem
+from gafade.selection.problem.encoding import Encoded, imputed
+from gafade.selection.problem.front import Score
+from gafade.selection.problem.metrics import f_score, ratio
+from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN, WIDEST, Learner, class_logits, positive_probability
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FastPath, FoldedTable, softmax

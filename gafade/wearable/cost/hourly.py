@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gafade.selection.price import Price
+from gafade.selection.problem.price import Price
 from gafade.wearable.cost.profile import Profile
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.selection.price import Price
+from gafade.selection.problem.price import Price
 from gafade.storage import reading_json, to_json
 from gafade.wearable.features.extract import Extractor
 from gafade.wearable.features.kernels.basic import VIEWS

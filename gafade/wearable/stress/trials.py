@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gafade.selection.cut import MOST_LOGIT
-from gafade.selection.problem import Problem, Rows
+from gafade.selection.choice.cut import MOST_LOGIT
+from gafade.selection.problem.rows import Problem, Rows
+from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.pooled import PooledScorer
-from gafade.selection.space import Mask
 from gafade.wearable.activities import Activities
 from gafade.wearable.counting import counted_parts, part_at
 from gafade.wearable.data.merge import up_directions

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from gafade.selection.problem import Rows
+from gafade.selection.problem.rows import Rows
 from gafade.selection.scorers.classifiers import Learner
 from gafade.wearable.detection.models import Model
 from gafade.wearable.segmentation import Trigger

@@ -1,0 +1,1 @@
+"""Step 5. From a front to a mask and a decision threshold."""

@@ -1,0 +1,165 @@
+"""From a front to a mask and a decision threshold. Every limit and preference of the user is applied here alone."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from gafade.errors import InputError
+from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.fitness.worth import FitnessWeights, default_point, weighted_fitness
+from gafade.selection.problem.front import Point
+
+# Where limits cannot all be met, the earlier ones come first.
+LIMITS = ("max_sensors", "max_cost", "max_features", "max_false_alarms", "min_recall")
+_OF_THE_MASK = LIMITS[:3]
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """All that a policy may look at: one search's front, and what that search's own rows say of it.
+
+    `whole` is the cost and the sensor count of all features. A run of an earlier release has the point that its default
+    rule `preferred`. `cross_validated` is needed only for a limit on false alarms.
+    """
+
+    front: Sequence[Point]
+    whole: tuple[float, int]
+    sizing: Sizing = field(default_factory=Sizing)
+    preferred: Point | None = None
+    cross_validated: Callable[[Point], CrossValidated] | None = None
+
+    def outputs(self, point: Point) -> CrossValidated:
+        """A point's cross-validated outputs."""
+        assert self.cross_validated is not None
+        return self.cross_validated(point)
+
+
+class Choice(NamedTuple):
+    """A point, the logit over which it flags a row, and whether the two meet every limit on the training rows."""
+
+    point: Point
+    cut: float = 0.0
+    meets_limits: bool = True
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The limits that a choice must meet, and how to choose among the points that meet them.
+
+    By default it takes `default_point`. With a `tolerance` it takes the fewest sensors, then the lowest cost, among
+    points whose score is that near the best. With `weights` it takes the published fitness.
+    `max_false_alarms` is per 24 hours, and moves the decision threshold; `min_recall` then holds at that threshold.
+    """
+
+    tolerance: float | None = None
+    weights: FitnessWeights | None = None
+    max_sensors: int | None = None
+    max_cost: float | None = None
+    max_features: int | None = None
+    max_false_alarms: float | None = None
+    min_recall: float | None = None
+    is_budget: bool = False
+
+    def __post_init__(self) -> None:
+        if self.tolerance is not None and not 0 <= self.tolerance < math.inf:
+            raise InputError(f"`tolerance` must be 0 or more, not {self.tolerance:g}.")
+        if self.min_recall is not None and not 0 <= self.min_recall <= 1:
+            raise InputError(f"`min_recall` is a share from 0 to 1, as in 0.95, not {self.min_recall:g}.")
+        if self.weights is not None and (
+            len(self.weights) != 3 or not all(0 <= weight < math.inf for weight in self.weights) or not self.weights[0]
+        ):
+            raise InputError("Give three numbers, as in `weights=(1, 0.5, 0.5)`: the first above 0, and none negative.")
+        for name, limit in self.limits.items():
+            if math.isnan(limit):
+                raise InputError(f"`{name}` must be a number.")
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The limits that are set."""
+        return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
+
+    def for_budget(self, cost: float, sensors: int) -> "Policy":
+        """The policy that takes the fittest mask within a budget, which on a row's own front is that row.
+
+        A row's features and sensors were picked with every subject's labels, so only its budget may reach a fold.
+        """
+        return Policy(max_sensors=sensors, max_cost=cost, max_false_alarms=self.max_false_alarms, is_budget=True)
+
+    def choose(self, offer: Offer) -> Choice:
+        """The chosen point and its threshold. Where no point meets the limits, the nearest does."""
+        points = self._nearest(offer.front, offer, _OF_THE_MASK)
+        # Outputs take a fit for each point, so the others are looked at only if the usual choice misses a limit.
+        if any(self._shortfall(point := self._preferred(points, offer), offer)):
+            point = self._preferred(self._nearest(points, offer, LIMITS), offer)
+        limit = self.max_false_alarms
+        cut = 0.0 if limit is None else offer.outputs(point).cut(limit, self.min_recall or 0)
+        return Choice(point, cut, not any(self._shortfall(point, offer)))
+
+    def conflict(self, offer: Offer, subject: str = "No mask on the front meets") -> str | None:
+        """The fewest limits that no point meets together, and what can be had instead; None if a point meets all."""
+        if self.choose(offer).meets_limits:
+            return None
+        subsets = (names for size in range(len(LIMITS)) for names in combinations(self.limits, size + 1))
+        names = next(names for names in subsets if not self._only(names)._meeting(offer))
+        own, eased = self._only(names), []
+        for name in names:
+            others = own._only([each for each in names if each != name])._meeting(offer)
+            best = (max if name == "min_recall" else min)(own._reached(name, point, offer) for point in others)
+            eased += [f"`{name}={_rounded_outwards(name, best)}`"] if math.isfinite(best) else []
+        asked = " and ".join(f"`{name}={limit:.10g}`" for name, limit in own.limits.items())
+        if len(names) == 1:
+            return f"{subject} {asked}. The nearest that can be had is {eased[0]}."
+        return f"{subject} {asked} together. Ease one of them: {' or '.join(eased)} can be had."
+
+    def _only(self, names: Sequence[str]) -> "Policy":
+        lifted: dict[str, Any] = {name: None for name in LIMITS if name not in names}
+        return replace(self, **lifted)
+
+    def _meeting(self, offer: Offer) -> list[Point]:
+        return [point for point in offer.front if not any(self._shortfall(point, offer))]
+
+    def _nearest(self, points: Sequence[Point], offer: Offer, names: Sequence[str]) -> list[Point]:
+        own = self._only(names)
+        shortfalls = [own._shortfall(point, offer) for point in points]
+        least = min(shortfalls)
+        return [point for point, shortfall in zip(points, shortfalls, strict=True) if shortfall == least]
+
+    def _shortfall(self, point: Point, offer: Offer) -> list[float]:
+        """How far a point is from each limit; all zero when it meets them."""
+        gaps = []
+        for name, limit in self.limits.items():
+            # The threshold holds the limit on false alarms first, and the recall is what is left.
+            reached = (self._only([name]) if name == "max_false_alarms" else self)._reached(name, point, offer)
+            gaps.append(max(limit - reached if name == "min_recall" else reached - limit, 0))
+        return gaps
+
+    def _reached(self, name: str, point: Point, offer: Offer) -> float:
+        """The strictest value of one limit that a point meets while the others hold."""
+        if name == "max_false_alarms":
+            return offer.outputs(point).lowest_limit(self.min_recall or 0)
+        if name == "min_recall":
+            limit = self.max_false_alarms
+            return point.recall if limit is None else offer.outputs(point).highest_recall(limit)
+        return {"max_sensors": point.sensors, "max_cost": point.cost, "max_features": len(point.mask)}[name]
+
+    def _preferred(self, points: Sequence[Point], offer: Offer) -> Point:
+        if (weights := self.weights) is not None:
+            return max(points, key=lambda point: weighted_fitness(point, weights, offer.whole))
+        if self.is_budget:
+            return max(points, key=lambda point: point.fitness)
+        if self.tolerance is None:
+            if offer.preferred and offer.preferred in points:
+                return offer.preferred
+            return default_point(points, offer.whole[0], offer.sizing)
+        enough = max(point.score for point in points) - self.tolerance - 1e-12
+        return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
+
+
+def _rounded_outwards(name: str, value: float) -> str:
+    """A limit in few digits, which is still met when it is typed in."""
+    digits, way = (3, ROUND_FLOOR) if name == "min_recall" else (3 if name == "max_false_alarms" else 10, ROUND_CEILING)
+    return f"{float(Context(digits, way).create_decimal(repr(float(value)))):.10g}"

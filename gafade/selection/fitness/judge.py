@@ -1,0 +1,114 @@
+"""Scoring masks for one search: their fitness, and what the real classifier makes of those on the front."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from gafade.selection import tuning
+from gafade.selection.fitness.copies import copies_in
+from gafade.selection.fitness.guide import Guide, guide_of
+from gafade.selection.fitness.likelihood import Likelihood, blind_loss
+from gafade.selection.fitness.sizing import Sizing, sizing
+from gafade.selection.fitness.view import View
+from gafade.selection.fitness.worth import default_point
+from gafade.selection.problem.front import Point, Score
+from gafade.selection.problem.space import Mask, Space
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """`score` is the real classifier's, by cross-validation. `view` gives the training rows of some columns.
+
+    Given the units' `labels`, the classifier is linear, and a mask's fitness is the share of the loss of guessing that
+    it removes. Otherwise it follows the real soft score. Where the rows depend on the mask, `table_of` numbers them.
+    `variants` counts the searches whose masks meet on one front, since more candidates bring more luck.
+    """
+
+    space: Space
+    score: Callable[[Mask], Score]
+    view: Callable[[Sequence[int], Mask], View] | None = None
+    labels: np.ndarray | None = None
+    table_of: Callable[[Mask], int] = lambda _: 0
+    variants: int = 1
+    _models: dict[int, Likelihood] = field(default_factory=dict)
+
+    @cached_property
+    def distinct(self) -> Space:
+        """The space without masks that hold a column and a multiple of it."""
+        return self.space if self.view is None else replace(self.space, copies=copies_in(self._whole))
+
+    @cached_property
+    def guide(self) -> Guide:
+        """What rankings of the training rows say."""
+        if self.view is None:
+            return Guide()
+        own = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
+        by_sensor = [self.view(columns, tuple(columns)) for columns in own]
+        return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c)
+
+    def fitness(self, mask: Mask) -> Score:
+        """What a guided search sees. With a linear classifier, the fitness stands in for the score as well."""
+        if self.labels is None:
+            return (real := self.score(mask))._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
+        model = self._model(mask)
+        loss = model.fit(places := model.view.places(mask)).loss
+        loss += 0 if self.has_many_classes else tuning.noise_gain(self._c, loss) * len(places)
+        loss += (tuning.PICKING_NATS + math.log(self.variants)) * self._c * (1 - 1 / len(mask))
+        if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
+            loss += tuning.MISSED_NATS * (self._positives - int(model.view.target.sum()))
+        # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
+        fitness = round(1 - loss / self._blind_loss, 5)
+        return Score(fitness, fitness)
+
+    @cached_property
+    def has_many_classes(self) -> bool:
+        """Whether the fitness is that of discriminant analysis."""
+        return self.labels is not None and len(np.unique(self.labels)) > 2
+
+    def sizing(self, points: Sequence[Point]) -> Sizing:
+        """Sizes are tested up to the one that the default rule would take, since it needs to know no more.
+
+        A real soft score has a charge for each feature instead.
+        """
+        if self.labels is None or not self._whole.can_rank:
+            return Sizing()
+        cost, sensors = self.space.whole
+        luck = round(self._c * math.log(len(self.space.sensor_of) / sensors) / self._blind_loss, 5)
+        largest = len(default_point(points, cost, Sizing(sensor_luck=luck)).mask)
+        return sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
+
+    def confirmed(self, point: Point) -> Point:
+        """A point with the real classifier's score and recall. It keeps its fitness."""
+        if self.labels is None:
+            return point
+        real = self.score(point.mask)
+        return point._replace(score=real.value, recall=real.recall)
+
+    @cached_property
+    def _whole(self) -> View:
+        assert self.view is not None
+        return self.view(every := tuple(range(len(self.space.sensor_of))), every)
+
+    @cached_property
+    def _c(self) -> float:
+        view = self._whole
+        return tuning.search_c(len(view.target), view.merits) if view.can_rank else 1.0
+
+    @cached_property
+    def _positives(self) -> int:
+        return 0 if self.labels is None else int(self.labels.sum())
+
+    @cached_property
+    def _blind_loss(self) -> float:
+        assert self.labels is not None
+        return blind_loss(self.labels)
+
+    def _model(self, mask: Mask) -> Likelihood:
+        if (table := self.table_of(mask)) not in self._models:
+            assert self.view is not None
+            view = self.view(range(len(self.space.sensor_of)), mask) if table else self._whole
+            self._models[table] = Likelihood(view, self._c)
+        return self._models[table]

@@ -1,0 +1,69 @@
+"""How many features the training rows can support.
+
+The fitness cannot tell, since it rises on noise too. So a ranking is made again without each fold, and its first
+columns are tested on that fold.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gafade.selection import tuning
+from gafade.selection.fitness.forward import forward_ranking
+from gafade.selection.fitness.likelihood import Likelihood
+from gafade.selection.fitness.view import View
+from gafade.selection.problem.space import Space
+
+MAY_BE_NOISE = (
+    "Features that were ranked on some of the rows do not predict the other rows clearly better than chance. The "
+    "selection may be noise, whatever its search score."
+)
+_MOST_FOLDS = 5
+_SIZES = (1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 256, 1024, 4096)
+
+
+class Sizing(NamedTuple):
+    """What a search's own rows say of the size of a mask.
+
+    `most_features` do no harm, and None is any number. `beats_chance` is whether some number clearly does.
+    `sensor_luck` is the fitness that the best of one more sensor's columns may add by luck.
+    """
+
+    most_features: int | None = None
+    beats_chance: bool = True
+    sensor_luck: float = 0.0
+
+
+def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
+    """Test sizes up to the largest. `c` is that of the fitness."""
+    sizes = [*(size for size in _SIZES if len(space.required) <= size < largest), largest]
+    fold, right = view.fold % _MOST_FOLDS, np.zeros((len(sizes), len(view.target)))
+    for held in np.unique(fold):
+        if not (training := view.of_rows(np.flatnonzero(fold != held))).can_rank:
+            return Sizing()
+        right[:, fold == held] = _right(training, view.of_rows(np.flatnonzero(fold == held)), space, c, sizes)
+    _, labels, counts = np.unique(view.target, return_inverse=True, return_counts=True)
+    weights = 1 / (len(counts) * counts[labels])  # Each class counts the same.
+    scores, chance = right @ weights, 1 / len(counts)
+    best = int(scores.argmax())
+    shortfalls = right[best] - right
+    errors = np.linalg.norm((shortfalls - (scores[best] - scores)[:, None]) * weights, axis=1)
+    most = sizes[np.flatnonzero(scores[best] - scores <= tuning.HARM_IN_ERRORS * errors)[-1]]
+    beats_chance = scores[best] > chance + 2 * math.sqrt(chance * (1 - chance) * weights @ weights)
+    return Sizing(None if most == largest else most, bool(beats_chance))
+
+
+def _right(training: View, test: View, space: Space, c: float, sizes: Sequence[int]) -> np.ndarray:
+    """For each size and test row, the probability that the first columns of a ranking give to the right class."""
+    model, narrow = Likelihood(training, c), [size for size in sizes if size <= tuning.LARGEST_EVOLVED]
+    forward = forward_ranking(model, space.price, max(narrow, default=1))
+    wide = training.rankings(0, with_relief=False)[2] if sizes[-1] > len(forward) else forward
+    found, final = [], model.with_c(1.0)
+    for size in sizes:
+        mask = list(dict.fromkeys([*space.required, *(forward if size <= len(forward) else wide)]))[:size]
+        logits = final.logits(training.places(mask), test.values)
+        powers = np.exp(logits - logits.max(axis=0))
+        found.append((powers * (model.classes[:, None] == test.target)).sum(axis=0) / powers.sum(axis=0))
+    return np.array(found)

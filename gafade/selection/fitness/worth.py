@@ -1,0 +1,28 @@
+"""The preferences among a front's points: the default, and the published formula."""
+
+import math
+from collections.abc import Sequence
+
+from gafade.selection import tuning
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.problem.front import Point
+
+FitnessWeights = tuple[float, float, float]
+
+
+def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0) -> float:
+    """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
+    price = tuning.COST_PRICE * point.cost / (whole_cost or 1) + tuning.FEATURE_PRICE * math.log2(len(point.mask))
+    return point.fitness - price - (tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
+
+
+def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing) -> Point:
+    """The point of the most worth among those that are not too large."""
+    most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
+    allowed = (point for point in points if len(point.mask) <= most)
+    return max(allowed, key=lambda point: worth(point, whole_cost, sizing.sensor_luck))
+
+
+def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:
+    """GA-Fade's fitness: the score less weighted shares of the cost and the sensors of all features."""
+    return weights[0] * point.score - weights[1] * point.cost / (whole[0] or 1) - weights[2] * point.sensors / whole[1]

@@ -1,0 +1,33 @@
+"""Held-out scores with several classes."""
+
+from typing import Any
+
+import numpy as np
+
+from gafade.selection.held_out.intervals import pooled_scores
+from gafade.selection.problem.metrics import class_scores, counts_by_group, is_wrong, mean_score, total_counts
+from gafade.selection.problem.rows import Units
+
+
+def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
+    """Pooled scores as means over the classes, the confusion matrix, and the scores of each class and each group."""
+    names, classes = units.class_names, len(units.class_names)
+    confusion = np.bincount(units.label * classes + predicted, minlength=classes**2).reshape(classes, classes)
+    own = class_scores(total_counts(units, predicted))
+    by_group = mean_score(counts_by_group(units, predicted)) if units.group_names else np.empty(0)
+    rows, errors = np.bincount(units.group), np.bincount(units.group, is_wrong(units, predicted))
+    return pooled_scores(units, predicted) | {
+        "mean_f_score": float(by_group.mean()) if len(by_group) else None,
+        "sd_f_score": float(by_group.std(ddof=1)) if len(by_group) > 1 else None,
+        "classes": list(names),
+        "confusion_matrix": confusion.tolist(),
+        "by_class": [
+            {"class": name, "rows": int(confusion[at].sum()), "errors": int(confusion[at].sum() - confusion[at, at])}
+            | {score: float(values[at]) for score, values in own.items()}
+            for at, name in enumerate(names)
+        ],
+        "by_subject": [
+            {"subject": name, "rows": int(rows[at]), "errors": int(errors[at]), "f_score": float(by_group[at])}
+            for at, name in enumerate(units.group_names)
+        ],
+    }

@@ -1,0 +1,94 @@
+"""The fronts that a nested search found, and what choosing from them does on held-out groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+
+from gafade.selection.choice.policy import Choice, Offer, Policy
+from gafade.selection.held_out.work import OURS, FoldSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.metrics import mean_score, total_counts
+from gafade.selection.problem.rows import AnyUnits, Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NestedFronts(Generic[AnyUnits]):
+    """`searches` lists for each selector its search on all groups, and then one for each outer fold.
+
+    `everything` is the point of all candidate features.
+    """
+
+    problem: Problem[AnyUnits]
+    searches: dict[str, list[FoldSearch]]
+    everything: Point
+
+    @property
+    def main(self) -> FoldSearch:
+        """Our search on all groups."""
+        return self.searches[OURS][0]
+
+    @property
+    def points(self) -> list[Point]:
+        """Its front."""
+        return self.main.front
+
+    @property
+    def whole(self) -> tuple[float, int]:
+        """The cost and the sensor count of all candidates."""
+        return self.everything.cost, self.everything.sensors
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every search spent its whole budget."""
+        return all(search.done for searches in self.searches.values() for search in searches)
+
+    def folds(self, selector: str = OURS) -> list[FoldSearch]:
+        """A selector's outer folds; none unless every one has a front."""
+        folds = self.searches[selector][1:]
+        return folds if all(fold.front for fold in folds) else []
+
+    def offer(self, search: FoldSearch) -> Offer:
+        """What a policy may know of one search."""
+        return Offer(search.front, self.whole, search.sizing, search.preferred)
+
+    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+        """What a fold's choice makes of the units that the fold holds out."""
+        return fold.outputs[fold.front.index(choice.point)]
+
+    def fold_choices(self, policy: Policy, selector: str = OURS) -> tuple[list[Choice], np.ndarray]:
+        """What a policy takes in each outer fold, and what those choices make of each unit (see `metrics`)."""
+        chosen, outputs = [], np.zeros(len(self.problem.units), np.int64)
+        for fold in self.folds(selector):
+            chosen.append(policy.choose(self.offer(fold)))
+            outputs[fold.tested] = self.outputs_of(fold, chosen[-1])
+        return chosen, outputs
+
+    def held_out_f_score(self, policy: Policy) -> float | None:
+        """The pooled F-score of those choices."""
+        chosen, outputs = self.fold_choices(policy)
+        return float(mean_score(total_counts(self.problem.units, outputs))) if chosen else None
+
+    def held_out_by_cost(
+        self, policy: Policy, selector: str, max_sensors: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Rising costs, and the held-out F-score of each as a budget.
+
+        It starts at the least cost at which every fold has a mask. A fold never picks by a held-out score, so more
+        masks on a front bring no more luck.
+        """
+        folds, sensors = self.folds(selector), max_sensors or self.whole[1]
+        steps = [np.unique([point.cost for point in fold.front if point.sensors <= sensors]) for fold in folds]
+        if not steps or not all(map(len, steps)):
+            return np.empty(0), np.empty(0)
+        costs = np.unique(np.concatenate(steps))
+        costs, units = costs[costs >= max(own[0] for own in steps)], self.problem.units
+        untested = units.take(np.setdiff1d(np.arange(len(units)), [at for fold in folds for at in fold.tested]))
+        counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
+        for fold, own in zip(folds, steps, strict=True):
+            tested, offer = units.take(np.array(fold.tested, int)), self.offer(fold)
+            choices = (policy.for_budget(cost, sensors).choose(offer) for cost in own.tolist())
+            by_step = np.array([total_counts(tested, np.array(self.outputs_of(fold, each), int)) for each in choices])
+            counts = counts + by_step[np.searchsorted(own, costs, side="right") - 1]
+        return costs, mean_score(counts)

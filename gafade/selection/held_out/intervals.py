@@ -1,0 +1,93 @@
+"""Pooled scores with their 95% intervals, and the interval of the difference between two classifiers."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from gafade.selection.problem.metrics import counts_by_group, is_wrong, mean_score, total_counts
+from gafade.selection.problem.rows import Units
+
+SCORES = ("f_score", "precision", "recall")
+_TAIL = 0.025
+_DRAWS = 2000
+
+
+def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
+    """F, precision, recall and accuracy from the counts of all groups together, and intervals of the first three.
+
+    Each interval is the union of two. A bootstrap over groups shows how much they differ, but has no width when they
+    all have the same counts. An exact binomial interval shows how little a few cases prove, but takes them to be
+    independent.
+    """
+    counts, right = total_counts(units, outputs), int((~is_wrong(units, outputs)).sum())
+    scores: dict[str, Any] = {name: float(mean_score(counts, name)) for name in SCORES}
+    scores["accuracy"] = right / len(units)
+    if units.class_names:  # A mean over classes has no exact interval, so that of the accuracy is moved to it.
+        reach = np.subtract(binomial_interval(right, len(units)), scores["accuracy"])
+        exact = {name: np.clip(scores[name] + reach, 0, 1) for name in SCORES}
+    else:
+        tp, fp, fn = counts[0].tolist()
+        scores |= {"tp": tp, "fp": fp, "fn": fn}
+        share = binomial_interval(tp, tp + fp + fn)  # F is 2J / (1 + J), with J this share.
+        exact = {"f_score": 2 * share / (1 + share), "precision": binomial_interval(tp, tp + fp)}
+        exact["recall"] = binomial_interval(tp, tp + fn)
+    (draws,), groups = _drawn_counts(units, outputs)
+    for name, errors in zip(SCORES, ([0, 1, 2], [0, 1], [0, 2]), strict=True):
+        defined = draws[draws[..., errors].any(axis=(1, 2))]
+        drawn = widened_percentiles(mean_score(defined, name), groups) if len(defined) else exact[name]
+        scores[f"{name}_interval"] = [float(min(exact[name][0], drawn[0])), float(max(exact[name][1], drawn[1]))]
+    return scores
+
+
+def paired_difference(units: Units, first: np.ndarray, second: np.ndarray) -> tuple[float, list[float], float]:
+    """The pooled F-score of the first outputs less that of the second, its interval, and a two-sided p-value.
+
+    Both are scored on the same draws of whole groups, those without positives included.
+    """
+    (own, other), groups = _drawn_counts(units, first, second)
+    drawn = np.round(mean_score(own) - mean_score(other), 12)
+    tail = (min(int((drawn <= 0).sum()), int((drawn >= 0).sum())) + 1) / (_DRAWS + 1)
+    p_value = 2 * special.stdtr(groups - 1, special.ndtri(min(tail, 0.5)) / math.sqrt(groups / (groups - 1)))
+    difference = mean_score(total_counts(units, first)) - mean_score(total_counts(units, second))
+    return float(difference), widened_percentiles(drawn, groups).tolist(), min(float(p_value), 1.0)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Holm's step-down correction (Scandinavian Journal of Statistics 6, 1979)."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum(np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1)), 1)
+    return adjusted.tolist()
+
+
+def binomial_interval(hits: int, cases: int) -> np.ndarray:
+    """The exact interval of Clopper and Pearson."""
+    low = special.betaincinv(hits, cases - hits + 1, _TAIL) if hits else 0.0
+    high = special.betaincinv(hits + 1, cases - hits, 1 - _TAIL) if hits < cases else 1.0
+    return np.array([low, high])
+
+
+def poisson_interval(events: int) -> np.ndarray:
+    """The exact interval of a count's mean (Garwood, Biometrika 28, 1936)."""
+    return np.array([special.gammaincinv(events, _TAIL) if events else 0.0, special.gammaincinv(events + 1, 1 - _TAIL)])
+
+
+def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray], int]:
+    """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
+    if units.group_names:
+        group, copies = units.group, np.ones(len(units.group_names), np.int64)
+        counts = [counts_by_group(units, each) for each in outputs]
+    else:  # Each unit is a group. Those that are alike are drawn together, so that a long table needs little memory.
+        _, group, copies = np.unique([units.label, *outputs], axis=1, return_inverse=True, return_counts=True)
+        counts = [counts_by_group(units, each, group.ravel()) // copies[:, None, None] for each in outputs]
+    picks = np.random.default_rng(0).multinomial(copies.sum(), copies / copies.sum(), _DRAWS).astype(float)
+    return [np.tensordot(picks, each, 1) for each in counts], max(int(copies.sum()), 2)
+
+
+def widened_percentiles(drawn: np.ndarray, groups: int) -> np.ndarray:
+    """With few groups plain percentiles are too narrow, so they are widened as Student's t widens a normal interval
+    (Hesterberg, The American Statistician 69, 2015)."""
+    tail = special.ndtr(math.sqrt(groups / (groups - 1)) * special.stdtrit(groups - 1, _TAIL))
+    return np.quantile(drawn, [tail, 1 - tail])

@@ -1,0 +1,109 @@
+"""Nested cross-validation: what all the searches of one run share."""
+
+import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.view import View
+from gafade.selection.problem.encoding import Encoded
+from gafade.selection.problem.folds import Folding, unit_folds
+from gafade.selection.problem.price import VariedPrice
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Mask, Space
+from gafade.selection.scorers.classifiers import Learner
+from gafade.selection.scorers.pooled import PooledScorer
+from gafade.selection.search.genetic import Search
+from gafade.selection.search.race import Race
+
+
+@dataclass(frozen=True, eq=False)
+class NestedSearch:
+    """A search on all groups, and the same search on each `outer` fold without that fold's groups.
+
+    Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
+    `tiers` has a number for each, and a baseline tries only the first variant with each number.
+    """
+
+    problem: Problem
+    space: Space
+    search: Search
+    learner: Learner
+    outer: Folding
+    inner: Folding
+    seed: int
+    tiers: tuple[float, ...] = ()
+
+    def variant(self, number: int) -> "NestedSearch":
+        """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
+        price, problem = self.space.price, self.problem.variant(number)
+        own = price.prices[number] if isinstance(price, VariedPrice) else price
+        return replace(self, problem=problem, space=replace(self.space, sensor_of=problem.sensor_of, price=own))
+
+    def race(self, fold: int) -> Race:
+        """The judges of a fold's variants, but for those that cost too much throughout."""
+        judges = {}
+        for number in range(self.problem.variants):
+            with suppress(InputError):
+                judges[number] = replace(self.variant(number).judge(fold), variants=self.problem.variants)
+        return Race(judges, self.problem.width)
+
+    @cached_property
+    def outer_fold(self) -> np.ndarray:
+        """Each unit's outer fold, numbered from 1; 0 throughout when there is no outer loop."""
+        units = self.problem.units
+        return np.zeros_like(units.group) if self.outer == "none" else unit_folds(units, self.outer, self.seed) + 1
+
+    def is_test(self, fold: int) -> np.ndarray:
+        """Which units a fold holds out. Fold 0 is the search on all groups, and holds out none."""
+        return (self.outer_fold == fold) & (fold > 0)
+
+    def scorer(self, training: Problem) -> PooledScorer:
+        """The search score on a part of the problem."""
+        return PooledScorer(training, self.learner, unit_folds(training.units, self.inner, self.seed))
+
+    def judge(self, fold: int) -> Judge:
+        """The judge of a fold's search, which sees nothing of the units that the fold holds out."""
+        training = self.problem.take(~self.is_test(fold))
+        return problem_judge(training, self.space, self.learner, unit_folds(training.units, self.inner, self.seed))
+
+    def fingerprint(self) -> str:
+        """A digest of everything that the searches read from the data and the costs."""
+        problem, units = self.problem, self.problem.units
+        digest = hashlib.sha256(repr((problem.features, problem.sensor_of, self.space.price.terms)).encode())
+        arrays = [array for table in problem.tables for array in (table.values, table.unit, table.trains)]
+        for array in (units.group, units.label, *arrays, np.flatnonzero(units.counts_each)):
+            digest.update(np.ascontiguousarray(array).tobytes())
+        digest.update(b"" if units.source is None else units.source.tobytes())
+        for table in problem.tables:
+            digest.update(np.array(table.categorical, np.int64).tobytes())
+        return digest.hexdigest()
+
+
+def search_seed(seed: int, fold: int = 0) -> int:
+    """The seed of one fold's search."""
+    return seed * 100_003 + fold
+
+
+def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.ndarray) -> Judge:
+    """The judge that scores masks over these folds of a problem's units."""
+    units = training.units
+
+    @cache
+    def complete(number: int) -> Encoded:
+        encoded = training.tables[number].encoded()
+        return replace(encoded, values=encoded.complete(training.tables[number].trains))
+
+    def view(columns: Sequence[int], mask: Mask) -> View:
+        table, encoded = training.tables[number := training.table_of(mask)], complete(number)
+        values, unit = encoded.values[:, list(encoded.columns(columns))][table.trains], table.unit[table.trains]
+        labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
+        return View(values, labels, np.array(columns), folds[unit], owners)
+
+    labels = units.label if learner.uses_c else None
+    return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)

@@ -1,0 +1,1 @@
+"""Step 1. What is searched: rows and labels, their folds, the masks that are allowed, and their prices."""

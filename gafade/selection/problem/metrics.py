@@ -1,0 +1,64 @@
+"""Counting units, and turning counts into scores.
+
+A classifier's `outputs` has a number for each unit: with one positive class how many of its rows are flagged, and
+otherwise its predicted class. Counts have (tp, fp, fn) on their last axis and the classes on the one before. With one
+positive class there is only that one, and otherwise scores are means over the classes.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gafade.selection.problem.rows import Units
+
+
+def f_score(tp: Any, fp: Any, fn: Any) -> Any:
+    """The harmonic mean of precision and recall, for numbers or arrays; 0 where there is nothing to count."""
+    return ratio(2 * tp, 2 * tp + fp + fn)
+
+
+def ratio(part: Any, whole: Any) -> Any:
+    """part / whole for counts, and 0 where the whole is 0."""
+    return part / (whole + (whole == 0))
+
+
+def class_scores(counts: np.ndarray) -> dict[str, np.ndarray]:
+    """Each class's F-score, precision and recall."""
+    tp, fp, fn = np.moveaxis(counts, -1, 0)
+    return {"f_score": f_score(tp, fp, fn), "precision": ratio(tp, tp + fp), "recall": ratio(tp, tp + fn)}
+
+
+def mean_score(counts: np.ndarray, name: str = "f_score") -> Any:
+    """The mean of one of those scores over the classes that occur or are predicted, as in scikit-learn."""
+    return ratio(class_scores(counts)[name].sum(axis=-1), counts.any(axis=-1).sum(axis=-1))
+
+
+def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None = None) -> np.ndarray:
+    """Counts of shape (groups, classes, 3). `group` stands in for the units' own groups."""
+    groups, classes = len(units.group_names) if group is None else group.max(initial=0) + 1, len(units.class_names) or 1
+    group, label = units.group if group is None else group, units.label
+    if units.class_names:
+        own, given, is_right = group * classes + label, group * classes + outputs, outputs == label
+        kinds = [(own, is_right), (given, ~is_right), (own, ~is_right)]
+    else:
+        counted = units.counted(outputs)
+        kinds = [(group, counted * label), (group, counted * ~label), (group, (counted == 0) & label)]
+    counts = np.column_stack([np.bincount(where, weights, groups * classes) for where, weights in kinds])
+    return counts.astype(np.int64).reshape(groups, classes, 3)
+
+
+def total_counts(units: Units, outputs: np.ndarray) -> np.ndarray:
+    """The counts of all units together, of shape (classes, 3)."""
+    return counts_by_group(units, outputs, np.zeros(len(units), np.int64))[0]
+
+
+def is_wrong(units: Units, outputs: np.ndarray) -> np.ndarray:
+    """Which units are judged wrongly."""
+    return (outputs if units.class_names else outputs > 0) != units.label
+
+
+def chance_f_score(units: Units, rows_per_unit: np.ndarray) -> float:
+    """The score without any information: of flagging every row, or of guessing classes as often as they occur."""
+    if units.class_names:
+        return 1 / len(units.class_names)
+    return float(mean_score(total_counts(units, np.maximum(rows_per_unit, 1))))

@@ -1,0 +1,128 @@
+"""The masks that a search may try."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+from random import Random
+
+from gafade.errors import InputError
+from gafade.selection.problem.price import Price
+
+Mask = tuple[int, ...]
+_MOST_TO_FILL = 300  # Filling the last of a budget takes a price for each column that is left.
+
+
+def paid_sensors(used: set[int], companions: Sequence[int]) -> set[int]:
+    """The sensors that a mask uses, and the companion that the first of them needs."""
+    return used | {companions[min(used)]} if companions and used else used
+
+
+@dataclass(frozen=True)
+class Space:
+    """Columns with a sensor each, their price, and the limits. A mask is a sorted tuple of columns.
+
+    Columns with the same number in `copies` are multiples of each other, and only one of them may join a mask.
+    """
+
+    sensor_of: tuple[int, ...]
+    price: Price
+    max_sensors: int | None = None
+    max_cost: float | None = None
+    required: Mask = ()
+    max_features: int | None = None
+    companions: tuple[int, ...] = ()
+    copies: Mapping[int, int] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.max_sensors is not None and self.max_sensors < 1:
+            raise InputError(f"The limit on sensors must be at least 1, not {self.max_sensors}.")
+        if self.max_features is not None and not (isinstance(self.max_features, Integral) and self.max_features >= 1):
+            raise InputError(f"`max_features` takes a whole number from 1 up, not {self.max_features!r}.")
+        if self.max_cost is not None and math.isnan(self.max_cost):
+            raise InputError("The limit on cost must be a number.")
+        if self.required and not self.allows(self.required):
+            raise InputError(
+                f"The {len(self.required)} features that must stay cost {self.price(self.required):g} on "
+                f"{self.sensors(self.required)} sensor(s), which is over the limits. Raise them."
+            )
+        if not self.required and not self.columns_by_sensor:
+            cheapest = min(self.price([column]) for column in range(len(self.sensor_of)))
+            raise InputError(
+                f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit."
+            )
+
+    @cached_property
+    def columns_by_sensor(self) -> dict[int, list[int]]:
+        """The optional columns that fit within the limits, by sensor."""
+        columns: dict[int, list[int]] = {}
+        for column, sensor in enumerate(self.sensor_of):
+            if column not in self.required and self.allows((*self.required, column)):
+                columns.setdefault(sensor, []).append(column)
+        return columns
+
+    @cached_property
+    def whole(self) -> tuple[float, int]:
+        """The cost and the sensor count of all columns."""
+        return self.price(range(len(self.sensor_of))), len(set(self.sensor_of))
+
+    @cached_property
+    def most_optional(self) -> int:
+        """How many columns a mask can have besides the required ones."""
+        optional = sum(map(len, self.columns_by_sensor.values()))
+        return optional if self.max_features is None else min(optional, self.max_features - len(self.required))
+
+    @cached_property
+    def size(self) -> int:
+        """How many masks there are at most. Counting stops at those of 40 columns, which no budget reaches."""
+        optional = sum(map(len, self.columns_by_sensor.values()))
+        return sum(math.comb(optional, size) for size in range(min(self.most_optional, 40) + 1)) - (not self.required)
+
+    def sensors(self, mask: Iterable[int]) -> int:
+        """How many sensors a mask needs."""
+        return len(paid_sensors({self.sensor_of[column] for column in mask}, self.companions))
+
+    def allows(self, mask: Sequence[int]) -> bool:
+        """Whether a mask is within the limits."""
+        return (
+            (self.max_features is None or len(mask) <= self.max_features)
+            and (self.max_sensors is None or self.sensors(mask) <= self.max_sensors)
+            and (self.max_cost is None or self.price(mask) <= self.max_cost)
+        )
+
+    def without_copies(self, columns: Iterable[int]) -> list[int]:
+        """The optional ones of some columns, without those that copy a required or an earlier one."""
+        first = {self.copies.get(column, column): column for column in self.required}
+        return [
+            column
+            for column in dict.fromkeys(columns)
+            if column not in self.required and first.setdefault(self.copies.get(column, column), column) == column
+        ]
+
+    def first_allowed(self, ranking: Iterable[int]) -> list[int]:
+        """The columns from the top of a ranking, skipping each that would break a limit."""
+        columns = self.without_copies(ranking)
+        fits = bisect_left(
+            range(len(columns)), True, key=lambda at: not self.allows([*self.required, *columns[: at + 1]])
+        )
+        kept = columns[:fits]
+        for column in columns[fits:]:
+            if len(kept) >= min(_MOST_TO_FILL, self.most_optional):
+                break
+            if self.allows([*self.required, *kept, column]):
+                kept.append(column)
+        return kept
+
+    def repair(self, columns: Iterable[int], rng: Random) -> Mask:
+        """Add the required columns, then drop others at random until the limits hold. The result may be empty."""
+        kept = sorted({*(self.without_copies(columns) if self.copies else columns), *self.required})
+        if self.max_sensors is not None and self.sensors(kept) > self.max_sensors:
+            fixed = {self.sensor_of[column] for column in self.required}
+            optional = sorted({self.sensor_of[column] for column in kept} - fixed)
+            fixed.update(rng.sample(optional, self.max_sensors - len(fixed)))
+            kept = [column for column in kept if self.sensor_of[column] in fixed]
+        while kept and not self.allows(kept):
+            kept.remove(rng.choice([column for column in kept if column not in self.required]))
+        return tuple(kept)

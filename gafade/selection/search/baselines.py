@@ -1,0 +1,187 @@
+"""The selectors that the genetic search is compared with. Each sees training rows only, and proposes masks."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.space import Mask, Space
+
+PUBLISHED_SIZE = 30
+_STEPWISE_FROM = 500
+_GREEDY_GAIN = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """One fold's training rows, the masks allowed, and the same scoring that the genetic search gets."""
+
+    values: np.ndarray
+    labels: np.ndarray
+    space: Space
+    point: Callable[[Mask], Point]
+    c: float
+    seed: int
+    # The same for one sensor at a time: the rows that its masks are scored on, and only its `columns`.
+    by_sensor: Callable[[], Iterable["Training"]] = tuple
+    # The problem's column behind each column of `values`. A category has several, and the best one sets its rank.
+    columns: tuple[int, ...] = ()
+
+    def numbered(self, positions: Iterable[int]) -> list[int]:
+        """The problem's columns at some positions of `values`."""
+        return [self.columns[at] for at in positions] if self.columns else list(positions)
+
+    @property
+    def standardised(self) -> np.ndarray:
+        """The values with zero mean and unit variance."""
+        from sklearn.preprocessing import scale
+
+        return scale(self.values)
+
+
+Baseline = Callable[[Training], Iterator[Point]]
+Merits = Callable[[Training], np.ndarray]
+
+
+def _chi2(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import chi2
+    from sklearn.preprocessing import minmax_scale
+
+    return chi2(np.clip(minmax_scale(training.values), 0, None), training.labels)[0]
+
+
+def _anova(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import f_classif
+
+    return f_classif(training.values, training.labels)[0]
+
+
+def _mutual_information(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import mutual_info_classif
+
+    return mutual_info_classif(training.values, training.labels, random_state=training.seed)
+
+
+def _elimination(training: Training) -> np.ndarray:
+    from sklearn.feature_selection import RFE
+    from sklearn.linear_model import LogisticRegression
+
+    model, values = LogisticRegression(C=training.c, max_iter=300), training.standardised
+    kept, merits = np.arange(values.shape[1]), np.zeros(values.shape[1])
+    # One feature per step would take hours on a wide table or with many classes, so the first steps drop a tenth.
+    while len(kept) > (_STEPWISE_FROM if len(np.unique(training.labels)) == 2 else PUBLISHED_SIZE):
+        order = np.argsort(np.square(model.fit(values[:, kept], training.labels).coef_).sum(axis=0), kind="stable")
+        merits[kept[order]] = np.arange(-len(kept), 0)
+        kept = np.sort(kept[order[min(len(kept) // 10, len(kept) - PUBLISHED_SIZE) :]])
+    merits[kept] = -RFE(model, n_features_to_select=1).fit(values[:, kept], training.labels).ranking_
+    return merits
+
+
+def _forest_importance(training: Training) -> np.ndarray:
+    from sklearn.ensemble import RandomForestClassifier
+
+    return RandomForestClassifier(random_state=training.seed).fit(training.values, training.labels).feature_importances_
+
+
+def _ranking(merits: Merits, training: Training) -> list[int]:
+    """The columns from best to worst, skipping each that would break a limit."""
+    columns = training.values.shape[1]
+    if columns < 2 or len(np.unique(training.labels)) < 2:
+        return training.space.first_allowed(training.numbered(range(columns)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Constant columns have no statistic, and rank last.
+        found = np.nan_to_num(merits(training), nan=-np.inf)
+    return training.space.first_allowed(training.numbered(np.argsort(-found, kind="stable").tolist()))
+
+
+def _swept(merits: Merits, training: Training) -> Iterator[Point]:
+    """Every size up to the published one, and then steps of about a quarter."""
+    ranking, size = _ranking(merits, training), 0
+    while size < len(ranking):
+        size = min(size + 1 if size < PUBLISHED_SIZE else size * 5 // 4, len(ranking))
+        yield training.point(tuple(sorted(ranking[:size])))
+
+
+def _also_by_sensor(baseline: Baseline, training: Training) -> Iterator[Point]:
+    """A ranking knows nothing of sensors. A user who wants few would also run it on each sensor alone."""
+    seen: set[Mask] = set()
+    for point in chain.from_iterable(map(baseline, chain([training], training.by_sensor()))):
+        if point.mask not in seen:
+            seen.add(point.mask)
+            yield point
+
+
+def _published_size(merits: Merits, training: Training) -> Iterator[Point]:
+    yield training.point(tuple(sorted(_ranking(merits, training)[:PUBLISHED_SIZE])))
+
+
+def _everything(training: Training) -> Iterator[Point]:
+    yield training.point(tuple(range(len(training.space.sensor_of))))
+
+
+def _lasso(training: Training) -> Iterator[Point]:
+    """The supports of L1 logistic regression along its path, from the penalty that keeps nothing."""
+    from sklearn.linear_model import LogisticRegression
+
+    masks = {tuple(_ranking(_anova, training)[:1])}
+    classes = np.unique(training.labels)
+    if len(classes) > 1:
+        targets = [
+            training.labels == each for each in classes[int(len(classes) == 2) :]
+        ]  # Each class against the rest.
+        # scikit-learn 1.8 replaced `penalty` by `l1_ratio`.
+        l1 = {"penalty": "l1"} if LogisticRegression().get_params().get("penalty") == "l2" else {"l1_ratio": 1}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            values = training.standardised
+            weakest = 1 / max(*(np.abs((each - each.mean()) @ values).max() for each in targets), 1e-9)
+            for c in weakest * np.logspace(0, 3.5 if len(targets) == 1 else 1.2, 40 if len(targets) == 1 else 15):
+                model = LogisticRegression(
+                    C=c, solver="liblinear", intercept_scaling=10, random_state=training.seed, **l1
+                )
+                sizes = np.abs([model.fit(values, each).coef_[0] for each in targets]).sum(axis=0)
+                support = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+                masks.add(tuple(sorted(training.space.first_allowed(training.numbered(support.tolist())))))
+    return map(training.point, sorted(masks - {()}))
+
+
+def _greedy(training: Training) -> Iterator[Point]:
+    """Add the feature with the most gain for its added cost, until none gains. Every mask tried may join the front."""
+    mask: Mask = ()
+    space, merit, cost = training.space, 0.0, 0.0
+    least = 1e-9 * (space.whole[0] or 1)
+    while len(mask) < PUBLISHED_SIZE:
+        grown = (
+            tuple(sorted([*mask, column]))
+            for column in range(len(space.sensor_of))
+            if space.without_copies([*mask, column])[-1:] == [column] and column not in mask
+        )
+        best, best_rate = None, 0.0
+        for point in map(training.point, filter(space.allows, grown)):
+            yield point
+            gain = (point.score + point.fitness) / 2 - merit
+            if gain > _GREEDY_GAIN and (rate := gain / max(point.cost - cost, least)) > best_rate:
+                best, best_rate = point, rate
+        if best is None:
+            return
+        mask, merit, cost = best.mask, (best.score + best.fitness) / 2, best.cost
+
+
+_RANKINGS: dict[str, Merits] = {
+    "kbest-chi2": _chi2,
+    "kbest-anova": _anova,
+    "kbest-mi": _mutual_information,
+    "rfe": _elimination,
+}
+BASELINES: dict[str, Baseline] = {
+    "all": _everything,
+    **{name: partial(_also_by_sensor, partial(_swept, merits)) for name, merits in _RANKINGS.items()},
+    "l1": partial(_also_by_sensor, _lasso),
+    "forest": partial(_also_by_sensor, partial(_swept, _forest_importance)),
+    "greedy": _greedy,
+    **{f"{name}-k{PUBLISHED_SIZE}": partial(_published_size, merits) for name, merits in _RANKINGS.items()},
+}

@@ -1,0 +1,84 @@
+"""A search's settings, and starting it."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from random import Random
+
+from gafade.errors import InputError
+from gafade.selection.fitness.guide import Guide
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.fitness.worth import FitnessWeights
+from gafade.selection.problem.front import Point, Score, pareto_front
+from gafade.selection.problem.space import Mask, Space
+from gafade.selection.search.loop import steady_state
+from gafade.selection.search.presets import PARETO, THESIS, Preset
+from gafade.selection.search.race import Race
+from gafade.selection.search.verdict import Verdict, verdict_of
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search's settings. `evaluations` counts distinct masks. None, here and in `weights`, is the preset's value."""
+
+    preset: Preset = PARETO
+    evaluations: int | None = None
+    population: int = 40
+    weights: FitnessWeights | None = None
+
+    def __post_init__(self) -> None:
+        if self.budget < 1:
+            raise InputError(f"The number of evaluations must be at least 1, not {self.budget}.")
+        if self.population < 2:
+            raise InputError(f"The population must be at least 2, not {self.population}.")
+
+    @property
+    def budget(self) -> int:
+        """How many distinct masks to score."""
+        if self.evaluations is not None:
+            return self.evaluations
+        return self.preset.evaluations + (0 if self.preset.counts_population else self.population)
+
+    @property
+    def fitness_weights(self) -> FitnessWeights | None:
+        """The weights of the published formula, if it is used."""
+        return self.weights or self.preset.fitness_weights
+
+    def as_published(self) -> "Search":
+        """The published preset with its own budget, or with this search's if that is smaller."""
+        published = replace(self, preset=THESIS, evaluations=None)
+        return replace(published, evaluations=min(published.budget, self.budget))
+
+    def score(self, judge: Judge, mask: Mask) -> Score:
+        """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
+        if self.preset.is_guided or judge.has_many_classes:
+            return judge.fitness(mask)
+        return (real := judge.score(mask))._replace(soft=real.value)
+
+    def verdict(self, judge: Judge | Race, points: list[Point]) -> Verdict:
+        """The front of the points that were scored."""
+        if self.preset.is_guided or (isinstance(judge, Judge) and judge.has_many_classes):
+            return verdict_of(judge, points)
+        return Verdict(pareto_front(points), Sizing())
+
+    def points(self, judge: Judge, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
+        """Yield each distinct mask as it is scored, until the budget is spent or no new mask turns up.
+
+        The sequence depends on the seed and the scores alone. So a search is resumed by running it again with the
+        scores that are `known` already, and stopped by no longer asking for points.
+        """
+        rng, known, score = Random(seed), known or {}, partial(self.score, judge)
+        guide, space = (judge.guide, judge.distinct) if self.preset.is_guided else (Guide(), judge.space)
+        toolbox = self.preset.toolbox(space, guide, rng, self.population, self.budget, self.weights)
+        toolbox.register("repair", space.repair, rng=rng)
+        toolbox.register("evaluate", _evaluate, space=space, score=lambda mask: known.get(mask) or score(mask))
+        return steady_state(toolbox, self.budget)
+
+
+def _evaluate(mask: Mask, space: Space, score: Callable[[Mask], Score]) -> Point:
+    point = Point.of(mask, score(mask), space)
+    if math.isnan(point.score) or math.isnan(point.fitness):  # One NaN would empty DEAP's front.
+        return point._replace(score=-math.inf, fitness=-math.inf)
+    return point

@@ -1,0 +1,95 @@
+"""The default preset: seeds from quick rankings, guided mutation, and survival by fitness, cost and sensors."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from random import Random
+
+from deap import tools
+from deap.base import Toolbox
+
+from gafade.selection import tuning
+from gafade.selection.fitness.guide import Guide
+from gafade.selection.fitness.worth import FitnessWeights
+from gafade.selection.problem.front import Point, band_of
+from gafade.selection.problem.individual import Individual
+from gafade.selection.problem.space import Space
+from gafade.selection.search.loop import var_or
+from gafade.selection.search.private_tools import drawing_from
+from gafade.selection.search.variation import Variation
+
+_STALE = 16  # After so many known children in a row, the surroundings of the front are used up.
+
+
+class Population:
+    """The `front` of masks that nothing beats, the fittest mask of each of the `bands`, and all that were `scored`."""
+
+    def __init__(self) -> None:
+        self.front = tools.ParetoFront(similar=lambda *_: True)
+        self.bands: dict[tuple[int, float], Individual] = {}
+        self.scored: list[Individual] = []
+
+
+def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: FitnessWeights | None) -> Toolbox:
+    """The default operators. They start from the guide's seeds and `size` random small masks."""
+    variation, box = Variation(space, rng, guide.weights), Toolbox()
+    box.register("population", Population)
+    if space.size <= budget:
+        box.register("start", _every_mask, space=space)
+    else:
+        seeds = guide.seeds[: (budget + 1) // 2]
+        box.register(
+            "start",
+            _first_masks,
+            seeds=seeds,
+            size=size + sum(len(seed) <= tuning.LARGEST_EVOLVED for seed in seeds),
+            variation=variation,
+        )
+    box.register("select", _parents, tournament=drawing_from(rng, tools.selTournament))
+    box.register("mate", variation.cross)
+    box.register("mutate", lambda mask, repeats: variation.mutate(mask, min(1 + repeats // 8, 8)))
+    box.register("vary", var_or, toolbox=box, crossover=tuning.CROSSOVER, rng=rng)
+    box.register("survive", _join_front, variation=variation)
+    return box
+
+
+def _every_mask(population: Population, _: int, space: Space) -> list[Sequence[int]]:
+    if population.scored:
+        return []
+    optional = [column for own in space.columns_by_sensor.values() for column in own]
+    subsets = (subset for size in range(space.most_optional + 1) for subset in combinations(optional, size))
+    return [each for each in subsets if space.allows((*space.required, *each))]
+
+
+def _first_masks(
+    population: Population, repeats: int, seeds: Sequence[Sequence[int]], size: int, variation: Variation
+) -> list[Sequence[int]]:
+    if not population.scored:
+        return [*seeds, variation.fresh()]
+    return [variation.fresh()] if len(population.scored) < size and repeats < _STALE else []
+
+
+def _parents(
+    population: Population, k: int, repeats: int, tournament: Callable[..., list[Individual]]
+) -> list[Individual]:
+    """The least tried of a few masks of the front, so that effort goes where it has just moved."""
+    if repeats >= _STALE:
+        return tournament(population.scored, k, _STALE)
+    parents = tournament(population.front.items, k, tuning.TOURNAMENT, fit_attr="promise")
+    for parent in parents:
+        parent.children += 1
+    return parents
+
+
+def _join_front(population: Population, point: Point, variation: Variation) -> None:
+    """Let a child take the place of its band's mask and of those that it beats. Very large masks have no children."""
+    if len(point.mask) > tuning.LARGEST_EVOLVED and population.scored:
+        return
+    population.scored.append(child := Individual(point.mask, point.objectives))
+    rival = population.bands.get(band := band_of(point))
+    if rival is None or child.fitness > rival.fitness:
+        population.bands[band] = child
+        if rival in population.front.items:
+            population.front.remove(population.front.items.index(rival))
+        population.front.update([child])
+        if child in population.front.items:
+            variation.reward(point.mask)

@@ -1,0 +1,71 @@
+"""Searching several variants of one problem at once, with most of the effort going to those that matter.
+
+Each variant has the same features with other values and prices, and a search of its own.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from gafade.selection import tuning
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.problem.front import Point, Score, pareto_front
+from gafade.selection.problem.space import Mask
+
+Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    """`judges` has a judge for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
+
+    judges: Mapping[int, Judge]
+    width: int
+
+    @property
+    def first(self) -> Judge:
+        """The judge of the first variant."""
+        return next(iter(self.judges.values()))
+
+    def confirmed(self, point: Point) -> Point:
+        """A point with the real classifier's score and recall."""
+        variant = self.variant_of(point)
+        return self.moved(self.judges[variant].confirmed(self.moved(point, 0)), variant)
+
+    def variant_of(self, point: Point) -> int:
+        """The variant of a point whose columns are numbered over all variants."""
+        return point.mask[0] // self.width
+
+    def moved(self, point: Point, variant: int) -> Point:
+        """The point with its columns numbered for a variant. Those of variant 0 are any variant's own numbers."""
+        return point._replace(mask=tuple(variant * self.width + column % self.width for column in point.mask))
+
+    def started(self, start: Start, variant: int, known: Mapping[Mask, Score]) -> Iterator[Point]:
+        """A variant's own search. `start` takes its number, and the scores that are known in its own numbers."""
+        first = variant * self.width
+        own = {
+            tuple(column - first for column in mask): score
+            for mask, score in known.items()
+            if mask[0] // self.width == variant
+        }
+        return (self.moved(point, variant) for point in start(variant, own))
+
+    def points(self, start: Start, budget: int, known: Mapping[Mask, Score]) -> Iterator[Point]:
+        """Yield distinct points until the budget is spent. The sequence depends on the searches and the scores alone.
+
+        All variants get an opening. Each round then shares its evaluations evenly among the variants of the front.
+        """
+        found: list[Point] = []
+        searches = {variant: self.started(start, variant, known) for variant in self.judges}
+        turn, share = list(searches), tuning.OPENING_SHARE
+        while turn and len(found) < budget:
+            for variant in turn:
+                before, most = len(found), math.ceil(share * budget / len(turn))
+                for point in islice(searches[variant], min(most, budget - before)):
+                    found.append(point)
+                    yield point
+                if len(found) == before:
+                    del searches[variant]
+            on_front = dict.fromkeys(map(self.variant_of, pareto_front(found)))
+            turn, share = [each for each in on_front if each in searches] or list(searches), tuning.ROUND_SHARE

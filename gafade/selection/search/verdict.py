@@ -1,0 +1,48 @@
+"""From the masks that a search scored to its front."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gafade.selection import tuning
+from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.fitness.worth import worth
+from gafade.selection.problem.front import Point, band_of, pareto_front
+from gafade.selection.search.race import Race
+
+
+class Verdict(NamedTuple):
+    """A search's front, and what its rankings do on rows that they have not seen."""
+
+    front: list[Point]
+    sizing: Sizing
+
+
+def verdict_of(judge: Judge | Race, points: Sequence[Point]) -> Verdict:
+    """The masks that nothing beats on fitness, cost and sensors, each with the real classifier's score."""
+    first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
+    front = [judge.confirmed(point) for point in _spaced(pareto_front(points), first.space.whole[0])]
+    return Verdict(front, first.sizing(front))
+
+
+def _spaced(front: list[Point], whole_cost: float) -> list[Point]:
+    """One point stands for all that are nearly the same, since each takes a cross-validation and a row of the list.
+
+    That is the fittest of a band, unless fewer sensors do about as well. A point that clearly gains always stays.
+    """
+
+    def gains_clearly(point: Point, others: list[Point]) -> bool:
+        best = max((each.fitness for each in others), default=None)
+        return best is None or point.fitness - best >= tuning.LEAST_GAIN * abs(1 - best)
+
+    def earns_its_sensors(point: Point, others: list[Point]) -> bool:
+        fewer = [each for each in others if each.sensors < point.sensors]
+        return gains_clearly(point, fewer) or worth(point, whole_cost) > max(worth(each, whole_cost) for each in fewer)
+
+    kept: list[Point] = []
+    fittest, bands = max(front, key=lambda point: point.fitness), {band_of(point): point for point in front}
+    for point in front:
+        stays = earns_its_sensors if point is bands[band_of(point)] else gains_clearly
+        if point is fittest or stays(point, [each for each in kept if each.cost <= point.cost]):
+            kept.append(point)
+    return kept
