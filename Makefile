@@ -28,5 +28,5 @@ $(BIN)/python:
 
 profiles: .venv/installed-dev
 	for target in cortex-m4 cortex-m0 cortex-m4-integer cortex-m0-integer; do \
-		$(BIN)/gafade costs --cost $$target --measure --out gafade/wearable/cost/profiles/$$target.json || exit 1; \
+		$(BIN)/gafade costs --cost $$target --measure --out gafade/cost/profiles/$$target.json || exit 1; \
 	done

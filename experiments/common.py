@@ -14,10 +14,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
-from gafade.runs.settings import Execution, Settings
 from gafade.selection import tuning
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.rows import Rows
+from gafade.task.settings import Execution, Settings
 
 
 def arguments(description: str | None, *paths: str, **defaults: Any) -> argparse.Namespace:

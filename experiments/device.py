@@ -8,12 +8,12 @@ import numpy as np
 from common import arguments, print_table
 
 import gafade
+from gafade.device.models import Model
+from gafade.falls.firmware.export import write_c
+from gafade.falls.firmware.footprint import Footprint, footprint
+from gafade.falls.segmentation import find_events
 from gafade.jobs.integer import in_counts
-from gafade.wearable.cost.profile import INTEGER, SHIPPED, Profile
-from gafade.wearable.detection.models import Model
-from gafade.wearable.device.export import write_c
-from gafade.wearable.device.footprint import Footprint, footprint
-from gafade.wearable.segmentation import find_events
+from gafade.task.profile import INTEGER, SHIPPED, Profile
 
 MARGIN = 1e-3
 

@@ -4,10 +4,10 @@ import numpy as np
 from common import arguments, percent, print_table
 
 import gafade
-from gafade.wearable.detection.published.signals import describe
-from gafade.wearable.detection.published.threshold import most_accurate
-from gafade.wearable.features.published import gait_of
-from gafade.wearable.features.stage import Stage
+from gafade.falls.published.signals import describe
+from gafade.falls.published.threshold import most_accurate
+from gafade.features.published import gait_of
+from gafade.features.segment import Stage
 
 KINDS = ("D01", "D02", "D03", "D04")
 

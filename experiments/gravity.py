@@ -10,9 +10,9 @@ from common import arguments, print_table
 from scipy.signal import butter, filtfilt
 
 import gafade
-from gafade.wearable.data.guessing import units
-from gafade.wearable.data.guessing.gravity import PER_G, Gravity
-from gafade.wearable.data.raw import Reading, Stream
+from gafade.recordings.guessing import units
+from gafade.recordings.guessing.gravity import PER_G, Gravity
+from gafade.recordings.raw import Reading, Stream
 
 SET_SIZE = 20
 

@@ -24,8 +24,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 import gafade
 from gafade.jobs.costs import table_costs
-from gafade.wearable.data.feature_table import TableColumns, read_feature_table
-from gafade.wearable.data.raw import Reading
+from gafade.recordings.raw import Reading
+from gafade.tables.read import TableColumns, read_feature_table
 
 IGNORED = ("Type of device", "Location", "Test surface")
 MINUTES = Path(__file__).with_name("gstride-minutes.csv")

@@ -7,8 +7,8 @@ import numpy as np
 from common import arguments, print_table, timed
 
 import gafade
-from gafade.wearable.device.footprint import Board
-from gafade.wearable.stress.conditions import UNFILTERED
+from gafade.falls.firmware.footprint import Board
+from gafade.falls.stress.conditions import UNFILTERED
 
 
 def emulated_against_priced(run: gafade.Run, data: gafade.Dataset) -> float:

@@ -21,8 +21,8 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from gafade import drawing
 from gafade.atomic import write_files
-from gafade.report import style
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.quality import hypervolume, objectives
 from gafade.selection.problem.front import Point, Score, pareto_front
@@ -110,13 +110,13 @@ def curve(nested: NestedSearch, name: str, seed: int) -> list[float]:
 
 
 def draw(ax: Axes, curves: dict[str, np.ndarray], title: str) -> None:
-    style.axes(ax)
-    for (name, runs), colour, marker in zip(curves.items(), style.COLOURS, style.MARKERS, strict=False):
+    drawing.axes(ax)
+    for (name, runs), colour, marker in zip(curves.items(), drawing.COLOURS, drawing.MARKERS, strict=False):
         ax.plot(MARKS, np.median(runs, axis=0), color=colour, marker=marker, ms=4, label=name)
         ax.fill_between(MARKS, runs.min(axis=0), runs.max(axis=0), color=colour, alpha=0.15, lw=0)
     ax.set(xscale="log", xlabel="Distinct masks scored (log scale)", ylabel="Hypervolume: median and range over seeds")
     ax.set_title(title, loc="left")
-    style.legend(ax)
+    drawing.legend(ax)
 
 
 if __name__ == "__main__":
@@ -130,4 +130,4 @@ if __name__ == "__main__":
         return [name, *(f"{np.median(each):.4f} ({each.min():.3f} to {each.max():.3f})" for each in at_marks)]
 
     print_table(["method", "at 1,000", "at 3,000"], map(row, METHODS))
-    write_files({given.picture: style.png(lambda ax: draw(ax, found, given.data.name), (8.5, 4.2), dpi=100)})
+    write_files({given.picture: drawing.png(lambda ax: draw(ax, found, given.data.name), (8.5, 4.2), dpi=100)})

@@ -3,8 +3,8 @@
 from common import arguments, percent, print_table
 
 import gafade
-from gafade.wearable.benchmark import cost_ms_per_hour
-from gafade.wearable.detection.published import PUBLISHED_DETECTORS
+from gafade.falls.published import PUBLISHED_DETECTORS
+from gafade.falls.published.benchmark import cost_ms_per_hour
 
 if __name__ == "__main__":
     given = arguments(__doc__, "data", placement="waist")

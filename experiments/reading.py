@@ -18,7 +18,7 @@ from gafade.report.words import amount
 
 _MEASURE = """
 import json, re, sys, time
-from gafade.wearable.detection.detector import Detector
+from gafade.falls.detector import Detector
 from gafade.jobs.detect import Detection
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
 

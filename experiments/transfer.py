@@ -8,8 +8,8 @@ from dataclasses import replace
 from common import arguments, percent, print_table
 
 import gafade
+from gafade.recordings.orientation import find_vertical, upright
 from gafade.selection.scorers.imbalance import BALANCES
-from gafade.wearable.data.orientation import find_vertical, upright
 
 
 def turned(path: str) -> gafade.Dataset:

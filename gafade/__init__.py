@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from gafade.clinic.fusion import SlowFusion as SlowFusion
     from gafade.clinic.simulate import simulate_mobility as simulate_mobility
     from gafade.errors import InputError as InputError
+    from gafade.falls.detector import Alarm as Alarm
+    from gafade.falls.detector import Detector as Detector
+    from gafade.falls.features.catalogue import register_feature as register_feature
+    from gafade.falls.simulate import simulate as simulate
+    from gafade.falls.trade_off import plot_false_alarms as plot_false_alarms
     from gafade.jobs.compare import compare as compare
     from gafade.jobs.evaluate import evaluate as evaluate
     from gafade.jobs.load import load as load
@@ -19,7 +24,7 @@ if TYPE_CHECKING:
     from gafade.jobs.mobility import plot_phases as plot_phases
     from gafade.jobs.score import score as score
     from gafade.jobs.select import select as select
-    from gafade.report.alarms import plot_false_alarms as plot_false_alarms
+    from gafade.recordings.model import Dataset as Dataset
     from gafade.report.errors import plot_errors as plot_errors
     from gafade.report.errors import plot_subjects as plot_subjects
     from gafade.report.front import plot_front as plot_front
@@ -29,11 +34,6 @@ if TYPE_CHECKING:
     from gafade.run import Run as Run
     from gafade.run import load_run as load_run
     from gafade.selection.selector import GAFadeSelector as GAFadeSelector
-    from gafade.wearable.data.model import Dataset as Dataset
-    from gafade.wearable.data.simulate import simulate as simulate
-    from gafade.wearable.detection.detector import Alarm as Alarm
-    from gafade.wearable.detection.detector import Detector as Detector
-    from gafade.wearable.features.catalogue import register_feature as register_feature
 
 _MODULES = {
     **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "score", "select")},
@@ -41,12 +41,12 @@ _MODULES = {
     "clinic.fusion": ("EarlyFusion", "LateFusion", "SlowFusion"),
     "clinic.simulate": ("simulate_mobility",),
     "run": ("Run", "load_run"),
-    "wearable.data.model": ("Dataset",),
-    "wearable.data.simulate": ("simulate",),
-    "wearable.detection.detector": ("Alarm", "Detector"),
+    "recordings.model": ("Dataset",),
+    "falls.simulate": ("simulate",),
+    "falls.detector": ("Alarm", "Detector"),
     "errors": ("InputError",),
-    "wearable.features.catalogue": ("register_feature",),
-    "report.alarms": ("plot_false_alarms",),
+    "falls.features.catalogue": ("register_feature",),
+    "falls.trade_off": ("plot_false_alarms",),
     "report.errors": ("plot_errors", "plot_subjects"),
     "report.front": ("plot_front",),
     "report.recording": ("plot_recording",),

@@ -5,16 +5,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gafade import drawing
 from gafade.atomic import is_half_replaced, write_files
-from gafade.report import style, words
+from gafade.report import words
 from gafade.report.front import plot_front
 from gafade.report.listings import run_listing
 from gafade.report.page import overview_html, report_html
 from gafade.runs.files import read_record, record_files, require_one_run
 from gafade.runs.folder import locked, refuse_existing, replace_run_files
-from gafade.runs.record import Record
 from gafade.runs.summary import summarise
 from gafade.storage import reading_json, to_json
+from gafade.task.record import Record
 from gafade.wording import with_keywords
 
 
@@ -58,7 +59,7 @@ def write_pictures(folder: Path) -> Run:
 
 def _pictures(run: Run, folder: Path) -> dict[str, str | bytes]:
     return {
-        "pareto.png": style.png(lambda ax: plot_front(run, ax=ax)),
+        "pareto.png": drawing.png(lambda ax: plot_front(run, ax=ax)),
         "report.html": report_html(run, run.summary, str(folder)),
     }
 

@@ -7,9 +7,9 @@ import subprocess
 import numpy as np
 import pytest
 
-from gafade.wearable.device.export import write_c
-from gafade.wearable.device.files import write_sources
-from gafade.wearable.device.integer_export import integer_sources
+from gafade.falls.firmware.export import write_c
+from gafade.falls.firmware.files import write_sources
+from gafade.falls.firmware.integer_export import integer_sources
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 _HARNESS = """

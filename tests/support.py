@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gafade.device.models import Model
+from gafade.falls.detector import Detector
+from gafade.falls.problem import build_problem
+from gafade.features.extract import Extractor
 from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
-from gafade.runs.settings import DEFAULT_TRIGGER
+from gafade.recordings.model import Activity, Dataset, Recording
 from gafade.selection.scorers.classifiers import Learner
-from gafade.wearable.data.model import Activity, Dataset, Recording
-from gafade.wearable.detection.detector import Detector
-from gafade.wearable.detection.models import Model
-from gafade.wearable.features.extract import Extractor
-from gafade.wearable.problem import build_problem
+from gafade.task.settings import DEFAULT_TRIGGER
 
 QUICK = {"evaluations": 150, "jobs": 1, "progress": False}
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -16,7 +16,7 @@ from support import gafade_process
 
 import gafade
 from gafade.cli import app
-from gafade.wearable.features import custom
+from gafade.features import custom
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -32,9 +32,9 @@ def inspect(
     """Show what the data holds, what was guessed, and what is wrong with it."""
     from gafade.jobs import draft
     from gafade.progress import say
+    from gafade.recordings.raw import ReadOptions
     from gafade.report.dataset import data_listing, describe, draft_listing
-    from gafade.runs.settings import filled
-    from gafade.wearable.data.raw import ReadOptions
+    from gafade.task.settings import filled
 
     say("Reading the recordings")
     if write_manifest:
@@ -58,12 +58,12 @@ def detect(
 ) -> None:
     """Run a run's detector over recordings, and list its alarms as CSV."""
     from gafade.atomic import write_files
+    from gafade.falls.detector import Detector
     from gafade.jobs.detect import HEADER, Detection
     from gafade.progress import say
+    from gafade.recordings.model import Fault
     from gafade.report.words import count, fault_lines
     from gafade.storage import csv_line, to_csv
-    from gafade.wearable.data.model import Fault
-    from gafade.wearable.detection.detector import Detector
 
     if out and out.exists() and Path(data).exists() and out.samefile(data):
         raise InputError(f"{out}: is the data itself. Choose another --out.")

@@ -12,7 +12,7 @@ from gafade.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from gafade.run import Run
-    from gafade.wearable.cost.profile import Profile
+    from gafade.task.profile import Profile
 
 Out = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")]
 _selection_options = with_groups(
@@ -34,7 +34,7 @@ def demo(
 ) -> None:
     """Run the whole selection on simulated recordings."""
     from gafade.atomic import write_files
-    from gafade.wearable.data.simulate import simulate, wide_csv
+    from gafade.falls.simulate import simulate, wide_csv
 
     data, table = simulate(), out / "simulated.csv"
     if table.exists() and not overwrite:
@@ -106,9 +106,9 @@ def costs(
     """Show what each feature costs."""
     from gafade.atomic import write_files
     from gafade.jobs.costs import DEFAULT_PROFILE, profile_for
+    from gafade.recordings.raw import ReadOptions
     from gafade.report.listings import cost_listing
-    from gafade.runs.settings import Settings
-    from gafade.wearable.data.raw import ReadOptions
+    from gafade.task.settings import Settings
 
     settings = Settings(**options)
     ReadOptions(rate_hz=rate)
@@ -119,9 +119,9 @@ def costs(
 
 
 def _emulated(target: str) -> "Profile":
+    from gafade.device.profile import measure_device
     from gafade.progress import progress_bar
-    from gafade.wearable.cost.profile import SHIPPED
-    from gafade.wearable.device.profile import measure_device
+    from gafade.task.profile import SHIPPED
 
     require_choice("--cost with --measure", target, SHIPPED)
     with progress_bar(f"Counting instructions on the {target}") as show:
@@ -145,13 +145,13 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
 ) -> None:
     """Write a run's detector as C99, and tell what it takes on a microcontroller."""
+    from gafade.device import toolchain
+    from gafade.falls.firmware.footprint import BLOCK, footprint
+    from gafade.falls.firmware.integer import IntegerDetector
     from gafade.jobs import export as job
     from gafade.progress import say
     from gafade.report.integer import export_listing
     from gafade.report.listings import footprint_listing
-    from gafade.wearable.detection.integer import IntegerDetector
-    from gafade.wearable.device import toolchain
-    from gafade.wearable.device.footprint import BLOCK, footprint
 
     form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
     detector, names = job.export(run, out, form)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from gafade.errors import InputError, listing
+from gafade.files.table import Table, simplify
 from gafade.progress import warn
-from gafade.wearable.data.feature_table.header import open_table
-from gafade.wearable.data.guessing.columns import ROLES
-from gafade.wearable.data.raw import Reading, name_key
-from gafade.wearable.data.tables.table import Table, simplify
+from gafade.recordings.guessing.columns import ROLES
+from gafade.recordings.raw import Reading, name_key
+from gafade.tables.header import open_table
 
 
 def joined(measures: pd.DataFrame, other: Any) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from scipy.signal import find_peaks
 
 from gafade.clinic.motion import GRAVITY_M_S2, RATE_HZ, Motion
 from gafade.clinic.phases import Phase
-from gafade.wearable.features.published import distribution
-from gafade.wearable.features.stage import Stage, extent
-from gafade.wearable.features.standard import thesis
-from gafade.wearable.features.steps import compute, in_order
+from gafade.features.published import distribution
+from gafade.features.segment import Stage, extent
+from gafade.features.standard import thesis
+from gafade.features.steps import compute, in_order
 
 _SHARED = ("mean", "median", "max", "min", "std", "mad", "rms", "iqr", "energy", "skewness", "kurtosis")
 

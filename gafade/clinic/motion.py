@@ -9,8 +9,8 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d,
 from scipy.signal import find_peaks
 from scipy.sparse.linalg import spsolve
 
-from gafade.wearable.data.guessing.gravity import PER_G
-from gafade.wearable.data.quality import magnitude
+from gafade.recordings.guessing.gravity import PER_G
+from gafade.recordings.quality import magnitude
 
 RATE_HZ = 50.0  # That of the thesis's sensors. One rate for all makes energy, entropy and crossings comparable.
 GRAVITY_M_S2 = PER_G["m/s2"]

@@ -9,17 +9,17 @@ import numpy as np
 
 from gafade.clinic.balance import Stance
 from gafade.errors import InputError, listing, require_choice
-from gafade.wearable.data import clock
-from gafade.wearable.data.formats import folder
-from gafade.wearable.data.guessing.columns import check_roles, find_role, named_column
-from gafade.wearable.data.guessing.labels import read_names
-from gafade.wearable.data.guessing.times import TimeReader
-from gafade.wearable.data.packing import OverLimit
-from gafade.wearable.data.raw import Reading
-from gafade.wearable.data.samples import jump_back
-from gafade.wearable.data.source import Source
-from gafade.wearable.data.tables.read import frame_table, read_table
-from gafade.wearable.data.tables.table import Table, simplify
+from gafade.falls.reading.labels import read_names
+from gafade.files.packing import OverLimit
+from gafade.files.read import frame_table, read_table
+from gafade.files.source import Source
+from gafade.files.table import Table, simplify
+from gafade.recordings import clock
+from gafade.recordings.formats import folder
+from gafade.recordings.guessing.columns import check_roles, find_role, named_column
+from gafade.recordings.guessing.times import TimeReader
+from gafade.recordings.raw import Reading
+from gafade.recordings.samples import jump_back
 
 _CM_IN = {"m": 100.0, "cm": 1.0, "mm": 0.1}
 _COP = "(?:cop|centreofpressure|centerofpressure)"

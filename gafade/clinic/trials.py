@@ -11,11 +11,11 @@ from gafade.clinic.motion import RATE_HZ, Motion, angles_from
 from gafade.clinic.phases import NotFound, Phase, Trial, runs_of
 from gafade.clinic.plates import read_stances
 from gafade.errors import InputError, listing, require_choice
-from gafade.wearable.data.load import read_dataset
-from gafade.wearable.data.model import Dataset, Recording
-from gafade.wearable.data.quality import magnitude
-from gafade.wearable.data.raw import Reading, ReadOptions
-from gafade.wearable.sensors import gyroscope_of, instrument_of
+from gafade.recordings.load import read_dataset
+from gafade.recordings.model import Dataset, Recording
+from gafade.recordings.quality import magnitude
+from gafade.recordings.raw import Reading, ReadOptions
+from gafade.recordings.sensors import gyroscope_of, instrument_of
 
 # Each test's name, and the start of its columns' names.
 TESTS = {"tug": "tug", "sit-to-stand": "sts", "balance": "balance"}

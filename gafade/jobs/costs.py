@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
+from gafade.cost.host import measure_host
 from gafade.errors import InputError, listing
-from gafade.wearable.cost.host import measure_host
-from gafade.wearable.cost.profile import SHIPPED, Profile
-from gafade.wearable.data.feature_table import Cost, read_costs
-from gafade.wearable.data.raw import UNNAMED, Reading, placement_name
+from gafade.recordings.raw import UNNAMED, Reading, placement_name
+from gafade.tables.costs import Cost, read_costs
+from gafade.task.profile import SHIPPED, Profile
 
 DEFAULT_PROFILE = "cortex-m4"
 BUILT_IN = (*SHIPPED, "host")

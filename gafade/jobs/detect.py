@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from gafade.wearable.data.live.notes import Tell
-from gafade.wearable.data.live.track import Chunk
-from gafade.wearable.data.raw import Reading, ReadOptions
-from gafade.wearable.data.stream import SampleStream
-from gafade.wearable.detection.detector import Detector
-from gafade.wearable.sensors import channel_names
+from gafade.falls.detector import Detector
+from gafade.recordings.live.notes import Tell
+from gafade.recordings.live.track import Chunk
+from gafade.recordings.raw import Reading, ReadOptions
+from gafade.recordings.sensors import channel_names
+from gafade.recordings.stream import SampleStream
 
 HEADER = ("subject", "recording", "sample", "time_s", "probability")
 Row = tuple[str, str, int, float, float]

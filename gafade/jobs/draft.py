@@ -4,13 +4,13 @@ from pathlib import Path
 
 from gafade.atomic import write_files
 from gafade.errors import InputError
+from gafade.files.source import Source
+from gafade.recordings.formats import folder
+from gafade.recordings.load import recognise
+from gafade.recordings.raw import Reading, ReadOptions
+from gafade.recordings.sets.draft import HEADER, draft_rows
+from gafade.recordings.sets.files import read_files
 from gafade.storage import to_csv
-from gafade.wearable.data.formats import folder
-from gafade.wearable.data.load import recognise
-from gafade.wearable.data.raw import Reading, ReadOptions
-from gafade.wearable.data.sets.draft import HEADER, draft_rows
-from gafade.wearable.data.sets.files import read_files
-from gafade.wearable.data.source import Source
 
 
 def write_manifest(data: Path, out: Path, options: ReadOptions) -> dict[str, list[str]]:

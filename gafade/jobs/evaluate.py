@@ -9,19 +9,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gafade.errors import InputError, require_choice
+from gafade.falls.published import PUBLISHED_DETECTORS, benchmark
 from gafade.jobs.load import Data, Labels, Names
-from gafade.jobs.requirements import complete_recordings, require_learnable
 from gafade.progress import progress_bar, say
-from gafade.runs.settings import Execution, Settings, filled
+from gafade.recordings.load import read_dataset
+from gafade.recordings.model import Dataset
+from gafade.recordings.raw import ReadOptions
 from gafade.runs.summary import stored_notes
 from gafade.selection.scorers.classifiers import fixed_c
 from gafade.selection.search.presets import THESIS
-from gafade.wearable import benchmark
-from gafade.wearable.activities import alarm_scores
-from gafade.wearable.data.load import read_dataset
-from gafade.wearable.data.model import Dataset
-from gafade.wearable.data.raw import ReadOptions
-from gafade.wearable.detection.published import PUBLISHED_DETECTORS
+from gafade.task.requirements import complete_recordings, require_learnable
+from gafade.task.scores import alarm_scores
+from gafade.task.settings import Execution, Settings, filled
 
 
 def evaluate(

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from gafade.errors import InputError
+from gafade.falls.detector import Detector
+from gafade.falls.firmware.export import c_sources
+from gafade.falls.firmware.files import DEFAULT_NAME, arduino_library, with_name, write_sources
+from gafade.falls.firmware.integer import IntegerDetector
+from gafade.falls.firmware.integer_export import integer_sources
 from gafade.jobs.integer import differences, in_counts
 from gafade.jobs.score import detector_of, recordings_for
 from gafade.progress import say
-from gafade.wearable.data.raw import ReadOptions
-from gafade.wearable.detection.detector import Detector
-from gafade.wearable.detection.integer import IntegerDetector
-from gafade.wearable.device.export import c_sources
-from gafade.wearable.device.files import DEFAULT_NAME, arduino_library, with_name, write_sources
-from gafade.wearable.device.integer_export import integer_sources
+from gafade.recordings.raw import ReadOptions
 
 
 @dataclass(frozen=True)

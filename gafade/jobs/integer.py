@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gafade.wearable.data.model import Recording
-from gafade.wearable.data.raw import rad_s_in
-from gafade.wearable.detection.detector import Alarm, Detector
-from gafade.wearable.detection.integer import IntegerDetector
-from gafade.wearable.segmentation import find_events
-from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE
+from gafade.falls.detector import Alarm, Detector
+from gafade.falls.firmware.integer import IntegerDetector
+from gafade.falls.segmentation import find_events
+from gafade.recordings.model import Recording
+from gafade.recordings.raw import rad_s_in
+from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE
 
 
 def in_counts(detector: Detector, counts_per_g: float, gyroscope_units: str | None) -> IntegerDetector:

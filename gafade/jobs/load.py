@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from gafade.runs.settings import filled
-from gafade.wearable.data.load import read_dataset
-from gafade.wearable.data.model import Dataset
-from gafade.wearable.data.raw import ReadOptions
+from gafade.recordings.load import read_dataset
+from gafade.recordings.model import Dataset
+from gafade.recordings.raw import ReadOptions
+from gafade.task.settings import filled
 
 Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Dataset
 Names: TypeAlias = str | Sequence[str]

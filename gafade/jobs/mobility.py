@@ -16,9 +16,9 @@ from gafade.clinic.trials import TESTS, trials_of
 from gafade.errors import InputError, listing
 from gafade.jobs.load import Data, Names
 from gafade.progress import late_progress_bar, say, warn
-from gafade.runs.settings import filled
+from gafade.recordings.raw import ReadOptions
 from gafade.storage import to_csv
-from gafade.wearable.data.raw import ReadOptions
+from gafade.task.settings import filled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,12 +130,13 @@ def _cell(value: object) -> object:
 
 
 def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
-    from gafade.report import phases, style
+    from gafade import drawing
+    from gafade.report import phases
 
     taken: set[str] = set()
     with late_progress_bar("Drawing", progress) as show:
         for done, trial in enumerate((each for each in trials if each.curves), 1):
             stem = re.sub(r"[^\w-]+", "_", trial.name)[:100]
             taken.add((stem := stem + f"-{done}" * (stem.casefold() in taken)).casefold())
-            write_files({folder / f"{stem}.png": style.png(partial(phases.draw_trial, trial), phases.SIZE, dpi=100)})
+            write_files({folder / f"{stem}.png": drawing.png(partial(phases.draw_trial, trial), phases.SIZE, dpi=100)})
             show(done / len(trials))

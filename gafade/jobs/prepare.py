@@ -8,27 +8,27 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.falls.counting import activities_of
+from gafade.falls.daily import namesakes
+from gafade.falls.missed import missed_fall_warnings
+from gafade.falls.reading.sources import DailyLife, Sources, listed, read_sources, turned_sensors
+from gafade.falls.variants import Variant, variants_of
+from gafade.features.invariance import invariant_columns
 from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
-from gafade.jobs.events import Variant, variants_of
 from gafade.jobs.load import Data
-from gafade.jobs.requirements import require_learnable
-from gafade.jobs.sources import DailyLife, Sources, listed, read_sources, turned_sensors
 from gafade.progress import say, warn
-from gafade.runs.settings import Execution, Settings, changed, filled
+from gafade.recordings.merge import set_names, up_directions
+from gafade.recordings.raw import Reading, ReadOptions
 from gafade.runs.summary import stored_notes
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.price import Price, VariedPrice
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.selection.problem.space import Space
-from gafade.wearable.activities import Activities
-from gafade.wearable.cost.profile import Profile
-from gafade.wearable.counting import activities_of
-from gafade.wearable.daily import namesakes
-from gafade.wearable.data.feature_table import TableColumns, read_feature_table
-from gafade.wearable.data.merge import set_names, up_directions
-from gafade.wearable.data.raw import Reading, ReadOptions
-from gafade.wearable.features.invariance import invariant_columns
-from gafade.wearable.missed import missed_fall_warnings
+from gafade.tables.read import TableColumns, read_feature_table
+from gafade.task.profile import Profile
+from gafade.task.requirements import require_learnable
+from gafade.task.scores import Activities
+from gafade.task.settings import Execution, Settings, changed, filled
 
 _ONLY_FOR_RECORDINGS = (
     "placements",

@@ -9,9 +9,9 @@ from itertools import count
 from gafade.errors import InputError
 from gafade.progress import progress_bar, say
 from gafade.runs.checkpoint import Checkpoint
-from gafade.runs.settings import Execution
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.work import MAIN_TASK, FoldSearch, Interrupted, Task, advance
+from gafade.task.settings import Execution
 from gafade.workers.local import WorkerLost, Workers
 
 Searches = dict[Task, FoldSearch]

@@ -10,27 +10,27 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.falls.counting import activities_of, counted_parts, part_at
+from gafade.falls.daily import DAILY_LIFE
+from gafade.falls.detector import Alarm, Detector
+from gafade.falls.missed import missed_fall_warnings
+from gafade.falls.reading.labels import says_fall
+from gafade.features.integer.features import USUAL_COUNTS
+from gafade.features.invariance import invariant_columns
 from gafade.jobs.integer import differences, in_counts
 from gafade.jobs.load import Data, Labels
 from gafade.progress import late_progress_bar, say
+from gafade.recordings.load import read_dataset
+from gafade.recordings.merge import axis_warnings, up_directions
+from gafade.recordings.model import Activity, Dataset, Recording
+from gafade.recordings.quality import magnitude
+from gafade.recordings.raw import UNNAMED, ReadOptions
+from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, sole_placement
 from gafade.run import Run
-from gafade.runs.settings import filled
 from gafade.runs.summary import stored_notes
 from gafade.storage import reading_json
-from gafade.wearable.activities import alarm_scores, false_alarm_rate
-from gafade.wearable.counting import activities_of, counted_parts, part_at
-from gafade.wearable.daily import DAILY_LIFE
-from gafade.wearable.data.guessing.labels import says_fall
-from gafade.wearable.data.load import read_dataset
-from gafade.wearable.data.merge import axis_warnings, up_directions
-from gafade.wearable.data.model import Activity, Dataset, Recording
-from gafade.wearable.data.quality import magnitude
-from gafade.wearable.data.raw import UNNAMED, ReadOptions
-from gafade.wearable.detection.detector import Alarm, Detector
-from gafade.wearable.features.invariance import invariant_columns
-from gafade.wearable.integer.features import USUAL_COUNTS
-from gafade.wearable.missed import missed_fall_warnings
-from gafade.wearable.sensors import ACCELEROMETER, GYROSCOPE, sole_placement
+from gafade.task.scores import alarm_scores, false_alarm_rate
+from gafade.task.settings import filled
 
 _AT_REST_G = (0.85, 1.25)
 _NEEDING_FALLS = ("f_score", "precision", "recall")

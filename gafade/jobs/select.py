@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from gafade.falls.stress.folds import stress_tests
 from gafade.jobs.load import Data, Labels, Names
 from gafade.jobs.prepare import Prepared, Request, prepare_recordings, prepare_table, read_recordings
 from gafade.jobs.schedule import work_through
-from gafade.jobs.stress import stress_tests
 from gafade.progress import say
 from gafade.run import Run, load_run, write_run
 from gafade.runs.checkpoint import Checkpoint, Plan

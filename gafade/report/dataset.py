@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from gafade.errors import listing
+from gafade.recordings.clock import nominal_rates_hz
+from gafade.recordings.model import Dataset
+from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
 from gafade.report.words import count
 from gafade.runs.summary import stored_notes
-from gafade.wearable.data.clock import nominal_rates_hz
-from gafade.wearable.data.model import Dataset
-from gafade.wearable.sensors import GYROSCOPE, instrument_of
 from gafade.wording import with_flags
 
 _FAULTS_SHOWN = 3

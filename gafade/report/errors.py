@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from gafade import drawing
 from gafade.errors import InputError
-from gafade.report import style
-from gafade.runs.record import Record
+from gafade.task.record import Record
 
 _MOST_SUBJECTS, _MOST_ACTIVITIES, _MOST_CLASSES = 45, 18, 30
 
@@ -27,14 +27,14 @@ def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) ->
     scores, positives = _scores(run)
     if not scores["by_subject"]:
         raise InputError("This run's table has no subject column, so there are no subjects to draw.")
-    ax = style.axes(ax)
+    ax = drawing.axes(ax)
     scored = [each for each in scores["by_subject"] if each["f_score"] is not None]
     others = [each for each in scores["by_subject"] if each["f_score"] is None]
     shown = sorted(scored, key=lambda each: each["f_score"])[:_MOST_SUBJECTS]
-    ax.axhline(scores["f_score"], color=style.VERMILION, lw=1.2, label=f"pooled over all: {scores['f_score']:.3f}")
-    ax.plot([each["f_score"] for each in shown], "o", color=style.BLUE, label="one subject")
+    ax.axhline(scores["f_score"], color=drawing.VERMILION, lw=1.2, label=f"pooled over all: {scores['f_score']:.3f}")
+    ax.plot([each["f_score"] for each in shown], "o", color=drawing.BLUE, label="one subject")
     labels = [f"{each['subject'][:20]} ({each.get('rows') or each['tp'] + each['fn']})" for each in shown]
-    ax.set_xticks(range(len(shown)), map(style.literal, labels), rotation=90, fontsize="small")
+    ax.set_xticks(range(len(shown)), map(drawing.literal, labels), rotation=90, fontsize="small")
     notes = [f"the lowest {len(shown)} of {len(scored)}"] if len(shown) < len(scored) else []
     if others:
         notes.append(
@@ -43,7 +43,7 @@ def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) ->
     ax.set(xlabel="; ".join([f"Subject ({positives})", *notes]), ylabel="Held-out F-score")
     ax.set_title("Scores by subject", loc="left")
     ax.grid(color="0.92")
-    style.legend(ax)
+    drawing.legend(ax)
     return ax
 
 
@@ -51,28 +51,28 @@ def plot_errors(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> A
     """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix."""
     scores, positives = _scores(run)
     if "classes" in scores:
-        return _draw_confusion(style.axes(ax, confusion_size(len(scores["classes"]))), scores)
-    kinds, ax, noun = scores["by_activity"], style.axes(ax), "activity" if positives == "falls" else "label"
+        return _draw_confusion(drawing.axes(ax, confusion_size(len(scores["classes"]))), scores)
+    kinds, ax, noun = scores["by_activity"], drawing.axes(ax), "activity" if positives == "falls" else "label"
     shown = sorted(kinds, key=lambda each: -each["errors"] / each["count"])[:_MOST_ACTIVITIES]
     for is_fall, label, colour, hatch in (
-        (True, f"{positives} missed", style.VERMILION, ""),
-        (False, "wrongly flagged", style.SKY, "//"),
+        (True, f"{positives} missed", drawing.VERMILION, ""),
+        (False, "wrongly flagged", drawing.SKY, "//"),
     ):
         own = {at: each for at, each in enumerate(shown) if each["is_fall"] == is_fall}
         shares = [100 * each["errors"] / each["count"] for each in own.values()]
         bars = ax.barh(list(own), shares, color=colour, hatch=hatch, edgecolor="white", label=label if own else None)
         ax.bar_label(bars, list(map(_bar_text, own.values())), padding=3, fontsize="small")
-    ax.set_yticks(range(len(shown)), [style.literal(each["activity"][:32]) for each in shown], fontsize="small")
+    ax.set_yticks(range(len(shown)), [drawing.literal(each["activity"][:32]) for each in shown], fontsize="small")
     ax.set_ylim(len(shown) - 0.4, -0.6)
     ax.set_xlim(0, max(135 * shown[0]["errors"] / shown[0]["count"], 1))
     note = f"; the worst {len(shown)} of {len(kinds)} kinds" if len(shown) < len(kinds) else ""
     ax.set_xlabel(f"Held-out errors (% of that {noun}){note}")
     ax.set_title(f"Errors by {noun}", loc="left")
-    style.legend(ax)
+    drawing.legend(ax)
     return ax
 
 
-def confusion_size(classes: int) -> style.Size:
+def confusion_size(classes: int) -> drawing.Size:
     """A figure large enough for a confusion matrix."""
     side = 3.2 + 0.2 * min(classes, _MOST_CLASSES)
     return side + 1.5, side
@@ -92,7 +92,7 @@ def _draw_confusion(ax: Axes, scores: Mapping[str, Any]) -> Axes:
     for row, column in zip(*np.nonzero(counts), strict=True):
         colour, size = "white" if shares[row, column] > 55 else "black", "small" if len(shown) < 12 else "xx-small"
         ax.text(column, row, counts[row, column], ha="center", va="center", color=colour, fontsize=size)
-    names = [style.literal(scores["classes"][at][:20]) for at in shown]
+    names = [drawing.literal(scores["classes"][at][:20]) for at in shown]
     ax.set_xticks(range(len(shown)), names, rotation=90 * (max(map(len, names)) > 2), fontsize="small")
     ax.set_yticks(range(len(shown)), names, fontsize="small")
     note = f"; the worst {len(shown)} of {len(scores['classes'])}" if len(shown) < len(scores["classes"]) else ""

@@ -7,11 +7,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from gafade.report import style
+from gafade import drawing
 from gafade.report.words import amount, count
-from gafade.runs.record import Record
 from gafade.selection.held_out.work import OURS
 from gafade.selection.search.baselines import PUBLISHED_SIZE
+from gafade.task.record import Record
 
 _SCORE_SPAN = 0.12
 _FAR = 2
@@ -24,7 +24,7 @@ def plot_front(run: Record, *, ax: Axes | None = None) -> Axes:
 
     A run of `compare` shows the held-out score that each selector reaches within a cost, at any number of sensors.
     """
-    ax = style.axes(ax)
+    ax = drawing.axes(ax)
     chosen, everything = run.point, run.everything
     star: dict[str, Any] = {"color": "black", "ms": 12, "label": f"all {len(everything.mask)} features"}
     if run.compared:
@@ -38,12 +38,14 @@ def plot_front(run: Record, *, ax: Axes | None = None) -> Axes:
         else:
             label = f"{star['label']},\nat {amount(everything.cost)}"
             ax.axhline(everything.score, color="black", ls=":", lw=1, label=label)
-        ax.plot(chosen.cost, chosen.score, "o", mfc="none", mec=style.VERMILION, ms=15, mew=2, label="chosen", zorder=5)
+        ax.plot(
+            chosen.cost, chosen.score, "o", mfc="none", mec=drawing.VERMILION, ms=15, mew=2, label="chosen", zorder=5
+        )
     if held_out := run.held_out_scores():
         score, interval = held_out["f_score"], held_out["f_score_interval"]
-        ax.vlines(chosen.cost, *interval, color=style.VERMILION, lw=1.2, zorder=4)
+        ax.vlines(chosen.cost, *interval, color=drawing.VERMILION, lw=1.2, zorder=4)
         label = f"chosen, held-out: {score:.3f}\n(95% interval)"
-        ax.plot(chosen.cost, score, "D", color=style.VERMILION, mec="white", ms=8, label=label, zorder=6)
+        ax.plot(chosen.cost, score, "D", color=drawing.VERMILION, mec="white", ms=8, label=label, zorder=6)
         shown += interval
     _frame(ax, run, spots, shown)
     return ax
@@ -58,13 +60,13 @@ def costs_shown(run: Record) -> list[float]:
 
 def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
     """Each sensor count has a solid line for the search score, and a dashed one for the same rows held out."""
-    counts, most = sorted({point.sensors for point in run.points}), len(style.COLOURS)
+    counts, most = sorted({point.sensors for point in run.points}), len(drawing.COLOURS)
     is_varied = run.settings.rates_hz is not None
     rows = sorted(zip(run.points, run.held_out_by_row, strict=True), key=lambda row: row[0].cost)
     for at, sensors in enumerate(counts[:most]):
         is_rest = at == most - 1 and len(counts) > most
         own = [row for row in rows if row[0].sensors == sensors or (is_rest and row[0].sensors > sensors)]
-        look: dict[str, Any] = {"color": style.COLOURS[at], "marker": style.MARKERS[at], "ms": 4.5, "where": "post"}
+        look: dict[str, Any] = {"color": drawing.COLOURS[at], "marker": drawing.MARKERS[at], "ms": 4.5, "where": "post"}
         if is_varied:  # Shapes then tell the rates and thresholds apart.
             look["marker"] = "."
         solid, dashed = ("", "") if is_rest else ("-", "--")  # Several counts make no one line.
@@ -94,10 +96,10 @@ def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
 def _mark_setups(ax: Axes, run: Record, counts: Sequence[int]) -> None:
     """Give each rate and threshold a shape of its own."""
     setups = [(each.rate_hz, each.trigger.threshold_g) for each in map(run.setup, run.points)]
-    for (rate_hz, threshold_g), marker in zip(sorted(set(setups)), cycle(style.MARKERS)):
+    for (rate_hz, threshold_g), marker in zip(sorted(set(setups)), cycle(drawing.MARKERS)):
         ax.plot([], [], marker, color="black", ms=6, label=f"{rate_hz:g} Hz, {threshold_g:g} g")
         for point in (point for point, own in zip(run.points, setups, strict=True) if own == (rate_hz, threshold_g)):
-            colour = style.COLOURS[min(counts.index(point.sensors), len(style.COLOURS) - 1)]
+            colour = drawing.COLOURS[min(counts.index(point.sensors), len(drawing.COLOURS) - 1)]
             ax.plot(point.cost, point.score, marker, color=colour, ms=6)
 
 
@@ -107,7 +109,7 @@ def _draw_selectors(ax: Axes, run: Record) -> list[Spot]:
     swept = [name for name in rows if name not in (OURS, "all") and not name.endswith(f"-k{PUBLISHED_SIZE}")]
     for at, name in enumerate([OURS, *swept]):
         costs, scores = run.held_out_by_cost(run.policy, name)
-        look: dict[str, Any] = {"color": style.BLUE if name == OURS else style.COLOURS[(at - 1) % 5 + 1]}
+        look: dict[str, Any] = {"color": drawing.BLUE if name == OURS else drawing.COLOURS[(at - 1) % 5 + 1]}
         line: dict[str, Any] = {"lw": 2.2, "zorder": 4} if name == OURS else {"lw": 1, "ls": "--" if at > 5 else "-"}
         ax.step(
             [*costs, max(costs[-1], run.everything.cost)],
@@ -142,9 +144,9 @@ def _frame(ax: Axes, run: Record, spots: Sequence[Spot], shown: Sequence[float])
     ax.set_ylim(low - margin, high + margin)
     below = sum(score < low - margin for score in scores)
     note = f"; {count(below, 'weaker mask')} below the axis" if below and not run.compared else ""
-    ax.set_xlabel(style.literal(f"Cost ({run.profile.unit} per {run.cost_per}, log scale){note}"))
+    ax.set_xlabel(drawing.literal(f"Cost ({run.profile.unit} per {run.cost_per}, log scale){note}"))
     name = "Macro F-score" if run.problem.units.class_names else "F-score"
     ax.set_ylabel(f"{name}, held out" if run.compared else name if tested else f"{name} in the search")
-    ax.set_title(style.literal(f"Pareto front: {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")
+    ax.set_title(drawing.literal(f"Pareto front: {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")
     ax.grid(color="0.92")
-    style.legend(ax, spacing=0.8)
+    drawing.legend(ax, spacing=0.8)

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gafade.falls.firmware.integer import IntegerDetector
+from gafade.features.integer.features import LIMITS
+from gafade.recordings.sensors import ACCELEROMETER
 from gafade.report.text import titled
 from gafade.report.words import count
-from gafade.wearable.detection.integer import IntegerDetector
-from gafade.wearable.integer.features import LIMITS
-from gafade.wearable.sensors import ACCELEROMETER
 
 
 def difference_lines(found: Mapping[str, Any]) -> list[str]:

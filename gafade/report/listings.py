@@ -6,15 +6,15 @@ from collections import defaultdict
 from dataclasses import astuple
 from typing import Any
 
+from gafade.falls.firmware.footprint import Footprint
+from gafade.falls.problem import candidates
+from gafade.falls.segmentation import Trigger
 from gafade.report.text import table, titled
 from gafade.report.words import TRAITS, amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
-from gafade.runs.names import joined
-from gafade.runs.record import Record
 from gafade.selection.problem.front import Point
-from gafade.wearable.cost.profile import Profile
-from gafade.wearable.device.footprint import Footprint
-from gafade.wearable.problem import candidates
-from gafade.wearable.segmentation import Trigger
+from gafade.task.names import joined
+from gafade.task.profile import Profile
+from gafade.task.record import Record
 
 
 def front_rows(run: Record) -> list[dict[str, Any]]:

@@ -11,15 +11,16 @@ import jinja2
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gafade.report import listings, style, words
-from gafade.report.alarms import has_trade_off, plot_false_alarms
+from gafade import drawing
+from gafade.falls.trade_off import has_trade_off, plot_false_alarms
+from gafade.report import listings, words
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import NARROW, costs_shown, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
-from gafade.runs.names import joined
-from gafade.runs.record import Record
-from gafade.runs.settings import Settings
 from gafade.selection.held_out.work import OURS
+from gafade.task.names import joined
+from gafade.task.record import Record
+from gafade.task.settings import Settings
 from gafade.wording import Setting
 
 _FAULTS_SHOWN = 300
@@ -50,7 +51,9 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
         classes = len(held_out.get("classes", ()))
         pictures[:0] = [
             *([_picture("Held-out F-score by subject", partial(plot_subjects, run))] if held_out["by_subject"] else []),
-            _picture("Held-out errors", partial(plot_errors, run), confusion_size(classes) if classes else style.SIZE),
+            _picture(
+                "Held-out errors", partial(plot_errors, run), confusion_size(classes) if classes else drawing.SIZE
+            ),
             _picture("How often the outer folds picked each feature", partial(plot_picks, run), picks_size()),
         ]
     rows = listings.front_rows(run)
@@ -71,7 +74,7 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
                 "unit": run.profile.unit + " per hour" * run.settings.is_hourly,
                 "rows": rows,
                 "folds": len(run.folds()),
-                "colours": style.COLOURS,
+                "colours": drawing.COLOURS,
                 "ticks": _cost_ticks(run),
                 "everything": summary["all_features"],
             },
@@ -88,8 +91,8 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
     )
 
 
-def _picture(description: str, draw: Callable[..., Axes], size: style.Size = style.SIZE) -> dict[str, str]:
-    image = style.png(lambda ax: draw(ax=ax), size, dpi=110)
+def _picture(description: str, draw: Callable[..., Axes], size: drawing.Size = drawing.SIZE) -> dict[str, str]:
+    image = drawing.png(lambda ax: draw(ax=ax), size, dpi=110)
     return {"description": description, "data": base64.b64encode(image).decode()}
 
 

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 from matplotlib.axes import Axes
 
+from gafade import drawing
 from gafade.errors import InputError
-from gafade.report import style
-from gafade.runs.record import Record
+from gafade.falls.features.catalogue import split_name
 from gafade.selection.held_out.quality import hypervolume, worst_score
-from gafade.wearable.features.catalogue import split_name
+from gafade.task.record import Record
 
 _STAGES = ("pre", "impact", "post", "event")
 _MOST_ROWS = 24
@@ -17,11 +17,11 @@ _MOST_ROWS = 24
 
 def plot_progress(run: Record, *, ax: Axes | None = None) -> Axes:
     """The hypervolume of the front against the masks scored. A curve that still rises asks for more evaluations."""
-    ax, outcome = style.axes(ax), run.main
+    ax, outcome = drawing.axes(ax), run.main
     numbers, points = zip(*outcome.history, strict=True)
     worst = worst_score(len(run.problem.units.class_names))
     volumes = [hypervolume(points[: at + 1], run.whole, worst) for at in range(len(points))]
-    ax.step([*numbers, outcome.evaluations], [*volumes, volumes[-1]], where="post", color=style.BLUE)
+    ax.step([*numbers, outcome.evaluations], [*volumes, volumes[-1]], where="post", color=drawing.BLUE)
     ax.set(xscale="log", xlabel="Distinct masks scored (log scale)", ylabel="Hypervolume of the front (0 to 1)")
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.set_title("Progress of the search on all the data", loc="left")
@@ -47,17 +47,19 @@ def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     rows = [name for name, _ in totals.most_common(_MOST_ROWS)]
     columns = sorted({place for name, place in picks if name in rows})
     counts = np.array([[picks[name, place] for place in columns] for name in rows])
-    ax = style.axes(ax, picks_size(len(rows)))
+    ax = drawing.axes(ax, picks_size(len(rows)))
     ax.imshow(counts, cmap="Blues", vmin=0, vmax=len(chosen), aspect="auto")
     for row, column in zip(*np.nonzero(counts), strict=True):
         colour = "white" if counts[row, column] > 0.55 * len(chosen) else "black"
         ax.text(column, row, counts[row, column], ha="center", va="center", color=colour, fontsize="small")
     labels = [problem.sensors[sensor] + (f"\n{_STAGES[stage]}" if stage >= 0 else "") for sensor, stage in columns]
-    ax.set_xticks(range(len(columns)), map(style.literal, labels), fontsize="small", rotation=90 * (len(columns) > 12))
-    ax.set_yticks(range(len(rows)), map(style.literal, rows), fontsize="small")
+    ax.set_xticks(
+        range(len(columns)), map(drawing.literal, labels), fontsize="small", rotation=90 * (len(columns) > 12)
+    )
+    ax.set_yticks(range(len(rows)), map(drawing.literal, rows), fontsize="small")
     for at in range(1, len(columns)):
         if columns[at][0] != columns[at - 1][0]:
-            ax.axvline(at - 0.5, color=style.GREY, lw=0.8)
+            ax.axvline(at - 0.5, color=drawing.GREY, lw=0.8)
     is_table = run.is_table
     more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
     ax.set(
@@ -67,6 +69,6 @@ def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def picks_size(rows: int = _MOST_ROWS) -> style.Size:
+def picks_size(rows: int = _MOST_ROWS) -> drawing.Size:
     """A figure tall enough for so many labels."""
     return 8.0, max(1.6 + 0.2 * rows, 3.0)

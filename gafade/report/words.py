@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from gafade.errors import listing
-from gafade.runs.names import joined
-from gafade.wearable.features.glossary import meaning
-from gafade.wearable.rates import LOWEST_RATE_HZ
+from gafade.falls.features.glossary import meaning
+from gafade.recordings.rates import LOWEST_RATE_HZ
+from gafade.task.names import joined
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _OLD_COUNTING = (

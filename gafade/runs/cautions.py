@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gafade.runs.fold_logits import is_rated
-from gafade.runs.record import FEW_LEVELS, Record
+from gafade.falls.counting import LONGEST_TRIAL_S
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.problem.metrics import chance_f_score
-from gafade.wearable.activities import hours_to_show
-from gafade.wearable.counting import LONGEST_TRIAL_S
+from gafade.task.fold_logits import is_rated
+from gafade.task.record import FEW_LEVELS, Record
+from gafade.task.scores import hours_to_show
 
 _WIDE_GAP = 0.05
 _UNPRICED_WORK = {"knn": "knn goes through every training event", "forest": "forest walks down all its trees"}

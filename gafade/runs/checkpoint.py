@@ -13,10 +13,10 @@ from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
 from gafade.runs.migrations import migrated_plan, settings_to_resume
-from gafade.runs.record import Record
 from gafade.selection.held_out.work import FoldSearch, Task
 from gafade.storage import reading_json, to_json
-from gafade.wearable.cost.profile import Profile
+from gafade.task.profile import Profile
+from gafade.task.record import Record
 
 
 @dataclass(frozen=True)

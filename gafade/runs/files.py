@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gafade.errors import InputError
+from gafade.falls.counting import LONGEST_TRIAL_S
+from gafade.falls.detector import Detector
+from gafade.falls.stress.trials import Tried
 from gafade.runs.migrations import migrated_record
-from gafade.runs.names import joined
-from gafade.runs.record import Record
-from gafade.runs.settings import Settings
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.held_out import comparison
@@ -24,11 +24,11 @@ from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.storage import reading_json, to_csv, to_json
-from gafade.wearable.activities import Activities
-from gafade.wearable.cost.profile import Profile
-from gafade.wearable.counting import LONGEST_TRIAL_S
-from gafade.wearable.detection.detector import Detector
-from gafade.wearable.stress.trials import Tried
+from gafade.task.names import joined
+from gafade.task.profile import Profile
+from gafade.task.record import Record
+from gafade.task.scores import Activities
+from gafade.task.settings import Settings
 
 Loaded = TypeVar("Loaded", bound=Record)
 _OPTIONAL = ("source", "daily_life")

@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 
 from gafade.atomic import restore, write_files
 from gafade.errors import InputError
-from gafade.runs.settings import Execution
+from gafade.task.settings import Execution
 
 RUN_FILES = (
     "summary.json", "search.json", "front.csv", "comparison.csv", "detector.json", "costs.json", "events.npz",

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
+from gafade.falls.setups import cost_at_rate
+from gafade.falls.stress.table import stress_table, stress_warning
+from gafade.recordings.model import Fault
+from gafade.recordings.rates import LOWEST_RATE_HZ
 from gafade.runs.cautions import run_warnings
-from gafade.runs.record import Record
-from gafade.runs.setups import cost_at_rate
-from gafade.runs.stress import stress_table, stress_warning
-from gafade.wearable.activities import counted_scores
-from gafade.wearable.data.model import Fault
-from gafade.wearable.rates import LOWEST_RATE_HZ
+from gafade.task.record import Record
+from gafade.task.scores import counted_scores
 from gafade.wording import with_flags
 
 

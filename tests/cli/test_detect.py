@@ -7,7 +7,7 @@ import pytest
 from support import COMMAND, detector_of, long_frame
 
 import gafade
-from gafade.wearable.data.tables import decoding
+from gafade.files import decoding
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from support import QUICK, dataset_of, recording_of, resting
 
 import gafade
-from gafade.wearable.data.model import Activity
+from gafade.recordings.model import Activity
 
 FALL, BUMP = 6, 2  # Peaks in g. At 10 Hz, a sample is 0.1 s.
 

@@ -10,12 +10,12 @@ from sklearn.preprocessing import StandardScaler
 from support import QUICK, long_frame, prepared_of
 
 import gafade
+from gafade.falls.segmentation import find_events
+from gafade.files import decoding
+from gafade.recordings.model import Dataset, Recording
+from gafade.recordings.sets import files
 from gafade.selection.choice.cut import CrossValidated
 from gafade.selection.problem.rows import Units
-from gafade.wearable.data.model import Dataset, Recording
-from gafade.wearable.data.sets import files
-from gafade.wearable.data.tables import decoding
-from gafade.wearable.segmentation import find_events
 
 
 @pytest.fixture(scope="module")
@@ -182,7 +182,7 @@ def test_a_limit_that_cannot_work_is_refused(lab, options):
 
 
 def test_the_picture_s_curve_passes_through_the_run_s_own_point(run):
-    from gafade.report.alarms import trade_off
+    from gafade.falls.trade_off import trade_off
 
     curve = trade_off(run)
     assert (

@@ -10,9 +10,9 @@ from native import Native
 from support import QUICK, bumps, untrained
 
 import gafade
-from gafade.runs.settings import DEFAULT_TRIGGER
-from gafade.wearable.features.extract import Extractor
-from gafade.wearable.problem import candidates
+from gafade.falls.problem import candidates
+from gafade.features.extract import Extractor
+from gafade.task.settings import DEFAULT_TRIGGER
 
 pytestmark = pytest.mark.xdist_group("gyroscope")
 

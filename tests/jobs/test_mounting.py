@@ -6,14 +6,14 @@ from scipy.spatial.transform import Rotation
 from support import QUICK, long_frame, prepared_of
 
 import gafade
-from gafade.runs.settings import DEFAULT_TRIGGER
-from gafade.wearable.data.quality import magnitude
-from gafade.wearable.features import custom
-from gafade.wearable.features.invariance import invariant_columns
-from gafade.wearable.problem import candidates
-from gafade.wearable.segmentation import find_events
-from gafade.wearable.stress.conditions import CONDITIONS
-from gafade.wearable.stress.exercise import EXERCISES, exercise_trials
+from gafade.falls.problem import candidates
+from gafade.falls.segmentation import find_events
+from gafade.falls.stress.conditions import CONDITIONS
+from gafade.falls.stress.exercise import EXERCISES, exercise_trials
+from gafade.features import custom
+from gafade.features.invariance import invariant_columns
+from gafade.recordings.quality import magnitude
+from gafade.task.settings import DEFAULT_TRIGGER
 
 
 def changed(data, change):

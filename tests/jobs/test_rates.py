@@ -10,13 +10,13 @@ from native import Native
 from support import QUICK, bumps, long_frame
 
 import gafade
+from gafade.device import toolchain
+from gafade.falls.firmware.export import c_sources
+from gafade.falls.firmware.footprint import Board
+from gafade.falls.segmentation import find_events
 from gafade.jobs import schedule
+from gafade.recordings.rates import rates_to_try
 from gafade.report.page import repeat_command
-from gafade.wearable.device import toolchain
-from gafade.wearable.device.export import c_sources
-from gafade.wearable.device.footprint import Board
-from gafade.wearable.rates import rates_to_try
-from gafade.wearable.segmentation import find_events
 
 AUTO = QUICK | {"rate_hz": "auto", "evaluations": 500, "outer": 3}
 pytestmark = pytest.mark.xdist_group("rates")

@@ -7,9 +7,9 @@ import pytest
 from support import QUICK, dataset_of, nested_of, prepared_of, recording_of, resting
 
 import gafade
-from gafade.wearable.activities import Activities, alarm_scores
-from gafade.wearable.counting import counted_parts, label_events
-from gafade.wearable.data.model import Activity
+from gafade.falls.counting import counted_parts, label_events
+from gafade.recordings.model import Activity
+from gafade.task.scores import Activities, alarm_scores
 
 
 def relabelled(dataset, subject=None):

@@ -6,8 +6,8 @@ from dataclasses import fields
 import pytest
 
 import gafade
-from gafade.runs.settings import Execution, Settings
-from gafade.wearable.data.feature_table import TableColumns
+from gafade.tables.read import TableColumns
+from gafade.task.settings import Execution, Settings
 
 FUNCTIONS = [name for name in gafade.__all__ if inspect.isfunction(getattr(gafade, name))]
 

@@ -1,0 +1,1 @@
+"""Features and classifiers as C, and counting their instructions on a microcontroller."""

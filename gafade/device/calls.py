@@ -1,0 +1,64 @@
+"""Steps as C: the kernels that they need, and the calls to them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.features.integer.kernels import cut
+from gafade.features.steps import Step
+
+FLOAT_KERNELS, INTEGER_KERNELS = "kernels.c", "integer/kernels.c"
+
+
+def c_file(name: str) -> str:
+    """The text of one of the package's C files or templates."""
+    return (files("gafade.device") / "c" / name).read_text(encoding="utf-8")
+
+
+@cache
+def definitions(file: str = FLOAT_KERNELS) -> dict[str, str]:
+    """Each C function's text, by its name without the prefix, in the order of the file."""
+    parts = [part.strip() for part in c_file(file).split("\n\n")]
+    return {match[1]: part for part in parts if (match := re.search(r"^\w+ \w+ gf_(\w+)\(", part, re.MULTILINE))}
+
+
+def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
+    """The named kernels, and those that they call."""
+    needed = set(names)
+    for name, text in reversed(definitions(file).items()):  # A function is defined before its callers.
+        if name in needed:
+            needed.update(re.findall(r"gf_(\w+)\(", text))
+    return "\n\n".join(text for name, text in definitions(file).items() if name in needed)
+
+
+def number(value: float) -> str:
+    """A literal that reads back as the same single-precision number."""
+    with np.errstate(over="ignore"):
+        single = np.float32(value)
+    if not np.isfinite(single):
+        raise InputError(f"The detector holds {value:g}, which does not fit in single precision.")
+    return f"{single if abs(single) > 1e-37 else 0.0!s}f"
+
+
+def call(step: Step, inputs: Sequence[str], out: str) -> str:
+    """The call of a step's kernel on C expressions. `out` is used where it makes a signal."""
+    constants = [number(each) if isinstance(each, float) else str(int(each)) for each in step.constants]
+    arguments = [*inputs, *[str(step.size)] * bool(step.size), *constants, *[out] * bool(step.length)]
+    return f"gf_{step.kernel.name}({', '.join(arguments)})"
+
+
+def integer_call(step: Step, inputs: Sequence[str], out: str) -> str:
+    """The same for an integer kernel. One that reads the ring takes the detector, and its first axis's offset."""
+    if step.inputs[0].kernel == cut:
+        others = [text for text, each in zip(inputs, step.inputs, strict=True) if each.kernel != cut]
+        inputs = ["detector", inputs[0], *others]
+    return call(step, inputs, out)
+
+
+def result_type(kernel: str) -> str:
+    """The C type that an integer kernel returns."""
+    return definitions(INTEGER_KERNELS)[kernel].partition(f" gf_{kernel}(")[0].split()[-1]

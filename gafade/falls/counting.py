@@ -1,0 +1,85 @@
+"""Which parts of a recording are counted, and which of their events are used to train a classifier."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gafade.recordings.model import Dataset, Recording
+from gafade.task.scores import Activities
+
+FALL_TIME_TOLERANCE_S = 3.0
+LONGEST_TRIAL_S = 180.0  # The longest trials in the public sets, which are in SisFall.
+BEFORE_FALL = "before a fall"
+
+
+@dataclass(frozen=True)
+class Part:
+    """Samples `start` up to `stop` of a recording, counted as one fall or as one daily activity."""
+
+    start: int
+    stop: int
+    is_fall: bool
+    name: str
+    trains: bool = True
+
+
+def counted_parts(recording: Recording) -> list[Part]:
+    """A recording's activities, with each fall that has a stated time narrowed to the seconds around that time.
+
+    What comes before those seconds counts as a daily activity. It is not used for training, since no label confirms it.
+    What comes after is not counted: an alarm there is too late to be a hit, but the wearer has fallen.
+    """
+    if first := recording.counted_as:
+
+        def moved(sample: int) -> int:
+            return len(recording) if sample >= len(first) else round(sample * recording.rate_hz / first.rate_hz)
+
+        return [replace(part, start=moved(part.start), stop=moved(part.stop)) for part in counted_parts(first)]
+    parts, reach = [], int(FALL_TIME_TOLERANCE_S * recording.rate_hz)
+    for each in recording.activities:
+        start, stop = each.start, each.stop
+        if each.is_fall and each.fall_sample is not None:
+            start, stop = max(start, each.fall_sample - reach), min(stop, each.fall_sample + reach + 1)
+            if start > each.start:
+                parts.append(Part(each.start, start, False, BEFORE_FALL, trains=False))
+        parts.append(Part(start, stop, each.is_fall, each.name))
+    return parts
+
+
+def activities_of(dataset: Dataset) -> Activities:
+    """The counted parts of all recordings, in order. Every false alarm counts in a recording too long to be a trial."""
+    if first := dataset.recordings[0].counted_as:
+        recordings = tuple(each.counted_as or each for each in dataset.recordings)
+        dataset = replace(dataset, recordings=recordings, rate_hz=first.rate_hz)
+    numbers = {name: number for number, name in enumerate(dataset.subjects)}
+    pairs = [(recording, part) for recording in dataset.recordings for part in counted_parts(recording)]
+    longest = LONGEST_TRIAL_S * dataset.rate_hz + 1
+    sets = sorted({recording.set_name for recording in dataset.recordings})
+    return Activities(
+        group=np.array([numbers[recording.subject] for recording, _ in pairs], dtype=np.int64),
+        label=np.array([part.is_fall for _, part in pairs], dtype=bool),
+        counts_each=np.array([not part.is_fall and len(recording) > longest for recording, part in pairs], dtype=bool),
+        group_names=dataset.subjects,
+        hours=np.array([(part.stop - part.start) / dataset.rate_hz / 3600 for _, part in pairs]),
+        kind=np.array([part.name for _, part in pairs], dtype=object),
+        source=np.array([sets.index(recording.set_name) for recording, _ in pairs]) if len(sets) > 1 else None,
+    )
+
+
+def part_at(parts: list[Part], samples: np.ndarray) -> np.ndarray:
+    """The number of the part that each sample lies in, or -1 where it is not counted."""
+    number = np.searchsorted([part.start for part in parts], samples, side="right") - 1
+    return np.where(samples < np.array([part.stop for part in parts])[number], number, -1)
+
+
+def label_events(parts: list[Part], peaks: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each event's part (see `part_at`), and whether it is used for training.
+
+    A fall's label says nothing about the walk before it, so only its highest event is used for training.
+    """
+    number = part_at(parts, peaks)
+    trains = np.array([*(part.trains and not part.is_fall for part in parts), False])[number]
+    for at, part in enumerate(parts):
+        if part.is_fall and len(own := np.flatnonzero(number == at)):
+            trains[own[heights[own].argmax()]] = True
+    return number, trains

@@ -1,0 +1,1 @@
+"""The detector in integer arithmetic and as C, and what that takes on a microcontroller."""

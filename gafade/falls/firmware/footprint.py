@@ -1,0 +1,130 @@
+"""The memory and instructions that an exported detector needs on a microcontroller."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from gafade.cost.host import typical_events
+from gafade.device.emulator import Emulator
+from gafade.device.toolchain import build
+from gafade.falls.detector import Detector
+from gafade.falls.firmware.export import c_sources
+from gafade.falls.firmware.integer import IntegerDetector
+from gafade.falls.firmware.integer_export import integer_sources
+from gafade.recordings.sensors import instrument_of
+
+_UPRIGHT_G = np.array([0.0, 1.0, 0.0])
+_HARNESS = """
+#include "fall_detector.c"
+fall_detector state;
+fall_alarm raised;
+float sample[FALL_DETECTOR_CHANNELS], out[2];
+void init(void) { fall_detector_init(&state); }
+void push(void) { out[0] = (float)fall_detector_push(&state, sample, &raised); }
+void judge(void) { out[1] = gf_judge(&state); }
+void (*const volatile jobs[])(void) = {init, push, judge};
+void entry(void) { jobs[0](); }
+"""
+
+
+BLOCK = 32
+_BLOCKS_MEASURED = 70
+_INTEGER_HARNESS = f"""
+#include "fall_detector.c"
+fall_detector state;
+fall_alarm raised;
+int16_t block[{BLOCK} * FALL_DETECTOR_CHANNELS];
+int32_t size, out;
+void init(void) {{ fall_detector_init(&state); }}
+void push(void) {{ out = (int32_t)fall_detector_push_block(&state, block, (size_t)size, &raised, 1); }}
+void one(void) {{ out = fall_detector_push(&state, block, &raised); }}
+void judge(void) {{ out = gf_judge(&state); }}
+void (*const volatile jobs[])(void) = {{init, push, one, judge}};
+void entry(void) {{ jobs[0](); }}
+"""
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Flash includes the maths routines that are linked in, and RAM the deepest stack that was seen."""
+
+    flash_bytes: int
+    ram_bytes: int
+    instructions_per_sample: float
+    instructions_per_event: float
+
+
+class Board:
+    """An exported detector running in the emulator."""
+
+    def __init__(self, detector: Detector, target: str) -> None:
+        self.emulator = Emulator(build(c_sources(detector) | {"main.c": _HARNESS}, target), target)
+        self.emulator.run("init")
+
+    def push(self, sample: np.ndarray) -> tuple[int, bool]:
+        """The instructions that a sample took, and whether it raised an alarm."""
+        self.emulator.write("sample", sample)
+        return self.emulator.run("push"), bool(self.emulator.read("out")[0])
+
+    def judge(self, window: np.ndarray) -> tuple[int, float]:
+        """The instructions and the score of one event of shape (channels, length)."""
+        self.emulator.run("init")
+        for sample in window.T:
+            self.push(sample)
+        return self.emulator.run("judge"), float(self.emulator.read("out")[1])
+
+
+class IntegerBoard:
+    """The same for the integer code, which takes counts in blocks."""
+
+    def __init__(self, detector: IntegerDetector, target: str) -> None:
+        self.emulator = Emulator(build(integer_sources(detector) | {"main.c": _INTEGER_HARNESS}, target), target)
+        self.emulator.run("init")
+
+    def push(self, counts: np.ndarray) -> tuple[int, int]:
+        """The instructions that some samples took in blocks, and how many alarms they raised."""
+        instructions = alarms = 0
+        for start in range(0, len(counts), BLOCK):
+            self.emulator.write("block", block := counts[start : start + BLOCK], "<i2")
+            self.emulator.write("size", [len(block)], "<i4")
+            instructions += self.emulator.run("push")
+            alarms += int(self.emulator.read("out", "<i4")[0])
+        return instructions, alarms
+
+    def judge(self, window: np.ndarray) -> tuple[int, int]:
+        """The instructions and the result of one event of shape (channels, length)."""
+        self.emulator.run("init")
+        self.push(window.T)
+        return self.emulator.run("judge"), int(self.emulator.read("out", "<i4")[0])
+
+
+def footprint(detector: Detector | IntegerDetector, target: str) -> Footprint:
+    """Compile a detector and run it on simulated events, and on a sensor at rest."""
+    plain = detector.detector if isinstance(detector, IntegerDetector) else detector
+    instruments, stages = list(map(instrument_of, plain.placements)), plain.extractor.stages
+    events = np.concatenate([typical_events(stages, each) for each in instruments], axis=1)
+    still = np.concatenate([_UPRIGHT_G if each.is_accelerometer else np.zeros(each.width) for each in instruments])
+    rest = still + np.random.default_rng(0).normal(0, 0.03, (stages.length, len(still)))
+    if isinstance(detector, IntegerDetector):
+        return _measured_in_blocks(detector, target, events, rest)
+    board = Board(detector, target)
+    for sample in rest:  # Until the buffer is full, a sample takes fewer instructions.
+        board.push(sample)
+    quiet = fmean(board.push(sample)[0] for sample in rest)
+    return _footprint_of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
+
+
+def _measured_in_blocks(detector: IntegerDetector, target: str, events: np.ndarray, rest: np.ndarray) -> Footprint:
+    board, counts = IntegerBoard(detector, target), detector.counts(rest)
+    board.push(counts)
+    quiet = board.push(np.resize(counts, (_BLOCKS_MEASURED * BLOCK, counts.shape[1])))[0] / (_BLOCKS_MEASURED * BLOCK)
+    judging = []
+    for window in events[::3]:
+        judging.append(board.judge(detector.counts(window.T).T)[0])
+        board.push(counts)  # An event that ends inside a block has the deepest stack.
+    return _footprint_of(board.emulator, quiet, fmean(judging))
+
+
+def _footprint_of(emulator: Emulator, per_sample: float, per_event: float) -> Footprint:
+    return Footprint(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, per_sample, per_event)

@@ -1,0 +1,90 @@
+"""From recordings to a problem. Events are found and described first; only then are labels looked at."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.falls.counting import activities_of, counted_parts, label_events, part_at
+from gafade.falls.features.catalogue import catalogue
+from gafade.falls.segmentation import Trigger, find_events
+from gafade.features.extract import Extractor
+from gafade.recordings.model import Dataset
+from gafade.recordings.quality import magnitude
+from gafade.recordings.sensors import instrument_of, trigger_of
+from gafade.selection.problem.rows import Problem, Rows
+from gafade.task.scores import Activities
+
+_SAMPLES_PER_BATCH = 1_000_000
+
+
+def candidates(
+    sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float, for_transfer: bool = False
+) -> Extractor:
+    """The extractor of every feature of a set on every sensor."""
+    stages, instruments = trigger.stages(rate_hz), set(map(instrument_of, sensors))
+    names = {instrument: catalogue(feature_set, stages, instrument, for_transfer) for instrument in instruments}
+    return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
+
+
+def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> Problem[Activities]:
+    """One table per sensor of the extractor, for the masks in which that sensor comes first.
+
+    A table's events are triggered by the accelerometer at its sensor's placement. Every recording must have all of
+    these sensors.
+    """
+    return build_problems(dataset, extractor, [trigger])[0][0]
+
+
+def build_problems(
+    dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger]
+) -> list[tuple[Problem[Activities], dict[str, int]]]:
+    """The problem for each of some triggers with the same stages, and each sensor's events, counted or not."""
+    sensors = tuple(extractor.features_by_sensor)
+    sensor_of = [0] * len(extractor.features)
+    for sensor, columns in enumerate(extractor.features_by_sensor.values()):
+        for column in columns:
+            sensor_of[column] = sensor
+    triggering = list(map(trigger_of, sensors))
+    if missing := [name for name in triggering if name not in dataset.placements]:
+        raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
+    events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
+    companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
+    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), activities_of(dataset))
+    return [
+        (
+            replace(shared, tables=tuple(events[name][at][0] for name in triggering), companions=companions),
+            {sensor: events[name][at][1] for sensor, name in zip(sensors, triggering, strict=True)},
+        )
+        for at in range(len(triggers))
+    ]
+
+
+def _events(
+    dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger], accelerometer: str
+) -> list[tuple[Rows, int]]:
+    """Each trigger's rows, and its number of events. An event that several triggers find is described once."""
+    values, waiting = [], list[dict[str, np.ndarray]]()
+    found: list[list[tuple[np.ndarray, ...]]] = [[] for _ in triggers]
+    counts, first_activity, first_row, waiting_events = np.zeros(len(triggers), int), 0, 0, 0
+    for recording in dataset.recordings:
+        signal, parts = recording.signals[accelerometer], counted_parts(recording)
+        by_trigger = [find_events(signal, trigger, dataset.rate_hz) for trigger in triggers]
+        counts += list(map(len, by_trigger))
+        by_trigger = [peaks[part_at(parts, peaks) >= 0] if len(peaks) else peaks for peaks in by_trigger]
+        every = np.unique(np.concatenate(by_trigger)) if len(triggers) > 1 else by_trigger[0]
+        waiting.append(extractor.windows(recording.signals, every))
+        waiting_events += len(every)
+        if waiting_events * extractor.stages.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
+            values.append(extractor({name: np.concatenate([each[name] for each in waiting]) for name in waiting[0]}))
+            waiting, waiting_events = [], 0
+        for own, peaks in zip(found, by_trigger, strict=True):
+            activity, trained = label_events(parts, peaks, magnitude(signal[peaks]))
+            own.append((first_row + np.searchsorted(every, peaks), activity + first_activity, trained))
+        first_activity, first_row = first_activity + len(parts), first_row + len(every)
+    table, columns = np.concatenate(values), (map(np.concatenate, zip(*own, strict=True)) for own in found)
+    return [
+        (Rows(table[rows], activities, trains), int(count))
+        for (rows, activities, trains), count in zip(columns, counts, strict=True)
+    ]

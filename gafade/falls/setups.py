@@ -1,0 +1,58 @@
+"""What belongs to each point of a run on recordings: its rate, its trigger, and its costs per event and per hour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gafade.falls.segmentation import Trigger
+from gafade.features.extract import Extractor
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem
+from gafade.task.profile import Profile
+from gafade.task.settings import Settings
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How a point's detector reads and triggers. `filtered` are its sensors that were recorded at a higher rate."""
+
+    rate_hz: float
+    trigger: Trigger
+    sensors: tuple[str, ...]
+    events_per_hour: float
+    falls_triggered: int
+    filtered: tuple[str, ...]
+
+
+def setup_of(point: Point, problem: Problem, settings: Settings, data: dict[str, Any]) -> Setup:
+    """A point's setup, from what the run says of its data."""
+    sensors = problem.sensors_of(point.mask)
+    if "variants" not in data:  # Format version 1.
+        events, falls = data["events"][sensors[0]], data["falls_triggered"][sensors[0]]
+        return Setup(data["rate_hz"], settings.trigger, sensors, events / data["hours"], falls, ())
+    variant = data["variants"][problem.variant_of(point.mask)]
+    return Setup(
+        variant["rate_hz"],
+        replace(settings.trigger, threshold_g=variant["threshold_g"]),
+        sensors,
+        variant["events_per_hour"][sensors[0]],
+        variant["falls_triggered"][sensors[0]],
+        tuple(name for name in sensors if name in variant["filtered"]),
+    )
+
+
+def costs_of(point: Point, setup: Setup, profile: Profile, settings: Settings) -> tuple[float, float | None]:
+    """A point's cost per event, and that per hour if the profile has the work on each sample."""
+    if profile.features:
+        return point.cost, None
+    of_samples = profile.per_hour(0, 0, setup.rate_hz, setup.sensors, settings.placement_weights)
+    if not settings.is_hourly:
+        return point.cost, of_samples + setup.events_per_hour * point.cost
+    return float(f"{(point.cost - of_samples) / (setup.events_per_hour or 1):.6g}"), point.cost
+
+
+def cost_at_rate(features: Sequence[str], setup: Setup, profile: Profile, settings: Settings) -> float:
+    """The cost per hour of some features with a setup's rate, sensors and events."""
+    extractor = Extractor(features, setup.trigger.stages(setup.rate_hz))
+    per_event = profile.price(extractor, settings.placement_weights).of_all
+    return profile.per_hour(per_event, setup.events_per_hour, setup.rate_hz, setup.sensors, settings.placement_weights)

@@ -1,0 +1,45 @@
+"""Stress-testing every point that a run's folds may choose, while the recordings are still at hand."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from gafade.falls.stress.trials import StressTest, Tried
+from gafade.falls.variants import Variant
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Mask
+from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.task.record import Record
+
+
+def stress_tests(run: Record, nested: NestedSearch, variants: Sequence[Variant]) -> dict[int, list[Tried]]:
+    """Each outer fold's points on its held-out subjects. Without such folds, the main front's in the inner folds."""
+    problem, found = run.problem, {}
+
+    @cache
+    def test(number: int) -> StressTest:
+        return StressTest(variants[number].dataset, problem.variant(number), variants[number].trigger)
+
+    def tried(points: Sequence[Point], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]) -> list[Tried]:
+        by_table: dict[int, list[Mask]] = {}
+        for point in points:
+            by_table.setdefault(problem.table_of(point.mask), []).append(point.mask)
+        return [
+            replace(
+                test(problem.variant_of(masks[0])).tried(list(map(problem.in_table, masks)), is_test, scorer),
+                masks=tuple(masks),
+            )
+            for masks in by_table.values()
+        ]
+
+    with threadpool_limits(1):
+        for number, fold in enumerate(run.folds(), 1):
+            is_test = nested.is_test(number)
+            scorer = partial(held_out_scorer, is_test=is_test, learner=nested.learner)
+            found[number] = tried(fold.front, is_test, scorer)
+        return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.scorer)}

@@ -1,0 +1,1 @@
+"""Features as expressions over segments of samples, their compiled kernels, and extraction."""

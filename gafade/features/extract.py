@@ -1,0 +1,66 @@
+"""Computing named features on events."""
+
+import copy
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.falls.features.catalogue import catalogue, split_name
+from gafade.falls.segmentation import Stages
+from gafade.features.steps import Step, compute, in_order
+from gafade.recordings.sensors import INSTRUMENTS, instrument_of
+
+_SAMPLES_PER_BATCH = 100_000
+
+
+class Extractor:
+    """Computes a list of features, running each sensor's shared steps once.
+
+    `features_by_sensor` maps a sensor's name to its features: each one's column in the table, and its last step.
+    """
+
+    def __init__(self, features: Sequence[str], stages: Stages) -> None:
+        self.features = tuple(features)
+        self.stages = stages
+        catalogues = {instrument: catalogue("all", stages, instrument, for_transfer=True) for instrument in INSTRUMENTS}
+        self.features_by_sensor: dict[str, dict[int, Step]] = {}
+        for column, feature in enumerate(features):
+            sensor, name = split_name(feature) if feature.count(".") >= 2 else ("", "")
+            if name not in (known := catalogues[instrument_of(sensor)]):
+                raise InputError(
+                    f"There is no feature {feature!r}. If it is your own, register it first with "
+                    "gafade.register_feature. On the command line, name the file that does this with `plugin=FILE`."
+                )
+            self.features_by_sensor.setdefault(sensor, {})[column] = known[name]
+        self.steps = {sensor: in_order(results.values()) for sensor, results in self.features_by_sensor.items()}
+
+    def only(self, columns: Sequence[int]) -> "Extractor":
+        """The extractor of some of the features, which are numbered from 0 again."""
+        fewer = copy.copy(self)
+        fewer.features, fewer.features_by_sensor = tuple(self.features[column] for column in columns), {}
+        for sensor, results in self.features_by_sensor.items():
+            if own := {at: results[column] for at, column in enumerate(columns) if column in results}:
+                fewer.features_by_sensor[sensor] = own
+        fewer.steps = {sensor: in_order(results.values()) for sensor, results in fewer.features_by_sensor.items()}
+        return fewer
+
+    def windows(self, signals: Mapping[str, np.ndarray], peaks: np.ndarray) -> dict[str, np.ndarray]:
+        """Cut every sensor at the same instants."""
+        return {sensor: self.stages.windows(signals[sensor], peaks) for sensor in self.features_by_sensor}
+
+    def of_samples(self, windows: np.ndarray, slices: Mapping[str, slice]) -> np.ndarray:
+        """The table of windows that have several sensors' channels, of which `slices` gives each sensor's."""
+        return self({name: np.ascontiguousarray(windows[:, slices[name]]) for name in self.features_by_sensor})
+
+    def __call__(self, windows: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The table (events, features) of windows given by sensor."""
+        events = len(next(iter(windows.values())))
+        table = np.empty((events, len(self.features)))
+        batch = max(_SAMPLES_PER_BATCH // self.stages.length, 1)
+        for sensor, results in self.features_by_sensor.items():
+            for start in range(0, events, batch):
+                values = compute(self.steps[sensor], windows[sensor][start : start + batch])
+                for column, step in results.items():
+                    table[start : start + batch, column] = values[step]
+        return table

@@ -1,0 +1,133 @@
+"""The features of the published detectors, as statistics of a stage. Accelerations are in g and angles in radians."""
+
+import math
+
+from gafade.features.kernels import basic, filters, statistics, wavelets
+from gafade.features.segment import Stage, extent, mean, variance
+from gafade.features.steps import Step
+
+_LOW_PASS_HZ = 5.0
+_KALMAN_RATE_HZ = 25.0
+_KALMAN_GAIN = 0.019801
+
+
+def sisfall(stage: Stage) -> dict[str, Step]:
+    """C2 to C14 of Sucerquia, López and Vargas-Bonilla, Sensors 17(1):198, 2017, with sums for integrals.
+
+    The paper has y vertical. Here the suffix names the axis v that is taken as vertical, and a and b are the others.
+    With h = sqrt(a² + b²): c2 = max(h); c3 = the RMS of the axes' ranges; c4 = max(atan2(h, -v));
+    c5 = std(atan(h / (√2·v))); c8 = sqrt(var(a) + var(b)); c11 = mean(|a| + |b|); c13 = sum(h) / rate;
+    c14 = sqrt(mean(a)² + mean(b)²). c7 is the slope of the named axis from the first sample to the last, in g/s.
+    C1, C9, C10 and C12 are max, spread, sma and velocity.
+    """
+    found = {"c3": basic.scale(basic.norm3(*map(extent, stage.axes)), 3**-0.5)}
+    for at, letter in enumerate(stage.instrument.channels):
+        vertical, (a, b) = stage.axes[at], stage.axes[:at] + stage.axes[at + 1 :]
+        horizontal = statistics.plane_norms(a, b)
+        rise = basic.difference(statistics.element(vertical, stage.n - 1), statistics.element(vertical, 0))
+        own = {
+            "c2": basic.maximum(horizontal),
+            "c4": basic.maximum(statistics.tilts(horizontal, vertical)),
+            "c5": basic.root(variance(statistics.slopes(horizontal, vertical))),
+            "c7": basic.scale(rise, stage.rate_hz / max(stage.n - 1, 1)),
+            "c8": basic.root(statistics.sum2(variance(a), variance(b))),
+            "c11": basic.scale(statistics.sum2(basic.absolute_total(a), basic.absolute_total(b)), 1 / stage.n),
+            "c13": basic.scale(basic.total(horizontal), 1 / stage.rate_hz),
+            "c14": statistics.norm2(mean(a), mean(b)),
+        }
+        found |= {f"{name}_{letter}": step for name, step in own.items()}
+    return found
+
+
+def sisfall_across(pre: Stage, impact: Stage, _: Stage) -> dict[str, Step]:
+    """C6: the product of an axis's means before and during the impact, in g²."""
+    products = map(basic.product, pre.posture, impact.posture)
+    return {f"c6_{letter}": step for letter, step in zip(pre.instrument.channels, products, strict=True)}
+
+
+def kalman(stage: Stage) -> dict[str, Step]:
+    """Sucerquia's J1 to J3 (master's thesis, Universidad de Antioquia, 2016), filtered from the event's start.
+
+    With f the axes after a fourth-order 5 Hz Butterworth low-pass: j1 = the highest RMS over axes of f's change in
+    1/25 s; j2 = the RMS over axes of the standard deviation of f's Kalman estimate; j3 = j1·j2².
+    """
+    smooth = [_butterworth(axis, stage.rate_hz) for axis in stage.event.axes]
+    gain = 1 - (1 - _KALMAN_GAIN) ** (_KALMAN_RATE_HZ / stage.rate_hz)
+    steepest = basic.maximum(basic.squares(*(stage.of(filters.changes(axis)) for axis in smooth)))
+    j1 = basic.scale(basic.root(steepest), stage.rate_hz / _KALMAN_RATE_HZ / math.sqrt(3))
+    j2_squared = basic.scale(basic.sum3(*(variance(stage.of(filters.tracked(axis, gain))) for axis in smooth)), 1 / 3)
+    return {"j1": j1, "j2": basic.root(j2_squared), "j3": basic.product(j1, j2_squared)}
+
+
+def _butterworth(signal: Step, rate_hz: float) -> Step:
+    if rate_hz <= 2.2 * _LOW_PASS_HZ:  # There is almost no signal above the cut-off.
+        return signal
+    k = math.tan(math.pi * _LOW_PASS_HZ / rate_hz)
+    for damping in (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8)):
+        norm = 1 / (1 + damping * k + k * k)
+        signal = filters.low_pass(signal, k * k * norm, 2 * (k * k - 1) * norm, (1 - damping * k + k * k) * norm)
+    return signal
+
+
+def lifting(stage: Stage) -> dict[str, Step]:
+    """Liang's lifting details of the magnitude (master's thesis, Suranaree University of Technology, 2017).
+
+    For Haar and bior2.2 at levels 1 and 2: the details' mean absolute value, and their range.
+    """
+    found = {}
+    for name, detail_of, approximation_of in (
+        ("haar", wavelets.haar_detail, wavelets.haar_approximation),
+        ("bior", wavelets.bior_detail, wavelets.bior_approximation),
+    ):
+        signal = stage.magnitude
+        for level in (1, 2):
+            detail = detail_of(signal)
+            found[f"{name}{level}_abs_mean"] = basic.scale(basic.absolute_total(detail), 1 / detail.length)
+            found[f"{name}{level}_range"] = extent(detail)
+            signal = approximation_of(signal, detail)
+    return found
+
+
+def distribution(stage: Stage) -> dict[str, Step]:
+    """Silva's statistics of the magnitude (PhD thesis, University of Porto, 2020) that no other set has.
+
+    std; median; mad = median(|m - median|); iqr; skewness; excess kurtosis; and the share of samples in each of ten
+    equal bins from the minimum to the maximum.
+    """
+    signal = stage.magnitude
+    ordered, centre, spread = statistics.ordered(signal), mean(signal), variance(signal)
+    median = statistics.quantile(ordered, 0.5)
+    histogram = statistics.histogram(signal, basic.minimum(signal), basic.maximum(signal))
+    return {
+        "std": basic.root(spread),
+        "median": median,
+        "mad": statistics.quantile(statistics.ordered(statistics.deviations(signal, median)), 0.5),
+        "iqr": basic.difference(statistics.quantile(ordered, 0.75), statistics.quantile(ordered, 0.25)),
+        "skewness": statistics.moment(signal, centre, spread, 3),
+        "kurtosis": statistics.offset(statistics.moment(signal, centre, spread, 4), -3.0),
+        **{f"bin{at}": statistics.element(histogram, at) for at in range(statistics.BINS)},
+    }
+
+
+def gait(stage: Stage) -> dict[str, Step]:
+    """Sucerquia's walk-or-jog features, of the magnitude so that they need no vertical axis."""
+    return gait_of(stage.magnitude, stage.rate_hz)
+
+
+def gait_of(signal: Step, rate_hz: float) -> dict[str, Step]:
+    """The walk-or-jog features of any signal.
+
+    period, in s = twice the median gap between zero crossings of the autocorrelation after a 0.1 s moving average;
+    autocorrelation_kurtosis = Pearson's kurtosis of that; wavelet_kurtosis = Pearson's kurtosis of the bior6.8
+    details of level 3, or of level 5 from 100 Hz up.
+    """
+    smooth = filters.boxcar(signal, max(round(0.1 * rate_hz), 1))
+    correlation = filters.autocorrelation(smooth, mean(smooth))
+    for _ in range(2 if rate_hz < 100 else 4):
+        signal = wavelets.bior68(signal, 0)
+    detail = wavelets.bior68(signal, 1)
+    return {
+        "period": basic.scale(filters.crossing_gap(correlation), 2 / rate_hz),
+        "autocorrelation_kurtosis": filters.mirrored_kurtosis(correlation),
+        "wavelet_kurtosis": statistics.moment(detail, mean(detail), variance(detail), 4),
+    }

@@ -1,0 +1,86 @@
+"""The signals of one stage, from which features are built."""
+
+from dataclasses import dataclass, replace
+
+from gafade.falls.segmentation import Stages
+from gafade.features.kernels import basic
+from gafade.features.steps import Step
+from gafade.recordings.sensors import ACCELEROMETER, Instrument
+
+
+def mean(signal: Step) -> Step:
+    """The mean of a signal."""
+    return basic.scale(basic.total(signal), 1 / signal.length)
+
+
+def variance(signal: Step) -> Step:
+    """The population variance of a signal."""
+    return basic.variance(signal, mean(signal))
+
+
+def extent(signal: Step) -> Step:
+    """The maximum of a signal minus its minimum."""
+    return basic.difference(basic.maximum(signal), basic.minimum(signal))
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`n` samples of one sensor, from sample `start` of an event that has `total` samples.
+
+    `squares`, `magnitude` and `spread` use kernels that take three signals, so they need three channels.
+    """
+
+    start: int
+    n: int
+    rate_hz: float
+    total: int
+    instrument: Instrument = ACCELEROMETER
+
+    @classmethod
+    def whole(cls, n: int, rate_hz: float) -> "Stage":
+        """A window that is not divided."""
+        return cls(0, n, rate_hz, n)
+
+    @property
+    def event(self) -> "Stage":
+        """The whole event."""
+        return replace(self, start=0, n=self.total)
+
+    def of(self, signal: Step) -> Step:
+        """This stage's part of a signal that covers the whole event."""
+        return Step(basic.part, (signal,), (self.start, self.n), self.n)
+
+    @property
+    def axes(self) -> list[Step]:
+        """One signal for each of the instrument's channels."""
+        return [Step(basic.cut, (), (axis, self.start, self.n), self.n) for axis in range(self.instrument.width)]
+
+    @property
+    def squares(self) -> Step:
+        """The squared magnitude."""
+        return basic.squares(*self.axes)
+
+    @property
+    def magnitude(self) -> Step:
+        """The magnitude."""
+        return basic.roots(self.squares)
+
+    @property
+    def spread(self) -> Step:
+        """The root of the summed variances of the axes."""
+        return basic.root(basic.sum3(*map(variance, self.axes)))
+
+    @property
+    def posture(self) -> list[Step]:
+        """The mean vector, which is mostly gravity."""
+        return [mean(axis) for axis in self.axes]
+
+
+def stages_of(stages: Stages, instrument: Instrument) -> dict[str, Stage]:
+    """An event's three stages, by the names that features carry."""
+    spans = {
+        "pre": (0, stages.pre),
+        "impact": (stages.pre, stages.impact),
+        "post": (stages.pre + stages.impact, stages.post),
+    }
+    return {name: Stage(*span, stages.rate_hz, stages.length, instrument) for name, span in spans.items()}

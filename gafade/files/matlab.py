@@ -1,0 +1,161 @@
+"""MATLAB files as tables: each vector is a column, and each field of a struct is a variable."""
+
+import io
+import re
+import struct
+import warnings
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from gafade.errors import InputError, listing
+from gafade.files import head
+from gafade.files.packing import Budget
+from gafade.files.table import Table
+from gafade.recordings import signals
+from gafade.recordings.raw import Reading
+
+Variables = dict[str, Any]
+_HEADER_BYTES = 128
+_COMPRESSED = 15
+_RATE = re.compile(r"fs|sr|odr|hz|(sampl(e|ing))?(rate|freq(uency)?)(hz)?")
+_ROLE = re.compile(r"(subject|participant|recording|trial|label|class|activity|placement)(_?id)?", re.IGNORECASE)
+_CONVERT = "In MATLAB, save it as CSV with writetable or writematrix."
+
+
+def matlab_table(content: bytes, name: str, budget: Budget, reading: Reading, is_header: head.IsHeader) -> Table:
+    """The variables that have as many rows as the acceleration. The elements of a struct array are recordings."""
+    load = _load_hdf5 if content.startswith(b"MATLAB 7.3") else _load
+    records = [dict(_flattened(each)) for each in _records(load(content, name, budget))]
+    parts = [_columns(each, name, is_header) for each in records]
+    rates = {f"{key} sampling rate {each[key]} Hz" for each in records for key in each if _is_rate(key, each[key])}
+    if any(list(part) != list(parts[0]) for part in parts):
+        raise InputError(f"{name}: the elements of its struct array have different fields. {_CONVERT}")
+    if len(parts) > 1 and not any(signals.words_of(column)[:1] in (["recording"], ["trial"]) for column in parts[0]):
+        for at, part in enumerate(parts):
+            part["recording"] = np.full(len(next(iter(part.values()))), at + 1)
+    cells = tuple(pa.chunked_array([np.concatenate([part[column] for part in parts])]) for column in parts[0])
+    return Table(name, tuple(parts[0]), cells, None, "row", reading.options.decimal, preamble=tuple(rates))
+
+
+def _load(content: bytes, name: str, budget: Budget) -> Variables:
+    from scipy.io import loadmat
+    from scipy.io.matlab import MatlabOpaque
+
+    try:
+        for at, size in enumerate(_unpacked_sizes(content)):
+            budget.spend(f"{name}/{at}", size)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About names that repeat, which MATLAB gives to its objects.
+            found = loadmat(io.BytesIO(content), simplify_cells=True)
+    except InputError:
+        raise
+    except Exception as error:  # SciPy raises errors of many kinds for a damaged file.
+        raise InputError(f"{name}: not a readable MATLAB file ({error}).") from error
+    variables = {key: value for key, value in found.items() if not key.startswith("__")}
+    if {isinstance(value, MatlabOpaque) for value in _leaves(variables) if np.ndim(value)} == {True}:
+        raise InputError(f"{name}: holds a MATLAB table or another object, which only MATLAB reads. {_CONVERT}")
+    return variables
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _leaves(each)
+    else:
+        yield value
+
+
+def _unpacked_sizes(content: bytes) -> Iterator[int]:
+    """Each variable starts with its own size, so only its first bytes need unpacking."""
+    order, at = "<" if content[126:128] == b"IM" else ">", _HEADER_BYTES
+    while content.startswith(b"MATLAB") and at + 8 <= len(content):
+        kind, size = struct.unpack_from(f"{order}II", content, at)
+        if kind == _COMPRESSED:
+            yield struct.unpack(f"{order}II", zlib.decompressobj().decompress(content[at + 8 : at + 4096], 8))[1]
+        at += 8 + size
+
+
+def _load_hdf5(content: bytes, name: str, budget: Budget) -> Variables:
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(f"{name}: is a MATLAB 7.3 file, which needs: pip install 'gafade[matlab]'") from None
+
+    def read(group: Any, depth: int) -> Variables:
+        found: Variables = {}
+        for key in group:
+            if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
+                continue
+            if isinstance(item := group[key], h5py.Group):
+                found[key] = read(item, depth + 1) if depth < 8 else {}
+            elif item.dtype.kind in "fiu" and not item.external and "MATLAB_object_decode" not in item.attrs:
+                budget.spend(f"{name}{item.name}", item.nbytes)
+                values = np.squeeze(item[()].T)
+                is_text = item.attrs.get("MATLAB_class") == b"char"
+                found[key] = "".join(map(chr, values.ravel())) if is_text else values
+        return found
+
+    try:
+        with h5py.File(io.BytesIO(content)) as file:
+            return read(file, 0)
+    except (OSError, KeyError, RuntimeError) as error:
+        raise InputError(f"{name}: not a readable MATLAB file ({error}).") from error
+
+
+def _records(variables: Variables) -> list[Variables]:
+    """The file's variables once, or once for each element of its struct array."""
+    while len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
+        if signals.split_signal(signals.words_of(next(iter(variables))))[0]:
+            break
+        variables = only
+    arrays = [key for key, value in variables.items() if isinstance(value, list) and value]
+    if len(arrays) == 1 and all(isinstance(each, dict) for each in variables[arrays[0]]):
+        shared = {key: value for key, value in variables.items() if key != arrays[0]}
+        return [shared | each for each in variables[arrays[0]]]
+    return [variables]
+
+
+def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
+    for key, value in variables.items():
+        name = prefix if key.lower() == "data" and prefix else f"{prefix} {key}".strip()
+        if isinstance(value, dict):
+            yield from _flattened(value, "" if name.lower() == "data" else name)
+        elif not isinstance(value, list) and (array := np.asarray(value)).ndim <= 2 and array.size:
+            if array.dtype.kind == "O" and all(isinstance(each, str) for each in array.flat):
+                array = array.astype(str)
+            if array.dtype.kind in "fiubU":
+                yield name, array.T if array.ndim == 2 and array.shape[1] > array.shape[0] else array
+
+
+def _is_rate(key: str, array: np.ndarray) -> bool:
+    return not array.ndim and bool(_RATE.fullmatch(key.rpartition(" ")[2].lower().replace("_", "")))
+
+
+def _columns(flat: dict[str, np.ndarray], name: str, is_header: head.IsHeader) -> dict[str, np.ndarray]:
+    by_length: dict[int, dict[str, np.ndarray]] = {}
+    for key, array in flat.items():
+        if array.ndim:
+            by_length.setdefault(len(array), {}).update(_split(key, array))
+    if not by_length:
+        raise InputError(f"{name}: has no vector or matrix of samples, only {listing(flat) or 'objects'}. {_CONVERT}")
+    fits = Counter({length: is_header(list(columns)) for length, columns in by_length.items()})
+    length = max(by_length, key=lambda length: (fits[length], length))
+    if fits[length] > 1 and list(fits.values()).count(fits[length]) > 1:
+        raise InputError(f"{name}: has accelerometers with different numbers of rows. Save each in a file of its own.")
+    columns = by_length[length]
+    if not fits[length] and len([array for array in flat.values() if array.ndim and len(array) == length]) == 1:
+        columns = dict(zip(head.numbered(len(columns)), columns.values(), strict=True))
+    roles = {key: np.full(length, array) for key, array in flat.items() if not array.ndim and _ROLE.fullmatch(key)}
+    return columns | roles
+
+
+def _split(key: str, array: np.ndarray) -> dict[str, np.ndarray]:
+    if array.ndim == 1:
+        return {key: array}
+    is_triple = array.shape[1] == 3 and key.lower() != "data"
+    return {f"{key} {'xyz'[at] if is_triple else at + 1}": column for at, column in enumerate(array.T)}

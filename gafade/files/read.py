@@ -1,0 +1,113 @@
+"""Opening a table of any supported kind."""
+
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from gafade.errors import InputError
+from gafade.files import decoding
+from gafade.files.binary import foreign_kind
+from gafade.files.delimited import delimited_blocks
+from gafade.files.head import IsHeader
+from gafade.files.matlab import matlab_table
+from gafade.files.packing import plain_name
+from gafade.files.source import Source
+from gafade.files.table import Table, tidy
+from gafade.files.workbook import workbook_table
+from gafade.recordings.raw import Reading
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *WORKBOOKS)
+MAX_ROWS = 500_000_000
+_ROWS_PER_BLOCK = 2**18
+
+
+def table_blocks(
+    source: Source, name: str, reading: Reading, is_header: IsHeader, of_samples: bool = False
+) -> Iterator[Table]:
+    """A file's table in blocks of rows, of which there is at least one. The kind is detected from the content."""
+    described = source.describe(name)
+    with source.open(name) as file:
+        start = file.peek(64)[:64]  # type: ignore[attr-defined]
+        if start.startswith(b"MATLAB ") or (plain_name(name).lower().endswith(".mat") and b"\0" in start):
+            yield matlab_table(file.read(), described, source.budget(name), reading, is_header)
+        elif what := foreign_kind(name, start):
+            raise InputError(f"{described}: is {what}.")
+        elif start.startswith(b"PAR1"):
+            yield from _parquet_blocks(file if file.seekable() else io.BytesIO(file.read()), described, reading)
+        elif start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            yield workbook_table(file.read(), described, source.budget(name), reading, is_header, of_samples)
+        else:
+            yield from delimited_blocks(file, described, reading, is_header, of_samples)
+
+
+def may_have_blocks(source: Source, name: str) -> bool:
+    """Whether a file may come in several blocks. Workbooks and MATLAB files are always read whole."""
+    is_whole = plain_name(name).lower().endswith((".mat", *WORKBOOKS))
+    return not is_whole and (is_packed(name) or source.size(name) > decoding.BLOCK_BYTES)
+
+
+def is_packed(name: str) -> bool:
+    """Whether a file holds several times more than text of its size."""
+    return plain_name(name) != name or name.lower().endswith((".parquet", ".pq", ".mat"))
+
+
+def read_table(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Table:
+    """A file's whole table."""
+    return joined(table_blocks(source, name, reading, is_header))
+
+
+def joined(blocks: Iterable[Table]) -> Table:
+    """One table from the blocks of a file."""
+    parts = list(blocks)
+    cells = tuple(
+        pa.chunked_array([chunk for part in parts for chunk in part.cells[column].chunks], parts[0].cells[column].type)
+        for column in range(len(parts[0].cells))
+    )
+    lines = [part.lines for part in parts if part.lines is not None]
+    return replace(parts[0], cells=cells, lines=np.concatenate(lines) if lines else None)
+
+
+def frame_table(frame: Any, reading: Reading) -> Table:
+    """A DataFrame as a table. An index that has a name, or holds times, counts as a column."""
+    if frame.index.dtype.kind in "mM" and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    frame = frame.reset_index([name for name in frame.index.names if name is not None and name not in frame.columns])
+    cells = []
+    for _, column in frame.items():
+        try:
+            array = pa.array(column, from_pandas=True)
+        except (pa.ArrowException, OverflowError):  # Mixed types are read as their text.
+            array = pa.array(column.astype("string"), from_pandas=True)
+        cells.append(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
+    header = tuple(tidy(str(name)) for name in frame.columns)
+    return Table("the DataFrame", header, tuple(cells), np.arange(len(frame)), "position", reading.options.decimal)
+
+
+def _parquet_blocks(file: IO[bytes], name: str, reading: Reading) -> Iterator[Table]:
+    import pyarrow.parquet
+
+    try:
+        parquet = pyarrow.parquet.ParquetFile(file, pre_buffer=False)
+        if parquet.metadata.num_rows > MAX_ROWS:
+            raise InputError(f"{name}: has {parquet.metadata.num_rows:,} rows; the limit is {MAX_ROWS:,}. Split it.")
+        if not parquet.metadata.num_rows:
+            raise InputError(f"{name}: is empty.")
+        header, first = tuple(map(tidy, parquet.schema_arrow.names)), 1
+        for batch in parquet.iter_batches(_ROWS_PER_BLOCK, use_threads=False):
+            cells = tuple(pa.chunked_array([column]) for column in batch.columns)
+            yield Table(
+                name,
+                header,
+                cells,
+                np.arange(first, first + len(batch), dtype=np.int32),
+                "row",
+                reading.options.decimal,
+            )
+            first += len(batch)
+    except pa.ArrowException as error:
+        raise InputError(f"{name}: not a readable Parquet file ({error}). Is the copy complete?") from error

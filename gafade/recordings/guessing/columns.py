@@ -1,0 +1,100 @@
+"""Recognising the columns of time, subject, label and the like by their names."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from gafade.errors import InputError, require_choice
+from gafade.files import head
+from gafade.files.table import Table, simplify
+from gafade.recordings import signals
+from gafade.recordings.raw import Reading
+
+ROLES = {
+    "subject": ("subject", "subject_id", "participant", "participant_id", "person", "user", "user_id"),
+    "recording": ("recording", "recording_id", "trial", "trial_id"),
+    "label": ("label", "is_fall", "fall", "class"),
+    "activity": ("activity", "activity_id"),
+    "placement": ("placement", "position", "location", "sensor"),
+}
+_INSTRUMENT_NAMES = ("instrument", "sensor_type", "sensor_name", "type", "data_type", "signal", "sensor", "name")
+_TIME_NAMES = (
+    "accelerometer_timestamp_since_reboot", "time", "t", "timestamp", "time_stamp", "seconds_elapsed", "elapsed",
+    "elapsed_time", "epoch", "epoc", "datetime", "date_time", "sample_time_fine", "logging_time", "zeit", "tiempo",
+    "tempo", "temps", "date", "",
+)  # fmt: skip
+_TIME_UNITS = {
+    "s": ("s", "sec", "secs", "second", "seconds"),
+    "ms": ("ms", "msec", "millis", "milliseconds"),
+    "us": ("us", "μs", "usec", "micros", "microseconds"),
+    "ns": ("ns", "nsec", "nanos", "nanoseconds"),
+}
+
+
+def check_roles(named: Mapping[str, str]) -> None:
+    """Refuse a role in `columns` that does not exist."""
+    for role in named:
+        if not re.fullmatch(r".+_[xyz]", role):
+            require_choice("A role in `columns`", role, [*ROLES, "time", "x", "y", "z", "PLACEMENT_x"])
+
+
+def named_column(table: Table, name: str) -> int:
+    """The column that the user named. A number that is no column's name counts the columns from 1."""
+    if not name.isdecimal() or name in table.header:
+        return table.require([name], "Check `columns`.")
+    if not 1 <= int(name) <= len(table.header):
+        raise InputError(f"{table.name}: has no column {name}, only 1 to {len(table.header)}. Check `columns`.")
+    return int(name) - 1
+
+
+def instrument_column(table: Table) -> int | None:
+    """The column that says which instrument a row is from, where one table holds the rows of several."""
+    for column, name in enumerate(table.header):
+        if "_".join(signals.words_of(name)) in _INSTRUMENT_NAMES and table.is_text(column):
+            texts = table.categories(column, blank=True)[1][:100]
+            if any(signals.split_signal(signals.words_of(text))[0] for text in texts):
+                return column
+    return None
+
+
+def find_role(table: Table, role: str, reading: Reading) -> int | None:
+    """The column of the subject, the recording, the label, the activity or the placement."""
+    if name := reading.options.columns.get(role):
+        return named_column(table, name)
+    column = table.find(*ROLES[role])
+    if column is not None and simplify(table.header[column]) != role:
+        reading.guess(f"{role} column: {table.header[column]} (`columns`)")
+    return column
+
+
+def time_columns(table: Table, reading: Reading) -> list[tuple[int, str | None]]:
+    """The columns that may hold time, the likeliest first, each with the unit that its name states."""
+    found = []
+    wanted = named_column(table, name) if (name := reading.options.columns.get("time")) else None
+    for column, name in enumerate(table.header):
+        words = signals.words_of(name.replace("mS", "ms"))
+        unit = next((unit for unit, spellings in _TIME_UNITS.items() if set(spellings) & set(words)), None)
+        rest = "_".join(word for word in words if word not in _TIME_UNITS.get(unit or "", ()))
+        if column == wanted:
+            return [(column, unit)]
+        if rest in _TIME_NAMES and (rest or unit):
+            found.append((_TIME_NAMES.index(rest), column, unit))
+        elif {"time", "timestamp"} & set(words) and "fall" not in words:
+            found.append((len(_TIME_NAMES), column, unit))
+    if head.is_numbered(table.header) and _starts_with_time(table, reading):
+        return [(0, None)]
+    return [(column, unit) for _, column, unit in sorted(found)]
+
+
+def _starts_with_time(table: Table, reading: Reading) -> bool:
+    """Whether the first column of a table without a header holds times of day, or numbers that keep rising."""
+    if len(table.header) < 4 or len(table) < 2 or "1" in reading.options.columns.values():
+        return False
+    if re.search(r"\d:\d\d", str(table.cells[0][0].as_py())):
+        return True
+    try:
+        steps = np.diff(table.rows(0, 300).numbers(0))
+    except InputError:
+        return False
+    return bool((steps >= 0).mean() > 0.95 and (steps > 0).mean() > 0.1)

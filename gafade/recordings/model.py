@@ -1,0 +1,175 @@
+"""Recordings on one uniform clock, and what is known to be wrong with them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.recordings.sensors import instrument_of
+
+# The trunk comes first because its impacts are the most informative; placements not listed here follow, by name.
+TRIGGER_PRIORITY = (
+    "waist", "belt", "hip", "lower_back", "back", "trunk", "chest", "sternum", "neck", "head", "pocket", "thigh",
+    "shank", "ankle", "foot", "arm", "wrist", "hand",
+)  # fmt: skip
+
+
+def by_priority(sensors: Sequence[str], first: Sequence[str] = ()) -> tuple[str, ...]:
+    """Order sensors for triggering: those in `first`, then from the trunk outwards. Accelerometers always lead."""
+    order = [*first, *TRIGGER_PRIORITY]
+
+    def rank(name: str) -> tuple[int, str]:
+        if name in first:
+            return order.index(name), name
+        return next((len(first) + at for at, part in enumerate(TRIGGER_PRIORITY) if part in name), len(order)), name
+
+    return tuple(sorted(sensors, key=lambda name: (not instrument_of(name).is_accelerometer, rank(name))))
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A labelled stretch of a recording, from sample `start` up to `stop`."""
+
+    start: int
+    stop: int
+    is_fall: bool
+    name: str
+    fall_sample: int | None = None
+
+
+@dataclass(frozen=True)
+class AsRecorded:
+    """A stream before it was resampled: its rate, its largest value on any axis, and whether it clips there."""
+
+    rate_hz: float
+    peak_g: float
+    clips: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One subject's signals: for each sensor's name, a float32 array of shape (samples, channels).
+
+    An accelerometer is named by its placement, and has the channels x, y and z, in g.
+    `skips` lists (sample, seconds) for long silences that were cut out of the clock before that sample.
+    """
+
+    name: str
+    subject: str
+    rate_hz: float
+    signals: Mapping[str, np.ndarray]
+    activities: tuple[Activity, ...] = ()
+    skips: tuple[tuple[int, float], ...] = ()
+    as_recorded: Mapping[str, AsRecorded] = field(default_factory=dict)
+    set_name: str = ""  # Where several data sets are used together.
+    unfiltered: Mapping[str, np.ndarray] = field(default_factory=dict)  # Of the signals that were low-pass filtered.
+    counted_as: "Recording | None" = None  # The same recording at the rate at which its activities are counted.
+
+    def __len__(self) -> int:
+        return len(next(iter(self.signals.values())))
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.name}: {len(self) / self.rate_hz:.1f} s of {', '.join(self.signals)}>"
+
+    @property
+    def falls(self) -> int:
+        """How many labelled falls the recording holds."""
+        return sum(activity.is_fall for activity in self.activities)
+
+    def samples(self, placements: Sequence[str]) -> np.ndarray:
+        """The named sensors side by side, shape (samples, channels), as a detector takes them."""
+        missing = [name for name in placements if name not in self.signals]
+        if missing:
+            raise InputError(f"{self.name}: has no {listing(missing)}, only {listing(self.signals)}.")
+        return np.hstack([self.signals[name] for name in placements])
+
+    def time_s(self, sample: int) -> float:
+        """Seconds from the start of the recording."""
+        return sample / self.rate_hz + sum(seconds for at, seconds in self.skips if at <= sample)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something wrong with a file or a stream, and what was done about it."""
+
+    kind: str
+    recording: str
+    placement: str
+    detail: str
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Recordings at one rate, with the faults found, the guesses made and the warnings raised while reading them.
+
+    The fields after `warnings` are those of the `Reading`.
+    """
+
+    recordings: tuple[Recording, ...]
+    rate_hz: float
+    source: str = "data"
+    format: str = "memory"
+    source_rates_hz: Mapping[str, float] = field(default_factory=dict)
+    faults: tuple[Fault, ...] = ()
+    guesses: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    passed_over: Mapping[str, str] = field(default_factory=dict)
+    left_out: Mapping[str, tuple[str, bool | None]] = field(default_factory=dict)
+    labels: tuple[str, ...] = ()
+    unlabelled: str = ""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Dataset {self.source}: {len(self.recordings)} recordings, {self.falls} falls, "
+            f"{len(self.subjects)} subjects, {', '.join(self.placements)} at {self.rate_hz:g} Hz>"
+        )
+
+    @property
+    def placements(self) -> tuple[str, ...]:
+        """The name of every sensor that any recording has, trunk first."""
+        return by_priority(list({name for recording in self.recordings for name in recording.signals}))
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        """The subjects' names, sorted."""
+        return tuple(sorted({recording.subject for recording in self.recordings}))
+
+    @property
+    def falls(self) -> int:
+        """How many labelled falls there are."""
+        return sum(recording.falls for recording in self.recordings)
+
+    @property
+    def hours(self) -> float:
+        """The recorded time."""
+        return sum(map(len, self.recordings)) / self.rate_hz / 3600
+
+    def mean_magnitude_g(self, placement: str) -> float:
+        """An accelerometer's mean magnitude, which is a little over 1 g when its units are right."""
+        signals = [recording.signals[placement] for recording in self.recordings if placement in recording.signals]
+        return sum(float(np.linalg.norm(xyz, axis=1).sum(dtype=float)) for xyz in signals) / sum(map(len, signals))
+
+    def with_all(self, placements: Sequence[str]) -> "Dataset":
+        """Keep the recordings that have every one of the placements, and note each that is left out."""
+        unknown = [name for name in placements if name not in self.placements]
+        if unknown:
+            raise InputError(f"{self.source}: has no placement {listing(unknown)}. It has {listing(self.placements)}.")
+        kept, faults, left_out = [], list(self.faults), dict(self.left_out)
+        for recording in self.recordings:
+            missing = [name for name in placements if name not in recording.signals]
+            if missing:
+                faults.append(Fault("missing placement", recording.name, ", ".join(missing), "recording left out"))
+                left_out[recording.name] = "missing placement", recording.falls > 0 if recording.activities else None
+            else:
+                unfiltered = {name: own for name, own in recording.unfiltered.items() if name in placements}
+                signals = {name: recording.signals[name] for name in placements}
+                kept.append(replace(recording, signals=signals, unfiltered=unfiltered))
+        if not kept:
+            held = Counter(",".join(by_priority(list(recording.signals))) for recording in self.recordings)
+            raise InputError(
+                f"{self.source}: no recording has all of {listing(placements)}. "
+                f"Choose fewer, for example `placements={held.most_common(1)[0][0]!r}`."
+            )
+        return replace(self, recordings=tuple(kept), faults=tuple(faults), left_out=left_out)

@@ -1,0 +1,36 @@
+"""The sampling rates and trigger thresholds that a search may try."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gafade.errors import InputError
+from gafade.recordings import clock
+from gafade.recordings.model import Dataset
+from gafade.recordings.resampled import at_rate
+
+AUTO = "auto"
+LOWEST_RATE_HZ = 12.5  # Accelerometers offer this rate and its doublings.
+# A filter lowers the peaks, so a slow sensor may need a low threshold. A high one saves events.
+OTHER_THRESHOLDS_G = (1.3, 2.0)
+
+
+def rates_to_try(wanted: str | Sequence[float], dataset: Dataset) -> list[float]:
+    """The wanted rates, fastest first; for "auto", the data's own and the usual ones that are clearly lower."""
+    own_hz = dataset.rate_hz
+    if isinstance(wanted, str):
+        usual = [LOWEST_RATE_HZ * 2**doublings for doublings in range(10)]
+        return [own_hz, *(rate for rate in reversed(usual) if rate * clock.SAME_RATE < own_hz)]
+    if max(wanted) > own_hz * clock.SAME_RATE:
+        raise InputError(
+            f"{dataset.source}: is at {own_hz:g} Hz, so it cannot show how a detector does at {max(wanted):g} Hz. "
+            "Take that rate out of `rate_hz`."
+        )
+    return sorted(set(wanted), reverse=True)
+
+
+def at_tried_rate(dataset: Dataset, rate_hz: float) -> Dataset:
+    """The recordings at another rate. Activities are counted as at the data's own, so all rates count the same."""
+    if rate_hz == dataset.rate_hz:
+        return dataset
+    pairs = zip(at_rate(dataset, rate_hz).recordings, dataset.recordings, strict=True)
+    return replace(dataset, recordings=tuple(replace(each, counted_as=own) for each, own in pairs), rate_hz=rate_hz)

@@ -1,0 +1,244 @@
+"""What a reader returns: streams on their own clocks, and the options and notes of one reading."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from gafade.errors import InputError, listing, require_choice
+from gafade.recordings import signals
+from gafade.recordings.model import Fault
+from gafade.recordings.sensors import (
+    GYROSCOPE,
+    Instrument,
+    Sensor,
+    gyroscope_of,
+    instrument_of,
+    sole_placement,
+    trigger_of,
+)
+
+MAX_RATE_HZ = 10_000
+UNNAMED = "sensor"  # The placement of a table that names none.
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """One sensor's samples: `time_s` of shape (n,), never decreasing, and float32 `values` of shape (n, channels)."""
+
+    time_s: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def uniform(cls, values: np.ndarray, rate_hz: float) -> "Stream":
+        """A stream that has no clock of its own."""
+        return cls(np.arange(len(values)) / rate_hz, values.astype(np.float32))
+
+    @classmethod
+    def empty(cls, instrument: Instrument) -> "Stream":
+        """A stream with no samples."""
+        return cls(np.empty(0), np.empty((0, instrument.width), np.float32))
+
+    def __getitem__(self, samples: slice) -> "Stream":
+        return Stream(self.time_s[samples], self.values[samples])
+
+    def copy(self) -> "Stream":
+        """The same samples, copied so that the larger arrays they were cut from can be freed."""
+        return Stream(self.time_s.copy(), self.values.copy())
+
+    def followed_by(self, later: "Stream") -> "Stream":
+        """This stream's samples, and then the other's."""
+        if not len(self.time_s):
+            return later
+        return Stream(np.concatenate([self.time_s, later.time_s]), np.concatenate([self.values, later.values]))
+
+
+@dataclass(frozen=True)
+class LabelChange:
+    """A label that applies from `start_s`, on the streams' clock, until the next change. It becomes an `Activity`.
+
+    `fall_time_s` counts from the recording's first sample.
+    """
+
+    is_fall: bool
+    name: str
+    start_s: float = -math.inf
+    fall_time_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RawRecording:
+    """A recording as it is in its file, with its streams by sensor name. An unlabelled one has no label changes."""
+
+    name: str
+    subject: str
+    streams: Mapping[str, Stream]
+    label_changes: tuple[LabelChange, ...] = ()
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What to read, and answers to whatever would otherwise be guessed. See `gafade.load`.
+
+    `labelled`, `sole_placement` and `assumed_header` are for `detect`: labels are ignored, an unnamed sensor may be
+    the detector's only one, and bare rows of numbers may be its channels. `is_daily_life` refuses data that is
+    labelled as holding a fall. `is_probe` reads only the start of the data, to learn its placements and rates.
+    `detector_rate_hz` is for `score`: the rate to work at, which says nothing of the files. Their activities are then
+    kept even without labels.
+    """
+
+    placements: tuple[str, ...] = ()
+    subjects: str | None = None
+    rate_hz: float | None = None
+    format: str | None = None
+    source_rate_hz: float | None = None
+    units: str | None = None
+    counts_per_g: float | None = None
+    time_unit: str | None = None
+    date_format: str | None = None
+    align: str = "clock"
+    fall_labels: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    labelled: bool = True
+    sole_placement: str | None = None
+    assumed_header: tuple[str, ...] = ()
+    rescale: bool = True
+    layout: str | None = None
+    rename: Mapping[str, str] = field(default_factory=dict)
+    is_daily_life: bool = False
+    is_probe: bool = False
+    detector_rate_hz: float | None = None
+    gyroscope: bool = False
+    gyroscope_units: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):
+            if rate is not None and not 0.5 <= rate <= MAX_RATE_HZ:
+                raise InputError(f"{option} must lie between 0.5 and {MAX_RATE_HZ} Hz, not {rate:g}.")
+        require_choice("`align`", self.align, ("clock", "start"))
+        require_choice("`decimal`", self.decimal or ".", (".", ","))
+        object.__setattr__(self, "placements", placement_names(self.placements))
+        labels = [self.fall_labels] if isinstance(self.fall_labels, str | int) else self.fall_labels
+        object.__setattr__(self, "fall_labels", tuple(map(str, labels)))
+        object.__setattr__(self, "columns", {role: str(name) for role, name in self.columns.items()})
+        pairs = {placement_name(old): placement_name(new) for old, new in self.rename.items()}
+        if not all(pairs) or not all(pairs.values()):
+            raise InputError("`rename` takes an old and a new name, as in `rename={'back': 'waist'}`.")
+        object.__setattr__(self, "rename", pairs)
+        rad_s_in(self.gyroscope_units or "rad/s")
+
+    @property
+    def reads_gyroscope(self) -> bool:
+        """Whether gyroscopes are asked for, all of them or by name."""
+        return self.gyroscope or GYROSCOPE in map(instrument_of, self.placements)
+
+    @property
+    def usable(self) -> tuple[str, ...]:
+        """The signals that are read."""
+        return (*signals.USABLE, *[signals.GYROSCOPE] * self.reads_gyroscope)
+
+    def sensors_among(self, present: Collection[str]) -> tuple[str, ...]:
+        """`placements`, and with `gyroscope` those of their gyroscopes that are present."""
+        beside = [name for name in map(gyroscope_of, self.placements) if self.gyroscope and name in present]
+        return tuple(dict.fromkeys([*self.placements, *beside]))
+
+    def may_use(self, gyroscope: str) -> bool:
+        """False for a gyroscope that is certainly not wanted."""
+        name = placement_for(self.new_name(gyroscope, ()), self.placements)
+        return not self.placements or bool({name, gyroscope} & set(self.sensors_among([name, gyroscope])))
+
+    def new_name(self, placement: str, present: Collection[str]) -> str:
+        """A placement's name after `rename`. It keeps its own where another that is `present` keeps the new one."""
+        if not (sensor := Sensor.named(placement)).instrument.is_accelerometer:
+            return Sensor(self.new_name(trigger_of(placement), present), sensor.instrument).name
+        new = self.rename.get(placement, placement)
+        return placement if new in present and new not in self.rename else new
+
+    def wants(self, subject: str) -> bool:
+        """Whether a subject matches one of the comma-separated patterns in `subjects`."""
+        patterns = (self.subjects or "*").split(",")
+        return any(fnmatchcase(subject.casefold(), pattern.strip().casefold()) for pattern in patterns)
+
+    def no_subject_error(self, source: str, present: Iterable[str]) -> InputError:
+        """The error for a source that has none of the wanted subjects."""
+        return InputError(f"{source}: no subject matches `subjects={self.subjects!r}`. It has {listing(present)}.")
+
+
+def name_key(text: str) -> str:
+    """A normal form in which different spellings of one name are equal."""
+    return unicodedata.normalize("NFKC", text).casefold().strip().rstrip(".") or text
+
+
+def placement_name(text: str) -> str:
+    """The one spelling of a placement: lower case, with underscores for spaces."""
+    return "_".join(name_key(text).replace("-", " ").split())
+
+
+def placement_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Placements from a sequence or from comma-separated text."""
+    parts = given.split(",") if isinstance(given, str) else given or ()
+    return tuple(dict.fromkeys(placement_name(part) for part in parts if part.strip()))
+
+
+def placement_for(name: str, wanted: Sequence[str]) -> str:
+    """A stream's placement for a detector. An unnamed sensor serves a detector that needs only one."""
+    sensor, sole = Sensor.named(name), sole_placement(wanted)
+    return Sensor(sole, sensor.instrument).name if sole and sensor.placement == UNNAMED else name
+
+
+def rad_s_in(unit: str) -> float:
+    """The size of a unit of angular velocity, in rad/s.
+
+    >>> round(rad_s_in("0.5 deg/s"), 5)
+    0.00873
+    """
+    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?)? *(deg/s|°/s|dps|rad/s)", str(unit).strip().lower())
+    if not match or not float(match[1] or 1):
+        raise InputError(
+            f"`gyroscope_units` takes deg/s or rad/s, or the size of a count, as in '0.07 deg/s'. Not {unit!r}."
+        )
+    return float(match[1] or 1) * (1 if match[2] == "rad/s" else math.pi / 180)
+
+
+@dataclass
+class Reading:
+    """One reading of a source: its options, and what has been noted so far.
+
+    `passed_over` says why each file was not needed. `left_out` has the cause for each file or recording that is lost,
+    and whether it is a fall. `labels` are all that were seen, and `unlabelled` says why names gave none.
+    """
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    faults: list[Fault] = field(default_factory=list)
+    guesses: Counter[str] = field(default_factory=Counter)
+    progress: bool = False
+    passed_over: dict[str, str] = field(default_factory=dict)
+    left_out: dict[str, tuple[str, bool | None]] = field(default_factory=dict)
+    labels: set[str] = field(default_factory=set)
+    unlabelled: str = ""
+
+    def guess(self, text: str) -> None:
+        """Note something that was inferred, not stated."""
+        self.guesses[text] += 1
+
+    def pass_over(self, name: str, why: str) -> None:
+        """Note a sound file that is not needed."""
+        self.passed_over[name] = why
+
+    def leave_out(self, kind: str, name: str, placement: str, why: str, label: LabelChange | None) -> None:
+        """Note a file that cannot be used."""
+        self.faults.append(Fault(kind, name, placement, f"left out: {why}"))
+        self.left_out[name] = kind, label.is_fall if label else None
+
+    def damaged(self, name: str, error: InputError, label: LabelChange | None = None) -> None:
+        """Note a file that is left out because it is damaged."""
+        self.leave_out("damaged", name, "", str(error), label)

@@ -1,0 +1,43 @@
+"""A loaded dataset at another rate."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+from gafade.recordings import clock
+from gafade.recordings.model import Activity, Dataset, Recording
+from gafade.recordings.raw import Stream
+
+
+def at_rate(dataset: Dataset, rate_hz: float) -> Dataset:
+    """The same recordings, resampled as a reader would resample them."""
+    with ThreadPoolExecutor(2) as pool:  # The filter releases the interpreter lock.
+        recordings = tuple(pool.map(partial(_at_rate, rate_hz=rate_hz), dataset.recordings))
+    return replace(dataset, recordings=recordings, rate_hz=rate_hz)
+
+
+def _at_rate(recording: Recording, rate_hz: float) -> Recording:
+    stop = clock.last_tick((len(recording) - 1) / recording.rate_hz, rate_hz) + 1
+
+    def moved(sample: int) -> int:
+        return stop if sample >= len(recording) else min(round(sample * rate_hz / recording.rate_hz), stop)
+
+    signals = {
+        name: clock.resample(Stream.uniform(values, recording.rate_hz), recording.rate_hz, 0, stop, rate_hz)
+        for name, values in recording.signals.items()
+    }
+    is_filtered = clock.resampling(recording.rate_hz, rate_hz) == "filter"
+    unfiltered = {
+        name: clock.decimated(Stream.uniform(values, recording.rate_hz), recording.rate_hz, 0, stop, rate_hz)
+        for name, values in {**(recording.signals if is_filtered else {}), **recording.unfiltered}.items()
+    }
+    activities = tuple(
+        Activity(
+            moved(each.start), moved(each.stop), each.is_fall, each.name, each.fall_sample and moved(each.fall_sample)
+        )
+        for each in recording.activities
+    )
+    skips = tuple((moved(at), seconds) for at, seconds in recording.skips)
+    return replace(
+        recording, rate_hz=rate_hz, signals=signals, activities=activities, skips=skips, unfiltered=unfiltered
+    )

@@ -1,0 +1,298 @@
+"""Tables of samples: long form, wide form, and one sensor's export."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.falls.reading.labels import fall_in_daily_life, is_fall_label, read_names, says_fall
+from gafade.files.head import IsHeader
+from gafade.files.table import Table
+from gafade.recordings import clock, signals
+from gafade.recordings.guessing.axes import (
+    NAME_THE_AXES,
+    Accelerometer,
+    NoAcceleration,
+    find_accelerometers,
+    has_samples,
+)
+from gafade.recordings.guessing.columns import check_roles, find_role, instrument_column
+from gafade.recordings.guessing.gravity import PER_G, Gravity, lacks_gravity
+from gafade.recordings.guessing.gyroscopes import find_gyroscopes, is_same_device
+from gafade.recordings.guessing.placements import BODY_PARTS
+from gafade.recordings.guessing.times import TimeReader
+from gafade.recordings.model import Fault
+from gafade.recordings.raw import UNNAMED, Reading, Stream, placement_name
+
+Column = tuple[np.ndarray, list[str]]
+NAMING_ROLES = ("subject", "recording", "placement", "activity")
+_ROWS_JUDGED, _USUAL_RATE_HZ = 300, 50
+_OF_GYROSCOPE = ("_gyroscope", "_gyro")
+SUMMED = "gravity and the acceleration without it are added"
+
+
+def header_test(reading: Reading) -> IsHeader:
+    """The test for the header of a table of samples."""
+    check_roles(reading.options.columns)
+    return partial(has_samples, named=reading.options.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The samples of one signal of one placement in one recording, the rows that hold them, and the header's unit."""
+
+    subject: str
+    recording: str
+    placement: str
+    rows: np.ndarray
+    stream: Stream
+    stated_unit: str | None
+    signal: str = signals.UNSTATED
+
+
+class SampleReader:
+    """Turns a table's rows into streams. What it infers from the first block of rows applies to later ones.
+
+    `stem` names the recording of a table that names none. `signal` is what the file's name says of its content.
+    `roles` are those that may be read from columns; afterwards it has the column of each one that was found.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        reading: Reading,
+        stem: str,
+        signal: str = signals.UNSTATED,
+        roles: Sequence[str] = NAMING_ROLES,
+    ) -> None:
+        self._reading, self._stem = reading, stem
+        self._instrument = instrument_column(table)
+        signal = signals.UNSTATED if self._instrument is not None else signal
+        self._gyroscopes = find_gyroscopes(table, reading, signal) if reading.options.reads_gyroscope else {}
+        try:
+            self._accelerometers = find_accelerometers(table, reading, signal)
+        except NoAcceleration:
+            if not self._gyroscopes:
+                raise
+            self._accelerometers = {}
+        self.time = TimeReader(table, reading)
+        columns = {role: find_role(table, role, reading) for role in roles}
+        self.roles = {
+            role: column
+            for role, column in columns.items()
+            if column is not None and not (role in ("label", "activity") and _is_empty(table, column))
+        }
+        if len(self._accelerometers) > 1 and self.roles.get("placement", self._instrument) != self._instrument:
+            raise InputError(
+                f"{table.name}: has both a placement column and {len(self._accelerometers)} sets of x, y and z. "
+                f"Name the set to use with {NAME_THE_AXES}."
+            )
+        for device, found in self._accelerometers.items():
+            if found.spares and not found.gravity and len(table):
+                self._accelerometers[device] = _with_gravity(table, found, reading)
+        self._adds: dict[str, bool] = {}
+        self._spellings: dict[str, dict[str, str]] = {"subject": {}, "recording": {}}
+        self._incomplete: dict[tuple[str, str, str], tuple[int, str]] = {}
+        self._rows_before: Counter[tuple[str, ...]] = Counter()
+
+    def pieces(self, table: Table) -> list[Piece]:
+        """The streams of a whole table, in its own unit and in the order of time."""
+        pieces = self.pieces_as_written(table)
+        self.note_missing_values()
+        for at, piece in enumerate(pieces):
+            pieces[at] = self._in_order(piece, table)
+        return pieces
+
+    def note_missing_values(self) -> None:
+        """Record one fault for each stream that had incomplete rows in any block."""
+        for (_, recording, placement), (count, place) in self._incomplete.items():
+            detail = f"{count} incomplete row(s) skipped, the first at {place}"
+            self._reading.faults.append(Fault("missing values", recording, placement, detail))
+
+    def pieces_as_written(self, table: Table) -> list[Piece]:
+        """The streams in a block of rows, in the table's own unit and order."""
+        if not len(table):
+            raise InputError(f"{table.name}: has a header but no rows.")
+        if self._reading.options.is_daily_life:
+            _refuse_falls(table, self._reading)
+        columns = [
+            self.column(table, "subject", ""),
+            self.column(table, "recording", self._stem),
+            *self._sensors(table),
+        ]
+        usable = self._reading.options.usable
+        groups = [rows for rows in _groups(columns) if columns[3][1][columns[3][0][rows[0]]] in usable]
+        if not groups:
+            return []
+        time_s = None if self.time.column is None else self.time.seconds(table, max(groups, key=len))
+        pieces = []
+        for device, (axes, own_signal, unit) in self._devices(table):
+            for rows in groups:
+                subject, name, place, signal = (names[codes[rows[0]]] for codes, names in columns)
+                if self._gyroscopes and signal and not _fits(signal, own_signal):
+                    continue  # The rows of one instrument, and the columns of the other.
+                key = (subject, name, place or device or UNNAMED, signal or own_signal)
+                if piece := self._piece(table, key, rows, axes, time_s, unit if _fits(key[3], own_signal) else None):
+                    pieces.append(piece)
+        return pieces
+
+    def _devices(self, table: Table) -> Iterator[tuple[str, tuple[list[np.ndarray], str, str | None]]]:
+        """Each set of three columns. A gyroscope takes the name of its accelerometer, if the table has that."""
+        for device, accelerometer in self._accelerometers.items():
+            yield device, self._axes(table, device, accelerometer)
+        is_pair = len(self._gyroscopes) == len(self._accelerometers) == 1
+        for device, found in self._gyroscopes.items():
+            fits_any = is_pair and not BODY_PARTS & set(device.split("_"))
+            name = next((each for each in self._accelerometers if fits_any or is_same_device(device, each)), device)
+            yield name, ([table.numbers(column) for column in found.columns], found.signal, found.unit)
+
+    def column(self, table: Table, role: str, default: str, blank: bool = False) -> Column:
+        """Each row's index into the names that a role has."""
+        if (column := self.roles.get(role)) is None:
+            return np.broadcast_to(np.int32(0), len(table)), [default]
+        if role in self._spellings:
+            return read_names(table, column, self._reading, self._spellings[role])
+        return table.categories(column, blank=blank)
+
+    def _sensors(self, table: Table) -> tuple[Column, Column]:
+        """Each row's placement, and its signal where the table has rows of several instruments."""
+        codes, places = self.column(table, "placement", "")
+        kinds: Column = np.broadcast_to(np.int32(0), len(table)), [signals.UNSTATED]
+        if self._instrument is not None:
+            rows, texts = table.categories(self._instrument, blank=True)
+            split = [signals.split_signal(signals.words_of(text)) for text in texts]
+            is_placement = self.roles.get("placement") == self._instrument
+            named = [
+                signal or (signals.UNSTATED if is_placement and BODY_PARTS & set(rest) else signals.OTHER)
+                for signal, rest in split
+            ]
+            kinds, usable = _merged(rows, named), self._reading.options.usable
+            if is_placement:  # "Waist accelerometer" names a placement, and "BMI160 Accelerometer" does not.
+                places = ["_".join(rest) if BODY_PARTS & set(rest) else "" for _, rest in split]
+            if others := [text for text, signal in zip(texts, named, strict=True) if signal not in usable]:
+                self._reading.guess(f"the rows of {listing(sorted(others))} are passed over: they are not acceleration")
+        places = list(map(placement_name, places))
+        if self._instrument is None and any(turns := [place.endswith(_OF_GYROSCOPE) for place in places]):
+            kinds = _merged(codes, [signals.GYROSCOPE * each for each in turns])
+            places = [place.rpartition("_")[0] if each else place for place, each in zip(places, turns, strict=True)]
+        return _merged(codes, places), kinds
+
+    def _axes(self, table: Table, device: str, found: Accelerometer) -> tuple[list[np.ndarray], str, str | None]:
+        """An accelerometer's three columns, with gravity added if they lack it; their signal; and their unit."""
+        triple, gravity = found.triple, found.gravity
+        axes = [table.numbers(column) for column in triple.columns]
+        if not gravity or not self._adds.get(device, triple.signal != signals.TOTAL):
+            return axes, triple.signal, triple.unit
+        scale = PER_G[triple.unit] / PER_G[gravity.unit] if triple.unit and gravity.unit else 1
+        steady = [scale * table.numbers(column) for column in gravity.columns]
+        if device not in self._adds:
+            is_free = triple.signal == signals.LINEAR or lacks_gravity(np.column_stack(axes), np.column_stack(steady))
+            self._adds[device] = is_free
+            if not is_free:
+                return axes, signals.TOTAL, triple.unit
+            if "headphone" in signals.words_of(self._stem) and not triple.unit:
+                raise InputError(
+                    f"{table.name}: Sensor Logger writes a headphone's gravity in m/s², and its acceleration in g or "
+                    "in m/s². Add the units to the header, as in 'accelerationX (g)' and 'gravityX (m/s2)'."
+                )
+            self._reading.guess(f"{SUMMED}: {listing(table.header[at] for at in (*gravity.columns, *triple.columns))}")
+        return (
+            [own + added for own, added in zip(axes, steady, strict=True)],
+            signals.TOTAL,
+            triple.unit or gravity.unit,
+        )
+
+    def _piece(
+        self,
+        table: Table,
+        key: tuple[str, str, str, str],
+        rows: np.ndarray,
+        axes: Sequence[np.ndarray],
+        time_s: np.ndarray | None,
+        unit: str | None,
+    ) -> Piece | None:
+        values = np.column_stack([axis[rows] for axis in axes])
+        if time_s is None:
+            times = (self._rows_before[key] + np.arange(len(rows))) / (self.time.rate_hz or 1)
+            self._rows_before[key] += len(rows)
+        else:
+            times = time_s[rows]
+        if np.isnan(values).any() or np.isnan(times).any():
+            missing = np.isnan(values).sum(axis=1)
+            whole = (missing == 0) & ~np.isnan(times)
+            if (partial_rows := rows[~whole & (missing < len(axes))]).size:
+                count, place = self._incomplete.get(key[:3], (0, table.where(partial_rows[0])))
+                self._incomplete[key[:3]] = count + len(partial_rows), place
+            rows, times, values = rows[whole], times[whole], values[whole]
+        return Piece(*key[:3], rows, Stream(times, values), unit, key[3]) if len(rows) else None
+
+    def _in_order(self, piece: Piece, table: Table) -> Piece:
+        rows, times, values = piece.rows, piece.stream.time_s, piece.stream.values
+        if (order := clock.sample_order(times)) is not None:
+            rows, times, values = rows[order], times[order], values[order]
+        elif (back := clock.first_big_step_back(times)) is not None:
+            raise jump_back(table.where(rows[back], self.time.column), times[:back].max() - times[back])
+        return replace(piece, rows=rows, stream=Stream(np.maximum.accumulate(times), values))
+
+
+def jump_back(place: str, seconds: float, advice: str = "") -> InputError:
+    """The error for a stamp that lies too far before an earlier one."""
+    return InputError(
+        f"{place}: time jumps back by {seconds:.3g} s. {advice}"
+        "If another recording or sensor starts here, mark it in a recording or placement column."
+    )
+
+
+def _fits(of_rows: str, of_columns: str) -> bool:
+    return (of_rows == signals.GYROSCOPE) == (of_columns == signals.GYROSCOPE)
+
+
+def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accelerometer:
+    """The first of a device's sets of columns whose values do not lack gravity."""
+    for triple in (found.triple, *found.spares):
+        xyz = np.column_stack([table.rows(0, _ROWS_JUDGED).numbers(column) for column in triple.columns])
+        xyz = xyz[np.isfinite(xyz).all(axis=1)]
+        if len(xyz) > 1 and not Gravity.of(Stream.uniform(xyz, _USUAL_RATE_HZ)).is_absent():
+            if triple is not found.triple:
+                names = listing(table.header[column] for column in triple.columns)
+                reading.guess(f"{names} are used instead, because they include gravity (`columns`)")
+            return Accelerometer(triple)
+    return found
+
+
+def _refuse_falls(table: Table, reading: Reading) -> None:
+    for column in {find_role(table, role, Reading(reading.options)) for role in ("label", "activity")} - {None}:
+        assert column is not None
+        codes, labels = table.categories(column, blank=True)
+        is_flag = says_fall(table.header[column])
+        if falls := [
+            at for at, label in enumerate(labels) if says_fall(label) or (is_flag and is_fall_label(label, ()))
+        ]:
+            raise fall_in_daily_life(table.where(int(np.isin(codes, falls).argmax()), column))
+
+
+def _merged(codes: np.ndarray, names: list[str]) -> Column:
+    """The same column, in which equal names have one index."""
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) == 1:
+        return np.broadcast_to(np.int32(0), len(codes)), distinct
+    return np.array([distinct.index(name) for name in names], np.int32)[codes], distinct
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    starts_empty = table.rows(0, 1).categories(column, blank=True)[1] == [""]
+    return starts_empty and table.categories(column, blank=True)[1] == [""]
+
+
+def _groups(columns: Sequence[Column]) -> list[np.ndarray]:
+    """The rows of each combination of values, each in the table's order."""
+    key = np.zeros(len(columns[0][0]), np.int64)
+    for codes, names in (column for column in columns if len(column[1]) > 1):
+        key *= len(names)
+        key += codes
+    order = np.argsort(key, kind="stable").astype(np.int32)
+    key = key[order]
+    return np.split(order, np.flatnonzero(key[1:] != key[:-1]) + 1)

@@ -1,0 +1,186 @@
+"""Reading a ready table: its label, its subjects, and which of its other columns are features."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.falls.reading.labels import read_classes, read_labels, read_names
+from gafade.files.table import Table
+from gafade.recordings.guessing.columns import ROLES
+from gafade.recordings.raw import Reading
+from gafade.tables import bookkeeping, notes, spellings
+from gafade.tables.columns import CATEGORIES, DURATIONS, NUMBERS, Column, read_column
+from gafade.tables.header import open_with_names
+from gafade.tables.names import column_named, ignored_columns, quoted
+from gafade.tables.sequences import Subjects
+
+_FEWEST_TO_SUSPECT = 20
+
+
+@dataclass(frozen=True)
+class TableColumns:
+    """Which columns of a feature table are not features."""
+
+    label: str | None = None
+    subject: str | None = None
+    ignore: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """`values` (rows, features), with each row's `label`, that label as `written`, and the number of its `subject`.
+
+    A missing value is NaN, and the values of a `categorical` feature number its categories. `label` is True for a
+    positive, or indexes `classes` if there are any. Without `subjects`, each row is its own.
+    """
+
+    source: str
+    features: tuple[str, ...]
+    values: np.ndarray
+    label: np.ndarray
+    written: np.ndarray
+    classes: tuple[str, ...]
+    subject: np.ndarray
+    subjects: tuple[str, ...]
+    categorical: tuple[int, ...]
+    ignored: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_feature_table(
+    data: Any, columns: TableColumns, reading: Reading, has_cost: Callable[[str], bool] = lambda name: True
+) -> FeatureTable:
+    """Read a table with one row per example. A column of text is a feature only if it `has_cost`."""
+    table = open_with_names(data, [columns.label] if columns.label else ROLES["label"], bool(columns.label), reading)
+    label, subject = _roles(table, columns, reading)
+    ignored = ignored_columns(table, columns.ignore, reading)
+    candidates = sorted(set(range(len(table.header))) - {label, subject, *ignored})
+    warnings = _unnamed_warnings(table, candidates)
+    features = _features(table, candidates, subject, has_cost, reading)
+    rows, numbers, subjects = _subjects(table, subject, reading)
+    labels, written, classes = _labels(table, label, rows, reading)
+    names = tuple(table.header[column] for column in features)
+    values = np.array([found.values for found in features.values()]).T[rows]
+    categorical = tuple(at for at, found in enumerate(features.values()) if found.kind == CATEGORIES)
+    warnings += notes.stray_warnings(table, features)
+    warnings += [
+        f"{table.name}: each category of {names[at]!r} has only one label, so that column gives the label away. If it "
+        f"is not known before the label is, give `ignore={names[at]!r}`."
+        for at in categorical
+        if _decides(values[:, at], labels)
+    ]
+    return FeatureTable(
+        table.name, names, values, labels, written, classes, numbers, subjects, categorical,
+        tuple(table.header[column] for column in ignored), tuple(warnings),
+    )  # fmt: skip
+
+
+def _roles(table: Table, columns: TableColumns, reading: Reading) -> tuple[int, int | None]:
+    """The label's column, and the subject's if there is one."""
+    if columns.label:
+        label = column_named(table, columns.label, "`label`", reading)
+    else:
+        label = table.require(ROLES["label"], "Name the label column with `label`.")
+    if columns.subject:
+        subject: int | None = column_named(table, columns.subject, "`subject`", reading)
+    elif (subject := table.find(*ROLES["subject"])) is None and reading.options.subjects:
+        subject = table.require(ROLES["subject"], "Name the subject column with `subject`.")
+    if label == subject:
+        raise InputError(f"{table.name}: column {table.header[label]!r} cannot be both the label and the subject.")
+    return label, subject
+
+
+def _unnamed_warnings(table: Table, candidates: Sequence[int]) -> list[str]:
+    """A first column without a name is the row number that pandas and R write. Any other may be a lost feature."""
+    places = [column + 1 for column in candidates if column and not table.header[column] and table.has_digits(column)]
+    if not places:
+        return []
+    return [f"{table.name}: column {listing(places)} has numbers but no name, so it is not a feature. Give it a name."]
+
+
+def _features(
+    table: Table, candidates: Sequence[int], subject: int | None, has_cost: Callable[[str], bool], reading: Reading
+) -> dict[int, Column]:
+    people = None if subject is None else Subjects(table.categories(subject)[0])
+    features: dict[int, Column] = {}
+    left_out, unpriced, names = {}, [], set()
+    for column in candidates:
+        if not (name := table.header[column]):
+            reading.guess("an unnamed column is not a feature")
+        elif (found := _feature(table, column, people)).values is None:
+            left_out[column] = found.kind
+        elif found.kind != NUMBERS and not has_cost(name):
+            unpriced.append(name)
+        elif name in names:
+            raise InputError(f"{table.name}: has two columns named {name!r}. Rename or remove one.")
+        else:
+            features[column] = found
+            names.add(name)
+    if not features:
+        why = listing([f"{table.header[column]!r} holds {kind}" for column, kind in left_out.items()])
+        why += f"{', and ' * bool(why)}the cost file lacks {quoted(unpriced)}" if unpriced else ""
+        raise InputError(f"{table.name}: has no feature columns{f': {why}' if why else ''}.")
+    notes.note_left_out(table, left_out, reading)
+    if unpriced:
+        reading.guess(f"not features, since they hold text and the cost file does not list them: {quoted(unpriced)}")
+    notes.note_features(table, features, reading)
+    return features
+
+
+def _feature(table: Table, column: int, people: Subjects | None) -> Column:
+    """A column's values, unless it only keeps the books."""
+    name = table.header[column]
+    if name.casefold().endswith(notes.KEEP):
+        return read_column(table, column, is_kept=True)
+    if kind := bookkeeping.kind_by_name(name):
+        return Column(kind)
+    found = read_column(table, column, is_kept=False)
+    if found.values is not None and found.kind in (NUMBERS, DURATIONS):
+        kind = bookkeeping.kind_of_numbers(name, found.values, people)
+    elif found.values is not None and found.kind == CATEGORIES and people is not None:
+        is_alias = _decides(found.values, people.codes) and _decides(people.codes, found.values)
+        kind = bookkeeping.PEOPLE if is_alias else None
+    return Column(kind) if kind else found
+
+
+def _decides(codes: np.ndarray, other: np.ndarray) -> bool:
+    """Whether each code goes with only one of the other values, in enough rows to mean something."""
+    pairs = np.column_stack([codes, other]).astype(np.float64)
+    pairs = pairs[~np.isnan(pairs).any(axis=1)]
+    return len(pairs) >= _FEWEST_TO_SUSPECT and len(np.unique(pairs, axis=0)) == len(np.unique(pairs[:, 0]))
+
+
+def _labels(
+    table: Table, column: int, rows: np.ndarray, reading: Reading
+) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+    """The wanted rows' labels, those labels as written, and the names of the classes if they are not yes and no."""
+    if not (classes := read_classes(table, column, reading)):
+        codes, texts, is_positive = read_labels(table, column, reading)
+        return is_positive[codes[rows]], np.array(texts, dtype=object)[codes[rows]], ()
+    present, labels = np.unique(classes[0][rows], return_inverse=True)
+    names = tuple(classes[1][at] for at in present)
+    if len(names) > 2 and "+" not in names and (marks := list(filter(spellings.is_nothing, names))):
+        row = np.flatnonzero(rows)[(labels == names.index(marks[0])).argmax()]
+        raise InputError(
+            f"{table.where(row, column)}: {marks[0]!r} marks a missing label, and labels are never imputed. Fill it in "
+            "or remove the row. If it is a class, give it another name."
+        )
+    if len(names) == 2:
+        reading.guess(f"{names[0]!r} and {names[1]!r} are two classes, and neither is the positive one")
+    return labels, np.array(names, dtype=object)[labels], names
+
+
+def _subjects(table: Table, column: int | None, reading: Reading) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+    """Which rows are wanted, the number of each one's subject, and the subjects' names."""
+    if column is None:
+        reading.guess("no subject column: folds are stratified, so one person's rows may be on both sides (`subject`)")
+        return np.ones(len(table), bool), np.arange(len(table)), ()
+    codes, names = read_names(table, column, reading)
+    rows = np.array([reading.options.wants(name) for name in names])[codes]
+    if not rows.any():
+        raise reading.options.no_subject_error(table.name, names)
+    subjects, numbers = np.unique(np.array(names)[codes[rows]], return_inverse=True)
+    return rows, numbers, tuple(subjects.tolist())

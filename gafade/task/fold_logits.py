@@ -1,0 +1,56 @@
+"""The logits that a fold's decision threshold is fitted to, and those that it is tested on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.problem.folds import unit_folds
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Mask
+from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.task.scores import Activities
+from gafade.task.settings import Settings
+
+
+def is_rated(activities: Activities) -> np.ndarray:
+    """The units whose alarms make the rate of false alarms: daily life, or failing that all but the falls."""
+    return activities.is_daily_life if activities.is_daily_life.any() else ~activities.label
+
+
+class FoldLogits:
+    """`tested` numbers the units that a fold holds out. Results are kept for reuse."""
+
+    def __init__(self, problem: Problem[Activities], settings: Settings) -> None:
+        self._problem, self._settings = problem, settings
+        self._cross_validated: dict[tuple[Mask, tuple[int, ...]], CrossValidated] = {}
+        self._logits: dict[tuple[Mask, tuple[int, ...]], tuple[np.ndarray, np.ndarray]] = {}
+
+    def cross_validated(self, mask: Mask, tested: Sequence[int]) -> CrossValidated:
+        """The logits of all other units, in their inner folds."""
+        if (key := (mask, tuple(tested))) not in self._cross_validated:
+            training, settings = self._only(mask).take(~self._is_in(tested)), self._settings
+            units, rated = training.units, is_rated(training.units)
+            with threadpool_limits(1):
+                scorer = PooledScorer(training, settings.learner, unit_folds(units, settings.inner, settings.seed))
+                logits = scorer.row_logits(range(len(mask)))
+            hours = float(units.hours[rated].sum())
+            self._cross_validated[key] = CrossValidated(logits, training.tables[0].unit, units, rated, hours)
+        return self._cross_validated[key]
+
+    def held_out(self, mask: Mask, tested: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The logits of the tested units' events, from a classifier trained on all others, and each event's unit."""
+        if (key := (mask, tuple(tested))) not in self._logits:
+            problem, is_test = self._only(mask), self._is_in(tested)
+            with threadpool_limits(1):
+                logits = held_out_scorer(problem, is_test, self._settings.learner).row_logits(range(len(mask)))
+            unit = problem.tables[0].unit
+            self._logits[key] = logits[is_test[unit]], unit[is_test[unit]]
+        return self._logits[key]
+
+    def _only(self, mask: Mask) -> Problem[Activities]:
+        return self._problem.only(mask, self._problem.table_of(mask))
+
+    def _is_in(self, tested: Sequence[int]) -> np.ndarray:
+        return np.isin(np.arange(len(self._problem.units)), tested)

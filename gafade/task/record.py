@@ -1,0 +1,271 @@
+"""Everything that is known of a run: what was asked, what was found, and which point is chosen."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib import metadata
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from gafade.device.models import Model
+from gafade.errors import InputError
+from gafade.falls.detector import Detector, LowPass
+from gafade.falls.setups import Setup, costs_of, setup_of
+from gafade.falls.stress.trials import Tried
+from gafade.selection.choice.cut import flagged
+from gafade.selection.choice.frames import front_table, history_table
+from gafade.selection.choice.policy import Choice, Offer, Policy
+from gafade.selection.held_out import comparison
+from gafade.selection.held_out.classes import scores_of_classes
+from gafade.selection.held_out.fronts import NestedFronts
+from gafade.selection.held_out.ranks import roc_auc
+from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.problem.front import Point
+from gafade.task.fold_logits import FoldLogits
+from gafade.task.profile import Profile
+from gafade.task.scores import Activities, alarm_scores
+from gafade.task.settings import Settings, false_alarm_limit
+
+FEW_LEVELS = "A vote of knn has too few levels to hold `max_false_alarms`: it has only three thresholds. Use lr or svm."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record(NestedFronts[Activities]):
+    """`data` describes the source. `row` is the chosen row of the front, unless `policy` is to find it.
+
+    `fingerprint` is a digest of what was searched, and `version` is that of the gafade that searched. `stress` has
+    each fold's stress tests.
+    """
+
+    settings: Settings
+    data: dict[str, Any]
+    profile: Profile
+    policy: Policy
+    row: int | None = None
+    fingerprint: str = ""
+    version: str = field(default_factory=lambda: metadata.version("gafade"))
+    stress: Mapping[int, Sequence[Tried]] = field(default_factory=dict)
+
+    @cached_property
+    def logits(self) -> FoldLogits:
+        """The logits of any mask and fold, in a run on recordings."""
+        return FoldLogits(self.problem, self.settings)
+
+    def offer(self, search: FoldSearch) -> Offer:
+        """What a policy may know of one search."""
+        return replace(
+            super().offer(search), cross_validated=lambda point: self.logits.cross_validated(point.mask, search.tested)
+        )
+
+    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+        """What a fold's choice makes of each held-out unit, at that fold's own threshold."""
+        if not choice.cut:
+            return super().outputs_of(fold, choice)
+        logits, unit = self.logits.held_out(choice.point.mask, fold.tested)
+        return flagged(logits, unit, choice.cut, len(self.problem.units))[fold.tested].tolist()
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the run was on a ready feature table, and not on recordings."""
+        return self.data["rate_hz"] is None
+
+    @cached_property
+    def final_offer(self) -> Offer:
+        """What the final model is chosen from: the front of all subjects, or the row that is taken."""
+        offer = self.offer(self.main)
+        return offer if self.row is None else replace(offer, front=[self.points[self.row]])
+
+    @cached_property
+    def choice(self) -> Choice:
+        """The chosen point and its threshold."""
+        return self.policy.choose(self.final_offer)
+
+    @property
+    def point(self) -> Point:
+        """The chosen point."""
+        return self.choice.point if self.row is None else self.points[self.row]
+
+    @property
+    def c(self) -> float | None:
+        """The inverse penalty of the chosen mask's classifier, if it has one."""
+        table, learner = self.problem.tables[self.problem.table_of(self.point.mask)], self.settings.learner
+        if not learner.uses_c:
+            return None
+        columns = table.encoded().columns(self.problem.in_table(self.point.mask))
+        return learner.c_for(int(table.trains.sum()), len(columns))
+
+    @cached_property
+    def picks(self) -> list[Choice]:
+        """What the policy takes in each outer fold."""
+        return self.fold_choices(self.policy)[0]
+
+    def row_policy(self, row: int) -> Policy:
+        """The policy of a row's budget."""
+        return self.policy.for_budget(self.points[row].cost, self.points[row].sensors)
+
+    @cached_property
+    def held_out_by_row(self) -> list[float | None]:
+        """The held-out F-score of each row's budget."""
+        return [self.held_out_f_score(self.row_policy(row)) for row in range(len(self.points))]
+
+    def folds_alike(self, point: Point, picks: Sequence[Choice]) -> dict[str, int]:
+        """How many folds took a point's sensors and, where those were searched, its rate and its threshold."""
+
+        def traits(each: Point) -> dict[str, Any]:
+            found: dict[str, Any] = {"sensors": self.problem.sensors_of(each.mask)}
+            if self.settings.rates_hz is None:
+                return found
+            setup = self.setup(each)
+            return found | {"rate_hz": setup.rate_hz, "threshold_g": setup.trigger.threshold_g}
+
+        theirs = [traits(pick.point) for pick in picks]
+        return {name: sum(each[name] == own for each in theirs) for name, own in traits(point).items()}
+
+    @cached_property
+    def front(self) -> pd.DataFrame:
+        """The front, with a row for each mask: search_f_score, cost, sensors, and features as a tuple of names.
+
+        Where rates were searched, it has each point's rate_hz and threshold_g too.
+        """
+        return self._with_setups(front_table(self.points, self.problem.features), self.points)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """The masks that joined the front during the search, with the evaluation that found each."""
+        table = history_table(self.main.history, self.problem.features)
+        return self._with_setups(table, [point for _, point in self.main.history])
+
+    def setup(self, point: Point) -> Setup:
+        """A point's rate and trigger, in a run on recordings."""
+        return setup_of(point, self.problem, self.settings, self.data)
+
+    def costs(self, point: Point) -> tuple[float, float | None]:
+        """A point's cost per event or row, and that per hour where it is known."""
+        return (point.cost, None) if self.is_table else costs_of(point, self.setup(point), self.profile, self.settings)
+
+    @property
+    def cost_per(self) -> str:
+        """What the front's costs are for."""
+        return "row" if self.is_table else "hour" if self.settings.is_hourly else "event"
+
+    def _with_setups(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
+        if self.settings.rates_hz is None:
+            return table
+        setups = list(map(self.setup, points))
+        return table.assign(
+            rate_hz=[each.rate_hz for each in setups], threshold_g=[each.trigger.threshold_g for each in setups]
+        )
+
+    @cached_property
+    def detector(self) -> Detector | None:
+        """The chosen mask's detector, trained on all subjects; None for a run on a ready feature table."""
+        if self.is_table:
+            return None
+        mask, problem, settings = self.point.mask, self.problem, self.settings
+        model = Model.of(settings.learner.fit(*problem.training_rows(mask)))
+        threshold = float(expit(self.choice.cut))
+        setup = self.setup(self.point)
+        low_pass = LowPass.for_rate(setup.filtered, setup.rate_hz)
+        return Detector(setup.sensors, setup.rate_hz, setup.trigger, problem.names_of(mask), model, threshold, low_pass)
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame | None:
+        """A row for each selector, as in comparison.csv; None for a run of `select`."""
+        return pd.DataFrame(self.compared, columns=list(comparison.COLUMNS)) if self.compared else None
+
+    @cached_property
+    def compared(self) -> list[dict[str, Any]]:
+        """The same rows, with how often each selector picked each feature and placement."""
+        return comparison.compare_selectors(self, self._own_policy)
+
+    @property
+    def _own_policy(self) -> Policy:
+        """The policy of the run's settings, with the limit on false alarms that is in force."""
+        return replace(self.settings.policy, max_false_alarms=self.policy.max_false_alarms)
+
+    def held_out_scores(self) -> dict[str, Any] | None:
+        """How well searching and then choosing by the policy does on subjects that neither step saw."""
+        (chosen, outputs), units = self.fold_choices(self.policy), self.problem.units
+        if not chosen:
+            return None
+        return scores_of_classes(units, outputs) if units.class_names else alarm_scores(units, outputs)
+
+    def held_out_auc(self) -> tuple[float, list[float]] | None:
+        """The ROC AUC of all folds' held-out logits together, and its interval; None if the folds kept no logits."""
+        scores = np.full(len(self.problem.units), -np.inf)
+        for pick, fold in zip(self.picks, self.folds(), strict=True):
+            if not fold.logits:
+                return None
+            scores[fold.tested] = fold.logits[fold.front.index(pick.point)]
+        return roc_auc(self.problem.units, scores)
+
+    def choose(
+        self,
+        row: int | None = None,
+        *,
+        max_sensors: int | None = None,
+        max_cost: float | None = None,
+        max_features: int | None = None,
+        min_recall: float | None = None,
+        max_false_alarms: float | None = None,
+    ) -> Self:
+        """The same run with another point chosen, and its detector and held-out scores to match.
+
+        Give a `row` of the front, counted from 0, or limits for the run's own rule. With nothing, that rule decides.
+        Limits hold together on the training data, or an `InputError` names those that conflict and what can be had.
+
+        `max_false_alarms`, per 24 hours, moves the decision threshold. Alone, it joins the row or the limits that were
+        chosen before. It stays in force for later choices, until infinity lifts it.
+        """
+        given = {
+            "max_sensors": max_sensors,
+            "max_cost": max_cost,
+            "max_features": max_features,
+            "min_recall": min_recall,
+        }
+        limits: dict[str, Any] = {name: limit for name, limit in given.items() if limit not in (None, math.inf)}
+        is_limited = any(limit is not None for limit in given.values())
+        if row is not None:
+            if is_limited:
+                raise InputError("Choose either by `row` or by limits, not both.")
+            if not 0 <= row < len(self.points):
+                raise InputError(f"The front has rows 0 to {len(self.points) - 1}, so there is no row {row}.")
+            policy, row = self.row_policy(row), int(row)
+        elif max_false_alarms is not None and not is_limited:
+            policy, row = self.policy, self.row if self.policy.is_budget else None
+        else:
+            policy = replace(self._own_policy, **limits)
+        if max_false_alarms is not None:
+            policy = replace(policy, max_false_alarms=self._checked_limit(max_false_alarms))
+        chosen = replace(self, policy=policy, row=row)
+        vars(chosen)["logits"] = self.logits  # They do not depend on the choice.
+        if conflict := chosen.conflict():
+            raise InputError(conflict)
+        return chosen
+
+    def conflict(self) -> str | None:
+        """Why the final model does not meet the limits; None if it does."""
+        if self.choice.meets_limits:
+            return None
+        subject = "No mask on the front meets" if self.row is None else f"Row {self.row} does not meet"
+        text = self.policy.conflict(self.final_offer, subject)
+        return f"{text} {FEW_LEVELS}" if self.has_coarse_threshold else text
+
+    @property
+    def has_coarse_threshold(self) -> bool:
+        """Whether a limit on false alarms rests on a vote of a few neighbours."""
+        return self.policy.max_false_alarms is not None and self.settings.classifier == "knn"
+
+    def _checked_limit(self, per_24_hours: float) -> float | None:
+        if self.is_table:
+            raise InputError("`max_false_alarms` needs hours of recordings, and this run is on a ready table.")
+        if self.version == "0.1.0":
+            raise InputError(
+                "A run of gafade 0.1.0 did not keep what each fold needs to fit a threshold. "
+                "Run the selection again with `max_false_alarms`."
+            )
+        return false_alarm_limit(per_24_hours, self.settings.classifier)

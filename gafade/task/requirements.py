@@ -1,0 +1,82 @@
+"""Refusing data that cannot be scored, before any long work."""
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.falls.reading.cautions import with_warnings
+from gafade.progress import warn
+from gafade.recordings.model import Dataset, by_priority
+from gafade.selection.problem.rows import Units
+
+_FEW_ROWS = 5
+
+
+def complete_recordings(
+    dataset: Dataset, placements: tuple[str, ...], priority: tuple[str, ...] = (), needs_falls: bool = True
+) -> Dataset:
+    """The recordings that have every candidate placement, with their signals in the order of triggering."""
+    wanted = placements or dataset.placements
+    if unknown := [name for name in priority if name not in wanted]:
+        raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
+    if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
+        cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
+        raise InputError(f"{dataset.source}: {cause}")
+    if nameless := [recording.name for recording in dataset.recordings if not recording.subject]:
+        raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
+    if needs_falls and dataset.labels and not dataset.falls:
+        raise InputError(
+            f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
+            "Check `fall_labels`, `subjects` and `placements`."
+        )
+    return with_warnings(dataset.with_all(by_priority(wanted, priority)))
+
+
+def _lack(names: list[str], role: str, dataset: Dataset) -> str:
+    """What to do where recordings have no label or no subject."""
+    verb = "has" if len(names) == 1 else "have"
+    if dataset.format == "manifest":
+        return f"{verb} no {role}. Fill in a {role} column in the manifest."
+    return (
+        f"{verb} no {role}. Add a {role} column, or name it with `columns={{'{role}': 'NAME'}}`. If the names of files "
+        "or folders hold it, say where with `layout`, or list the files in a manifest, which gafade inspect can draft."
+    )
+
+
+def require_learnable(
+    units: Units, source: str, held_out: bool, kinds: tuple[str, str] = ("falls", "daily activities")
+) -> None:
+    """Refuse data on which cross-validation means nothing. `kinds` names the positives and the negatives."""
+    subjects, needed = units.group_names, 3 if held_out else 2
+    if len(units.class_names) > max(len(units) / 2, _FEW_ROWS):
+        raise InputError(
+            f"{source}: its {len(units):,} rows have {len(units.class_names):,} different labels, so they are no "
+            "classes. Name another column with `label`. To predict a quantity, use GAFadeSelector."
+        )
+    members = {f"class {name!r}": units.label == at for at, name in enumerate(units.class_names)}
+    if len(members) == 1:
+        raise InputError(f"{source}: has only {listing(members)}, and selecting features needs at least 2 classes.")
+    members = members or dict(zip(kinds, (units.label, ~units.label), strict=True))
+    if missing := [name for name, rows in members.items() if not rows.any()]:
+        raise InputError(
+            f"{source}: has no {missing[0]} in the data that is used. Check the labels, `subjects` and `placements`."
+        )
+    if subjects and len(subjects) < needed:
+        raise InputError(
+            f"{source}: has {len(subjects)} subject(s), {listing(subjects)}. Testing on new people needs at least "
+            f"{needed}" + (", or 2 with `outer='none'`." if held_out else ".")
+        )
+    for name, rows in members.items():
+        if rows.sum() < needed and (units.class_names or not subjects):
+            raise InputError(
+                f"{source}: has only {rows.sum()} row(s) of {name}, which is too few to learn from and to test on. "
+                "Check the label's spelling, or remove those rows or merge them with another class."
+            )
+        if len(with_them := np.unique(units.group[rows])) < 2:
+            raise InputError(
+                f"{source}: only subject {subjects[with_them[0]]} has {name}, so nothing is left to learn from when "
+                "that subject is held out. At least 2 subjects are needed."
+            )
+    if small := [name for name, rows in members.items() if rows.sum() < _FEW_ROWS and units.class_names]:
+        warn(
+            f"{source}: has under {_FEW_ROWS} rows of {listing(small)}. So few are hard to learn, and lower the score."
+        )

@@ -1,1 +1,0 @@
-"""Recordings: their model, their readers, their checks and a simulator."""

@@ -1,1 +1,0 @@
-"""Detectors: the streaming one that a run produces, and published ones."""

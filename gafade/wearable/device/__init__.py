@@ -1,1 +1,0 @@
-"""The detector as C, and its cost on a microcontroller."""

@@ -1,1 +1,0 @@
-"""The catalogue of features, their compiled kernels, and extraction."""

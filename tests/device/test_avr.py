@@ -1,0 +1,123 @@
+"""The exported code on a simulated Arduino Uno, where int has 16 bits. All samples are simulated."""
+
+import re
+import shutil
+import subprocess
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from native import STRICT, compile_in, hard_counts
+from support import detector_of, untrained
+
+from gafade.device import toolchain
+from gafade.falls.firmware.files import write_sources
+from gafade.falls.firmware.integer_export import integer_sources
+from gafade.falls.problem import candidates
+from gafade.jobs.integer import in_counts
+from gafade.task.settings import DEFAULT_TRIGGER
+
+HARDWARE = Path("/usr/share/arduino/hardware")
+LACKING = [name for name in ("avr-gcc", "simavr", "arduino-builder") if not shutil.which(name)]
+LACKING += ["arduino-core-avr"] * (not (HARDWARE / "arduino" / "avr").is_dir())
+pytestmark = pytest.mark.skipif(bool(LACKING), reason=f"needs {', '.join(LACKING)}")
+
+MAIN = """
+#include <avr/io.h>
+#include <avr/pgmspace.h>
+#include <stdlib.h>
+#include "fall_detector.c"
+static const int16_t counts[] PROGMEM = {COUNTS};
+static void say(const char *text)
+{
+    for (; *text; UDR0 = (uint8_t)*text++) loop_until_bit_is_set(UCSR0A, UDRE0);
+}
+static void say_number(long value)
+{
+    char text[12];
+    say(ltoa(value, text, 10));
+    say("\\n");
+}
+int main(void)
+{
+    static fall_detector state;
+    static int32_t features[GF_FEATURES];
+    int16_t sample[3];
+    fall_alarm alarm;
+    unsigned at, i;
+    UCSR0B = 1 << TXEN0;
+    fall_detector_init(&state);
+    for (at = 0; at < sizeof counts / sizeof *counts; at += 3) {
+        memcpy_P(sample, counts + at, sizeof sample);
+        if (!fall_detector_push(&state, sample, &alarm)) continue;
+        gf_features(&state, features);
+        say_number((long)alarm.sample);
+        for (i = 0; i < GF_FEATURES; i++) say_number(features[i]);
+    }
+    say("End\\n");
+    for (;;) {}
+}
+"""
+
+
+def serial_lines(image):
+    """What a program prints up to a line that starts with End. simavr colours lines, and shows line ends as dots."""
+    command = ["simavr", "-m", "atmega328p", "-f", "16000000", image]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        (watchdog := threading.Timer(120, process.kill)).start()
+        lines = []
+        for line in process.stderr:
+            lines.append(re.sub(r"\x1b\[\d+m", "", line).rstrip(".\n"))
+            if lines[-1].startswith("End"):
+                break
+        watchdog.cancel()
+        process.kill()
+    assert lines[-1].startswith("End"), lines[-3:]
+    return lines[:-1]
+
+
+def built_for_uno(library, folder):
+    (build := folder / "build").mkdir(exist_ok=True)
+    places = ["-hardware", HARDWARE, "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"]
+    # Debian's core needs this constant, which its compiler defines only for C.
+    settings = ["-fqbn", "arduino:avr:uno", "-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"]
+    sketch = library / "examples" / "SimulatedFall" / "SimulatedFall.ino"
+    command = ["arduino-builder", *places, *settings, "-libraries", library.parent, "-build-path", build, sketch]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return build / "SimulatedFall.ino.elf"
+
+
+@pytest.mark.parametrize(
+    "options", [["--integer", "--counts-per-g", 2048, "--name", "belt"], []], ids=["integer", "float"]
+)
+def test_the_arduino_example_raises_the_hosts_alarms_on_an_uno(simulated, cli, tmp_path, monkeypatch, options):
+    monkeypatch.setattr(toolchain, "is_installed", lambda: False)
+    detector = detector_of(simulated, ["waist.event.crash_impact", "waist.post.y_mean", "waist.impact.max"])
+    detector.save(tmp_path / "detector.json")
+    library = tmp_path / "libraries" / "falls"
+    assert cli("export", tmp_path / "detector.json", "--out", library, "--arduino", *options)[0] == 0
+    rows = re.findall(r"\{ (.*) \}", (library / "examples" / "SimulatedFall" / "samples.h").read_text())
+    samples = np.array([row.replace("f", "").split(",") for row in rows], float)
+    alarms = in_counts(detector, 2048, None).alarms(samples.astype(np.int16)) if options else detector.push(samples)
+    printed = [
+        re.findall(r"sample (\d+), .*: ([\d.]+)", line)[0] for line in serial_lines(built_for_uno(library, tmp_path))
+    ]
+    assert [int(sample) for sample, _ in printed] == [each.sample for each in alarms] != []
+    found = [float(probability) / (10_000 if options else 1) for _, probability in printed]
+    assert found == pytest.approx([each.probability for each in alarms], abs=0 if options else 1e-3)
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_every_feature_has_the_hosts_bits_on_extreme_input(tmp_path, part):
+    names = candidates(["p"], "standard", DEFAULT_TRIGGER, 10, for_transfer=True).features[part::2]
+    integer = in_counts(untrained(list(names), 10, intercept=1e9), 256, None)
+    stages = integer.detector.extractor.stages
+    counts = hard_counts(np.random.default_rng(part), stages.length)
+    main = MAIN.replace("COUNTS", ",".join(map(str, counts.ravel())))
+    write_sources(integer_sources(integer) | {"main.c": main}, tmp_path, overwrite=False)
+    compile_in(tmp_path, *STRICT[1:4], "-std=gnu99", "-Os", "-mmcu=atmega328p", "main.c", compiler="avr-gcc")
+    peaks = np.array([each.sample for each in integer.alarms(counts)])
+    expected = np.column_stack([peaks, integer.values(stages.windows(counts, peaks))])
+    assert list(map(int, serial_lines(tmp_path / "a.out"))) == expected.ravel().tolist()
