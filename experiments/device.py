@@ -8,12 +8,15 @@ import numpy as np
 from common import arguments, print_table
 
 import gafade
+from gafade.cost.named import shipped_profile
+from gafade.cost.pricing import price_of
 from gafade.device.models import Model
-from gafade.falls.firmware.export import write_c
+from gafade.device.templates import write_sources
+from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.footprint import Footprint, footprint
 from gafade.falls.segmentation import find_events
 from gafade.jobs.integer import in_counts
-from gafade.task.profile import INTEGER, SHIPPED, Profile
+from gafade.task.profile import INTEGER, SHIPPED
 
 MARGIN = 1e-3
 
@@ -22,7 +25,7 @@ def parity(detector: gafade.Detector, data: gafade.Dataset) -> list[int]:
     """Recordings, events, alarms, events within the margin of one half, and alarms that differ."""
     totals = np.zeros(5, int)
     with tempfile.TemporaryDirectory() as folder:
-        write_c(detector, Path(folder), overwrite=False)
+        write_sources(c_sources(detector), Path(folder), overwrite=False)
         subprocess.run(["cc", "-std=c99", "-O2", "example.c", "fall_detector.c", "-lm"], cwd=folder, check=True)
         for recording in data.with_all(detector.placements).recordings:
             samples = recording.samples(detector.placements)
@@ -67,7 +70,7 @@ def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
         )
         errors.append(
             abs(
-                Profile.shipped(target).price(detector.extractor).of_all
+                price_of(shipped_profile(target), detector.extractor).of_all
                 / measured(detector, target).instructions_per_event
                 - 1
             )

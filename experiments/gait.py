@@ -7,14 +7,14 @@ import gafade
 from gafade.falls.published.signals import describe
 from gafade.falls.published.threshold import most_accurate
 from gafade.features.published import gait_of
-from gafade.features.segment import Stage
+from gafade.features.segment import Segment
 
 KINDS = ("D01", "D02", "D03", "D04")
 
 if __name__ == "__main__":
     data = gafade.load(arguments(__doc__, "sisfall").sisfall)
     n = round(2 * data.rate_hz)
-    features = gait_of(Stage.whole(n, data.rate_hz).axes[1], data.rate_hz)
+    features = gait_of(Segment.whole(n, data.rate_hz).axes[1], data.rate_hz)
     recordings = [each for each in data.recordings if each.activities[0].name in KINDS]
     tables = [
         describe(each.signals["waist"], np.arange(0, len(each) - n + 1, n), n, list(features.values()))

@@ -23,8 +23,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 
 import gafade
-from gafade.jobs.costs import table_costs
 from gafade.recordings.raw import Reading
+from gafade.tables.costs import table_costs
 from gafade.tables.read import TableColumns, read_feature_table
 
 IGNORED = ("Type of device", "Location", "Test surface")

@@ -7,8 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from gafade.falls.firmware.export import write_c
-from gafade.falls.firmware.files import write_sources
+from gafade.device.templates import write_sources
+from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.integer_export import integer_sources
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
@@ -45,7 +45,7 @@ def compile_in(folder, *arguments, compiler="gcc"):
 
 class Native:
     def __init__(self, detector, folder):
-        write_c(detector, folder, overwrite=False)
+        write_sources(c_sources(detector), folder, overwrite=False)
         (folder / "harness.c").write_text(_HARNESS)
         compile_in(folder, *STRICT, "-O2", "-shared", "-fPIC", "harness.c", "-lm", "-o", "native.so")
         self._library, self._features = ctypes.CDLL(str(folder / "native.so")), len(detector.features)

@@ -105,7 +105,8 @@ def costs(
 ) -> None:
     """Show what each feature costs."""
     from gafade.atomic import write_files
-    from gafade.jobs.costs import DEFAULT_PROFILE, profile_for
+    from gafade.cost.named import DEFAULT_PROFILE
+    from gafade.falls.costs import profile_for
     from gafade.recordings.raw import ReadOptions
     from gafade.report.listings import cost_listing
     from gafade.task.settings import Settings
@@ -119,7 +120,7 @@ def costs(
 
 
 def _emulated(target: str) -> "Profile":
-    from gafade.device.profile import measure_device
+    from gafade.falls.firmware.measure import measure_device
     from gafade.progress import progress_bar
     from gafade.task.profile import SHIPPED
 
@@ -146,7 +147,8 @@ def export(
 ) -> None:
     """Write a run's detector as C99, and tell what it takes on a microcontroller."""
     from gafade.device import toolchain
-    from gafade.falls.firmware.footprint import BLOCK, footprint
+    from gafade.device.profile import BLOCK
+    from gafade.falls.firmware.footprint import footprint
     from gafade.falls.firmware.integer import IntegerDetector
     from gafade.jobs import export as job
     from gafade.progress import say

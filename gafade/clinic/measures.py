@@ -6,7 +6,7 @@ from scipy.signal import find_peaks
 from gafade.clinic.motion import GRAVITY_M_S2, RATE_HZ, Motion
 from gafade.clinic.phases import Phase
 from gafade.features.published import distribution
-from gafade.features.segment import Stage, extent
+from gafade.features.segment import Segment, extent
 from gafade.features.standard import thesis
 from gafade.features.steps import compute, in_order
 
@@ -18,7 +18,7 @@ def magnitude_measures(motion: Motion, phase: Phase) -> dict[str, float]:
 
     A measure that a short phase lacks, such as a second peak of the spectrum, is NaN.
     """
-    stage, values = Stage.whole(phase.stop - phase.start, RATE_HZ), motion.magnitude_m_s2[phase.start : phase.stop]
+    stage, values = Segment.whole(phase.stop - phase.start, RATE_HZ), motion.magnitude_m_s2[phase.start : phase.stop]
     known = thesis(stage) | distribution(stage)
     steps = {name: known[name] for name in _SHARED} | {"range": extent(stage.magnitude)}
     computed = compute(

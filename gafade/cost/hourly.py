@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from gafade.cost.pricing import cost_per_hour
 from gafade.selection.problem.price import Price
 from gafade.task.profile import Profile
 
@@ -23,7 +24,9 @@ class HourlyPrice(Price):
         if not (used := [self.sensors[at] for at in sorted({self.sensor_of[column] for column in columns})]):
             return 0.0
         per_event, events = super().__call__(columns), self.events_per_hour[used[0]]
-        return float(f"{self.profile.per_hour(per_event, events, self.rate_hz, used, self.placement_weights):.10g}")
+        return float(
+            f"{cost_per_hour(self.profile, per_event, events, self.rate_hz, used, self.placement_weights):.10g}"
+        )
 
     @property
     def terms(self) -> tuple[float, ...]:

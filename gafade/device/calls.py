@@ -27,7 +27,7 @@ def definitions(file: str = FLOAT_KERNELS) -> dict[str, str]:
 
 
 def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
-    """The named kernels, and those that they call."""
+    """The named kernels, and those that they call. Integer kernels read the ring of a struct named gf_state."""
     needed = set(names)
     for name, text in reversed(definitions(file).items()):  # A function is defined before its callers.
         if name in needed:

@@ -1,32 +1,30 @@
 """Measuring a cost profile of the integer kernels in the emulator."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 import numpy as np
 
-from gafade.cost.host import STAGE_LENGTHS, typical_events
 from gafade.device import toolchain
 from gafade.device.calls import INTEGER_KERNELS, c_file, integer_call, kernel_source, result_type
 from gafade.device.emulator import Emulator
-from gafade.falls.features.catalogue import catalogue
-from gafade.falls.segmentation import Stages
+from gafade.device.profile import Counts
 from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS, integer_features
 from gafade.features.integer.kernels import cut
+from gafade.features.layout import Layout
 from gafade.features.steps import Step, compute, in_order
 from gafade.recordings.sensors import ACCELEROMETER
 
-_USUAL_LENGTH = 32  # Kernels of plain numbers are measured once, at this length.
 _EVENTS = 8
 _NUMBERS = 6
 _PROGRAM = """#include <stdint.h>
 #define GF_STRIDE 3u
 #define GF_SIZE {size}u
 {prelude}
-typedef struct {{ uint16_t head; int16_t ring[GF_SIZE]; }} fall_detector;
+typedef struct {{ uint16_t head; int16_t ring[GF_SIZE]; }} gf_state;
 {kernels}
-fall_detector state;
+gf_state state;
 #define detector (&state)
 uint32_t squares[{longest}];
 uint16_t roots[{longest}];
@@ -39,17 +37,16 @@ void entry(void) {{ jobs[0](); }}
 """
 
 
-def integer_counts(target: str) -> Iterator[list[tuple[Step, float]]]:
-    """For each stage length, the mean instructions of each kernel at each size that has not been seen before."""
+def integer_counts(cases: Iterable[tuple[Layout, np.ndarray]], target: str) -> Counts:
+    """The same as `float_counts`, for layouts with an accelerometer's typical windows."""
     met: set[tuple[str, int]] = set()
-    for length in sorted(STAGE_LENGTHS, key=lambda length: length != _USUAL_LENGTH):
-        stages = Stages(float(length), length * 3 // 2, length, length)  # Unequal stages need a change of scale.
-        names = [f"one.{name}" for name in catalogue("standard", stages, ACCELEROMETER, for_transfer=True)]
-        steps = in_order(each.step for each in integer_features(Extractor(names, stages), USUAL_COUNTS)["one"].values())
+    for layout, typical in cases:
+        names = [f"one.{name}" for name in layout.integer_forms(ACCELEROMETER)]
+        steps = in_order(each.step for each in integer_features(Extractor(names, layout), USUAL_COUNTS)["one"].values())
         new = {(step.kernel.name, step.size): step for step in steps if step.kernel != cut}
         new = {key: step for key, step in new.items() if key not in met}
         met.update(new)
-        windows = np.rint(typical_events(stages, ACCELEROMETER)[-_EVENTS:] * USUAL_COUNTS[ACCELEROMETER])
+        windows = np.rint(typical[-_EVENTS:] * USUAL_COUNTS[ACCELEROMETER])
         counts = _count(list(new.values()), compute(steps, windows), windows, target)
         yield list(zip(new.values(), counts, strict=True))
 

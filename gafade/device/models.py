@@ -64,7 +64,7 @@ class Model:
         return _lists({"kind": self.kind, "mean": self.mean, "scale": self.scale, "parameters": self.parameters})
 
     def probabilities(self, values: np.ndarray) -> np.ndarray:
-        """Each row's probability of a fall. It does not depend on the other rows."""
+        """Each row's probability of the positive class. It does not depend on the other rows."""
         return _SCORERS[self.kind]((values - self.mean) / self.scale, **self.parameters)
 
     def unscaled_weights(self) -> tuple[np.ndarray, float]:

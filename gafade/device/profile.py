@@ -1,36 +1,32 @@
 """Measuring a cost profile by running the C kernels in the emulator."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from statistics import fmean
 
 import numpy as np
 
-from gafade.cost.host import STAGE_LENGTHS, steps_to_measure, typical_events
+from gafade.cost.cases import SEGMENT_LENGTHS, Case, steps_to_measure
 from gafade.device import toolchain
 from gafade.device.calls import c_file, call, definitions, kernel_source
 from gafade.device.emulator import Emulator
-from gafade.device.integer_profile import integer_counts
-from gafade.device.models import Model
-from gafade.falls.detector import Detector
-from gafade.falls.firmware.footprint import BLOCK, footprint
-from gafade.falls.firmware.integer import IntegerDetector
-from gafade.falls.segmentation import Trigger
-from gafade.features.integer.features import USUAL_COUNTS
 from gafade.features.steps import Step, compute
 from gafade.task.profile import INTEGER, Profile
 
+BLOCK = 32  # Integer code is measured on blocks of so many samples.
 _ENOUGH_INSTRUCTIONS = 1_000_000
 
 
-def measure_device(name: str, show: Callable[[float], None] = lambda _: None) -> Profile:
-    """Count every kernel's instructions over a range of lengths, as a mean over simulated events."""
+Counts = Iterable[list[tuple[Step, float]]]
+
+
+def counted_profile(name: str, by_length: Counts, show: Callable[[float], None]) -> Profile:
+    """The profile of the kernels alone, from each one's mean instructions at each of the `SEGMENT_LENGTHS`."""
     target, kernels = name.removesuffix(INTEGER), dict[str, list[list[float]]]()
-    for done, counts in enumerate(_float_counts(target) if name == target else integer_counts(target), 1):
+    for done, counts in enumerate(by_length, 1):
         for step, count in counts:
             kernels.setdefault(step.kernel.name, []).append([step.size, round(count, 1)])
-        show(done / len(STAGE_LENGTHS))
+        show(done / len(SEGMENT_LENGTHS))
     how_measured = {
         "measure": "instructions in an emulator; not cycles, and not energy",
         "compiler": toolchain.compiler(),
@@ -39,12 +35,13 @@ def measure_device(name: str, show: Callable[[float], None] = lambda _: None) ->
         **({} if name == target else {"arithmetic": "integer", "samples": f"in blocks of {BLOCK}"}),
     }
     points = {kernel: sorted(own) for kernel, own in kernels.items()}
-    return _with_overheads(Profile(name, "instructions", points, how_measured=how_measured), target)
+    return Profile(name, "instructions", points, how_measured=how_measured)
 
 
-def _float_counts(target: str) -> Iterator[list[tuple[Step, float]]]:
-    for stages, steps, new in steps_to_measure("all"):
-        values = compute([step for step in steps if not step.kernel.name.startswith("custom:")], typical_events(stages))
+def float_counts(cases: Iterable[Case], target: str) -> Counts:
+    """For each case, the mean instructions of each kernel at each size that has not been seen before."""
+    for windows, steps, new in steps_to_measure(cases):
+        values = compute([step for step in steps if not step.kernel.name.startswith("custom:")], windows)
         new = [step for step in new if step.kernel.name in definitions()]
         yield list(zip(new, count_steps(new, values, target), strict=True))
 
@@ -76,30 +73,3 @@ def count_steps(steps: Sequence[Step], values: dict[Step, np.ndarray], target: s
                 break
         means.append(max(fmean(counts) - idle, 1))
     return means
-
-
-def _with_overheads(profile: Profile, target: str) -> Profile:
-    """What exported detectors cost in addition to their kernels: per feature, event, sample and sensor."""
-
-    def beyond_kernels(placements: str, stages: Sequence[str], axes: str) -> tuple[float, float]:
-        features = [f"{placement}.{stage}.{axis}_mean" for placement in placements for stage in stages for axis in axes]
-        numbers = np.random.default_rng(0).uniform(0.5, 2, (3, len(features)))
-        model = Model("linear", numbers[0], numbers[1], {"weights": numbers[2], "intercept": -1.0})
-        detector = Detector(list(placements), 20.0, Trigger(), features, model)
-        measured = footprint(IntegerDetector(detector, USUAL_COUNTS) if profile.is_integer else detector, target)
-        return measured.instructions_per_event - profile.price(
-            detector.extractor
-        ).of_all, measured.instructions_per_sample
-
-    stages = ("pre", "impact", "post")
-    (least, _), (nine, one_sensor), (_, two_sensors) = (
-        beyond_kernels("a", stages[:1], "x"), beyond_kernels("a", stages, "xyz"), beyond_kernels("ab", stages, "xyz"),
-    )  # fmt: skip
-    weighing, buffering = max((nine - least) / 8, 1), two_sensors - one_sensor
-    overheads = {
-        "weighing": weighing,
-        "judging": max(least - weighing, 0),
-        "buffering": buffering,
-        "event_finding": one_sensor - buffering,
-    }
-    return replace(profile, **{name: round(value, 1) for name, value in overheads.items()})  # type: ignore[arg-type]

@@ -1,27 +1,31 @@
-"""What all exports share: the templates, and what their headers say of a detector."""
+"""Filling in templates of C files, and writing the result."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from gafade.atomic import write_files
 from gafade.device.calls import number
-from gafade.falls.detector import Detector
-from gafade.features.kernels.basic import VIEWS, part
-from gafade.features.steps import Step
-from gafade.recordings.sensors import Sensor
+from gafade.errors import InputError
+
+# Keywords of C and C++, and names from the standard library and Arduino that a user might well choose.
+_TAKEN = frozenset(
+    """and asm auto bool break case catch char class const continue default delete do double else enum explicit
+    export extern false float for friend goto if inline int long mutable namespace new not operator or private
+    protected public register restrict return short signed sizeof static struct switch template this throw true try
+    typedef typename union unsigned using virtual void volatile while xor abs alarm arduino assert byte clock errno
+    example exit exp features floor free index limits log loop main map math max min pow random round samples serial
+    setup signal sin stddef stdint stdio stdlib string strings system tan time tone wire word""".split()  # noqa: SIM905
+)
 
 
-def rendered(template: str, context: Mapping[str, Any]) -> str:
-    """The text of one of the package's templates, which is named without its .j2."""
-    templates = jinja2.Environment(
-        loader=jinja2.ChoiceLoader(
-            [jinja2.PackageLoader(each, "c") for each in ("gafade.falls.firmware", "gafade.device")]
-        ),
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
+def rendered(package: str, template: str, context: Mapping[str, Any]) -> str:
+    """The text of a template in a package's folder `c`, named without its .j2. It may include this package's files."""
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(each, "c") for each in (package, "gafade.device")])
+    templates = jinja2.Environment(loader=loader, trim_blocks=True, keep_trailing_newline=True)
     templates.filters["number"] = number
     return templates.get_template(f"{template}.j2").render(context)
 
@@ -31,34 +35,24 @@ def comment(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.]", "_", text)[:100]
 
 
-def described(detector: Detector) -> dict[str, Any]:
-    """The part of a template's context that does not depend on the arithmetic."""
-    sensors = list(map(Sensor.named, detector.placements))
-    return {
-        "placement_count": len({sensor.placement for sensor in sensors}),
-        "sample_width": sum(sensor.instrument.width for sensor in sensors),
-        "rate_hz": detector.rate_hz,
-        "low_pass": detector.low_pass,
-        "filtered": list(map(comment, detector.low_pass.sensors if detector.low_pass else ())),
-        "stages": detector.extractor.stages,
-    }
+def write_sources(sources: Mapping[str, str], folder: Path, overwrite: bool) -> list[str]:
+    """Write the files, and return their names. A file with other content is replaced only with `overwrite`."""
+    for name, text in sources.items():
+        if not overwrite and (folder / name).is_file() and (folder / name).read_bytes() != text.encode():
+            raise InputError(
+                f"{folder / name}: exists with other content. Choose another `out`, or give `overwrite=True`."
+            )
+    for parent in dict.fromkeys((folder / name).parent for name in sources):
+        write_files({folder / name: text for name, text in sources.items() if (folder / name).parent == parent})
+    return list(sources)
 
 
-def scratch_offsets(steps: Sequence[Step], kernel: str = "") -> dict[Step, int]:
-    """A place for each signal, or each of one kernel, at the lowest offset that no signal still in use occupies."""
-    last_use = {}
-    for at, step in enumerate(steps):
-        for each in step.inputs:
-            last_use[each.inputs[0] if each.kernel == part else each] = at
-    offsets: dict[Step, int] = {}
-    for at, step in enumerate(steps):
-        if step.length and step.kernel not in VIEWS and kernel in ("", step.kernel.name):
-            offset = 0
-            for start, length in sorted(
-                (start, each.length) for each, start in offsets.items() if last_use[each] >= at
-            ):
-                if offset + step.length <= start:
-                    break
-                offset = max(offset, start + length)
-            offsets[step] = offset
-    return offsets
+def require_free_name(name: str, sources: Mapping[str, str], suffix: str) -> None:
+    """Refuse a prefix of symbols that is no identifier, or is taken. The message offers it with `suffix`."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name) or len(name) > 40:
+        raise InputError(
+            f"`name` takes up to 40 letters, digits and underscores, and starts with a letter. Not {name!r}."
+        )
+    code = re.sub(r'/\*.*?\*/|//[^\n]*|"[^"\n]*"', "", "".join(sources.values()), flags=re.DOTALL)
+    if name.lower() in _TAKEN or name.lower().split("_")[0] == "gf" or re.search(rf"(?<![\w.>]){name}\b", code):
+        raise InputError(f"{name!r} means something else in the C code. Give another, such as `name='{name}{suffix}'`.")

@@ -33,7 +33,7 @@ def stretches_of(
     chunks: Iterable[Chunk], placements: Sequence[str], extractor: Extractor, triggers: Sequence[Trigger]
 ) -> Iterator[Stretch]:
     """Find and describe the events in some recordings' chunks, whose columns are those of `placements`."""
-    slices, rate_hz = channel_slices(placements), extractor.stages.rate_hz
+    slices, rate_hz = channel_slices(placements), extractor.layout.rate_hz
     kinds = list(product(triggers, dict.fromkeys(map(trigger_of, extractor.features_by_sensor))))
     found: dict[tuple[str, str], tuple[Stretch, list[EventCutter]]] = {}
     for chunk in chunks:

@@ -73,7 +73,8 @@ class Detector:
         self.decision_threshold = decision_threshold
         if not 0 < decision_threshold < 1:
             raise InputError(f"its decision threshold must lie between 0 and 1, not {decision_threshold:g}.")
-        self.extractor = Extractor(features, trigger.stages(rate_hz))
+        self.stages = trigger.stages(rate_hz)
+        self.extractor = Extractor(features, self.stages)
         # Every sensor must have a feature, except an accelerometer that only triggers for another instrument.
         used = [name for name in placements if name in self.extractor.features_by_sensor]
         fits = sorted(used) == sorted(self.extractor.features_by_sensor) and with_trigger(used) == self.placements

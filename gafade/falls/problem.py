@@ -76,7 +76,7 @@ def _events(
         every = np.unique(np.concatenate(by_trigger)) if len(triggers) > 1 else by_trigger[0]
         waiting.append(extractor.windows(recording.signals, every))
         waiting_events += len(every)
-        if waiting_events * extractor.stages.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
+        if waiting_events * extractor.layout.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
             values.append(extractor({name: np.concatenate([each[name] for each in waiting]) for name in waiting[0]}))
             waiting, waiting_events = [], 0
         for own, peaks in zip(found, by_trigger, strict=True):

@@ -7,6 +7,10 @@ import numpy as np
 
 from gafade.compiled import compiled
 from gafade.errors import InputError
+from gafade.falls.features.catalogue import catalogue
+from gafade.features.layout import Layout
+from gafade.features.steps import Step
+from gafade.recordings.sensors import Instrument
 
 _NONE = -1
 _MAX_STAGE_S = 60
@@ -43,8 +47,8 @@ class Trigger:
 
 
 @dataclass(frozen=True)
-class Stages:
-    """Stage lengths in samples. Pre-impact ends just before the peak, and impact starts at it."""
+class Stages(Layout):
+    """Segment lengths in samples. Pre-impact ends just before the peak, and impact starts at it."""
 
     rate_hz: float
     pre: int
@@ -52,14 +56,22 @@ class Stages:
     post: int
 
     @property
-    def length(self) -> int:
-        """The samples in an event."""
-        return self.pre + self.impact + self.post
+    def spans(self) -> dict[str, tuple[int, int]]:
+        """Each stage's first sample and length."""
+        return {"pre": (0, self.pre), "impact": (self.pre, self.impact), "post": (self.pre + self.impact, self.post)}
 
-    def windows(self, signal: np.ndarray, peaks: np.ndarray) -> np.ndarray:
-        """The samples around each peak, shape (events, channels, length). Edge samples repeat past the ends."""
-        rows = np.clip(peaks[:, None] + np.arange(-self.pre, self.impact + self.post), 0, len(signal) - 1)
-        return np.ascontiguousarray(signal[rows].transpose(0, 2, 1))
+    @property
+    def anchor(self) -> int:
+        """The peak."""
+        return self.pre
+
+    def features(self, instrument: Instrument) -> dict[str, Step]:
+        """Every feature of one sensor."""
+        return catalogue("all", self, instrument, for_transfer=True)
+
+    def integer_forms(self, instrument: Instrument) -> dict[str, Step]:
+        """The standard features."""
+        return catalogue("standard", self, instrument, for_transfer=True)
 
 
 class EventFinder:
@@ -103,7 +115,7 @@ class EventCutter:
         return self._finder.seen
 
     def push(self, samples: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The peaks and the windows (see `Stages.windows`) of the completed events, a limited number at a time."""
+        """The peaks and the windows (see `Layout.windows`) of the completed events, a limited number at a time."""
         for start in range(0, len(samples), _SAMPLES_PER_STEP):
             chunk = samples[start : start + _SAMPLES_PER_STEP]
             recent = chunk if self._recent is None else np.concatenate([self._recent, chunk])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gafade.cost.pricing import cost_per_hour, price_of
 from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
 from gafade.selection.problem.front import Point
@@ -45,7 +46,7 @@ def costs_of(point: Point, setup: Setup, profile: Profile, settings: Settings) -
     """A point's cost per event, and that per hour if the profile has the work on each sample."""
     if profile.features:
         return point.cost, None
-    of_samples = profile.per_hour(0, 0, setup.rate_hz, setup.sensors, settings.placement_weights)
+    of_samples = cost_per_hour(profile, 0, 0, setup.rate_hz, setup.sensors, settings.placement_weights)
     if not settings.is_hourly:
         return point.cost, of_samples + setup.events_per_hour * point.cost
     return float(f"{(point.cost - of_samples) / (setup.events_per_hour or 1):.6g}"), point.cost
@@ -54,5 +55,7 @@ def costs_of(point: Point, setup: Setup, profile: Profile, settings: Settings) -
 def cost_at_rate(features: Sequence[str], setup: Setup, profile: Profile, settings: Settings) -> float:
     """The cost per hour of some features with a setup's rate, sensors and events."""
     extractor = Extractor(features, setup.trigger.stages(setup.rate_hz))
-    per_event = profile.price(extractor, settings.placement_weights).of_all
-    return profile.per_hour(per_event, setup.events_per_hour, setup.rate_hz, setup.sensors, settings.placement_weights)
+    per_event = price_of(profile, extractor, settings.placement_weights).of_all
+    return cost_per_hour(
+        profile, per_event, setup.events_per_hour, setup.rate_hz, setup.sensors, settings.placement_weights
+    )

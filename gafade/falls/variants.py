@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gafade.cost.hourly import HourlyPrice
+from gafade.cost.pricing import price_of
 from gafade.falls.daily import with_daily_life
 from gafade.falls.problem import build_problems, candidates
 from gafade.falls.reading.sources import DailyLife, Sources, read_daily_life
@@ -53,7 +54,7 @@ class Variant:
 
     def price(self, profile: Profile, settings: Settings) -> Price:
         """The price of its masks, per event or per hour."""
-        price, weights = profile.price(self.extractor, settings.placement_weights), settings.placement_weights
+        price, weights = price_of(profile, self.extractor, settings.placement_weights), settings.placement_weights
         if not settings.is_hourly:
             return price
         sensors = self.problem.sensors, self.problem.sensor_of

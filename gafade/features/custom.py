@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.features.segment import Stage
+from gafade.features.segment import Segment
 from gafade.features.steps import Kernel, Step
 
 Function = Callable[[np.ndarray, float], float]
@@ -15,7 +15,7 @@ REGISTERED: dict[str, Kernel] = {}
 
 
 def register(name: str, function: Function) -> None:
-    """Wrap a function of one stage's samples as a kernel, compiled if Numba can."""
+    """Wrap a function of one segment's samples as a kernel, compiled if Numba can."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise InputError(f"A feature's name is made of letters, digits and underscores, and {name!r} is not.")
     loop = _loop_over_events(function)
@@ -29,9 +29,9 @@ def register(name: str, function: Function) -> None:
     REGISTERED[name] = Kernel(f"custom:{name}", kernel)
 
 
-def statistics(stage: Stage) -> dict[str, Step]:
-    """Every registered feature on a stage."""
-    return {name: kernel(*stage.axes, stage.rate_hz) for name, kernel in REGISTERED.items()}
+def statistics(segment: Segment) -> dict[str, Step]:
+    """Every registered feature on a segment."""
+    return {name: kernel(*segment.axes, segment.rate_hz) for name, kernel in REGISTERED.items()}
 
 
 def _loop_over_events(function: Any) -> Callable[[np.ndarray, float], np.ndarray]:

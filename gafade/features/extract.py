@@ -1,4 +1,4 @@
-"""Computing named features on events."""
+"""Computing named features on windows of samples."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.falls.features.catalogue import catalogue, split_name
-from gafade.falls.segmentation import Stages
+from gafade.features.layout import Layout, split_name
 from gafade.features.steps import Step, compute, in_order
 from gafade.recordings.sensors import INSTRUMENTS, instrument_of
 
@@ -20,10 +19,10 @@ class Extractor:
     `features_by_sensor` maps a sensor's name to its features: each one's column in the table, and its last step.
     """
 
-    def __init__(self, features: Sequence[str], stages: Stages) -> None:
+    def __init__(self, features: Sequence[str], layout: Layout) -> None:
         self.features = tuple(features)
-        self.stages = stages
-        catalogues = {instrument: catalogue("all", stages, instrument, for_transfer=True) for instrument in INSTRUMENTS}
+        self.layout = layout
+        catalogues = {instrument: layout.features(instrument) for instrument in INSTRUMENTS}
         self.features_by_sensor: dict[str, dict[int, Step]] = {}
         for column, feature in enumerate(features):
             sensor, name = split_name(feature) if feature.count(".") >= 2 else ("", "")
@@ -45,21 +44,21 @@ class Extractor:
         fewer.steps = {sensor: in_order(results.values()) for sensor, results in fewer.features_by_sensor.items()}
         return fewer
 
-    def windows(self, signals: Mapping[str, np.ndarray], peaks: np.ndarray) -> dict[str, np.ndarray]:
+    def windows(self, signals: Mapping[str, np.ndarray], anchors: np.ndarray) -> dict[str, np.ndarray]:
         """Cut every sensor at the same instants."""
-        return {sensor: self.stages.windows(signals[sensor], peaks) for sensor in self.features_by_sensor}
+        return {sensor: self.layout.windows(signals[sensor], anchors) for sensor in self.features_by_sensor}
 
     def of_samples(self, windows: np.ndarray, slices: Mapping[str, slice]) -> np.ndarray:
         """The table of windows that have several sensors' channels, of which `slices` gives each sensor's."""
         return self({name: np.ascontiguousarray(windows[:, slices[name]]) for name in self.features_by_sensor})
 
     def __call__(self, windows: Mapping[str, np.ndarray]) -> np.ndarray:
-        """The table (events, features) of windows given by sensor."""
-        events = len(next(iter(windows.values())))
-        table = np.empty((events, len(self.features)))
-        batch = max(_SAMPLES_PER_BATCH // self.stages.length, 1)
+        """The table (windows, features) of windows given by sensor."""
+        count = len(next(iter(windows.values())))
+        table = np.empty((count, len(self.features)))
+        batch = max(_SAMPLES_PER_BATCH // self.layout.length, 1)
         for sensor, results in self.features_by_sensor.items():
-            for start in range(0, events, batch):
+            for start in range(0, count, batch):
                 values = compute(self.steps[sensor], windows[sensor][start : start + batch])
                 for column, step in results.items():
                     table[start : start + batch, column] = values[step]

@@ -9,11 +9,11 @@ _ROUNDING = 1e-3  # As a share of how much a feature differs between events. Sam
 
 
 def invariant_columns(extractor: Extractor) -> list[int]:
-    """The numbers of the features that stay the same when each of many varied events is rotated at random."""
+    """The numbers of the features that stay the same when each of many varied windows is rotated at random."""
     from scipy.spatial.transform import Rotation
 
     rng = np.random.default_rng(0)
-    events = _varied_events(extractor.stages.length, rng)
+    events = _varied_events(extractor.layout.length, rng)
     turned = Rotation.from_quat(rng.normal(size=(_EVENTS, 4))).as_matrix() @ events
     sensors = extractor.features_by_sensor
     before, after = (extractor(dict.fromkeys(sensors, each.astype(np.float32))) for each in (events, turned))

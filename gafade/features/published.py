@@ -1,9 +1,9 @@
-"""The features of the published detectors, as statistics of a stage. Accelerations are in g and angles in radians."""
+"""Statistics of a segment that published detectors use. Accelerations are in g and angles in radians."""
 
 import math
 
 from gafade.features.kernels import basic, filters, statistics, wavelets
-from gafade.features.segment import Stage, extent, mean, variance
+from gafade.features.segment import Segment, extent, mean, variance
 from gafade.features.steps import Step
 
 _LOW_PASS_HZ = 5.0
@@ -11,7 +11,7 @@ _KALMAN_RATE_HZ = 25.0
 _KALMAN_GAIN = 0.019801
 
 
-def sisfall(stage: Stage) -> dict[str, Step]:
+def sisfall(segment: Segment) -> dict[str, Step]:
     """C2 to C14 of Sucerquia, López and Vargas-Bonilla, Sensors 17(1):198, 2017, with sums for integrals.
 
     The paper has y vertical. Here the suffix names the axis v that is taken as vertical, and a and b are the others.
@@ -20,42 +20,36 @@ def sisfall(stage: Stage) -> dict[str, Step]:
     c14 = sqrt(mean(a)² + mean(b)²). c7 is the slope of the named axis from the first sample to the last, in g/s.
     C1, C9, C10 and C12 are max, spread, sma and velocity.
     """
-    found = {"c3": basic.scale(basic.norm3(*map(extent, stage.axes)), 3**-0.5)}
-    for at, letter in enumerate(stage.instrument.channels):
-        vertical, (a, b) = stage.axes[at], stage.axes[:at] + stage.axes[at + 1 :]
+    found = {"c3": basic.scale(basic.norm3(*map(extent, segment.axes)), 3**-0.5)}
+    for at, letter in enumerate(segment.instrument.channels):
+        vertical, (a, b) = segment.axes[at], segment.axes[:at] + segment.axes[at + 1 :]
         horizontal = statistics.plane_norms(a, b)
-        rise = basic.difference(statistics.element(vertical, stage.n - 1), statistics.element(vertical, 0))
+        rise = basic.difference(statistics.element(vertical, segment.n - 1), statistics.element(vertical, 0))
         own = {
             "c2": basic.maximum(horizontal),
             "c4": basic.maximum(statistics.tilts(horizontal, vertical)),
             "c5": basic.root(variance(statistics.slopes(horizontal, vertical))),
-            "c7": basic.scale(rise, stage.rate_hz / max(stage.n - 1, 1)),
+            "c7": basic.scale(rise, segment.rate_hz / max(segment.n - 1, 1)),
             "c8": basic.root(statistics.sum2(variance(a), variance(b))),
-            "c11": basic.scale(statistics.sum2(basic.absolute_total(a), basic.absolute_total(b)), 1 / stage.n),
-            "c13": basic.scale(basic.total(horizontal), 1 / stage.rate_hz),
+            "c11": basic.scale(statistics.sum2(basic.absolute_total(a), basic.absolute_total(b)), 1 / segment.n),
+            "c13": basic.scale(basic.total(horizontal), 1 / segment.rate_hz),
             "c14": statistics.norm2(mean(a), mean(b)),
         }
         found |= {f"{name}_{letter}": step for name, step in own.items()}
     return found
 
 
-def sisfall_across(pre: Stage, impact: Stage, _: Stage) -> dict[str, Step]:
-    """C6: the product of an axis's means before and during the impact, in g²."""
-    products = map(basic.product, pre.posture, impact.posture)
-    return {f"c6_{letter}": step for letter, step in zip(pre.instrument.channels, products, strict=True)}
-
-
-def kalman(stage: Stage) -> dict[str, Step]:
+def kalman(segment: Segment) -> dict[str, Step]:
     """Sucerquia's J1 to J3 (master's thesis, Universidad de Antioquia, 2016), filtered from the event's start.
 
     With f the axes after a fourth-order 5 Hz Butterworth low-pass: j1 = the highest RMS over axes of f's change in
     1/25 s; j2 = the RMS over axes of the standard deviation of f's Kalman estimate; j3 = j1·j2².
     """
-    smooth = [_butterworth(axis, stage.rate_hz) for axis in stage.event.axes]
-    gain = 1 - (1 - _KALMAN_GAIN) ** (_KALMAN_RATE_HZ / stage.rate_hz)
-    steepest = basic.maximum(basic.squares(*(stage.of(filters.changes(axis)) for axis in smooth)))
-    j1 = basic.scale(basic.root(steepest), stage.rate_hz / _KALMAN_RATE_HZ / math.sqrt(3))
-    j2_squared = basic.scale(basic.sum3(*(variance(stage.of(filters.tracked(axis, gain))) for axis in smooth)), 1 / 3)
+    smooth = [_butterworth(axis, segment.rate_hz) for axis in segment.entire.axes]
+    gain = 1 - (1 - _KALMAN_GAIN) ** (_KALMAN_RATE_HZ / segment.rate_hz)
+    steepest = basic.maximum(basic.squares(*(segment.of(filters.changes(axis)) for axis in smooth)))
+    j1 = basic.scale(basic.root(steepest), segment.rate_hz / _KALMAN_RATE_HZ / math.sqrt(3))
+    j2_squared = basic.scale(basic.sum3(*(variance(segment.of(filters.tracked(axis, gain))) for axis in smooth)), 1 / 3)
     return {"j1": j1, "j2": basic.root(j2_squared), "j3": basic.product(j1, j2_squared)}
 
 
@@ -69,7 +63,7 @@ def _butterworth(signal: Step, rate_hz: float) -> Step:
     return signal
 
 
-def lifting(stage: Stage) -> dict[str, Step]:
+def lifting(segment: Segment) -> dict[str, Step]:
     """Liang's lifting details of the magnitude (master's thesis, Suranaree University of Technology, 2017).
 
     For Haar and bior2.2 at levels 1 and 2: the details' mean absolute value, and their range.
@@ -79,7 +73,7 @@ def lifting(stage: Stage) -> dict[str, Step]:
         ("haar", wavelets.haar_detail, wavelets.haar_approximation),
         ("bior", wavelets.bior_detail, wavelets.bior_approximation),
     ):
-        signal = stage.magnitude
+        signal = segment.magnitude
         for level in (1, 2):
             detail = detail_of(signal)
             found[f"{name}{level}_abs_mean"] = basic.scale(basic.absolute_total(detail), 1 / detail.length)
@@ -88,13 +82,13 @@ def lifting(stage: Stage) -> dict[str, Step]:
     return found
 
 
-def distribution(stage: Stage) -> dict[str, Step]:
+def distribution(segment: Segment) -> dict[str, Step]:
     """Silva's statistics of the magnitude (PhD thesis, University of Porto, 2020) that no other set has.
 
     std; median; mad = median(|m - median|); iqr; skewness; excess kurtosis; and the share of samples in each of ten
     equal bins from the minimum to the maximum.
     """
-    signal = stage.magnitude
+    signal = segment.magnitude
     ordered, centre, spread = statistics.ordered(signal), mean(signal), variance(signal)
     median = statistics.quantile(ordered, 0.5)
     histogram = statistics.histogram(signal, basic.minimum(signal), basic.maximum(signal))
@@ -109,9 +103,9 @@ def distribution(stage: Stage) -> dict[str, Step]:
     }
 
 
-def gait(stage: Stage) -> dict[str, Step]:
+def gait(segment: Segment) -> dict[str, Step]:
     """Sucerquia's walk-or-jog features, of the magnitude so that they need no vertical axis."""
-    return gait_of(stage.magnitude, stage.rate_hz)
+    return gait_of(segment.magnitude, segment.rate_hz)
 
 
 def gait_of(signal: Step, rate_hz: float) -> dict[str, Step]:

@@ -1,8 +1,7 @@
-"""The signals of one stage, from which features are built."""
+"""The signals of one segment, from which features are built."""
 
 from dataclasses import dataclass, replace
 
-from gafade.falls.segmentation import Stages
 from gafade.features.kernels import basic
 from gafade.features.steps import Step
 from gafade.recordings.sensors import ACCELEROMETER, Instrument
@@ -24,8 +23,8 @@ def extent(signal: Step) -> Step:
 
 
 @dataclass(frozen=True)
-class Stage:
-    """`n` samples of one sensor, from sample `start` of an event that has `total` samples.
+class Segment:
+    """`n` samples of one sensor, from sample `start` of a window that has `total` samples.
 
     `squares`, `magnitude` and `spread` use kernels that take three signals, so they need three channels.
     """
@@ -37,17 +36,17 @@ class Stage:
     instrument: Instrument = ACCELEROMETER
 
     @classmethod
-    def whole(cls, n: int, rate_hz: float) -> "Stage":
+    def whole(cls, n: int, rate_hz: float) -> "Segment":
         """A window that is not divided."""
         return cls(0, n, rate_hz, n)
 
     @property
-    def event(self) -> "Stage":
-        """The whole event."""
+    def entire(self) -> "Segment":
+        """The whole window."""
         return replace(self, start=0, n=self.total)
 
     def of(self, signal: Step) -> Step:
-        """This stage's part of a signal that covers the whole event."""
+        """This segment's part of a signal that covers the whole window."""
         return Step(basic.part, (signal,), (self.start, self.n), self.n)
 
     @property
@@ -74,13 +73,3 @@ class Stage:
     def posture(self) -> list[Step]:
         """The mean vector, which is mostly gravity."""
         return [mean(axis) for axis in self.axes]
-
-
-def stages_of(stages: Stages, instrument: Instrument) -> dict[str, Stage]:
-    """An event's three stages, by the names that features carry."""
-    spans = {
-        "pre": (0, stages.pre),
-        "impact": (stages.pre, stages.impact),
-        "post": (stages.pre + stages.impact, stages.post),
-    }
-    return {name: Stage(*span, stages.rate_hz, stages.length, instrument) for name, span in spans.items()}

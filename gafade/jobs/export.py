@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gafade.device.templates import write_sources
 from gafade.errors import InputError
 from gafade.falls.detector import Detector
 from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.files import DEFAULT_NAME, arduino_library, with_name, write_sources
+from gafade.falls.firmware.files import DEFAULT_NAME, arduino_library, with_name
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.firmware.integer_export import integer_sources
 from gafade.jobs.integer import differences, in_counts

@@ -31,7 +31,7 @@ def differences(
     for recording, pair in zip(recordings, pairs, strict=True):
         before, after = ({alarm.sample for alarm in own} for own in pair)
         lost, gained = before - after, after - before
-        moved = sum(any(abs(one - other) < detector.extractor.stages.impact / 2 for other in gained) for one in lost)
+        moved = sum(any(abs(one - other) < detector.stages.impact / 2 for other in gained) for one in lost)
         counts = integer.counts(recording.samples(detector.placements))
         counted["events"] += len(
             find_events(recording.signals[detector.placements[0]], detector.trigger, detector.rate_hz)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.falls.costs import profile_for
 from gafade.falls.counting import activities_of
 from gafade.falls.daily import namesakes
 from gafade.falls.missed import missed_fall_warnings
 from gafade.falls.reading.sources import DailyLife, Sources, listed, read_sources, turned_sensors
 from gafade.falls.variants import Variant, variants_of
 from gafade.features.invariance import invariant_columns
-from gafade.jobs.costs import BUILT_IN, listed_in, profile_for, table_costs
 from gafade.jobs.load import Data
 from gafade.progress import say, warn
 from gafade.recordings.merge import set_names, up_directions
@@ -24,8 +24,9 @@ from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.price import Price, VariedPrice
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.selection.problem.space import Space
+from gafade.tables.costs import listed_in, table_costs
 from gafade.tables.read import TableColumns, read_feature_table
-from gafade.task.profile import Profile
+from gafade.task.profile import BUILT_IN, Profile
 from gafade.task.requirements import require_learnable
 from gafade.task.scores import Activities
 from gafade.task.settings import Execution, Settings, changed, filled

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import astuple
 from typing import Any
 
+from gafade.cost.pricing import price_of
 from gafade.falls.firmware.footprint import Footprint
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger
@@ -188,7 +189,7 @@ def evaluation_listing(found: dict[str, Any]) -> str:
 def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:
     """The cost of each feature on its own, by stage."""
     extractor = candidates(["one"], feature_set, trigger, rate_hz)
-    price = profile.price(extractor)
+    price = price_of(profile, extractor)
     by_statistic: dict[str, dict[str, str]] = defaultdict(dict)
     for column, feature in enumerate(extractor.features):
         _, stage, statistic = feature.split(".")

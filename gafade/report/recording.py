@@ -54,7 +54,7 @@ def plot_recording(
 
 
 def _draw_events(ax: Axes, recording: Recording, detector: Detector) -> None:
-    alarms, stages, rate_hz = detector.detect(recording), detector.extractor.stages, recording.rate_hz
+    alarms, stages, rate_hz = detector.detect(recording), detector.stages, recording.rate_hz
     peaks = find_events(recording.signals[detector.placements[0]], detector.trigger, rate_hz)
     where = ax.get_xaxis_transform()
     for name, start, length, colour in (

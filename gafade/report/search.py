@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from gafade import drawing
 from gafade.errors import InputError
-from gafade.falls.features.catalogue import split_name
+from gafade.features.layout import split_name
 from gafade.selection.held_out.quality import hypervolume, worst_score
 from gafade.task.record import Record
 

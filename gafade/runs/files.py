@@ -120,7 +120,8 @@ def search_from_json(content: dict[str, Any]) -> FoldSearch:
     fields |= {name: list(map(Point.from_list, fields[name])) for name in ("front", "scored")}
     fields["history"] = [(evaluation, Point.from_list(point)) for evaluation, point in fields["history"]]
     fields["preferred"] = fields["preferred"] and Point.from_list(fields["preferred"])
-    return FoldSearch(**fields | {"sizing": Sizing(*fields["sizing"])})
+    fields["sizing"] = Sizing(*fields["sizing"])
+    return FoldSearch(**fields)
 
 
 def require_one_run(folder: Path, record: Record, summary: dict[str, Any]) -> None:

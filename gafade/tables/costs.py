@@ -1,6 +1,6 @@
 """A file of features' costs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.falls.reading.labels import read_names
 from gafade.files.table import Table, simplify
-from gafade.recordings.raw import Reading
+from gafade.recordings.raw import UNNAMED, Reading
 from gafade.tables.header import open_table
 
 
@@ -70,3 +70,34 @@ def _sensor_costs(table: Table, column: int, sensors: Sequence[str]) -> dict[str
         place = table.where(sensors.index(lacking[0]), column)
         raise InputError(f"{place}: no row of {lacking[0]!r} has a value. If that sensor is free, write 0.")
     return found
+
+
+def listed_in(path: str | None) -> Callable[[str], bool]:
+    """A test of whether a cost file lists a feature. Without a file, every feature has a cost."""
+    if path is None:
+        return lambda feature: True
+    listed = read_costs(path, Reading())
+    return lambda feature: bool(_rows_for(feature, listed))
+
+
+def _rows_for(feature: str, listed: Collection[str]) -> list[str]:
+    """A feature's own row, or those that differ only in letter case, or the longest pattern such as tug.* that fits."""
+    if feature in listed:
+        return [feature]
+    folded = feature.casefold()
+    patterns = [name for name in listed if name.endswith("*") and folded.startswith(name[:-1].casefold())]
+    return [name for name in listed if name.casefold() == folded] or sorted(patterns, key=len)[-1:]
+
+
+def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> list[Cost]:
+    """Each feature's cost and sensor. Without a file they cost 1 each, and without a sensor column they share one."""
+    if path is None:
+        return [Cost(1.0, UNNAMED)] * len(features)
+    stated, rows = read_costs(path, notes), []
+    for feature in features:
+        if len(alike := _rows_for(feature, stated)) != 1:
+            raise InputError(f"{path}: has no cost for {feature!r}. Add a row, or leave the column out with `ignore`.")
+        rows.append(alike[0])
+    if extra := len(stated) - len(set(rows)):
+        notes.guess(f"{extra} row(s) of {path} name no feature of the table, and are not used")
+    return [stated[row]._replace(sensor=stated[row].sensor or UNNAMED) for row in rows]

@@ -12,7 +12,7 @@ from native import STRICT, compile_in, hard_counts
 from support import detector_of, untrained
 
 from gafade.device import toolchain
-from gafade.falls.firmware.files import write_sources
+from gafade.device.templates import write_sources
 from gafade.falls.firmware.integer_export import integer_sources
 from gafade.falls.problem import candidates
 from gafade.jobs.integer import in_counts
@@ -113,7 +113,7 @@ def test_the_arduino_example_raises_the_hosts_alarms_on_an_uno(simulated, cli, t
 def test_every_feature_has_the_hosts_bits_on_extreme_input(tmp_path, part):
     names = candidates(["p"], "standard", DEFAULT_TRIGGER, 10, for_transfer=True).features[part::2]
     integer = in_counts(untrained(list(names), 10, intercept=1e9), 256, None)
-    stages = integer.detector.extractor.stages
+    stages = integer.detector.stages
     counts = hard_counts(np.random.default_rng(part), stages.length)
     main = MAIN.replace("COUNTS", ",".join(map(str, counts.ravel())))
     write_sources(integer_sources(integer) | {"main.c": main}, tmp_path, overwrite=False)

@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 from support import untrained
 
-from gafade.cost.host import steps_to_measure, typical_events
+from gafade.cost.cases import steps_to_measure
+from gafade.cost.named import shipped_profile
+from gafade.cost.pricing import price_of, step_cost
 from gafade.device import toolchain
 from gafade.device.emulator import Emulator
 from gafade.device.profile import count_steps
+from gafade.falls.costs import typical_events
 from gafade.falls.firmware.footprint import Board, footprint
 from gafade.falls.problem import candidates
 from gafade.features.steps import compute
 from gafade.selection.scorers.classifiers import squash
-from gafade.task.profile import Profile
 from gafade.task.settings import DEFAULT_TRIGGER
 
 pytestmark = [
@@ -32,19 +34,19 @@ def test_instructions_are_counted_as_by_hand():
 @pytest.mark.parametrize("target", toolchain.TARGETS)
 def test_the_emulated_detector_scores_as_python_does(target):
     detector = untrained(["p.event.severity", "p.impact.iqr", "p.post.j1", "p.pre.c4_y"], 20)
-    board, windows = Board(detector, target), typical_events(detector.extractor.stages)[:4]
+    board, windows = Board(detector, target), typical_events(detector.stages)[:4]
     expected = detector.model.probabilities(detector.extractor({"p": windows}))
     assert squash(np.array([board.judge(window)[1] for window in windows])) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("target", toolchain.TARGETS)
 def test_the_shipped_profile_is_that_of_todays_kernels(target):
-    profile = Profile.shipped(target)
+    profile = shipped_profile(target)
     if profile.how_measured["compiler"] != toolchain.compiler():
         pytest.skip(f"the profile was measured with {profile.how_measured['compiler']}")
     for stages, steps, new in itertools.islice(steps_to_measure("all"), 3):
         counts = count_steps(new, compute(steps, typical_events(stages)), target)
-        assert counts == pytest.approx([profile.step_cost(step) for step in new], rel=0.01, abs=1)
+        assert counts == pytest.approx([step_cost(profile, step) for step in new], rel=0.01, abs=1)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -53,7 +55,7 @@ def test_the_price_of_a_random_mask_is_near_its_emulated_count(seed):
     rate, target = rng.choice([20, 50, 100]).item(), "cortex-m0" if seed % 5 == 4 else "cortex-m4"
     names = candidates(["a", "b"], "all" if seed % 2 else "standard", DEFAULT_TRIGGER, rate).features
     detector = untrained(sorted(rng.choice(names, rng.integers(1, 12), replace=False).tolist()), rate)
-    price = Profile.shipped(target).price(detector.extractor).of_all
+    price = price_of(shipped_profile(target), detector.extractor).of_all
     assert price == pytest.approx(footprint(detector, target).instructions_per_event, rel=0.15)
 
 

@@ -7,10 +7,11 @@ from native import STRICT, Native, compile_in
 from support import detector_of, untrained
 
 import gafade
-from gafade.cost.host import typical_events
 from gafade.device.calls import definitions
+from gafade.device.templates import write_sources
+from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.export import c_sources, write_c
+from gafade.falls.firmware.export import c_sources
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.kernels.basic import VIEWS
@@ -30,7 +31,7 @@ def test_every_kernel_has_a_twin():
 @pytest.mark.parametrize("rate", [1, 20, 50, 238])
 def test_every_feature_matches_its_twin(tmp_path, rate):
     extractor = candidates(["p"], "all", DEFAULT_TRIGGER, rate)
-    native, windows = Native(untrained(extractor.features, rate), tmp_path), typical_events(extractor.stages)
+    native, windows = Native(untrained(extractor.features, rate), tmp_path), typical_events(extractor.layout)
     windows = np.concatenate([windows, np.zeros_like(windows[:1]), np.ones_like(windows[:1])])
     expected, found = extractor({"p": windows}), np.array([native.features(window) for window in windows])
     close = np.abs(found - expected) <= 1e-4 + 1e-3 * np.abs(expected)
@@ -43,7 +44,7 @@ def test_every_feature_matches_its_twin(tmp_path, rate):
 @pytest.mark.parametrize("classifier", ["lr", "svm", "cart"])
 def test_the_example_prints_pythons_alarms_under_sanitizers(simulated, tmp_path, classifier):
     detector = detector_of(simulated, FEATURES, classifier)
-    write_c(detector, tmp_path, overwrite=False)
+    write_sources(c_sources(detector), tmp_path, overwrite=False)
     compile_in(
         tmp_path,
         *STRICT,
@@ -76,7 +77,7 @@ def test_the_state_machines_agree_for_any_stage_lengths(tmp_path, seed):
 
 def test_odd_names_cannot_break_the_code_which_cpp_can_include(tmp_path):
     odd = '*/ #error "x" \\\n??/ é{{ 7*7 }}.a'
-    write_c(untrained([f"{odd}.pre.mean"], 20), tmp_path, overwrite=False)
+    write_sources(c_sources(untrained([f"{odd}.pre.mean"], 20)), tmp_path, overwrite=False)
     assert "#error" not in (tmp_path / "fall_detector.h").read_text() + (tmp_path / "fall_detector.c").read_text()
     compile_in(tmp_path, *STRICT, "-c", "fall_detector.c")
     (tmp_path / "use.cpp").write_text(
@@ -91,7 +92,7 @@ def test_only_the_chosen_kernels_are_written_and_edits_are_not_lost(tmp_path):
     assert [name for name in definitions() if f"gf_{name}(" in source] == ["total", "scale"]
     (tmp_path / "example.c").write_text("mine")
     with pytest.raises(gafade.InputError, match="`overwrite=True`"):
-        write_c(detector, tmp_path, overwrite=False)
+        write_sources(c_sources(detector), tmp_path, overwrite=False)
 
 
 @pytest.mark.parametrize("classifier", ["knn", "forest"])

@@ -11,11 +11,13 @@ from scipy.special import expit
 from support import QUICK, detector_of, long_frame, untrained
 
 import gafade
-from gafade.cost.host import typical_events
+from gafade.cost.named import shipped_profile
+from gafade.cost.pricing import price_of
 from gafade.device import toolchain
 from gafade.device.integer_profile import integer_counts
+from gafade.device.templates import write_sources
+from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.files import write_sources
 from gafade.falls.firmware.footprint import IntegerBoard, footprint
 from gafade.falls.firmware.integer_export import integer_sources
 from gafade.falls.problem import candidates
@@ -23,7 +25,6 @@ from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.integer.kernels import ONE
 from gafade.features.steps import compute, in_order
 from gafade.jobs.integer import in_counts
-from gafade.task.profile import Profile
 from gafade.task.settings import DEFAULT_TRIGGER
 
 FEATURES = ["waist.impact.max", "waist.event.severity", "waist.post.ema", "wrist.pre.x_std"]
@@ -40,7 +41,7 @@ def always_alarming(features, rate, counts_per_g, trigger=DEFAULT_TRIGGER):
 
 
 def assert_same_bits(integer, folder, rng):
-    stages, program = integer.detector.extractor.stages, integer_program(integer, folder)
+    stages, program = integer.detector.stages, integer_program(integer, folder)
     counts = hard_counts(rng, stages.length, 3 * len(integer.detector.placements))
     rows, alarms = np.array(program(counts)), integer.alarms(counts)
     assert len(alarms) > 10
@@ -67,7 +68,7 @@ def test_a_random_mask_runs_clean_under_the_sanitizers(tmp_path, seed):
 
 def test_the_longest_event_cannot_overflow():
     integer = always_alarming(standard(["p"], 272, trigger := Trigger(1.6, 60, 0.1, 0.1)), 272, 256, trigger)
-    windows = np.full((2, 3, integer.detector.extractor.stages.length), -32768)
+    windows = np.full((2, 3, integer.detector.stages.length), -32768)
     windows[1, :, ::2] = 32767
     found = compute(in_order(each.step for each in integer.features), windows)
     assert all(np.abs(found[each.step]).max() <= each.most < 2**31 for each in integer.features)
@@ -78,7 +79,7 @@ def test_the_longest_event_cannot_overflow():
 @pytest.mark.parametrize(("rate", "counts_per_g"), [(2, 64), (12.5, 256), (50, 1000), (200, 2048), (20, 16384)])
 def test_no_feature_and_no_score_is_further_from_floating_point_than_is_guaranteed(rate, counts_per_g):
     detector, rng = untrained(standard(["p", "p_gyroscope"], rate), rate), np.random.default_rng(0)
-    integer, stages = in_counts(detector, counts_per_g, SIZE), detector.extractor.stages
+    integer, stages = in_counts(detector, counts_per_g, SIZE), detector.stages
     noise = [rng.normal(0, 3, (9, 6, 1)) + rng.normal(0, size, (9, 6, stages.length)) for size in (0, 0.01, 1, 30)]
     windows = np.concatenate([np.tile(typical_events(stages), (1, 2, 1)), *noise]).clip(-15.9, 15.9)
     counts = integer.counts(windows.transpose(0, 2, 1)).transpose(0, 2, 1)
@@ -178,7 +179,7 @@ def test_score_counts_the_changes_in_files_of_any_unit(simulated, tmp_path):
 
 def test_the_search_can_price_the_integer_code(simulated):
     run = gafade.select(simulated, cost="cortex-m0-integer", max_features=4, outer="none", **QUICK)
-    assert run.point.cost == Profile.shipped("cortex-m0-integer").price(run.detector.extractor).of_all
+    assert run.point.cost == price_of(shipped_profile("cortex-m0-integer"), run.detector.extractor).of_all
     with pytest.raises(gafade.InputError, match="has no integer form"):
         gafade.select(simulated, cost="cortex-m0-integer", features="all", **QUICK)
 
@@ -190,8 +191,8 @@ def test_the_price_of_a_random_mask_is_near_its_emulated_count(seed):
     rate = rng.choice([12.5, 20, 100]).item()
     names = standard(["a", "b", "b_gyroscope"], rate)
     detector = untrained(sorted(rng.choice(names, rng.integers(1, 12), replace=False).tolist()), rate)
-    profile, measured = Profile.shipped(f"{target}-integer"), footprint(in_counts(detector, 2048, SIZE), target)
-    assert profile.price(detector.extractor).of_all == pytest.approx(measured.instructions_per_event, rel=0.1)
+    profile, measured = shipped_profile(f"{target}-integer"), footprint(in_counts(detector, 2048, SIZE), target)
+    assert price_of(profile, detector.extractor).of_all == pytest.approx(measured.instructions_per_event, rel=0.1)
 
 
 @needs_emulator
@@ -200,7 +201,7 @@ def test_the_shipped_profile_is_that_of_todays_kernels_and_the_emulated_code_is_
     integer = in_counts(detector_of(simulated, FEATURES), 2048, None)
     counts = integer.counts(np.concatenate([each.samples(["waist", "wrist"]) for each in simulated.recordings[:14]]))
     assert IntegerBoard(integer, target).push(counts)[1] == len(integer.alarms(counts)) > 0
-    profile = Profile.shipped(f"{target}-integer")
+    profile = shipped_profile(f"{target}-integer")
     if profile.how_measured["compiler"] != toolchain.compiler():
         pytest.skip(f"the profile was measured with {profile.how_measured['compiler']}")
     steps, measured = zip(*next(integer_counts(target)), strict=True)

@@ -8,7 +8,8 @@ import pytest
 from native import STRICT, compile_in
 from support import detector_of
 
-from gafade.falls.firmware.export import write_c
+from gafade.device.templates import write_sources
+from gafade.falls.firmware.export import c_sources
 
 MAIN = """
 #include <stdio.h>
@@ -33,7 +34,7 @@ int main(int count, char **words)
 def exported(request, simulated, tmp_path_factory):
     folder = tmp_path_factory.mktemp("c")
     detector = detector_of(simulated, ["waist.impact.max", "waist.event.turn_post", "wrist.pre.x_std"])
-    write_c(detector, folder, overwrite=False)
+    write_sources(c_sources(detector), folder, overwrite=False)
     (folder / "main.c").write_text(MAIN)
     compile_in(folder, *STRICT, "-O2", request.param, "main.c", "fall_detector.c", "-lm")
 

@@ -14,7 +14,7 @@ from gafade.features import custom
 from gafade.features.extract import Extractor
 from gafade.features.kernels import wavelets
 from gafade.features.published import gait_of
-from gafade.features.segment import Stage
+from gafade.features.segment import Segment
 from gafade.features.steps import compute, in_order
 
 norm = np.linalg.norm
@@ -101,7 +101,7 @@ def of_event(xyz, spans, rate):
 @pytest.mark.parametrize("rate", [20, 25, 200])
 def test_every_feature_has_its_known_answer(rate):
     extractor = candidates(["p"], "all", Trigger(pre_s=2, post_s=1.4), rate)
-    stages = extractor.stages
+    stages = extractor.layout
     xyz = np.random.default_rng(rate).normal([0.2, 0.9, -0.3], 0.5, (stages.length, 3)).astype(np.float32).astype(float)
     ends = np.cumsum([0, stages.pre, stages.impact, stages.post])
     spans = {name: slice(*ends[at : at + 2]) for at, name in enumerate(("pre", "impact", "post"))}
@@ -127,7 +127,7 @@ def test_every_feature_has_its_known_answer(rate):
 @pytest.mark.parametrize("level", [0, 1])
 def test_a_still_or_dead_sensor_gives_finite_features_at_any_rate(rate, level):
     extractor = candidates(["p"], "all", Trigger(), rate)
-    assert np.isfinite(extractor({"p": np.full((1, 3, extractor.stages.length), level, np.float32)})).all()
+    assert np.isfinite(extractor({"p": np.full((1, 3, extractor.layout.length), level, np.float32)})).all()
 
 
 def test_lifting_removes_a_constant_and_a_ramp_and_can_be_undone():
@@ -143,7 +143,7 @@ def test_lifting_removes_a_constant_and_a_ramp_and_can_be_undone():
 
 
 def test_the_period_of_a_steady_gait():
-    period = gait_of(Stage.whole(400, 200).axes[0], 200)["period"]
+    period = gait_of(Segment.whole(400, 200).axes[0], 200)["period"]
     windows = np.tile(np.sin(2 * np.pi * np.arange(400) / 100), (1, 3, 1)).astype(np.float32)
     assert compute(in_order([period]), windows)[period][0] == pytest.approx(0.5, abs=0.02)
 

@@ -114,12 +114,12 @@ def test_the_features_of_a_steady_turn_are_known():
     known = {"pre.mean": 5, "pre.max": 5, "impact.rms": 5, "post.variance": 0, "pre.turn": 7.5, "post.y_mean": -4}
     known |= {"post.y_abs_mean": 4, "event.turn": 12.5, "event.peak": 5, "event.tumble": 62.5}
     extractor = Extractor([f"waist_gyroscope.{name}" for name in known], DEFAULT_TRIGGER.stages(20))
-    window = np.tile(np.float32([3, -4, 0])[None, :, None], (1, 1, extractor.stages.length))
+    window = np.tile(np.float32([3, -4, 0])[None, :, None], (1, 1, extractor.layout.length))
     assert extractor({"waist_gyroscope": window})[0] == pytest.approx(list(known.values()), abs=1e-4)
 
 
 def test_every_feature_has_its_twin_in_c(tmp_path):
     detector = untrained(list(candidates(["waist_gyroscope"], "all", DEFAULT_TRIGGER, 50).features), 50)
-    window = np.random.default_rng(0).normal(0, 2, (6, detector.extractor.stages.length)).astype(np.float32)
+    window = np.random.default_rng(0).normal(0, 2, (6, detector.stages.length)).astype(np.float32)
     expected = detector.extractor({"waist_gyroscope": window[None, 3:]})[0]
     assert Native(detector, tmp_path).features(window) == pytest.approx(expected, rel=1e-4, abs=1e-5)

@@ -10,6 +10,7 @@ from native import Native
 from support import QUICK, bumps, long_frame
 
 import gafade
+from gafade.cost.pricing import price_of
 from gafade.device import toolchain
 from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.footprint import Board
@@ -66,7 +67,7 @@ def test_the_cost_is_the_work_of_an_hour_worked_by_hand(auto, lab):
     detector, profile = auto.detector, auto.profile
     data = gafade.load(lab, rate_hz=detector.rate_hz)
     events = sum(len(find_events(each.signals["waist"], detector.trigger, data.rate_hz)) for each in data.recordings)
-    per_event = profile.price(detector.extractor).of_all
+    per_event = price_of(profile, detector.extractor).of_all
     by_hand = 3600 * data.rate_hz * (profile.event_finding + profile.buffering) + events / data.hours * per_event
     assert auto.summary["chosen"]["cost"] == auto.summary["chosen"]["cost_per_hour"] == pytest.approx(by_hand)
     assert auto.summary["chosen"]["cost_per_event"] == pytest.approx(per_event, rel=1e-4)
@@ -128,7 +129,7 @@ def test_a_resumed_run_gives_the_same_front(auto, lab, tmp_path, monkeypatch):
 
 def test_a_plain_run_keeps_its_rate_and_its_cost_per_event_and_gives_advice(lab):
     run = gafade.select(lab, outer="none", **QUICK)
-    assert (run.detector.rate_hz, run.point.cost) == (50, run.profile.price(run.detector.extractor).of_all)
+    assert (run.detector.rate_hz, run.point.cost) == (50, price_of(run.profile, run.detector.extractor).of_all)
     assert list(run.front.columns) == ["search_f_score", "cost", "sensors", "features"]
     assert "rate_hz='auto'" in str(run)
 

@@ -10,10 +10,12 @@ from native import Native
 from support import QUICK, untrained
 
 import gafade
+from gafade.cost.pricing import cost_per_hour
 from gafade.device import toolchain
-from gafade.falls.features.catalogue import FAMILIES, each_stage
+from gafade.falls.features.catalogue import FAMILIES
 from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.footprint import footprint
+from gafade.features.layout import on_each
 from gafade.features.segment import mean
 from gafade.recordings.assemble import assemble
 from gafade.recordings.live.notes import Notes
@@ -34,7 +36,7 @@ def channel_means(stage):
 @pytest.fixture(autouse=True)
 def pad(monkeypatch):
     """The whole definition of the instrument."""
-    family = partial(each_stage, channel_means)
+    family = partial(on_each, channel_means)
     monkeypatch.setitem(FAMILIES, PAD, {"standard": [family], "all": [family]})
     INSTRUMENTS.append(PAD)
     yield
@@ -76,7 +78,7 @@ def test_a_new_instrument_goes_through_select_push_and_export(data, tmp_path):
 def test_the_c_code_finds_each_channel_after_a_sensor_of_another_width(tmp_path):
     features = ["waist.pre.z_mean", "waist_pad.pre.west_mean", "wrist.pre.x_mean"]
     detector = untrained(features, 10)
-    window = np.repeat(np.arange(10)[:, None] / 10, detector.extractor.stages.length, axis=1)
+    window = np.repeat(np.arange(10)[:, None] / 10, detector.stages.length, axis=1)
     assert Native(detector, tmp_path).features(window) == pytest.approx([0.2, 0.6, 0.7])
     assert "waist_pad (instead: north, east, south, west, in kPa)" in c_sources(detector)["fall_detector.h"]
     with pytest.raises(gafade.InputError, match=r"shape \(n, 10\).*waist_pad_west, wrist_x"):
@@ -96,7 +98,7 @@ def test_a_set_without_features_for_an_instrument_leaves_it_out(data):
 
 
 def test_buffering_is_priced_per_channel_and_includes_the_trigger():
-    assert Profile("made up", "x", buffering=3).per_hour(0, 0, 1, ["waist_pad"]) == pytest.approx(3600 * 7)
+    assert cost_per_hour(Profile("made up", "x", buffering=3), 0, 0, 1, ["waist_pad"]) == pytest.approx(3600 * 7)
 
 
 def test_loaded_and_live_streams_are_resampled_alike_and_only_acceleration_is_rescaled(data):

@@ -11,6 +11,7 @@ import pytest
 from support import QUICK
 
 import gafade
+from gafade import drawing
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 """The features in plain words."""
 
-from gafade.falls.features.catalogue import split_name
+from gafade.features.layout import split_name
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, instrument_of
 
 _AXES = ACCELEROMETER.channels

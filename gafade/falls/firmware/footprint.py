@@ -5,9 +5,10 @@ from statistics import fmean
 
 import numpy as np
 
-from gafade.cost.host import typical_events
 from gafade.device.emulator import Emulator
+from gafade.device.profile import BLOCK
 from gafade.device.toolchain import build
+from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
 from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.integer import IntegerDetector
@@ -28,7 +29,6 @@ void entry(void) { jobs[0](); }
 """
 
 
-BLOCK = 32
 _BLOCKS_MEASURED = 70
 _INTEGER_HARNESS = f"""
 #include "fall_detector.c"
@@ -102,7 +102,7 @@ class IntegerBoard:
 def footprint(detector: Detector | IntegerDetector, target: str) -> Footprint:
     """Compile a detector and run it on simulated events, and on a sensor at rest."""
     plain = detector.detector if isinstance(detector, IntegerDetector) else detector
-    instruments, stages = list(map(instrument_of, plain.placements)), plain.extractor.stages
+    instruments, stages = list(map(instrument_of, plain.placements)), plain.stages
     events = np.concatenate([typical_events(stages, each) for each in instruments], axis=1)
     still = np.concatenate([_UPRIGHT_G if each.is_accelerometer else np.zeros(each.width) for each in instruments])
     rest = still + np.random.default_rng(0).normal(0, 0.03, (stages.length, len(still)))

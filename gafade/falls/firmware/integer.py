@@ -112,7 +112,7 @@ class IntegerDetector:
 
     def alarms(self, counts: np.ndarray) -> list[Alarm]:
         """The alarms of a whole stream of shape (n, channels)."""
-        stages, found = self.detector.extractor.stages, []
+        stages, found = self.detector.stages, []
         peaks = find_events_in_counts(counts[:, : ACCELEROMETER.width], self.threshold, stages)
         for some in (peaks[at : at + _EVENTS_PER_BATCH] for at in range(0, len(peaks), _EVENTS_PER_BATCH)):
             values = self.values(stages.windows(counts, some))

@@ -4,7 +4,7 @@ import numpy as np
 
 from gafade.falls.published.base import PublishedDetector, Segments
 from gafade.falls.published.signals import describe
-from gafade.features.segment import Stage
+from gafade.features.segment import Segment
 from gafade.features.standard import thesis
 
 _WINDOW_S = 3
@@ -16,7 +16,7 @@ class NonOverlapping(PublishedDetector):
     CLASSIFIER = "lr"
 
     def segments(self, xyz: np.ndarray) -> Segments:
-        n, features = self.samples(_WINDOW_S), thesis(Stage.whole(self.samples(_WINDOW_S), self.rate_hz))
+        n, features = self.samples(_WINDOW_S), thesis(Segment.whole(self.samples(_WINDOW_S), self.rate_hz))
         starts = np.arange(0, len(xyz) - n + 1, self.samples(_WINDOW_S * (1 - int(self.variant or 0) / 100)))
         values = describe(xyz, starts, n, list(features.values()))
         return Segments(values, starts + n // 2, values[:, list(features).index("max")])

@@ -5,7 +5,7 @@ import numpy as np
 from gafade.falls.published.base import Examples, Judge, PublishedDetector, Segments
 from gafade.falls.published.signals import describe, lone_peaks
 from gafade.features.published import distribution
-from gafade.features.segment import Stage
+from gafade.features.segment import Segment
 from gafade.features.standard import thesis
 from gafade.recordings.quality import magnitude
 
@@ -26,7 +26,7 @@ class WindowForest(PublishedDetector):
     def segments(self, xyz: np.ndarray) -> Segments:
         lengths, n = magnitude(xyz), self.samples(WINDOW_S)
         at = window_peaks(self, lengths)
-        basic, shape = thesis(Stage.whole(n, self.rate_hz)), distribution(Stage.whole(n, self.rate_hz))
+        basic, shape = thesis(Segment.whole(n, self.rate_hz)), distribution(Segment.whole(n, self.rate_hz))
         first = [
             basic["mean"],
             *map(shape.pop, ("std", "median", "mad")),

@@ -151,7 +151,7 @@ def _probed(data: Data, reading: ReadOptions, sets: Sequence[Dataset]) -> DailyS
 
 def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, progress: bool) -> DailyLife:
     """Go through the recordings of daily life, and keep their events at the extractor's rate."""
-    placements, rate_hz = settings.placements, extractor.stages.rate_hz
+    placements, rate_hz = settings.placements, extractor.layout.rate_hz
     use = partial(stretches_of, placements=placements, extractor=extractor, triggers=settings.triggers)
     found = DailyLife([], [], [], [])
     for name, source in zip(set_names([each.start.source for each in sources.daily]), sources.daily, strict=True):

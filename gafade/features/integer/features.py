@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from gafade.errors import InputError
-from gafade.falls.features.catalogue import catalogue, split_name
 from gafade.features.extract import Extractor
 from gafade.features.integer.scales import Fixed, NoIntegerForm, Scales
+from gafade.features.layout import split_name
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, Instrument, instrument_of
 
 # Errors are bounded for readings up to these, which are the widest usual ranges: 16 g and 2,000°/s.
@@ -17,15 +17,15 @@ _LONGEST_EVENT = 16_384
 
 def integer_features(extractor: Extractor, counts_per_unit: Mapping[Instrument, float]) -> dict[str, dict[int, Fixed]]:
     """Like `Extractor.features_by_sensor`, with integer steps."""
-    if extractor.stages.length > _LONGEST_EVENT:
+    if extractor.layout.length > _LONGEST_EVENT:
         raise InputError(
-            f"An event has {extractor.stages.length:,} samples, and the integer code takes up to {_LONGEST_EVENT:,}. "
+            f"An event has {extractor.layout.length:,} samples, and the integer code takes up to {_LONGEST_EVENT:,}. "
             "Select with a lower `rate_hz`, or with shorter `stages_s`."
         )
     found: dict[str, dict[int, Fixed]] = {}
     for sensor, results in extractor.features_by_sensor.items():
         instrument = instrument_of(sensor)
-        covered = catalogue("standard", extractor.stages, instrument, for_transfer=True) if instrument in LIMITS else {}
+        covered = extractor.layout.integer_forms(instrument) if instrument in LIMITS else ()
         scales = Scales(counts_per_unit.get(instrument, 1), LIMITS.get(instrument, 0))
         for column, step in results.items():
             try:

@@ -39,7 +39,7 @@ def weigh(first: np.ndarray, second: np.ndarray | int, shift: int) -> np.ndarray
 
 @_signal
 def cut(windows: np.ndarray, axis: int, start: int, n: int) -> np.ndarray:
-    """One axis over one stage, in counts."""
+    """One axis over one segment, in counts."""
     return windows[:, axis, start : start + n].astype(np.int64)
 
 

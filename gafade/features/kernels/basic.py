@@ -9,7 +9,7 @@ from gafade.features.steps import number_kernel, signal_kernel
 
 @signal_kernel()
 def cut(windows: np.ndarray, axis: int, start: int, n: int) -> np.ndarray:
-    """One axis over one stage. On a device this is only a pointer into the buffer, so it costs nothing."""
+    """One axis over one segment. On a device this is only a pointer into the buffer, so it costs nothing."""
     return windows[:, axis, start : start + n].astype(np.float64)
 
 

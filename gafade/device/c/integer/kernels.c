@@ -4,7 +4,7 @@
  * the offset of its first value from the start of the event. A signal has at least one sample. */
 
 /* Where in the ring a value of the finished event is. */
-static unsigned gf_at(const fall_detector *detector, unsigned offset)
+static unsigned gf_at(const gf_state *detector, unsigned offset)
 {
     const unsigned at = detector->head * GF_STRIDE + offset;
     return at < GF_SIZE ? at : at - GF_SIZE;
@@ -14,7 +14,7 @@ static uint32_t gf_size(int32_t value) { return value < 0 ? 0u - (uint32_t)value
 
 GF_LOOP uint64_t gf_wide_product(uint32_t first, uint32_t second) { return (uint64_t)first * second; }
 
-GF_LOOP int32_t gf_total(const fall_detector *detector, unsigned offset, unsigned n)
+GF_LOOP int32_t gf_total(const gf_state *detector, unsigned offset, unsigned n)
 {
     unsigned at = gf_at(detector, offset);
     int32_t result = 0;
@@ -25,7 +25,7 @@ GF_LOOP int32_t gf_total(const fall_detector *detector, unsigned offset, unsigne
     return result;
 }
 
-GF_LOOP int32_t gf_absolute_total(const fall_detector *detector, unsigned offset, unsigned n)
+GF_LOOP int32_t gf_absolute_total(const gf_state *detector, unsigned offset, unsigned n)
 {
     unsigned at = gf_at(detector, offset);
     int32_t result = 0;
@@ -38,7 +38,7 @@ GF_LOOP int32_t gf_absolute_total(const fall_detector *detector, unsigned offset
 }
 
 /* Exactly n * n times the variance. */
-GF_LOOP uint64_t gf_variance(const fall_detector *detector, unsigned offset, int32_t total, unsigned n)
+GF_LOOP uint64_t gf_variance(const gf_state *detector, unsigned offset, int32_t total, unsigned n)
 {
     unsigned at = gf_at(detector, offset), left = n;
     uint64_t result = 0;
@@ -50,7 +50,7 @@ GF_LOOP uint64_t gf_variance(const fall_detector *detector, unsigned offset, int
     return result * n - gf_wide_product(gf_size(total), gf_size(total));
 }
 
-GF_LOOP int32_t gf_maximum(const fall_detector *detector, unsigned offset, unsigned n)
+GF_LOOP int32_t gf_maximum(const gf_state *detector, unsigned offset, unsigned n)
 {
     unsigned at = gf_at(detector, offset);
     int result = detector->ring[at];
@@ -61,7 +61,7 @@ GF_LOOP int32_t gf_maximum(const fall_detector *detector, unsigned offset, unsig
     return result;
 }
 
-GF_LOOP int32_t gf_minimum(const fall_detector *detector, unsigned offset, unsigned n)
+GF_LOOP int32_t gf_minimum(const gf_state *detector, unsigned offset, unsigned n)
 {
     unsigned at = gf_at(detector, offset);
     int result = detector->ring[at];
@@ -73,7 +73,7 @@ GF_LOOP int32_t gf_minimum(const fall_detector *detector, unsigned offset, unsig
 }
 
 /* The offset is that of x, which y and z follow. */
-GF_LOOP void gf_squares(const fall_detector *detector, unsigned offset, unsigned n, uint32_t *out)
+GF_LOOP void gf_squares(const gf_state *detector, unsigned offset, unsigned n, uint32_t *out)
 {
     unsigned at = gf_at(detector, offset);
     do {

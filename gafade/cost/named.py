@@ -1,0 +1,33 @@
+"""From the setting `cost` to a profile."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from gafade.errors import InputError, listing
+from gafade.recordings.raw import Reading, placement_name
+from gafade.tables.costs import read_costs
+from gafade.task.profile import BUILT_IN, Profile
+
+DEFAULT_PROFILE = "cortex-m4"
+
+
+def shipped_profile(name: str) -> Profile:
+    """One of the package's own profiles."""
+    return Profile.load(Path(__file__).parent / "profiles" / f"{name}.json")
+
+
+def profile_named(cost: str | None, measure_host: Callable[[], Profile], earlier: Profile | None = None) -> Profile:
+    """A shipped profile, this machine's, or a file's. A resumed run keeps its `earlier` measurements."""
+    name = cost or DEFAULT_PROFILE
+    if name in BUILT_IN:
+        if earlier and earlier.name == name:
+            return earlier
+        return measure_host() if name == "host" else shipped_profile(name)
+    if not Path(name).is_file():
+        raise InputError(f"`cost={name!r}` is no file, and not one of {listing(BUILT_IN)}.")
+    if name.lower().endswith(".json"):
+        return Profile.load(Path(name))
+    costs = read_costs(name, Reading())
+    own = {feature.casefold(): each.cost for feature, each in costs.items()}
+    shared = {placement_name(each.sensor): each.sensor_cost for each in costs.values() if each.sensor_cost}
+    return Profile(name, "cost units", features=own, sensors=shared)

@@ -1,0 +1,89 @@
+"""Features as C statements in floating point."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gafade.device.calls import call, definitions, kernel_source
+from gafade.device.templates import comment
+from gafade.errors import InputError
+from gafade.features.extract import Extractor
+from gafade.features.kernels.basic import VIEWS, cut, part
+from gafade.features.steps import Step, in_order
+from gafade.recordings.sensors import channel_slices
+
+
+class Body:
+    """The statements that compute an extractor's features from the samples of some sensors, and their memory.
+
+    They read `detector->ring`, which has a row for each of `channels` and repeats its first `overlap` samples at its
+    end, and they work in `detector->scratch`. `results` has each feature's name and C expression.
+    """
+
+    def __init__(self, extractor: Extractor, sensors: Sequence[str]) -> None:
+        self.lines: list[str] = []
+        self.kernels: set[str] = set()
+        self.channels: list[int] = []
+        self.overlap = self.scratch = 0
+        results: dict[int, tuple[str, str]] = {}
+        for sensor, channels in channel_slices(sensors).items():
+            columns = extractor.features_by_sensor.get(sensor, {})
+            for column, step in columns.items():
+                _require_kernels(extractor.features[column], step)
+            names = self._add(extractor.steps.get(sensor, []), channels.start)
+            results |= {column: (comment(extractor.features[column]), names[step]) for column, step in columns.items()}
+        self.results = [results[column] for column in sorted(results)]
+
+    @property
+    def context(self) -> dict[str, Any]:
+        """All of this, for a template. `kernels` is their source."""
+        return vars(self) | {"kernels": kernel_source(self.kernels)}
+
+    def _add(self, steps: Sequence[Step], first_channel: int) -> dict[Step, str]:
+        """Compute one sensor's steps. Returns the C expression of each."""
+        offsets = scratch_offsets(steps)
+        names: dict[Step, str] = {}
+        for step in steps:
+            inputs, name = [names[each] for each in step.inputs], f"v{len(self.lines)}"
+            if step.kernel == cut:
+                axis, start, n = map(int, step.constants)
+                if first_channel + axis not in self.channels:
+                    self.channels.append(first_channel + axis)
+                self.overlap = max(self.overlap, n - 1)
+                row = self.channels.index(first_channel + axis)
+                self.lines.append(f"const float *const {name} = detector->ring[{row}] + gf_at(detector, {start});")
+            elif step.kernel == part:
+                name = f"{inputs[0]} + {step.constants[0]}"
+            elif step.length:
+                name = f"detector->scratch + {offsets[step]}"
+                self.scratch = max(self.scratch, offsets[step] + step.length)
+                self.lines.append(f"{call(step, inputs, name)};")
+            else:
+                self.lines.append(f"const float {name} = {call(step, inputs, '')};")
+            names[step] = name
+            self.kernels.add(step.kernel.name)
+        return names
+
+
+def _require_kernels(feature: str, step: Step) -> None:
+    if any(each.kernel not in VIEWS and each.kernel.name not in definitions() for each in in_order([step])):
+        raise InputError(f"{feature} is a feature of your own with no C kernel, so it cannot be exported.")
+
+
+def scratch_offsets(steps: Sequence[Step], kernel: str = "") -> dict[Step, int]:
+    """A place for each signal, or each of one kernel, at the lowest offset that no signal still in use occupies."""
+    last_use = {}
+    for at, step in enumerate(steps):
+        for each in step.inputs:
+            last_use[each.inputs[0] if each.kernel == part else each] = at
+    offsets: dict[Step, int] = {}
+    for at, step in enumerate(steps):
+        if step.length and step.kernel not in VIEWS and kernel in ("", step.kernel.name):
+            offset = 0
+            for start, length in sorted(
+                (start, each.length) for each, start in offsets.items() if last_use[each] >= at
+            ):
+                if offset + step.length <= start:
+                    break
+                offset = max(offset, start + length)
+            offsets[step] = offset
+    return offsets
