@@ -10,10 +10,10 @@ from gafade.cost.pricing import price_of
 from gafade.falls.firmware.footprint import Footprint
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger
+from gafade.names import joined
 from gafade.report.text import table, titled
 from gafade.report.words import TRAITS, amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
 from gafade.selection.problem.front import Point
-from gafade.task.names import joined
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 

@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 
 from gafade import drawing
 from gafade.falls.trade_off import has_trade_off, plot_false_alarms
+from gafade.names import joined
 from gafade.report import listings, words
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import NARROW, costs_shown, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.selection.held_out.work import OURS
-from gafade.task.names import joined
 from gafade.task.record import Record
 from gafade.task.settings import Settings
 from gafade.wording import Setting

@@ -8,8 +8,8 @@ from typing import Any
 
 from gafade.errors import listing
 from gafade.falls.features.glossary import meaning
+from gafade.names import joined
 from gafade.recordings.rates import LOWEST_RATE_HZ
-from gafade.task.names import joined
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _OLD_COUNTING = (

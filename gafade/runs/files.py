@@ -16,6 +16,7 @@ from gafade.errors import InputError
 from gafade.falls.counting import LONGEST_TRIAL_S
 from gafade.falls.detector import Detector
 from gafade.falls.stress.trials import Tried
+from gafade.names import joined
 from gafade.runs.migrations import migrated_record
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
@@ -24,7 +25,6 @@ from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.storage import reading_json, to_csv, to_json
-from gafade.task.names import joined
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.scores import Activities
