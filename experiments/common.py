@@ -13,11 +13,12 @@ from sklearn.model_selection import PredefinedSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
+from gafade.falls.task import TASK
+from gafade.options.calls import SelectCall
 from gafade.selection import tuning
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.rows import Rows
-from gafade.task.settings import Execution, Settings
+from gafade.task.settings import Settings
 
 
 def arguments(description: str | None, *paths: str, **defaults: Any) -> argparse.Namespace:
@@ -57,8 +58,8 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def nested_of(data: Any, **settings: Any) -> NestedSearch:
     """The events, features and costs that `select` would search."""
-    request = Request(Settings(**settings), Execution(progress=False))
-    return prepare_recordings(read_recordings(data, request), request).nested
+    call = SelectCall(data, progress=False, **settings)
+    return TASK.prepare(call, Settings.of(call), None).nested
 
 
 def training_only(nested: NestedSearch) -> NestedSearch:

@@ -14,7 +14,7 @@ from gafade.device.models import Model
 from gafade.device.templates import write_sources
 from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.footprint import Footprint, footprint
-from gafade.falls.segmentation import find_events
+from gafade.falls.segmentation import Trigger, find_events
 from gafade.jobs.integer import in_counts
 from gafade.task.profile import INTEGER, SHIPPED
 
@@ -66,7 +66,11 @@ def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
         mask = sorted(rng.choice(len(run.problem.features), rng.integers(1, 13), replace=False))
         model = Model.of(run.settings.learner.fit(*run.problem.training_rows(mask)))
         detector = gafade.Detector(
-            run.problem.sensors_of(mask), run.data["rate_hz"], run.settings.trigger, run.problem.names_of(mask), model
+            run.problem.sensors_of(mask),
+            run.data["rate_hz"],
+            Trigger.of(run.settings),
+            run.problem.names_of(mask),
+            model,
         )
         errors.append(
             abs(

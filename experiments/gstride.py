@@ -23,9 +23,10 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 
 import gafade
-from gafade.recordings.raw import Reading
+from gafade.options.selecting import TableColumns
 from gafade.tables.costs import table_costs
-from gafade.tables.read import TableColumns, read_feature_table
+from gafade.tables.read import read_feature_table
+from gafade.tables.reading import TableReading
 
 IGNORED = ("Type of device", "Location", "Test surface")
 MINUTES = Path(__file__).with_name("gstride-minutes.csv")
@@ -58,7 +59,7 @@ def tuned() -> GridSearchCV:
 
 
 def fusion_rows() -> Iterator[list[object]]:
-    tests = [each.sensor for each in table_costs(table.features, str(MINUTES), Reading())]
+    tests = [each.sensor for each in table_costs(table.features, str(MINUTES), TableReading())]
     blocks: dict[str, list[int]] = {}
     for at, test in enumerate(tests):
         blocks.setdefault(next((name for name, own in BLOCKS.items() if test in own), "clinical"), []).append(at)
@@ -84,7 +85,7 @@ def fusion_rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     given = arguments(__doc__, "data", seeds=10, splits=50)
     warnings.filterwarnings("ignore", ".*Incapable")
-    table = read_feature_table(given.data, TableColumns("Falls", ignore=IGNORED), Reading())
+    table = read_feature_table(given.data, TableColumns(label="Falls", ignore=IGNORED), TableReading())
     print_table(["limit", "held-out AUC", "F", "minutes", "tests that the folds take"], selection_rows())
     if given.splits:
         print_table(["model", "AUC", "F", "accuracy"], fusion_rows())

@@ -21,7 +21,7 @@ from gafade.selection.fitness.judge import Judge
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.quality import held_out_hypervolume
-from gafade.selection.held_out.work import OURS, FoldSearch, advance, point_of_all_features, tasks_of
+from gafade.selection.held_out.work import OURS, FoldSearch, advance, keys_of, point_of_all_features
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask
 from gafade.selection.search.genetic import Search
@@ -42,7 +42,7 @@ def fronts(nested: NestedSearch, selector: str, cache: Path) -> NestedFronts:
     """A selector's front in each outer fold, filed under our name."""
     if not cache.exists():
         own = replace(nested, search=RankingsAlone()) if selector == RANKINGS else nested
-        tasks = tasks_of(own, [OURS if selector == RANKINGS else selector])[1:]
+        tasks = keys_of(own, [OURS if selector == RANKINGS else selector])[1:]
         cache.parent.mkdir(parents=True, exist_ok=True)
         cache.write_bytes(pickle.dumps([advance(own, task, FoldSearch(), math.inf)[1] for task in tasks]))
     searches = [FoldSearch(), *pickle.loads(cache.read_bytes())]

@@ -14,18 +14,20 @@ import pandas as pd
 from common import arguments, print_table
 
 import gafade
-from gafade.report.words import amount
+from gafade.phrases import amount
 
 _MEASURE = """
 import json, re, sys, time
 from gafade.falls.detector import Detector
 from gafade.jobs.detect import Detection
-from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
+from gafade.falls.task import TASK
+from gafade.options.calls import SelectCall
+from gafade.task.settings import Settings
 
 def work(path):
     if len(sys.argv) > 3:
         return sum(1 for _ in Detection(Detector.load(sys.argv[3]), path, {}))
-    prepare_recordings(read_recordings(path, Request()), Request())
+    TASK.prepare(SelectCall(path), Settings(), None)
 
 def peak_mb():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024

@@ -31,10 +31,10 @@ class Run(Record):
         return summarise(self)
 
     def __repr__(self) -> str:
-        return run_listing(self, words.sections(self.summary, with_keywords))
+        return run_listing(self, words.sections(self.task, self.summary, with_keywords))
 
     def _repr_html_(self) -> str:
-        return overview_html(self, words.sections(self.summary, with_keywords))
+        return overview_html(self, words.sections(self.task, self.summary, with_keywords))
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a run folder. One that holds a run already is replaced only with `overwrite`."""
@@ -72,7 +72,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             pass
     run = read_record(path, Run)
     with reading_json(path / "summary.json", "run summary") as summary:
-        words.sections(summary)  # Touches every field that is shown, so that a missing one is reported here.
+        words.sections(run.task, summary)  # Touches every field that is shown, so that a missing one is reported.
         require_one_run(path, run, summary)
         vars(run).update(summary=summary, compared=summary.get("comparison", []))
     return run

@@ -10,12 +10,15 @@ import pandas as pd
 from gafade.device.models import Model
 from gafade.falls.detector import Detector
 from gafade.falls.problem import build_problem
+from gafade.falls.segmentation import Trigger
+from gafade.falls.task import TASK
 from gafade.features.extract import Extractor
-from gafade.jobs.prepare import Request, prepare_recordings, read_recordings
+from gafade.options.calls import SelectCall
 from gafade.recordings.model import Activity, Dataset, Recording
 from gafade.selection.scorers.classifiers import Learner
-from gafade.task.settings import DEFAULT_TRIGGER
+from gafade.task.settings import Settings
 
+DEFAULT_TRIGGER = Trigger.of(Settings())
 QUICK = {"evaluations": 150, "jobs": 1, "progress": False}
 FIXTURES = Path(__file__).parent / "fixtures"
 COMMAND = [sys.executable, "-m", "gafade"]
@@ -26,8 +29,8 @@ def gafade_process(*arguments, **more):
 
 
 def prepared_of(dataset, **options):
-    request = Request.of({"table": False, "daily": None, "progress": False, **options})
-    return prepare_recordings(read_recordings(dataset, request), request)
+    call = SelectCall(dataset, progress=False, **options)
+    return TASK.prepare(call, Settings.of(call), None)
 
 
 def nested_of(dataset, **settings):

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 import gafade
-from gafade.cli import options as groups
-from gafade.cli.options import AsJson, DataPath, Options, RunPath, with_groups
+from gafade.cli.options import AsJson, DataPath, Options, RunPath, with_options
 from gafade.errors import InputError
+from gafade.options.calls import EvaluateCall, LoadCall, ScoreCall
+from gafade.options.reading import GyroscopeUnits, Positives, Samples
 
 _DETECTORS = (
     "event-ml, fnsw, fosw, staged-window, cascade, impact-posture, threshold, energy, kalman, wavelet-vote, "
@@ -20,7 +21,7 @@ _NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing p
 _MAX_NAMED = 10
 
 
-@with_groups(groups.subset, groups.gyroscopes, groups.reading, groups.gyroscope_unit)
+@with_options(LoadCall)
 def inspect(
     data: DataPath,
     options: Options,
@@ -32,20 +33,18 @@ def inspect(
     """Show what the data holds, what was guessed, and what is wrong with it."""
     from gafade.jobs import draft
     from gafade.progress import say
-    from gafade.recordings.raw import ReadOptions
     from gafade.report.dataset import data_listing, describe, draft_listing
-    from gafade.task.settings import filled
 
     say("Reading the recordings")
     if write_manifest:
-        columns = draft.write_manifest(data, write_manifest, filled(ReadOptions, options))
+        columns = draft.write_manifest(data, write_manifest, options)
         print(json.dumps(columns, indent=2) if as_json else draft_listing(columns, write_manifest))
         return
     found = describe(gafade.load(data, **options))
     print(json.dumps(found, indent=2) if as_json else data_listing(found))
 
 
-@with_groups(groups.plugins, groups.reading, groups.gyroscope_unit)
+@with_options(Samples, Positives, GyroscopeUnits, plugins=True)
 def detect(
     run: RunPath,
     data: Annotated[
@@ -53,16 +52,16 @@ def detect(
     ],
     options: Options,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the alarms here, not to the screen.")] = None,
-    subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="Use only these subjects.")] = None,
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
     """Run a run's detector over recordings, and list its alarms as CSV."""
     from gafade.atomic import write_files
     from gafade.falls.detector import Detector
     from gafade.jobs.detect import HEADER, Detection
+    from gafade.phrases import count
     from gafade.progress import say
     from gafade.recordings.model import Fault
-    from gafade.report.words import count, fault_lines
+    from gafade.report.words import fault_lines
     from gafade.storage import csv_line, to_csv
 
     if out and out.exists() and Path(data).exists() and out.samefile(data):
@@ -71,7 +70,7 @@ def detect(
     def tell(fault: Fault) -> None:
         say(f"{fault.kind.capitalize()}: {', '.join(filter(None, (fault.recording, fault.placement)))}: {fault.detail}")
 
-    detection = Detection(Detector.load(run), data, options | {"subjects": subjects, "rate_hz": rate}, tell)
+    detection = Detection(Detector.load(run), data, options | {"rate_hz": rate}, tell)
     rows: list[tuple[object, ...]] = []
     for row in detection:
         if not out:  # At once, for the sake of a live stream.
@@ -91,48 +90,29 @@ def detect(
     say(f"{count(len(rows), 'alarm')} in {count(detection.recordings, 'recording')}")
 
 
-@with_groups(groups.subset, groups.events, groups.training, groups.plugins, groups.reading)
+@with_options(EvaluateCall, plugins=True)
 def evaluate(
     data: DataPath,
     detector: Annotated[str, typer.Option(metavar="NAME", help=_DETECTORS)],
     options: Options,
-    variant: Annotated[str | None, typer.Option(metavar="NAME", help="A form of it, such as c1 for threshold.")] = None,
-    preset: Annotated[
-        str, typer.Option(metavar="NAME", help="thesis: the source's settings and protocol.")
-    ] = "default",
-    vertical: Annotated[str | None, typer.Option(metavar="AXIS", help="The axis at +1 g upright, as in -y.")] = None,
-    test: Annotated[Path | None, typer.Option(metavar="DATA", help="Train on DATA, and score on this.")] = None,
-    test_subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="The subjects of --test.")] = None,
-    test_placement: Annotated[str | None, typer.Option(metavar="NAME", help="The placement of --test.")] = None,
-    test_vertical: Annotated[str | None, typer.Option(metavar="AXIS", help="The vertical of --test.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a published detector on new people."""
     from gafade.report.listings import evaluation_listing
 
-    tested: Options = {
-        "test": test,
-        "test_subjects": test_subjects,
-        "test_placement": test_placement,
-        "test_vertical": test_vertical,
-    }
-    found = gafade.evaluate(data, detector, variant=variant, preset=preset, vertical=vertical, **tested, **options)
+    found = gafade.evaluate(data, detector, **options)
     print(json.dumps(found, indent=2) if as_json else evaluation_listing(found))
 
 
-@with_groups(groups.plugins, groups.reading, groups.gyroscope_unit)
+@with_options(ScoreCall, plugins=True)
 def score(
     run: RunPath,
     data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, with or without labels.")],
     options: Options,
-    subjects: Annotated[str | None, typer.Option(metavar="GLOB", help="Use only these subjects.")] = None,
-    integer: Annotated[
-        bool, typer.Option("--integer", help="Score the integer code, for a sensor with --counts-per-g (2048).")
-    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Score a run's detector on other data, with its errors by activity and subject."""
     from gafade.report.score import score_listing
 
-    found = gafade.score(run, data, subjects=subjects, integer=integer, **options)
+    found = gafade.score(run, data, **options)
     print(json.dumps(found, indent=2) if as_json else score_listing(found))

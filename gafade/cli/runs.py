@@ -6,30 +6,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import gafade
-from gafade.cli import options as groups
-from gafade.cli.options import DataPaths, Options, RunPath, with_groups
+from gafade.cli.options import DataPaths, Options, RunPath, with_options
 from gafade.errors import InputError, require_choice
+from gafade.falls.segmentation import Trigger
+from gafade.options.calls import SelectCall
+from gafade.options.reading import require_rate
+from gafade.options.selecting import Events
 
 if TYPE_CHECKING:
     from gafade.run import Run
     from gafade.task.profile import Profile
 
-Out = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")]
-_selection_options = with_groups(
-    groups.searched_subset,
-    groups.gyroscopes,
-    groups.events,
-    groups.training,
-    groups.searching,
-    groups.plugins,
-    groups.feature_table,
-    groups.reading,
-    groups.gyroscope_unit,
-)
+_selection_options = with_options(SelectCall, plugins=True, required=["out"])
 
 
 def demo(
-    out: Out = Path("demo-run"),
+    out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")] = Path("demo-run"),
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run in --out.")] = False,
 ) -> None:
     """Run the whole selection on simulated recordings."""
@@ -46,20 +38,18 @@ def demo(
 
 
 @_selection_options
-def select(data: DataPaths, out: Out, options: Options) -> None:
+def select(data: DataPaths, options: Options) -> None:
     """Find which sensors and features to use, and how well they do on new people."""
-
-    _show(gafade.select(data, out=out, **options), out)
+    _show(gafade.select(data, **options), options["out"])
 
 
 @_selection_options
-def compare(data: DataPaths, out: Out, options: Options) -> None:
+def compare(data: DataPaths, options: Options) -> None:
     """Do as select does, with SelectKBest, RFE and other selectors beside it on the same folds."""
+    _show(gafade.compare(data, **options), options["out"])
 
-    _show(gafade.compare(data, out=out, **options), out)
 
-
-@with_groups(groups.plugins)
+@with_options(plugins=True)
 def choose(
     run: RunPath,
     options: Options,
@@ -87,7 +77,7 @@ def choose(
     _show(chosen, run)
 
 
-@with_groups(groups.plugins)
+@with_options(plugins=True)
 def report(run: RunPath, options: Options) -> None:
     """Write a run's report.html and pareto.png again, and print its summary."""
     from gafade.run import write_pictures
@@ -95,7 +85,7 @@ def report(run: RunPath, options: Options) -> None:
     _show(write_pictures(run), run)
 
 
-@with_groups(groups.events, groups.plugins)
+@with_options(Events, plugins=True)
 def costs(
     options: Options,
     cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="A profile, as for select.")] = None,
@@ -107,14 +97,13 @@ def costs(
     from gafade.atomic import write_files
     from gafade.cost.named import DEFAULT_PROFILE
     from gafade.falls.costs import profile_for
-    from gafade.recordings.raw import ReadOptions
-    from gafade.report.listings import cost_listing
+    from gafade.report.costs import cost_listing
     from gafade.task.settings import Settings
 
     settings = Settings(**options)
-    ReadOptions(rate_hz=rate)
+    require_rate("--rate", rate)
     profile = _emulated(cost or DEFAULT_PROFILE) if measure and cost != "host" else profile_for(cost, settings.features)
-    print(cost_listing(profile, settings.features, settings.trigger, rate))
+    print(cost_listing(profile, settings.features, Trigger.of(settings), rate))
     if out:
         write_files({out: profile.to_json()})
 
@@ -129,7 +118,7 @@ def _emulated(target: str) -> "Profile":
         return measure_device(target, show)
 
 
-@with_groups(groups.plugins)
+@with_options(plugins=True)
 def export(
     run: RunPath,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the C files.")],
@@ -152,8 +141,8 @@ def export(
     from gafade.falls.firmware.integer import IntegerDetector
     from gafade.jobs import export as job
     from gafade.progress import say
+    from gafade.report.costs import footprint_listing
     from gafade.report.integer import export_listing
-    from gafade.report.listings import footprint_listing
 
     form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
     detector, names = job.export(run, out, form)
@@ -171,9 +160,9 @@ def export(
 
 def _show(run: "Run", folder: Path) -> None:
     from gafade.report.listings import run_listing
-    from gafade.report.words import CAUTION, sections
+    from gafade.report.words import sections
 
-    print(f"{run_listing(run, sections(run.summary))}\n")
-    if run.detector:
-        print(CAUTION)
+    print(f"{run_listing(run, sections(run.task, run.summary))}\n")
+    if run.task.caution:
+        print(run.task.caution)
     print(f"Next: open {folder / 'report.html'}, or list the other choices with: gafade choose {folder}")

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from gafade.errors import InputError, listing
+from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
+from gafade.names import name_key
 from gafade.progress import warn
-from gafade.recordings.guessing.columns import ROLES
-from gafade.recordings.raw import Reading, name_key
 from gafade.tables.header import open_table
+from gafade.tables.reading import ROLES
 
 
 def joined(measures: pd.DataFrame, other: Any) -> pd.DataFrame:
     """The measures with the other table's columns. Its rows are matched by recording, or else by subject."""
-    table = open_table(other, Reading(), _has_key)
+    table = open_table(other, FileReading(), _has_key)
     keys = {role: column for role in ("recording", "subject") if (column := table.find(*ROLES[role])) is not None}
     if not keys:
         raise InputError(f"{table.name}: has no column subject or recording to match by, only {listing(table.header)}.")

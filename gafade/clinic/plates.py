@@ -9,7 +9,6 @@ import numpy as np
 
 from gafade.clinic.balance import Stance
 from gafade.errors import InputError, listing, require_choice
-from gafade.falls.reading.labels import read_names
 from gafade.files.packing import OverLimit
 from gafade.files.read import frame_table, read_table
 from gafade.files.source import Source
@@ -20,6 +19,7 @@ from gafade.recordings.guessing.columns import check_roles, find_role, named_col
 from gafade.recordings.guessing.times import TimeReader
 from gafade.recordings.raw import Reading
 from gafade.recordings.samples import jump_back
+from gafade.tables.labels import read_names
 
 _CM_IN = {"m": 100.0, "cm": 1.0, "mm": 0.1}
 _COP = "(?:cop|centreofpressure|centerofpressure)"

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gafade.errors import InputError, listing
-from gafade.recordings.raw import Reading, placement_name
+from gafade.files.reading import FileReading
+from gafade.names import placement_name
 from gafade.tables.costs import read_costs
 from gafade.task.profile import BUILT_IN, Profile
 
@@ -27,7 +28,7 @@ def profile_named(cost: str | None, measure_host: Callable[[], Profile], earlier
         raise InputError(f"`cost={name!r}` is no file, and not one of {listing(BUILT_IN)}.")
     if name.lower().endswith(".json"):
         return Profile.load(Path(name))
-    costs = read_costs(name, Reading())
+    costs = read_costs(name, FileReading())
     own = {feature.casefold(): each.cost for feature, each in costs.items()}
     shared = {placement_name(each.sensor): each.sensor_cost for each in costs.values() if each.sensor_cost}
     return Profile(name, "cost units", features=own, sensors=shared)

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gafade.recordings.model import Dataset, Recording
-from gafade.task.scores import Activities
+from gafade.task.scores import LONGEST_TRIAL_S, Activities
 
 FALL_TIME_TOLERANCE_S = 3.0
-LONGEST_TRIAL_S = 180.0  # The longest trials in the public sets, which are in SisFall.
 BEFORE_FALL = "before a fall"
 
 

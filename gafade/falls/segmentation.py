@@ -1,7 +1,7 @@
 """The EvenT-ML state machine (Putra et al., Sensors 18(1):20, 2018): constant time and memory for each sample."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from gafade.falls.features.catalogue import catalogue
 from gafade.features.layout import Layout
 from gafade.features.steps import Step
 from gafade.recordings.sensors import Instrument
+from gafade.task.settings import Settings
 
 _NONE = -1
 _MAX_STAGE_S = 60
@@ -35,6 +36,18 @@ class Trigger:
             raise InputError(
                 f"`stages_s` takes three lengths above 0 and up to {_MAX_STAGE_S} seconds, as in `stages_s=(1, 1, 2)`."
             )
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Trigger":
+        """The usual trigger of a run."""
+        threshold_g, stages_s = settings.events
+        return cls(threshold_g, *stages_s)
+
+    @classmethod
+    def tried(cls, settings: Settings) -> list["Trigger"]:
+        """The triggers that a run tries, the usual one first."""
+        usual = cls.of(settings)
+        return [replace(usual, threshold_g=each) for each in settings.thresholds_g] or [usual]
 
     @property
     def threshold_squared(self) -> np.float32:

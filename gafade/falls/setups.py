@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from gafade.cost.pricing import cost_per_hour, price_of
 from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
 from gafade.selection.problem.front import Point
-from gafade.selection.problem.rows import Problem
 from gafade.task.profile import Profile
+from gafade.task.record import Record
 from gafade.task.settings import Settings
 
 
@@ -25,16 +24,17 @@ class Setup:
     filtered: tuple[str, ...]
 
 
-def setup_of(point: Point, problem: Problem, settings: Settings, data: dict[str, Any]) -> Setup:
+def setup_of(record: Record, point: Point) -> Setup:
     """A point's setup, from what the run says of its data."""
+    problem, settings, data = record.problem, record.settings, record.data
     sensors = problem.sensors_of(point.mask)
     if "variants" not in data:  # Format version 1.
         events, falls = data["events"][sensors[0]], data["falls_triggered"][sensors[0]]
-        return Setup(data["rate_hz"], settings.trigger, sensors, events / data["hours"], falls, ())
+        return Setup(data["rate_hz"], Trigger.of(settings), sensors, events / data["hours"], falls, ())
     variant = data["variants"][problem.variant_of(point.mask)]
     return Setup(
         variant["rate_hz"],
-        replace(settings.trigger, threshold_g=variant["threshold_g"]),
+        replace(Trigger.of(settings), threshold_g=variant["threshold_g"]),
         sensors,
         variant["events_per_hour"][sensors[0]],
         variant["falls_triggered"][sensors[0]],
@@ -42,8 +42,9 @@ def setup_of(point: Point, problem: Problem, settings: Settings, data: dict[str,
     )
 
 
-def costs_of(point: Point, setup: Setup, profile: Profile, settings: Settings) -> tuple[float, float | None]:
+def costs_of(record: Record, point: Point) -> tuple[float, float | None]:
     """A point's cost per event, and that per hour if the profile has the work on each sample."""
+    setup, profile, settings = setup_of(record, point), record.profile, record.settings
     if profile.features:
         return point.cost, None
     of_samples = cost_per_hour(profile, 0, 0, setup.rate_hz, setup.sensors, settings.placement_weights)

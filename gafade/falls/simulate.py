@@ -170,7 +170,7 @@ def simulate(
                 body = _Body(time_s, rng, vigour)
                 move(body)
                 signals = {placement: _sense(body, placement, tilt) for placement, tilt in mountings.items()}
-                activities = (Activity(0, len(time_s), is_fall, name),)
+                activities = (Activity(0, len(time_s), is_fall, name, label="fall" if is_fall else "adl"),)
                 recordings.append(Recording(f"{subject}_{name}_{trial + 1}", subject, rate_hz, signals, activities))
     recordings.sort(key=lambda recording: (recording.subject, recording.name))
     return Dataset(tuple(recordings), rate_hz, "simulated data", "simulated", dict.fromkeys(mountings, rate_hz))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from gafade import drawing
 from gafade.errors import InputError
-from gafade.report.words import amount, count
+from gafade.phrases import amount, count
 from gafade.task.fold_logits import is_rated
 from gafade.task.record import Record
 from gafade.task.scores import false_alarm_rate, hours_to_show

@@ -80,12 +80,12 @@ def variants_of(sources: Sources, settings: Settings, progress: bool) -> tuple[l
     rates = rates_to_try(settings.rates_hz, sources.dataset) if settings.rates_hz else [sources.dataset.rate_hz]
     variants, lives, invariant = [], [], None
     for rate_hz in rates:
-        extractor = candidates(settings.placements, settings.features, settings.trigger, rate_hz, for_transfer)
+        extractor = candidates(settings.placements, settings.features, Trigger.of(settings), rate_hz, for_transfer)
         if settings.mounting == "any":
             extractor = extractor.only(invariant := invariant or invariant_columns(extractor))
         size = f"{len(extractor.features)} features of {len(sources.dataset.recordings):,} recordings"
         say(f"Pricing and computing {size}" + f" at {rate_hz:g} Hz" * (len(rates) > 1), progress)
-        dataset, triggers = at_tried_rate(sources.dataset, rate_hz), settings.triggers
+        dataset, triggers = at_tried_rate(sources.dataset, rate_hz), Trigger.tried(settings)
         problems = build_problems(dataset, extractor, triggers)
         say("Finding the events in the recordings of daily life", progress and bool(sources.daily))
         lives.append(life := read_daily_life(sources, extractor, settings, progress))

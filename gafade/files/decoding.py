@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from gafade.errors import InputError
-from gafade.recordings.raw import Reading
+from gafade.files.reading import FileReading
 
 BLOCK_BYTES = 4 * 2**20
 MAX_LINE_CHARACTERS = 4 * 2**20
@@ -28,7 +28,7 @@ def _marked_encoding(start: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
-def text_blocks(file: IO[bytes], name: str, reading: Reading, live: bool = False) -> Iterator[str]:
+def text_blocks(file: IO[bytes], name: str, reading: FileReading, live: bool = False) -> Iterator[str]:
     """Blocks that end at the end of a row, with \\n for every line end. `live` does not wait for a full block."""
     read = getattr(file, "read1", file.read) if live else file.read
     chunk = read(BLOCK_BYTES)

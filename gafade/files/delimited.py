@@ -15,8 +15,8 @@ import pyarrow.csv
 from gafade.errors import InputError
 from gafade.files import head, rows
 from gafade.files.decoding import text_blocks
+from gafade.files.reading import FileReading
 from gafade.files.table import Table
-from gafade.recordings.raw import Reading
 
 _DELIMITERS = ",;\t| "
 _ROWS_BELOW = 4  # Rows of units, and the first row of values.
@@ -24,7 +24,7 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def delimited_blocks(
-    file: IO[bytes], name: str, reading: Reading, is_header: head.IsHeader, of_samples: bool, live: bool = False
+    file: IO[bytes], name: str, reading: FileReading, is_header: head.IsHeader, of_samples: bool, live: bool = False
 ) -> Iterator[Table]:
     """The table under the first line that `is_header` accepts; failing that, under the likeliest header.
 
@@ -57,9 +57,9 @@ def delimited_blocks(
 
 
 def _head(
-    lines: list[str], found: tuple[int, str] | None, delimiters: str, reading: Reading, of_samples: bool
+    lines: list[str], found: tuple[int, str] | None, delimiters: str, reading: FileReading, of_samples: bool
 ) -> tuple[head.Head, str]:
-    assumed = () if reading.options.columns else reading.options.assumed_header
+    assumed = reading.assumed_header
     if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(assumed))):
         reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
         return head.Head(assumed, assumed, 0), bare
@@ -77,7 +77,7 @@ def _head(
     return replace(top, is_prose=of_samples and not found), delimiter
 
 
-def _delimiters(reading: Reading) -> str:
+def _delimiters(reading: FileReading) -> str:
     if (given := reading.options.delimiter) is None:
         return _DELIMITERS
     if len(delimiter := _NAMED.get(given.lower(), given)) != 1 or not delimiter.isascii() or delimiter in '"\r\n':

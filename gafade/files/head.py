@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gafade.files.numbers import MISSING
+from gafade.files.reading import FileReading
 from gafade.files.table import tidy
-from gafade.recordings.raw import Reading
 
 # Whether a row is the wanted header. A higher number is a better fit, which decides between worksheets.
 IsHeader = Callable[[Sequence[str]], int]
@@ -58,7 +58,7 @@ def numbers_in(row: Sequence[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
 
 
-def head_at(rows: Rows, at: int, reading: Reading, of_samples: bool) -> Head:
+def head_at(rows: Rows, at: int, reading: FileReading, of_samples: bool) -> Head:
     """The head whose names are in row `at`."""
     names = written = header_of(rows[at])
     if of_samples and at and (titled := _with_titles(names, header_of(rows[at - 1]))):
@@ -74,7 +74,7 @@ def head_at(rows: Rows, at: int, reading: Reading, of_samples: bool) -> Head:
     return Head(names, written, start)
 
 
-def head_of_samples(rows: Rows, reading: Reading) -> Head | None:
+def head_of_samples(rows: Rows, reading: FileReading) -> Head | None:
     """For samples under no known header: the row above the numbers, or else columns by number."""
     if (start := first_numbers(rows)) is None:
         return None

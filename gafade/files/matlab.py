@@ -15,9 +15,9 @@ import pyarrow as pa
 from gafade.errors import InputError, listing
 from gafade.files import head
 from gafade.files.packing import Budget
+from gafade.files.reading import FileReading
 from gafade.files.table import Table
-from gafade.recordings import signals
-from gafade.recordings.raw import Reading
+from gafade.files.words import words_of
 
 Variables = dict[str, Any]
 _HEADER_BYTES = 128
@@ -27,15 +27,15 @@ _ROLE = re.compile(r"(subject|participant|recording|trial|label|class|activity|p
 _CONVERT = "In MATLAB, save it as CSV with writetable or writematrix."
 
 
-def matlab_table(content: bytes, name: str, budget: Budget, reading: Reading, is_header: head.IsHeader) -> Table:
+def matlab_table(content: bytes, name: str, budget: Budget, reading: FileReading, is_header: head.IsHeader) -> Table:
     """The variables that have as many rows as the acceleration. The elements of a struct array are recordings."""
     load = _load_hdf5 if content.startswith(b"MATLAB 7.3") else _load
-    records = [dict(_flattened(each)) for each in _records(load(content, name, budget))]
+    records = [dict(_flattened(each)) for each in _records(load(content, name, budget), reading)]
     parts = [_columns(each, name, is_header) for each in records]
     rates = {f"{key} sampling rate {each[key]} Hz" for each in records for key in each if _is_rate(key, each[key])}
     if any(list(part) != list(parts[0]) for part in parts):
         raise InputError(f"{name}: the elements of its struct array have different fields. {_CONVERT}")
-    if len(parts) > 1 and not any(signals.words_of(column)[:1] in (["recording"], ["trial"]) for column in parts[0]):
+    if len(parts) > 1 and not any(words_of(column)[:1] in (["recording"], ["trial"]) for column in parts[0]):
         for at, part in enumerate(parts):
             part["recording"] = np.full(len(next(iter(part.values()))), at + 1)
     cells = tuple(pa.chunked_array([np.concatenate([part[column] for part in parts])]) for column in parts[0])
@@ -107,10 +107,10 @@ def _load_hdf5(content: bytes, name: str, budget: Budget) -> Variables:
         raise InputError(f"{name}: not a readable MATLAB file ({error}).") from error
 
 
-def _records(variables: Variables) -> list[Variables]:
+def _records(variables: Variables, reading: FileReading) -> list[Variables]:
     """The file's variables once, or once for each element of its struct array."""
     while len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
-        if signals.split_signal(signals.words_of(next(iter(variables))))[0]:
+        if reading.describes_columns(next(iter(variables))):
             break
         variables = only
     arrays = [key for key, value in variables.items() if isinstance(value, list) and value]

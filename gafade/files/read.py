@@ -15,10 +15,10 @@ from gafade.files.delimited import delimited_blocks
 from gafade.files.head import IsHeader
 from gafade.files.matlab import matlab_table
 from gafade.files.packing import plain_name
+from gafade.files.reading import FileReading
 from gafade.files.source import Source
 from gafade.files.table import Table, tidy
 from gafade.files.workbook import workbook_table
-from gafade.recordings.raw import Reading
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *WORKBOOKS)
@@ -27,7 +27,7 @@ _ROWS_PER_BLOCK = 2**18
 
 
 def table_blocks(
-    source: Source, name: str, reading: Reading, is_header: IsHeader, of_samples: bool = False
+    source: Source, name: str, reading: FileReading, is_header: IsHeader, of_samples: bool = False
 ) -> Iterator[Table]:
     """A file's table in blocks of rows, of which there is at least one. The kind is detected from the content."""
     described = source.describe(name)
@@ -56,7 +56,7 @@ def is_packed(name: str) -> bool:
     return plain_name(name) != name or name.lower().endswith((".parquet", ".pq", ".mat"))
 
 
-def read_table(source: Source, name: str, reading: Reading, is_header: IsHeader) -> Table:
+def read_table(source: Source, name: str, reading: FileReading, is_header: IsHeader) -> Table:
     """A file's whole table."""
     return joined(table_blocks(source, name, reading, is_header))
 
@@ -72,7 +72,7 @@ def joined(blocks: Iterable[Table]) -> Table:
     return replace(parts[0], cells=cells, lines=np.concatenate(lines) if lines else None)
 
 
-def frame_table(frame: Any, reading: Reading) -> Table:
+def frame_table(frame: Any, reading: FileReading) -> Table:
     """A DataFrame as a table. An index that has a name, or holds times, counts as a column."""
     if frame.index.dtype.kind in "mM" and frame.index.name is None:
         frame = frame.rename_axis("time")
@@ -88,7 +88,7 @@ def frame_table(frame: Any, reading: Reading) -> Table:
     return Table("the DataFrame", header, tuple(cells), np.arange(len(frame)), "position", reading.options.decimal)
 
 
-def _parquet_blocks(file: IO[bytes], name: str, reading: Reading) -> Iterator[Table]:
+def _parquet_blocks(file: IO[bytes], name: str, reading: FileReading) -> Iterator[Table]:
     import pyarrow.parquet
 
     try:

@@ -15,15 +15,14 @@ import python_calamine
 from gafade.errors import InputError, listing
 from gafade.files import head
 from gafade.files.packing import Budget
+from gafade.files.reading import FileReading
 from gafade.files.table import Table, tidy
-from gafade.recordings import signals
-from gafade.recordings.raw import Reading
 
 Cells = list[list[Any]]
 
 
 def workbook_table(
-    content: bytes, name: str, budget: Budget, reading: Reading, is_header: head.IsHeader, of_samples: bool
+    content: bytes, name: str, budget: Budget, reading: FileReading, is_header: head.IsHeader, of_samples: bool
 ) -> Table:
     """The table on the one sheet that has a fitting header, or on the sheet that was asked for."""
     try:
@@ -60,7 +59,7 @@ def _header_row(cells: Cells, is_header: head.IsHeader) -> tuple[int, int]:
     return 0, 0
 
 
-def _pick_sheet(book: Any, name: str, reading: Reading, is_header: head.IsHeader) -> tuple[str, Any]:
+def _pick_sheet(book: Any, name: str, reading: FileReading, is_header: head.IsHeader) -> tuple[str, Any]:
     titles = [each.name for each in book.sheets_metadata if each.typ == python_calamine.SheetTypeEnum.WorkSheet]
     if not titles:
         raise InputError(f"{name}: has no worksheet.")
@@ -74,15 +73,14 @@ def _pick_sheet(book: Any, name: str, reading: Reading, is_header: head.IsHeader
     sheets, ranks = {title: book.get_sheet_by_name(title) for title in titles}, {}
     for title, sheet in sheets.items():
         fit, _ = _header_row(sheet.to_python(nrows=head.HEADER_WITHIN_LINES), is_header)
-        signal = signals.split_signal(signals.words_of(title))[0]
-        ranks[title] = fit > 0, signal in signals.WITH_GRAVITY, fit, signal == signals.TOTAL, sheet.height > 0
+        ranks[title] = fit > 0, reading.sheet_rank(title, fit), sheet.height > 0
     best = [title for title in titles if ranks[title] == max(ranks.values())]
     if len(best) > 1 and ranks[best[0]][0]:
         raise InputError(f"{name}: has a table on each of {listing(best)}. Name one with `sheet`.")
     return best[0], sheets[best[0]]
 
 
-def _table(cells: Cells, name: str, reading: Reading, is_header: head.IsHeader, of_samples: bool) -> Table:
+def _table(cells: Cells, name: str, reading: FileReading, is_header: head.IsHeader, of_samples: bool) -> Table:
     fit, at = _header_row(cells, is_header)
     top = [list(map(_text, row)) for row in cells[: at + 8 if fit else head.HEADER_WITHIN_LINES]]
     if not any(map(any, top)):

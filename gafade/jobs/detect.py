@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gafade.falls.detector import Detector
+from gafade.falls.reading.load import for_falls
 from gafade.recordings.live.notes import Tell
 from gafade.recordings.live.track import Chunk
 from gafade.recordings.raw import Reading, ReadOptions
@@ -35,7 +36,9 @@ class Detection:
     def __init__(self, detector: Detector, data: str, options: dict[str, Any], tell: Tell | None = None) -> None:
         self._detector, self._data, self._tell = detector, data, tell or (lambda _: None)
         channels = channel_names(detector.placements)
-        self.reading = Reading(ReadOptions(**options, labelled=False, assumed_header=channels), progress=True)
+        self.reading = Reading(
+            for_falls(ReadOptions(**options, labelled=False, assumed_header=channels)), progress=True
+        )
         self._stream = SampleStream(detector.placements, detector.rate_hz, self.reading, self._alarms)
 
     def __iter__(self) -> Iterator[Row]:

@@ -1,9 +1,12 @@
 """Drafting a manifest for a folder or zip of tables."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from gafade.atomic import write_files
 from gafade.errors import InputError
+from gafade.falls.reading.load import for_falls
 from gafade.files.source import Source
 from gafade.recordings.formats import folder
 from gafade.recordings.load import recognise
@@ -13,7 +16,7 @@ from gafade.recordings.sets.files import read_files
 from gafade.storage import to_csv
 
 
-def write_manifest(data: Path, out: Path, options: ReadOptions) -> dict[str, list[str]]:
+def write_manifest(data: Path, out: Path, keywords: Mapping[str, Any]) -> dict[str, list[str]]:
     """List the files with what is known of each, even where they cannot be loaded yet. Returns the columns."""
     if out.exists():
         raise InputError(
@@ -21,6 +24,7 @@ def write_manifest(data: Path, out: Path, options: ReadOptions) -> dict[str, lis
         )
     if out.suffix.lower() not in (".csv", ".txt"):
         raise InputError(f"{out}: a drafted manifest is a CSV file, so its name must end in .csv.")
+    options = for_falls(ReadOptions(**keywords))
     reading = Reading(options, progress=True)
     with Source(data) as source:
         if (kind := recognise(source, reading)) != "table":

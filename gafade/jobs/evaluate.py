@@ -1,7 +1,6 @@
 """The job `evaluate`: read, cut into segments, fit and test fold by fold, and time a published detector."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import joblib
@@ -10,92 +9,48 @@ from threadpoolctl import threadpool_limits
 
 from gafade.errors import InputError, require_choice
 from gafade.falls.published import PUBLISHED_DETECTORS, benchmark
-from gafade.jobs.load import Data, Labels, Names
+from gafade.falls.reading.load import complete_recordings, read_falls
+from gafade.falls.segmentation import Trigger
+from gafade.options.calls import EvaluateCall
+from gafade.options.declare import filled, takes
+from gafade.options.values import Data
 from gafade.progress import progress_bar, say
-from gafade.recordings.load import read_dataset
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
-from gafade.runs.summary import stored_notes
 from gafade.selection.scorers.classifiers import fixed_c
 from gafade.selection.search.presets import THESIS
-from gafade.task.requirements import complete_recordings, require_learnable
+from gafade.task.prepared import stored_notes
+from gafade.task.requirements import require_learnable
 from gafade.task.scores import alarm_scores
-from gafade.task.settings import Execution, Settings, filled
+from gafade.task.settings import Execution, Settings
 
 
-def evaluate(
-    data: Data,
-    detector: str,
-    *,
-    variant: str | int | None = None,
-    preset: str = "default",
-    vertical: str | None = None,
-    test: Data | None = None,
-    test_subjects: str | None = None,
-    test_placement: str | None = None,
-    test_vertical: str | None = None,
-    classifier: str | None = None,
-    c: float | None = None,
-    balance: str | None = None,
-    features: str | None = None,
-    threshold_g: float | None = None,
-    stages_s: Sequence[float] | None = None,
-    seed: int = 0,
-    jobs: int | None = None,
-    progress: bool = True,
-    placements: Names | None = None,
-    subjects: str | None = None,
-    rate_hz: float | None = None,
-    format: str | None = None,
-    layout: str | None = None,
-    rename: Mapping[str, str] | None = None,
-    units: str | None = None,
-    counts_per_g: float | None = None,
-    rescale: bool = True,
-    time_unit: str | None = None,
-    date_format: str | None = None,
-    source_rate_hz: float | None = None,
-    align: str = "clock",
-    fall_labels: Labels | None = None,
-    columns: Mapping[str, str | int] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> dict[str, Any]:
+@takes(EvaluateCall)
+def evaluate(call: EvaluateCall) -> dict[str, Any]:
     """Score a published detector, by default leaving one subject out at a time. Returns what `--json` prints.
 
-    The options from `placements` on are those of `load`.
-
-    Parameters
-    ----------
-    variant : a form of the detector, such as "c1" for "threshold"
-    preset : "thesis" for the source's own settings and protocol
-    vertical : the axis that reads +1 g when the wearer is upright, such as "-y"
-    test, test_subjects, test_placement, test_vertical : other data to score on. A subject who is in both sets is left
-        out of training while that subject is tested.
-    classifier, c, balance, seed, jobs, progress : as for `select`
-    features, threshold_g, stages_s : as for `select`; only for "event-ml"
+    `features`, `threshold_g` and `stages_s` are only for "event-ml".
     """
-    given = dict(locals())
-    trial, execution, reading = filled(_Trial, given), filled(Execution, given), filled(ReadOptions, given)
-    kind, settings = PUBLISHED_DETECTORS[detector], trial.settings(given)
+    _check(call)
+    detector, as_published = call.detector, call.preset == THESIS.name
+    kind, settings = PUBLISHED_DETECTORS[detector], _settings(call)
+    execution, reading = filled(Execution, vars(call)), filled(ReadOptions, vars(call))
 
     say("Reading the recordings", execution.progress)
-    train = tested = _read(data, reading, None if rate_hz else kind.RATE_HZ, vertical, progress)
-    if test is not None:
-        base = ReadOptions() if isinstance(test, Dataset) else reading
-        of_test = replace(base, subjects=test_subjects, placements=(test_placement or train.placement,))
-        tested = _read(test, of_test, train.dataset.rate_hz, test_vertical, progress)
+    train = tested = _read(call.data, reading, None if call.rate_hz else kind.RATE_HZ, call.vertical, call.progress)
+    if call.test is not None:
+        base = ReadOptions() if isinstance(call.test, Dataset) else reading
+        of_test = replace(base, subjects=call.test_subjects, placements=(call.test_placement or train.placement,))
+        tested = _read(call.test, of_test, train.dataset.rate_hz, call.test_vertical, call.progress)
     require_learnable(train.activities, train.dataset.source, held_out=False)
 
-    form = str(variant or next(iter(kind.VARIANTS), "")).lower()
+    form = str(call.variant or next(iter(kind.VARIANTS), "")).lower()
     published = kind(
-        train.dataset.rate_hz, form, trial.as_published, settings.learner, settings.trigger, settings.features
+        train.dataset.rate_hz, form, as_published, settings.learner, Trigger.of(settings), settings.features
     )
-    mixed_folds = kind.THESIS_FOLDS if trial.as_published else None
+    mixed_folds = kind.THESIS_FOLDS if as_published else None
     protocol, splits = benchmark.splits(train, tested, mixed_folds, settings.seed)
-    parallel = joblib.Parallel(jobs or -1, prefer="threads", return_as="generator")
+    parallel = joblib.Parallel(call.jobs or -1, prefer="threads", return_as="generator")
     alarms = np.zeros(len(tested.activities), int)
     with threadpool_limits(1), progress_bar(f"Scoring {detector}", execution.progress) as show:
         rows, judged = benchmark.labelled_segments(published, train, parallel)
@@ -112,7 +67,7 @@ def evaluate(
     return {
         "detector": detector,
         "variant": form or None,
-        "preset": trial.preset,
+        "preset": call.preset,
         "protocol": protocol,
         "classifier": settings.classifier if kind.CLASSIFIER else None,
         **alarm_scores(tested.activities, alarms),
@@ -136,46 +91,31 @@ def evaluate(
     }
 
 
-@dataclass(frozen=True)
-class _Trial:
-    """The options that say which detector to score and on what, checked."""
+def _check(call: EvaluateCall) -> None:
+    require_choice("`detector`", call.detector, PUBLISHED_DETECTORS)
+    require_choice("`preset`", call.preset, ("default", THESIS.name))
+    if call.variant is not None:
+        if not (variants := PUBLISHED_DETECTORS[call.detector].VARIANTS):
+            raise InputError(f"{call.detector} has no variants. Leave out `variant`.")
+        require_choice(f"`variant` of {call.detector}", str(call.variant).lower(), variants)
+    if call.test is None and (call.test_subjects or call.test_placement or call.test_vertical):
+        raise InputError("`test_subjects`, `test_placement` and `test_vertical` go with `test`.")
 
-    detector: str
-    variant: str | int | None = None
-    preset: str = "default"
-    test: Any = None
-    test_subjects: str | None = None
-    test_placement: str | None = None
-    test_vertical: str | None = None
 
-    def __post_init__(self) -> None:
-        require_choice("`detector`", self.detector, PUBLISHED_DETECTORS)
-        require_choice("`preset`", self.preset, ("default", THESIS.name))
-        if self.variant is not None:
-            if not (variants := PUBLISHED_DETECTORS[self.detector].VARIANTS):
-                raise InputError(f"{self.detector} has no variants. Leave out `variant`.")
-            require_choice(f"`variant` of {self.detector}", str(self.variant).lower(), variants)
-        if self.test is None and (self.test_subjects or self.test_placement or self.test_vertical):
-            raise InputError("`test_subjects`, `test_placement` and `test_vertical` go with `test`.")
-
-    @property
-    def as_published(self) -> bool:
-        return self.preset == THESIS.name
-
-    def settings(self, given: Mapping[str, Any]) -> Settings:
-        """The settings of events and training. One that the detector does not have is refused."""
-        usual_classifier = PUBLISHED_DETECTORS[self.detector].CLASSIFIER
-        unused = [] if usual_classifier else ["classifier", "balance", "c"]
-        unused += [] if self.detector == "event-ml" else ["features", "threshold_g", "stages_s"]
-        if names := [name for name in unused if given[name] is not None]:
-            raise InputError(f"{self.detector} has no use for `{names[0]}`.")
-        chosen = {"classifier": given["classifier"] or usual_classifier}
-        if self.as_published:
-            chosen |= {"method": THESIS.name, "features": given["features"] or "thesis"}
-        settings = filled(Settings, {**given, **chosen})
-        settings.warn_of_unused()
-        # A published detector has no mask to suit, so its penalty is fixed.
-        return replace(settings, c=settings.learner.c or fixed_c(settings.classifier))
+def _settings(call: EvaluateCall) -> Settings:
+    """The settings of events and training. One that the detector does not have is refused."""
+    given, usual_classifier = vars(call), PUBLISHED_DETECTORS[call.detector].CLASSIFIER
+    unused = [] if usual_classifier else ["classifier", "balance", "c"]
+    unused += [] if call.detector == "event-ml" else ["features", "threshold_g", "stages_s"]
+    if names := [name for name in unused if given[name] is not None]:
+        raise InputError(f"{call.detector} has no use for `{names[0]}`.")
+    chosen = {"classifier": given["classifier"] or usual_classifier}
+    if call.preset == THESIS.name:
+        chosen |= {"method": THESIS.name, "features": given["features"] or "thesis"}
+    settings = filled(Settings, {**given, **chosen})
+    settings.warn_of_unused()
+    # A published detector has no mask to suit, so its penalty is fixed.
+    return replace(settings, c=settings.learner.c or fixed_c(settings.classifier))
 
 
 def _read(
@@ -183,11 +123,11 @@ def _read(
 ) -> benchmark.Worn:
     if len(reading.placements) > 1:
         raise InputError("A published detector uses one sensor. Give `placements` one name.")
-    dataset = read_dataset(data, reading, progress)
+    dataset = read_falls(data, reading, progress)
     placement = dataset.placements[0]
     if len(dataset.placements) > 1:  # Read again, so that the rate is this placement's own.
-        dataset = read_dataset(data, replace(reading, placements=(placement,)), progress)
+        dataset = read_falls(data, replace(reading, placements=(placement,)), progress)
         dataset = replace(dataset, guesses=(*dataset.guesses, f"placement: {placement} (`placements`)"))
     # The rate is converted only now. Given to the reader, it would be taken for the rate of a table that has no time.
-    dataset = complete_recordings(read_dataset(dataset, ReadOptions(rate_hz=rate_hz)), (placement,))
+    dataset = complete_recordings(read_falls(dataset, ReadOptions(rate_hz=rate_hz)), (placement,))
     return benchmark.Worn.of(dataset, placement, vertical)

@@ -1,8 +1,7 @@
 """The job `mobility`: from recordings of a clinical test to a table of features."""
 
-import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,56 +13,26 @@ from gafade.clinic.joining import joined
 from gafade.clinic.phases import Trial
 from gafade.clinic.trials import TESTS, trials_of
 from gafade.errors import InputError, listing
-from gafade.jobs.load import Data, Names
+from gafade.options.calls import MobilityCall
+from gafade.options.declare import filled, takes
+from gafade.options.values import Data
 from gafade.progress import late_progress_bar, say, warn
 from gafade.recordings.raw import ReadOptions
 from gafade.storage import to_csv
-from gafade.task.settings import filled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def mobility(
-    data: Data,
-    test: str,
-    *,
-    join: str | os.PathLike[str] | pd.DataFrame | None = None,
-    out: str | os.PathLike[str] | None = None,
-    plots: str | os.PathLike[str] | None = None,
-    overwrite: bool = False,
-    progress: bool = True,
-    placements: Names | None = None,
-    subjects: str | None = None,
-    format: str | None = None,
-    layout: str | None = None,
-    rename: Mapping[str, str] | None = None,
-    units: str | None = None,
-    counts_per_g: float | None = None,
-    gyroscope_units: str | None = None,
-    rescale: bool = True,
-    time_unit: str | None = None,
-    date_format: str | None = None,
-    source_rate_hz: float | None = None,
-    align: str = "clock",
-    columns: Mapping[str, str | int] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> pd.DataFrame:
+@takes(MobilityCall)
+def mobility(call: MobilityCall) -> pd.DataFrame:
     """Measure a mobility test in each recording. Returns a row for each, with `subject`, `recording` and the measures.
 
     A recording in which the test cannot be found has no row, and a warning names it. `attrs["left_out"]` has the reason
-    for each, and `attrs["guesses"]` what was inferred. The options from `placements` on are those of `load`.
+    for each, and `attrs["guesses"]` what was inferred.
 
-    Parameters
-    ----------
-    test : "tug" or "sit-to-stand" from an accelerometer and a gyroscope, or "balance" from a force plate
-    join : a table with a row for each subject or recording, whose other columns, such as a label, are added
-    out, overwrite : the CSV or Parquet file to write, and whether to replace one with other content
-    plots : a folder for a picture of each recording with its phases
-    units : for a force plate, the unit of length: "cm", "mm" or "m"
+    `test` is "tug" or "sit-to-stand" from an accelerometer and a gyroscope, or "balance" from a force plate. For a
+    force plate, `units` is the unit of length: "cm", "mm" or "m".
 
     Examples
     --------
@@ -71,13 +40,13 @@ def mobility(
     >>> gafade.mobility(gafade.simulate_mobility("tug", 2), "tug", progress=False).columns[:3].tolist()
     ['subject', 'recording', 'tug.duration_s']
     """
-    options = filled(ReadOptions, locals())
+    options, test, out, progress = filled(ReadOptions, vars(call)), call.test, call.out, call.progress
     if out and Path(out).suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{out}: the table is written as CSV or Parquet, so its name must end in .csv or .parquet.")
     say("Reading the recordings", progress)
-    trials, guesses = trials_of(data, test, options, progress)
-    if plots:
-        _write_plots(trials, Path(plots), progress)
+    trials, guesses = trials_of(call.data, test, options, progress)
+    if call.plots:
+        _write_plots(trials, Path(call.plots), progress)
     left_out = {trial.name: trial.why_not for trial in trials if trial.why_not}
     reasons = [why if name in why else f"{name} ({why})" for name, why in left_out.items()]
     if not (found := [trial for trial in trials if not trial.why_not]):
@@ -87,14 +56,14 @@ def mobility(
         | {f"{TESTS[test]}.{key}": value for key, value in each.measures.items()}
         for each in found
     )
-    table = table if join is None else joined(table, join)
+    table = table if call.join is None else joined(table, call.join)
     table.attrs = {"left_out": left_out, "guesses": guesses}
     if reasons:
         warn(f"{len(reasons):,} of {len(trials):,} recordings are left out: {listing(reasons, 3)}")
     if (table.subject == "").any():
         warn("Some recordings name no subject. Give `layout`, or give `join` a table of recording and subject.")
     if out:
-        _write(table, Path(out), overwrite)
+        _write(table, Path(out), call.overwrite)
     return table
 
 

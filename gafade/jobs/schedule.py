@@ -1,4 +1,4 @@
-"""Driving a run's tasks to their end in slices, so that progress is shown and kept as it is made."""
+"""Driving a run's searches to their end in slices, so that progress is shown and kept as it is made."""
 
 import math
 import time
@@ -10,11 +10,11 @@ from gafade.errors import InputError
 from gafade.progress import progress_bar, say
 from gafade.runs.checkpoint import Checkpoint
 from gafade.selection.held_out.nested import NestedSearch
-from gafade.selection.held_out.work import MAIN_TASK, FoldSearch, Interrupted, Task, advance
+from gafade.selection.held_out.work import MAIN_SEARCH, FoldSearch, Interrupted, SearchKey, advance
 from gafade.task.settings import Execution
 from gafade.workers.local import WorkerLost, Workers
 
-Searches = dict[Task, FoldSearch]
+Searches = dict[SearchKey, FoldSearch]
 _FIRST_SLICE_S = 0.1
 _SLICE_S = 20.0
 _MOST_LOSSES = 3
@@ -25,19 +25,19 @@ def work_through(
 ) -> None:
     """Advance `searches` in place until all are done or the time is up."""
 
-    def take(task: Task, search: FoldSearch) -> None:
-        searches[task] = search
-        checkpoint.keep(task, search)
+    def take(key: SearchKey, search: FoldSearch) -> None:
+        searches[key] = search
+        checkpoint.keep(key, search)
 
     limit_s = execution.time_limit_s or math.inf
     if not nested.learner.has_fast_path:
         say("This classifier is slow to search with. `inner=3`, `outer=5` or `time_limit_s` help.", execution.progress)
     try:
         # A moment's work here compiles the solver once for all workers, and gives Ctrl-C a front to keep.
-        if not searches[MAIN_TASK].evaluations:
+        if not searches[MAIN_SEARCH].evaluations:
             say("Scoring the first masks", execution.progress)
-            take(*advance(nested, MAIN_TASK, FoldSearch(), min(_FIRST_SLICE_S, limit_s)))
-        folds = max(task.fold for task in searches)
+            take(*advance(nested, MAIN_SEARCH, FoldSearch(), min(_FIRST_SLICE_S, limit_s)))
+        folds = max(key.fold for key in searches)
         title = f"Searching all the data and {folds} outer folds" if folds else "Searching"
         started = time.monotonic()
         with progress_bar(title, execution.progress, _share_done(nested, searches)) as show:
@@ -45,7 +45,7 @@ def work_through(
                 take(*result)
                 show(min(max(_share_done(nested, searches), (time.monotonic() - started) / limit_s), 1))
     except Interrupted as interrupted:
-        take(interrupted.task, interrupted.found)
+        take(interrupted.key, interrupted.found)
         raise
 
 
@@ -58,15 +58,15 @@ def _surviving_a_loss(losses: Iterator[int], progress: bool) -> Iterator[None]:
             raise InputError(
                 f"Workers keep dying ({lost}). If memory is short, lower `jobs`. `resume=True` continues the run."
             ) from lost
-        say("A worker was lost, and its tasks are sent again.", progress)
+        say("A worker was lost, and its searches are sent again.", progress)
 
 
 def _slices(
     nested: NestedSearch, searches: Searches, workers: Workers, execution: Execution
-) -> Iterator[tuple[Task, FoldSearch]]:
-    """Go round the unfinished tasks again and again. Each gets a fair share of the time that is left."""
+) -> Iterator[tuple[SearchKey, FoldSearch]]:
+    """Go round the unfinished searches again and again. Each gets a fair share of the time that is left."""
     deadline, losses = time.monotonic() + (execution.time_limit_s or math.inf), count(1)
-    while work := [(task, search) for task, search in searches.items() if not search.done]:
+    while work := [(key, search) for key, search in searches.items() if not search.done]:
         left = deadline - time.monotonic()
         if left < 0.1 * (execution.time_limit_s or 0) and all(search.evaluations for _, search in work):
             return

@@ -1,7 +1,6 @@
 """The job `score`: a finished detector on other data, which need not be labelled."""
 
 import os
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,56 +14,35 @@ from gafade.falls.daily import DAILY_LIFE
 from gafade.falls.detector import Alarm, Detector
 from gafade.falls.missed import missed_fall_warnings
 from gafade.falls.reading.labels import says_fall
+from gafade.falls.reading.load import read_falls
 from gafade.features.integer.features import USUAL_COUNTS
 from gafade.features.invariance import invariant_columns
 from gafade.jobs.integer import differences, in_counts
-from gafade.jobs.load import Data, Labels
+from gafade.names import UNNAMED
+from gafade.options.calls import ScoreCall
+from gafade.options.declare import filled, takes
+from gafade.options.values import Data
 from gafade.progress import late_progress_bar, say
-from gafade.recordings.load import read_dataset
 from gafade.recordings.merge import axis_warnings, up_directions
 from gafade.recordings.model import Activity, Dataset, Recording
 from gafade.recordings.quality import magnitude
-from gafade.recordings.raw import UNNAMED, ReadOptions
+from gafade.recordings.raw import ReadOptions
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, sole_placement
 from gafade.run import Run
-from gafade.runs.summary import stored_notes
 from gafade.storage import reading_json
+from gafade.task.prepared import stored_notes
 from gafade.task.scores import alarm_scores, false_alarm_rate
-from gafade.task.settings import filled
 
 _AT_REST_G = (0.85, 1.25)
 _NEEDING_FALLS = ("f_score", "precision", "recall")
 
 
-def score(
-    run: Run | Detector | str | os.PathLike[str],
-    data: Data,
-    *,
-    integer: bool = False,
-    subjects: str | None = None,
-    format: str | None = None,
-    layout: str | None = None,
-    rename: Mapping[str, str] | None = None,
-    units: str | None = None,
-    counts_per_g: float | None = None,
-    gyroscope_units: str | None = None,
-    rescale: bool = True,
-    time_unit: str | None = None,
-    date_format: str | None = None,
-    source_rate_hz: float | None = None,
-    align: str = "clock",
-    fall_labels: Labels | None = None,
-    columns: Mapping[str, str | int] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    progress: bool = True,
-) -> dict[str, Any]:
+@takes(ScoreCall)
+def score(call: ScoreCall) -> dict[str, Any]:
     """Score a run's detector, or a detector alone, on other data. Returns what `gafade score --json` prints.
 
     In data without falls every alarm is a false one. There is then no F-score, and `daily_life` gives the false alarms
-    per 24 hours. The options after `integer` are those of `load`.
+    per 24 hours.
 
     With `integer`, the scores are those of the integer code, and the key "integer" compares it with floating point.
     `counts_per_g` (2048) is then the scale of the device's sensor, and of the files only if they hold such counts.
@@ -78,10 +56,10 @@ def score(
     >>> found["tp"] + found["fn"]
     10
     """
-    options = filled(ReadOptions, locals())
-    detector, trained_on = detector_of(run)
-    count_size = gyroscope_units if _is_count(options) else f"{1 / USUAL_COUNTS[GYROSCOPE]} rad/s"
-    fixed = in_counts(detector, counts_per_g or USUAL_COUNTS[ACCELEROMETER], count_size) if integer else None
+    options, data, integer, progress = filled(ReadOptions, vars(call)), call.data, call.integer, call.progress
+    detector, trained_on = detector_of(call.run)
+    count_size = call.gyroscope_units if _is_count(options) else f"{1 / USUAL_COUNTS[GYROSCOPE]} rad/s"
+    fixed = in_counts(detector, call.counts_per_g or USUAL_COUNTS[ACCELEROMETER], count_size) if integer else None
     say("Reading the recordings", progress)
     dataset = (_recordings_in_any_unit if integer else recordings_for)(data, detector, options, progress)
     is_unlabelled = not any(each.activities for each in dataset.recordings)
@@ -180,12 +158,12 @@ def recordings_for(data: Data, detector: Detector, options: ReadOptions, progres
         options = replace(options, placements=placements, rate_hz=detector.rate_hz, rename=rename)
     else:
         options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)
-    dataset = read_dataset(data, options, progress)
+    dataset = read_falls(data, options, progress)
     if dataset.unlabelled and (options.fall_labels or any(map(says_fall, dataset.labels))):
         raise InputError(f"{dataset.source}: {dataset.unlabelled}")
     if options.fall_labels and not dataset.falls:
         raise InputError(f"{dataset.source}: none of `fall_labels` is among its labels, {listing(dataset.labels, 40)}.")
-    return read_dataset(dataset, ReadOptions(placements))
+    return read_falls(dataset, ReadOptions(placements=placements))
 
 
 def _with_activity(recording: Recording) -> Recording:

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.labels import fall_in_daily_life, note_unused
+from gafade.names import UNNAMED
+from gafade.options.reading import MAX_RATE_HZ
 from gafade.recordings import clock
 from gafade.recordings.cleaner import Cleaner
 from gafade.recordings.guessing.gyroscopes import NAME_THE_AXES
 from gafade.recordings.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
-from gafade.recordings.raw import MAX_RATE_HZ, UNNAMED, RawRecording, Reading, ReadOptions, Stream, placement_for
+from gafade.recordings.raw import RawRecording, Reading, ReadOptions, Stream, placement_for
 from gafade.recordings.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
 from gafade.recordings.stamps import RateMeter
 
@@ -25,8 +26,8 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     """Keep the wanted subjects and placements, choose the rate, and check and resample every stream."""
     raws = sorted(_wanted(found, reading, source), key=lambda raw: (raw.subject, raw.name), reverse=True)
     rates = {raw: _stream_rates(raw, reading) for raw in raws}
-    if reading.options.is_daily_life and (fall := next(filter(_has_fall, raws), None)):
-        raise fall_in_daily_life(f"{source}, {fall.name}")
+    if marked := next(filter(_has_fall, raws), None):
+        reading.options.labelling.check_positive(f"{source}, {marked.name}")
     by_placement = defaultdict(list)
     for measured in rates.values():
         for placement, rate in measured.items():
@@ -51,7 +52,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     ]:
         reading.guess(f"mixed rates, all resampled to {rate_hz:g} Hz: {'; '.join(mixed)} (`rate_hz`)")
     note_passed_over(reading)
-    note_unused(reading)
+    reading.options.labelling.note_set(reading)
     recordings = []
     while raws:  # Popping frees each raw recording as soon as it has been resampled.
         raw = raws.pop()
@@ -217,5 +218,5 @@ def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[A
                     "Give it in seconds from the first sample."
                 )
             fall_sample = int(np.searchsorted(time_s, change.fall_time_s))
-        activities.append(Activity(start, stop, change.is_fall, change.name, fall_sample))
+        activities.append(Activity(start, stop, change.is_fall, change.name, fall_sample, change.label))
     return tuple(activities)

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from gafade.errors import InputError, require_choice
-from gafade.falls.reading.cautions import with_warnings
 from gafade.files.read import frame_table
 from gafade.files.source import Source
 from gafade.recordings.assemble import assemble, renamed, select_subjects
@@ -75,10 +74,7 @@ def recognise(source: Source, reading: Reading) -> str:
 
 def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dataset:
     """Read a file, a folder, a zip or a DataFrame onto one uniform clock, or narrow a Dataset."""
-    return with_warnings(_read(data, Reading(options, progress=progress)))
-
-
-def _read(data: Any, reading: Reading) -> Dataset:
+    reading = Reading(options, progress=progress)
     if isinstance(data, Dataset):
         return _narrowed(data, reading.options)
     if hasattr(data, "columns") and hasattr(data, "reset_index"):

@@ -9,9 +9,9 @@ from pathlib import PurePath
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.names import name_key
 from gafade.recordings.model import Dataset
 from gafade.recordings.orientation import axis_name, up_direction
-from gafade.recordings.raw import name_key
 from gafade.recordings.sensors import instrument_of
 
 _OTHER_WAY_DEGREES = 45

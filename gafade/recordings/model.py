@@ -30,13 +30,17 @@ def by_priority(sensors: Sequence[str], first: Sequence[str] = ()) -> tuple[str,
 
 @dataclass(frozen=True)
 class Activity:
-    """A labelled stretch of a recording, from sample `start` up to `stop`."""
+    """A labelled stretch of a recording, from sample `start` up to `stop`.
+
+    `label` is as it was written. `is_fall` is what the task's `Labelling` made of it.
+    """
 
     start: int
     stop: int
     is_fall: bool
     name: str
     fall_sample: int | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,7 @@ from gafade.recordings import clock
 from gafade.recordings.model import Dataset
 from gafade.recordings.resampled import at_rate
 
-AUTO = "auto"
 LOWEST_RATE_HZ = 12.5  # Accelerometers offer this rate and its doublings.
-# A filter lowers the peaks, so a slow sensor may need a low threshold. A high one saves events.
-OTHER_THRESHOLDS_G = (1.3, 2.0)
 
 
 def rates_to_try(wanted: str | Sequence[float], dataset: Dataset) -> list[float]:

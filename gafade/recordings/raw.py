@@ -2,16 +2,19 @@
 
 import math
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 
 import numpy as np
 
-from gafade.errors import InputError, listing, require_choice
+from gafade.errors import InputError, require_choice
+from gafade.files.reading import FileReading
+from gafade.files.words import words_of
+from gafade.names import UNNAMED
+from gafade.options.declare import declared
+from gafade.options.reading import Gyroscopes, Placements, Positives, Rate, Samples, require_rate
 from gafade.recordings import signals
+from gafade.recordings.labelling import Labelling
 from gafade.recordings.model import Fault
 from gafade.recordings.sensors import (
     GYROSCOPE,
@@ -22,9 +25,6 @@ from gafade.recordings.sensors import (
     sole_placement,
     trigger_of,
 )
-
-MAX_RATE_HZ = 10_000
-UNNAMED = "sensor"  # The placement of a table that names none.
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,7 @@ class LabelChange:
     name: str
     start_s: float = -math.inf
     fall_time_s: float | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,59 +82,29 @@ class RawRecording:
     label_changes: tuple[LabelChange, ...] = ()
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """What to read, and answers to whatever would otherwise be guessed. See `gafade.load`.
+@declared
+class ReadOptions(Positives, Gyroscopes, Samples, Rate, Placements):
+    """The options of `gafade.load`, checked, and what only a job sets. `labelling` is its task's.
 
     `labelled`, `sole_placement` and `assumed_header` are for `detect`: labels are ignored, an unnamed sensor may be
-    the detector's only one, and bare rows of numbers may be its channels. `is_daily_life` refuses data that is
-    labelled as holding a fall. `is_probe` reads only the start of the data, to learn its placements and rates.
-    `detector_rate_hz` is for `score`: the rate to work at, which says nothing of the files. Their activities are then
-    kept even without labels.
+    the detector's only one, and bare rows of numbers may be its channels. `is_probe` reads only the start of the data,
+    to learn its placements and rates. `detector_rate_hz` is for `score`: the rate to work at, which says nothing of
+    the files. Their activities are then kept even without labels.
     """
 
-    placements: tuple[str, ...] = ()
-    subjects: str | None = None
-    rate_hz: float | None = None
-    format: str | None = None
-    source_rate_hz: float | None = None
-    units: str | None = None
-    counts_per_g: float | None = None
-    time_unit: str | None = None
-    date_format: str | None = None
-    align: str = "clock"
-    fall_labels: tuple[str, ...] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
+    labelling: Labelling = field(default_factory=Labelling, compare=False)
     labelled: bool = True
     sole_placement: str | None = None
     assumed_header: tuple[str, ...] = ()
-    rescale: bool = True
-    layout: str | None = None
-    rename: Mapping[str, str] = field(default_factory=dict)
-    is_daily_life: bool = False
     is_probe: bool = False
     detector_rate_hz: float | None = None
-    gyroscope: bool = False
-    gyroscope_units: str | None = None
 
     def __post_init__(self) -> None:
-        for option, rate in (("`rate_hz`", self.rate_hz), ("`source_rate_hz`", self.source_rate_hz)):
-            if rate is not None and not 0.5 <= rate <= MAX_RATE_HZ:
-                raise InputError(f"{option} must lie between 0.5 and {MAX_RATE_HZ} Hz, not {rate:g}.")
+        require_rate("`rate_hz`", self.rate_hz)
+        require_rate("`source_rate_hz`", self.source_rate_hz)
         require_choice("`align`", self.align, ("clock", "start"))
-        require_choice("`decimal`", self.decimal or ".", (".", ","))
-        object.__setattr__(self, "placements", placement_names(self.placements))
-        labels = [self.fall_labels] if isinstance(self.fall_labels, str | int) else self.fall_labels
-        object.__setattr__(self, "fall_labels", tuple(map(str, labels)))
-        object.__setattr__(self, "columns", {role: str(name) for role, name in self.columns.items()})
-        pairs = {placement_name(old): placement_name(new) for old, new in self.rename.items()}
-        if not all(pairs) or not all(pairs.values()):
+        if not all(self.rename) or not all(self.rename.values()):
             raise InputError("`rename` takes an old and a new name, as in `rename={'back': 'waist'}`.")
-        object.__setattr__(self, "rename", pairs)
         rad_s_in(self.gyroscope_units or "rad/s")
 
     @property
@@ -163,31 +134,6 @@ class ReadOptions:
         new = self.rename.get(placement, placement)
         return placement if new in present and new not in self.rename else new
 
-    def wants(self, subject: str) -> bool:
-        """Whether a subject matches one of the comma-separated patterns in `subjects`."""
-        patterns = (self.subjects or "*").split(",")
-        return any(fnmatchcase(subject.casefold(), pattern.strip().casefold()) for pattern in patterns)
-
-    def no_subject_error(self, source: str, present: Iterable[str]) -> InputError:
-        """The error for a source that has none of the wanted subjects."""
-        return InputError(f"{source}: no subject matches `subjects={self.subjects!r}`. It has {listing(present)}.")
-
-
-def name_key(text: str) -> str:
-    """A normal form in which different spellings of one name are equal."""
-    return unicodedata.normalize("NFKC", text).casefold().strip().rstrip(".") or text
-
-
-def placement_name(text: str) -> str:
-    """The one spelling of a placement: lower case, with underscores for spaces."""
-    return "_".join(name_key(text).replace("-", " ").split())
-
-
-def placement_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
-    """Placements from a sequence or from comma-separated text."""
-    parts = given.split(",") if isinstance(given, str) else given or ()
-    return tuple(dict.fromkeys(placement_name(part) for part in parts if part.strip()))
-
 
 def placement_for(name: str, wanted: Sequence[str]) -> str:
     """A stream's placement for a detector. An unnamed sensor serves a detector that needs only one."""
@@ -210,7 +156,7 @@ def rad_s_in(unit: str) -> float:
 
 
 @dataclass
-class Reading:
+class Reading(FileReading):
     """One reading of a source: its options, and what has been noted so far.
 
     `passed_over` says why each file was not needed. `left_out` has the cause for each file or recording that is lost,
@@ -219,16 +165,25 @@ class Reading:
 
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[Fault] = field(default_factory=list)
-    guesses: Counter[str] = field(default_factory=Counter)
     progress: bool = False
     passed_over: dict[str, str] = field(default_factory=dict)
     left_out: dict[str, tuple[str, bool | None]] = field(default_factory=dict)
     labels: set[str] = field(default_factory=set)
     unlabelled: str = ""
 
-    def guess(self, text: str) -> None:
-        """Note something that was inferred, not stated."""
-        self.guesses[text] += 1
+    @property
+    def assumed_header(self) -> tuple[str, ...]:
+        """A detector's channels, unless the user named the columns."""
+        return () if self.options.columns else self.options.assumed_header
+
+    def sheet_rank(self, title: str, fit: int) -> tuple[int, ...]:
+        """Acceleration with gravity comes first."""
+        signal = signals.split_signal(words_of(title))[0]
+        return signal in signals.WITH_GRAVITY, fit, signal == signals.TOTAL
+
+    def describes_columns(self, name: str) -> bool:
+        """Whether a name is that of a signal."""
+        return bool(signals.split_signal(words_of(name))[0])
 
     def pass_over(self, name: str, why: str) -> None:
         """Note a sound file that is not needed."""

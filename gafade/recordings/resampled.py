@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from gafade.recordings import clock
-from gafade.recordings.model import Activity, Dataset, Recording
+from gafade.recordings.model import Dataset, Recording
 from gafade.recordings.raw import Stream
 
 
@@ -32,8 +32,11 @@ def _at_rate(recording: Recording, rate_hz: float) -> Recording:
         for name, values in {**(recording.signals if is_filtered else {}), **recording.unfiltered}.items()
     }
     activities = tuple(
-        Activity(
-            moved(each.start), moved(each.stop), each.is_fall, each.name, each.fall_sample and moved(each.fall_sample)
+        replace(
+            each,
+            start=moved(each.start),
+            stop=moved(each.stop),
+            fall_sample=each.fall_sample and moved(each.fall_sample),
         )
         for each in recording.activities
     )

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.labels import fall_in_daily_life, is_fall_label, read_names, says_fall
 from gafade.files.head import IsHeader
 from gafade.files.table import Table
+from gafade.files.words import words_of
+from gafade.names import UNNAMED, placement_name
 from gafade.recordings import clock, signals
 from gafade.recordings.guessing.axes import (
     NAME_THE_AXES,
@@ -25,7 +26,8 @@ from gafade.recordings.guessing.gyroscopes import find_gyroscopes, is_same_devic
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.guessing.times import TimeReader
 from gafade.recordings.model import Fault
-from gafade.recordings.raw import UNNAMED, Reading, Stream, placement_name
+from gafade.recordings.raw import Reading, Stream
+from gafade.tables.labels import read_names
 
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
@@ -116,8 +118,7 @@ class SampleReader:
         """The streams in a block of rows, in the table's own unit and order."""
         if not len(table):
             raise InputError(f"{table.name}: has a header but no rows.")
-        if self._reading.options.is_daily_life:
-            _refuse_falls(table, self._reading)
+        self._reading.options.labelling.check_table(table, self._reading)
         columns = [
             self.column(table, "subject", ""),
             self.column(table, "recording", self._stem),
@@ -163,7 +164,7 @@ class SampleReader:
         kinds: Column = np.broadcast_to(np.int32(0), len(table)), [signals.UNSTATED]
         if self._instrument is not None:
             rows, texts = table.categories(self._instrument, blank=True)
-            split = [signals.split_signal(signals.words_of(text)) for text in texts]
+            split = [signals.split_signal(words_of(text)) for text in texts]
             is_placement = self.roles.get("placement") == self._instrument
             named = [
                 signal or (signals.UNSTATED if is_placement and BODY_PARTS & set(rest) else signals.OTHER)
@@ -193,7 +194,7 @@ class SampleReader:
             self._adds[device] = is_free
             if not is_free:
                 return axes, signals.TOTAL, triple.unit
-            if "headphone" in signals.words_of(self._stem) and not triple.unit:
+            if "headphone" in words_of(self._stem) and not triple.unit:
                 raise InputError(
                     f"{table.name}: Sensor Logger writes a headphone's gravity in m/s², and its acceleration in g or "
                     "in m/s². Add the units to the header, as in 'accelerationX (g)' and 'gravityX (m/s2)'."
@@ -261,17 +262,6 @@ def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accel
                 reading.guess(f"{names} are used instead, because they include gravity (`columns`)")
             return Accelerometer(triple)
     return found
-
-
-def _refuse_falls(table: Table, reading: Reading) -> None:
-    for column in {find_role(table, role, Reading(reading.options)) for role in ("label", "activity")} - {None}:
-        assert column is not None
-        codes, labels = table.categories(column, blank=True)
-        is_flag = says_fall(table.header[column])
-        if falls := [
-            at for at, label in enumerate(labels) if says_fall(label) or (is_flag and is_fall_label(label, ()))
-        ]:
-            raise fall_in_daily_life(table.where(int(np.isin(codes, falls).argmax()), column))
 
 
 def _merged(codes: np.ndarray, names: list[str]) -> Column:

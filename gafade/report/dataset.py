@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from gafade.errors import listing
+from gafade.phrases import count
 from gafade.recordings.clock import nominal_rates_hz
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
-from gafade.report.words import count
-from gafade.runs.summary import stored_notes
+from gafade.task.prepared import stored_notes
 from gafade.wording import with_flags
 
 _FAULTS_SHOWN = 3

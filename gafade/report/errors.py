@@ -19,7 +19,7 @@ def _scores(run: Record | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
         return run, "falls"
     if not (scores := run.held_out_scores()):
         raise InputError("This run has no held-out scores to draw.")
-    return scores, "rows" if "classes" in scores else "positives" if run.is_table else "falls"
+    return scores, "rows" if "classes" in scores else f"{run.task.positive}s"
 
 
 def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from gafade import drawing
-from gafade.report.words import amount, count
+from gafade.phrases import amount, count
 from gafade.selection.held_out.work import OURS
 from gafade.selection.search.baselines import PUBLISHED_SIZE
 from gafade.task.record import Record
@@ -95,10 +95,10 @@ def _draw_by_sensors(ax: Axes, run: Record) -> list[Spot]:
 
 def _mark_setups(ax: Axes, run: Record, counts: Sequence[int]) -> None:
     """Give each rate and threshold a shape of its own."""
-    setups = [(each.rate_hz, each.trigger.threshold_g) for each in map(run.setup, run.points)]
-    for (rate_hz, threshold_g), marker in zip(sorted(set(setups)), cycle(drawing.MARKERS)):
-        ax.plot([], [], marker, color="black", ms=6, label=f"{rate_hz:g} Hz, {threshold_g:g} g")
-        for point in (point for point, own in zip(run.points, setups, strict=True) if own == (rate_hz, threshold_g)):
+    setups = [tuple(run.task.traits(run, point).items()) for point in run.points]
+    for setup, marker in zip(sorted(set(setups)), cycle(drawing.MARKERS)):
+        ax.plot([], [], marker, color="black", ms=6, label=run.task.traits_text(dict(setup)))
+        for point in (point for point, own in zip(run.points, setups, strict=True) if own == setup):
             colour = drawing.COLOURS[min(counts.index(point.sensors), len(drawing.COLOURS) - 1)]
             ax.plot(point.cost, point.score, marker, color=colour, ms=6)
 

@@ -2,19 +2,12 @@
 
 import math
 import textwrap
-from collections import defaultdict
-from dataclasses import astuple
 from typing import Any
 
-from gafade.cost.pricing import price_of
-from gafade.falls.firmware.footprint import Footprint
-from gafade.falls.problem import candidates
-from gafade.falls.segmentation import Trigger
 from gafade.names import joined
+from gafade.phrases import amount, count, interval, told_apart
 from gafade.report.text import table, titled
-from gafade.report.words import TRAITS, amount, count, fault_lines, grouped_guesses, interval, score_lines, told_apart
-from gafade.selection.problem.front import Point
-from gafade.task.profile import Profile
+from gafade.report.words import TRAITS, fault_lines, grouped_guesses, score_lines
 from gafade.task.record import Record
 
 
@@ -43,7 +36,7 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
             "cost_text": amounts[row],
             "sensors": list(run.problem.sensors_of(point.mask)),
             "features": run.problem.names_of(point.mask),
-            "setup": _setup_text(run, point),
+            "setup": run.task.traits_text(run.task.traits(run, point)),
         }
         for row, point in enumerate(run.points)
     ]
@@ -56,14 +49,6 @@ def _alike_text(run: Record, row: int) -> str:
     parts = [f"{TRAITS[name]} {times}" for name, times in alike.items() if name != "sensors" or run.whole[1] > 1]
     over = sum(pick.point.cost > run.points[row].cost or pick.point.sensors > run.points[row].sensors for pick in picks)
     return ", ".join([*parts, *[f"over budget {over}"] * bool(over)]) if picks else ""
-
-
-def _setup_text(run: Record, point: Point) -> str:
-    """A point's rate and threshold, where those were searched."""
-    if run.settings.rates_hz is None:
-        return ""
-    setup = run.setup(point)
-    return f"{setup.rate_hz:g} Hz, {setup.trigger.threshold_g:g} g"
 
 
 def front_listing(run: Record) -> str:
@@ -184,38 +169,3 @@ def evaluation_listing(found: dict[str, Any]) -> str:
     ]
     errors = table(("activity", "error", "times", "of"), rows, left=(0, 1)) if rows else "No errors."
     return f"{titled(facts)}\n\n{errors}"
-
-
-def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:
-    """The cost of each feature on its own, by stage."""
-    extractor = candidates(["one"], feature_set, trigger, rate_hz)
-    price = price_of(profile, extractor)
-    by_statistic: dict[str, dict[str, str]] = defaultdict(dict)
-    for column, feature in enumerate(extractor.features):
-        _, stage, statistic = feature.split(".")
-        by_statistic[statistic][stage] = amount(price([column]))
-    stages = ("pre", "impact", "post", "event")
-    rows = [(name, *(costs.get(stage, "") for stage in stages)) for name, costs in by_statistic.items()]
-    apart = sum(price([column]) for column in range(len(extractor.features)))
-    lengths = f"{trigger.pre_s:g}, {trigger.impact_s:g} and {trigger.post_s:g} s"
-    facts = {
-        "Profile": [
-            f"{profile.name}, in {profile.unit}",
-            *(f"{key}: {value}" for key, value in profile.how_measured.items()),
-        ],
-        "Above": [f"each feature alone, for one event at {rate_hz:g} Hz with stages of {lengths}"],
-        "Together": [
-            f"{amount(price.of_all)} for all {len(extractor.features)}, or {amount(apart)} if none shared a step"
-        ],
-        "Per sample": [
-            f"{amount(profile.event_finding)} for the trigger, and {amount(profile.buffering)} for each sensor"
-        ],
-    }
-    return f"{table(('feature', *stages), rows)}\n\n{titled(facts)}"
-
-
-def footprint_listing(footprints: dict[str, Footprint]) -> str:
-    """What a detector takes on each target."""
-    rows = [(target, *(f"{value:,.0f}" for value in astuple(each))) for target, each in footprints.items()]
-    header = ("target", "flash (bytes)", "RAM (bytes)", "instructions per sample", "instructions per event")
-    return f"{table(header, rows)}\n\nInstructions are counted in an emulator; they are neither cycles nor energy."

@@ -11,8 +11,7 @@ import jinja2
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gafade import drawing
-from gafade.falls.trade_off import has_trade_off, plot_false_alarms
+from gafade import drawing, phrases
 from gafade.names import joined
 from gafade.report import listings, words
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
@@ -31,8 +30,8 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("gafade.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters |= {
-        "amount": words.amount,
-        "interval": words.interval,
+        "amount": phrases.amount,
+        "interval": phrases.interval,
         "names": partial(joined, separator=", "),
     }
     return environment
@@ -65,8 +64,8 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
         .render(
             summary=summary,
             is_table=run.is_table,
-            sections=words.sections(summary),
-            caution=words.CAUTION,
+            sections=words.sections(run.task, summary),
+            caution=run.task.caution,
             rows=rows,
             row_note=listings.ROW_NOTE,
             folds=len(run.folds()),
@@ -82,8 +81,8 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
             comparison_note=listings.comparison_note(run) if run.compared else None,
             fronts=_picture("The fronts of all selectors", partial(plot_front, run)) if run.compared else None,
             pictures=pictures,
-            false_alarms=_picture("Recall against false alarms", partial(plot_false_alarms, run))
-            if has_trade_off(run)
+            false_alarms=_picture("Recall against false alarms", trade_off)
+            if (trade_off := run.task.trade_off(run))
             else None,
             faults_shown=_FAULTS_SHOWN,
             command=repeat_command(run, folder),
@@ -100,28 +99,22 @@ def _cost_ticks(run: Record) -> list[tuple[float, str]]:
     costs = [cost for cost in costs_shown(run) if cost] or [1]
     if run.settings.is_hourly and max(costs) < NARROW * min(costs):
         ticks = MaxNLocator(5).tick_values(0.999 * min(costs), 1.001 * max(costs))
-        return [(float(tick), words.amount(tick, 4)) for tick in ticks if tick > 0]
+        return [(float(tick), phrases.amount(tick, 4)) for tick in ticks if tick > 0]
     decades = range(math.floor(math.log10(min(costs))), math.ceil(math.log10(max(costs))) + 1)
-    return [(10.0**decade, words.amount(10.0**decade)) for decade in decades]
+    return [(10.0**decade, phrases.amount(10.0**decade)) for decade in decades]
 
 
 def repeat_command(run: Record, folder: str) -> str:
     """The command that gives this run's front again, with every setting that a later default could change."""
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
         return "gafade demo --out again   # or gafade.select(gafade.simulate(...), ...) with the settings below"
-    plain, of_events = Settings().resolved(), ("threshold_g", "stages_s")
-    always = ("evaluations", "c", "seed", *of_events)
+    plain, always = Settings().resolved(), ("evaluations", "c", "seed", "threshold_g", "stages_s")
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
     options.pop("max_false_alarms", None)
     options |= {} if run.policy.max_false_alarms is None else {"max_false_alarms": run.policy.max_false_alarms}
     if options["c"] is None or not run.settings.learner.uses_c:
         del options["c"]
-    if run.is_table:
-        options = {key: value for key, value in options.items() if key not in of_events}
-    else:
-        options |= {"cost": f"{folder}/costs.json", "rate_hz": options.pop("rates_hz", run.data["rate_hz"])}
-        if options.pop("thresholds_g", None):
-            del options["threshold_g"]
+    options = run.task.options_to_repeat(run, options, folder)
     sources = list(run.data.get("datasets", {"": run.data["source"]}).values())
     parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]
     parts += [word for source in run.data.get("daily", {}).get("sources", ()) for word in ("--daily", source)]

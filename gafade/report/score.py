@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gafade.phrases import amount, count
 from gafade.report.integer import difference_lines
 from gafade.report.text import table, titled
-from gafade.report.words import amount, count, daily_life_line, fault_lines, grouped_guesses, score_lines
+from gafade.report.words import daily_life_line, fault_lines, grouped_guesses, score_lines
 
 _MOST_ROWS = 20
 

@@ -7,11 +7,9 @@ from matplotlib.axes import Axes
 
 from gafade import drawing
 from gafade.errors import InputError
-from gafade.features.layout import split_name
 from gafade.selection.held_out.quality import hypervolume, worst_score
 from gafade.task.record import Record
 
-_STAGES = ("pre", "impact", "post", "event")
 _MOST_ROWS = 24
 
 
@@ -34,13 +32,10 @@ def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     chosen = [pick.point for pick in run.picks]
     if not chosen:
         raise InputError("This run has no outer folds, so there are no picks to count.")
-    problem, picks = run.problem, Counter[tuple[str, tuple[int, int]]]()
+    problem, picks = run.problem, Counter[tuple[str, tuple[int, tuple[int, str]]]]()
     for column in (column for point in chosen for column in point.mask):
-        name, stage = problem.features[column], -1
-        if not run.is_table:
-            stage_name, name = split_name(name)[1].split(".")
-            stage = _STAGES.index(stage_name)
-        picks[name, (problem.sensor_of[column], stage)] += 1
+        name, segment = run.task.split_feature(problem.features[column])
+        picks[name, (problem.sensor_of[column], segment or (0, ""))] += 1
     totals = Counter[str]()
     for (name, _), times in picks.items():
         totals[name] += times
@@ -52,7 +47,7 @@ def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     for row, column in zip(*np.nonzero(counts), strict=True):
         colour = "white" if counts[row, column] > 0.55 * len(chosen) else "black"
         ax.text(column, row, counts[row, column], ha="center", va="center", color=colour, fontsize="small")
-    labels = [problem.sensors[sensor] + (f"\n{_STAGES[stage]}" if stage >= 0 else "") for sensor, stage in columns]
+    labels = [problem.sensors[sensor] + (segment and f"\n{segment}") for sensor, (_, segment) in columns]
     ax.set_xticks(
         range(len(columns)), map(drawing.literal, labels), fontsize="small", rotation=90 * (len(columns) > 12)
     )

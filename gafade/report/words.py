@@ -1,17 +1,15 @@
 """The sentences that the terminal summary, the notebook view and the HTML page share."""
 
-import math
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gafade.errors import listing
-from gafade.falls.features.glossary import meaning
 from gafade.names import joined
-from gafade.recordings.rates import LOWEST_RATE_HZ
+from gafade.phrases import amount, count, interval
+from gafade.task.base import Task
 
-CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _OLD_COUNTING = (
     "This run was made by gafade 0.1.0, which ignored fall times, counted a long stretch of false alarms once, and "
     "kept tied masks on the front. Run the selection again for corrected figures."
@@ -22,7 +20,6 @@ _OLD_ROW = (
 )
 TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold"}
 _FEATURES_LISTED = 20
-_MUCH_CHEAPER = 1.9
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {
     "damaged": "damaged",
@@ -31,32 +28,6 @@ _LEFT_OUT = {
     "not read": "in a logger's own format",
     "missing placement": "lacking a candidate placement",
 }
-
-
-def count(number: int, noun: str) -> str:
-    """A number with its noun in the right form."""
-    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun[:-1] + 'ie' if noun[-1] == 'y' else noun}s"
-
-
-def amount(value: float, figures: int = 3) -> str:
-    """A cost, to about so many figures."""
-    for size, word in ((1e9, " billion"), (1e6, " million")):
-        if value >= size:
-            return f"{value / size:.{figures}g}{word}"
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
-def interval(bounds: Sequence[float], between: str = " to ") -> str:
-    """An interval rounded outwards, so that rounding cannot make it look certain."""
-    low, high = (round(1000 * bound, 6) for bound in bounds)
-    return f"{math.floor(low) / 1000:.3f}{between}{math.ceil(high) / 1000:.3f}"
-
-
-def told_apart(values: Sequence[float], decimals: int) -> list[str]:
-    """Numbers with at least so many decimals, and with enough that different ones do not look the same."""
-    while decimals < 17 and len({f"{value:.{decimals}f}" for value in values}) < len(set(values)):
-        decimals += 1
-    return [f"{value:,.{decimals}f}" for value in values]
 
 
 def score_lines(scores: Mapping[str, Any], falls: str = "falls") -> list[str]:
@@ -131,11 +102,10 @@ def warning_lines(summary: Mapping[str, Any]) -> list[str]:
     return [*summary["warnings"], *[_OLD_COUNTING] * is_first, *[_OLD_ROW] * is_held]
 
 
-def _size(data: Mapping[str, Any]) -> str:
-    rows, falls = ("row", "positive") if data["rate_hz"] is None else ("recording", "fall")
-    labels = f"{len(data['classes'])} classes" if "classes" in data else count(data["falls"], falls)
+def _size(data: Mapping[str, Any], task: Task) -> str:
+    labels = f"{len(data['classes'])} classes" if "classes" in data else count(data["falls"], task.positive)
     return ", ".join(
-        [count(data["recordings"], rows), labels, *[count(data["subjects"], "subject")][: data["subjects"]]]
+        [count(data["recordings"], task.row), labels, *[count(data["subjects"], "subject")][: data["subjects"]]]
     )
 
 
@@ -160,10 +130,10 @@ def grouped_guesses(guesses: Iterable[str]) -> list[str]:
     ]
 
 
-def _cost_lines(summary: Mapping[str, Any]) -> list[str]:
+def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
     """The cost per hour, where it is known, and then that per event. The summary of format version 1 has less."""
     chosen, unit = summary["chosen"], summary["chosen"]["cost_unit"]
-    per = chosen.get("cost_per", "row" if summary["data"]["rate_hz"] is None else "event")
+    per = chosen.get("cost_per", priced)
     of_all = f"of the cost of all {summary['all_features']['features']} features"
     lines = []
     if chosen["cost_per_hour"] is not None:
@@ -181,16 +151,6 @@ def _cost_lines(summary: Mapping[str, Any]) -> list[str]:
         ]
     noun = "feature" if (chosen["cost"], unit) == (1, "features") else unit
     return [*lines, f"{amount(chosen['cost'])} {noun} per {per}, {chosen['cost_share']:.1%} {of_all}"]
-
-
-def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
-    slower = chosen.get("cost_per_hour_at_lowest_rate")
-    if not slower or chosen["cost_per_hour"] < _MUCH_CHEAPER * slower:
-        return []
-    return [
-        f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {amount(slower)} per hour. "
-        "--rate auto finds out how low the rate can go"
-    ]
 
 
 def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
@@ -212,61 +172,27 @@ def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
     return lines
 
 
-def sections(summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
+def sections(task: Task, summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
     """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
-    is_table, placements = data["rate_hz"] is None, chosen["placements"]
-    people = "subjects" if data["subjects"] else "rows"
-    found: dict[str, list[str]] = {}
-    if is_table:
-        found |= {"Sensors": [joined(placements, ", ")]} if len(data["placements"]) > 1 else {}
-        found["Features"] = chosen["features"]
-    else:
-        trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
-        rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
-        threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
-        found["Sensors"] = [
-            f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {rate_hz:g} Hz{threshold}"
-        ]
-        found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
+    own, people = defaultdict(list, task.sections(summary, reword)), "subjects" if data["subjects"] else "rows"
     if len(names := chosen["features"]) > _FEATURES_LISTED:
-        found["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
-    found["Cost"] = [*_cost_lines(summary), *map(reword, _advice_on_rate(chosen))]
-    if chosen.get("needs_low_pass"):
-        found["Cost"].append(
-            f"The scores assume a low-pass filter before sampling at {chosen['rate_hz']:g} Hz. The sensor or your own "
-            "code must filter: the exported code does not, and no cost includes it"
-        )
-    if (limit := chosen.get("max_false_alarms")) is not None:
-        found["Threshold"] = [
-            f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
-            f"{limit:g} false alarms per 24 hours"
-        ]
-        if (recall := chosen.get("search_recall_at_threshold")) is not None:
-            found["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
-    if held_out:
-        found["Held-out"] = [*score_lines(held_out, "positives" if is_table else "falls"), *_fold_lines(summary)]
-    found["Search"] = [
-        f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
-        f"{summary['evaluations']:,} on these same {people}"
-    ]
-    found["Data"] = [f"{data['source']}: {_size(data)}"]
-    if life := data.get("daily"):
-        size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
-        found["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
-    found["Data"] += fault_lines(data["faults"])
-    if not is_table and (
-        missed := data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]])
-    ):
-        found["Data"].append(
-            f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "
-            + ("it" if missed == 1 else "them")
-        )
-    if data["guesses"]:
-        # What is said of a table's columns is grouped already, and too long to share a line.
-        apart = [guess for guess in data["guesses"] if is_table and not _OPTION.search(guess)]
-        grouped = grouped_guesses(guess for guess in data["guesses"] if guess not in apart)
-        found["Guessed"] = list(map(reword, [*apart, *grouped]))
-    if warnings := warning_lines(summary):
-        found["Warning"] = list(map(reword, warnings))
-    return found
+        own["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
+    # What is said of a table's columns is grouped already, and too long to share a line.
+    apart = [guess for guess in data["guesses"] if data["rate_hz"] is None and not _OPTION.search(guess)]
+    guesses = [*apart, *grouped_guesses(guess for guess in data["guesses"] if guess not in apart)]
+    found = {
+        "Sensors": own["Sensors"],
+        "Features": own["Features"],
+        "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
+        "Threshold": own["Threshold"],
+        "Held-out": [*score_lines(held_out, f"{task.positive}s"), *_fold_lines(summary)] if held_out else [],
+        "Search": [
+            f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
+            f"{summary['evaluations']:,} on these same {people}"
+        ],
+        "Data": [f"{data['source']}: {_size(data, task)}", *own["Data"], *fault_lines(data["faults"])],
+        "Guessed": list(map(reword, guesses)),
+        "Warning": list(map(reword, warning_lines(summary))),
+    }
+    return {title: lines for title, lines in found.items() if lines}

@@ -13,7 +13,7 @@ from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
 from gafade.runs.migrations import migrated_plan, settings_to_resume
-from gafade.selection.held_out.work import FoldSearch, Task
+from gafade.selection.held_out.work import FoldSearch, SearchKey
 from gafade.storage import reading_json, to_json
 from gafade.task.profile import Profile
 from gafade.task.record import Record
@@ -50,7 +50,7 @@ class Plan:
 
 
 class Checkpoint:
-    """The `checkpoint` folder of a run: its plan, its costs, and a file for each task that has begun.
+    """The `checkpoint` folder of a run: its plan, its costs, and a file for each search that has begun.
 
     Without a run folder it keeps nothing. When resuming, `profile` has the costs that the run began with, since costs
     measured again would differ a little, and `is_finished` says that the folder has a run and nothing to resume.
@@ -73,12 +73,12 @@ class Checkpoint:
         elif any((self._folder.parent / name).exists() for name in ("summary.json", "front.csv")):
             refuse_existing(self._folder.parent)
 
-    def begin(self, plan: Plan, profile: Profile, tasks: list[Task]) -> dict[Task, FoldSearch]:
-        """How far each task has come: as far as this build took it before, or else nowhere."""
+    def begin(self, plan: Plan, profile: Profile, keys: list[SearchKey]) -> dict[SearchKey, FoldSearch]:
+        """How far each search has come: as far as this build took it before, or else nowhere."""
         if self._folder and self._earlier:
             self._earlier.require_same(plan, self._folder.parent)
             if self._earlier.build == plan.build:
-                return {task: _read_search(_path(self._folder, task)) for task in tasks}
+                return {key: _read_search(_path(self._folder, key)) for key in keys}
             warn(
                 f"{self._folder.parent}: its checkpoint was written by gafade {self._earlier.build}, and this is "
                 f"{plan.build}, which may search and score differently. No old score is used, and every "
@@ -89,12 +89,12 @@ class Checkpoint:
             write_files(
                 {self._folder / "costs.json": profile.to_json(), self._folder / "plan.json": to_json(vars(plan))}
             )
-        return {task: FoldSearch() for task in tasks}
+        return {key: FoldSearch() for key in keys}
 
-    def keep(self, task: Task, search: FoldSearch) -> None:
-        """Store how far a task has come."""
+    def keep(self, key: SearchKey, search: FoldSearch) -> None:
+        """Store how far a search has come."""
         if self._folder:
-            write_files({_path(self._folder, task): to_json(vars(search), indent=None)})
+            write_files({_path(self._folder, key): to_json(vars(search), indent=None)})
 
     def remove(self) -> None:
         """Delete the checkpoint's own files, the plan first."""
@@ -106,8 +106,8 @@ class Checkpoint:
                 self._folder.rmdir()
 
 
-def _path(folder: Path, task: Task) -> Path:
-    return folder / f"{task.selector}.fold{task.fold}.json"
+def _path(folder: Path, key: SearchKey) -> Path:
+    return folder / f"{key.selector}.fold{key.fold}.json"
 
 
 def _read_search(path: Path) -> FoldSearch:

@@ -1,11 +1,5 @@
 """A record as the files of a run folder, and back."""
 
-import io
-import json
-import zipfile
-import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,9 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.falls.counting import LONGEST_TRIAL_S
-from gafade.falls.detector import Detector
-from gafade.falls.stress.trials import Tried
 from gafade.names import joined
 from gafade.runs.migrations import migrated_record
 from gafade.selection.choice.policy import Policy
@@ -25,20 +16,22 @@ from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.storage import reading_json, to_csv, to_json
+from gafade.task.arrays import npz, opened
 from gafade.task.profile import Profile
 from gafade.task.record import Record
-from gafade.task.scores import Activities
+from gafade.task.scores import LONGEST_TRIAL_S, Activities
 from gafade.task.settings import Settings
 
 Loaded = TypeVar("Loaded", bound=Record)
 _OPTIONAL = ("source", "daily_life")
-_STRESS_ARRAYS = ("condition", "unit", "logits")
 
 
 def record_files(record: Record) -> dict[str, str | bytes]:
-    """The files that `read_record` needs, with front.csv and the detector."""
+    """The files that `read_record` needs, with front.csv and the task's own."""
     problem = record.problem
+    columns = sorted({column for point in record.task.stored_points(record) for column in point.mask})
     search = {
+        "task": record.task_name,
         "gafade_version": record.version,
         "fingerprint": record.fingerprint,
         "settings": record.settings.resolved(),
@@ -53,7 +46,7 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "classes": problem.units.class_names,
         "everything": record.everything,
         "policy": asdict(record.policy),
-        "columns": (columns := _front_columns(record)),
+        "columns": columns,
         "row": record.points.index(record.point),
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
@@ -64,10 +57,7 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "search.json": to_json(search, indent=None),
         "front.csv": to_csv(list(front.columns), zip(*(front[name].tolist() for name in front), strict=True)),
     }
-    if record.stress:
-        files["stress.npz"] = _pack_stress(record.stress)
-    if record.detector:
-        files["detector.json"] = record.detector.to_json()
+    files |= record.task.files(record)
     if record.compared:
         table = [[row.get(column) for column in comparison.COLUMNS] for row in record.compared]
         files["comparison.csv"] = to_csv(comparison.COLUMNS, table)
@@ -97,6 +87,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             ),
             searches={name: list(map(search_from_json, own)) for name, own in search["outcomes"].items()},
             everything=Point.from_list(search["everything"]),
+            task_name=search["task"],
             settings=Settings(**search["settings"]),
             data=search["data"],
             profile=Profile.load(folder / "costs.json"),
@@ -104,13 +95,11 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             row=search["row"],
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
-            stress=_unpack_stress(folder / "stress.npz") if search["stress_tests"] else {},
         )
-        is_mixed = columns != search["columns"]
+        is_mixed, has_stress_tests, task = columns != search["columns"], search["stress_tests"], record.task
     if is_mixed:
         raise _mixed(folder, "events.npz")
-    if not record.is_table:  # Fitting again might give other last digits.
-        vars(record)["detector"] = Detector.load(folder / "detector.json")
+    task.restore(record, folder, has_stress_tests)
     return record
 
 
@@ -141,14 +130,6 @@ def _mixed(folder: Path, name: str) -> InputError:
     )
 
 
-def _front_columns(record: Record) -> list[int]:
-    """The features of the front. Fitting a threshold in each fold needs those of the folds' points too."""
-    points = record.points
-    if not record.is_table and record.version != "0.1.0":
-        points = [point for own in record.searches.values() for each in own for point in each.front]
-    return sorted({column for point in points for column in point.mask})
-
-
 def _pack(problem: Problem, columns: list[int]) -> bytes:
     """The activities, and the events' values in the front's columns: enough to train any of its masks."""
     activities = problem.units
@@ -162,7 +143,7 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
         arrays[f"trains_{number}"] = table.trains
         if table.categorical:
             arrays[f"categorical_{number}"] = np.array(table.categorical)
-    return _npz(arrays)
+    return npz(arrays)
 
 
 def _of_table(columns: list[int], table: int, tables: int, variants: int, width: int) -> list[int]:
@@ -170,37 +151,8 @@ def _of_table(columns: list[int], table: int, tables: int, variants: int, width:
     return [column % width for column in columns if column // width == table // (tables // variants)]
 
 
-def _npz(arrays: Mapping[str, Any]) -> bytes:
-    np.savez_compressed(packed := io.BytesIO(), **arrays)
-    return packed.getvalue()
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            yield arrays
-    except (OSError, EOFError, ValueError, LookupError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{path}: is missing or damaged ({error}).") from error
-
-
-def _pack_stress(stress: Mapping[int, Sequence[Tried]]) -> bytes:
-    listed = [(fold, tried) for fold, own in stress.items() for tried in own]
-    arrays = {f"{name}_{at}": getattr(tried, name) for at, (_, tried) in enumerate(listed) for name in _STRESS_ARRAYS}
-    return _npz(arrays | {"masks": np.array(json.dumps([(fold, tried.masks) for fold, tried in listed]))})
-
-
-def _unpack_stress(path: Path) -> dict[int, list[Tried]]:
-    stress: dict[int, list[Tried]] = {}
-    with _opened(path) as arrays:
-        for at, (fold, masks) in enumerate(json.loads(str(arrays["masks"]))):
-            tried = Tried(tuple(map(tuple, masks)), *(arrays[f"{name}_{at}"] for name in _STRESS_ARRAYS))
-            stress.setdefault(fold, []).append(tried)
-    return stress
-
-
 def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], Activities, list[int]]:
-    with _opened(path) as arrays:
+    with opened(path) as arrays:
         tables = []
         count, width = sum(name.startswith("values_") for name in arrays), features // search["variants"]
         for number in range(count):

@@ -18,6 +18,7 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
         if content["settings"]["classifier"] == "svm":
             content["settings"]["c"] = 1.0
     if version < 3:
+        content["task"] = "table" if content["data"]["rate_hz"] is None else "falls"
         _to_policy(content)
     return content
 
@@ -68,7 +69,7 @@ def _to_policy(content: dict[str, Any]) -> None:
     is_budget = rule.pop("sensors", None) is not None
     content["policy"] = rule | {"max_false_alarms": content.pop("max_false_alarms"), "is_budget": is_budget}
     points = content["outcomes"]["gafade"][0]["front"]
-    if content["data"]["rate_hz"] is not None and content["gafade_version"] != "0.1.0":
+    if content["task"] == "falls" and content["gafade_version"] != "0.1.0":
         points = [point for search in searches for point in (*search["front"], *search["reserve"])]
     content["columns"] = sorted({column for point in points for column in point[0]})
     for search in searches:

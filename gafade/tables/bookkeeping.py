@@ -9,9 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from gafade.files.table import simplify
-from gafade.recordings.guessing.columns import ROLES
 from gafade.tables import sequences
 from gafade.tables.names import without_brackets
+from gafade.tables.reading import ROLES
 
 CLOCK, COUNTER, IDENTIFIER = "dates or clock times", "running numbers", "identifiers"
 PEOPLE, ACTIVITY, FREE_TEXT = "names of people", "names of activities or classes", "free text"

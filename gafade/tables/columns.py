@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from gafade.errors import InputError
 from gafade.files.table import Table
-from gafade.recordings.raw import name_key
+from gafade.names import name_key
 from gafade.tables import bookkeeping, spellings
 from gafade.tables.quantities import numbers_of, require_one_mark
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.falls.reading.labels import read_names
+from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.recordings.raw import UNNAMED, Reading
+from gafade.names import UNNAMED
 from gafade.tables.header import open_table
+from gafade.tables.labels import read_names
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -25,7 +26,7 @@ class Cost(NamedTuple):
     sensor_cost: float = 0.0
 
 
-def read_costs(path: str, reading: Reading) -> dict[str, Cost]:
+def read_costs(path: str, reading: FileReading) -> dict[str, Cost]:
     """A file of feature, cost and optionally sensor and sensor_cost, by the feature's name."""
     table = open_table(path, reading, _is_header)
     fix = "A cost file has the columns feature, cost and, optionally, sensor and sensor_cost."
@@ -76,7 +77,7 @@ def listed_in(path: str | None) -> Callable[[str], bool]:
     """A test of whether a cost file lists a feature. Without a file, every feature has a cost."""
     if path is None:
         return lambda feature: True
-    listed = read_costs(path, Reading())
+    listed = read_costs(path, FileReading())
     return lambda feature: bool(_rows_for(feature, listed))
 
 
@@ -89,7 +90,7 @@ def _rows_for(feature: str, listed: Collection[str]) -> list[str]:
     return [name for name in listed if name.casefold() == folded] or sorted(patterns, key=len)[-1:]
 
 
-def table_costs(features: Sequence[str], path: str | None, notes: Reading) -> list[Cost]:
+def table_costs(features: Sequence[str], path: str | None, notes: FileReading) -> list[Cost]:
     """Each feature's cost and sensor. Without a file they cost 1 each, and without a sensor column they share one."""
     if path is None:
         return [Cost(1.0, UNNAMED)] * len(features)

@@ -10,9 +10,9 @@ from typing import Any
 from gafade.errors import InputError
 from gafade.files.head import IsHeader
 from gafade.files.read import frame_table, read_table
+from gafade.files.reading import FileReading
 from gafade.files.source import Source
 from gafade.files.table import Table, tidy
-from gafade.recordings.raw import Reading
 from gafade.tables import spellings
 from gafade.tables.names import matches, without_brackets
 
@@ -22,7 +22,7 @@ _UNNAMED = re.compile(r"(Unnamed: \d+(_level_\d+)?)?")  # As pandas names a blan
 _REPEAT = re.compile(r"\.\d+$")  # As pandas numbers a repeated one.
 
 
-def open_table(data: Any, reading: Reading, is_header: IsHeader) -> Table:
+def open_table(data: Any, reading: FileReading, is_header: IsHeader) -> Table:
     """The table in a DataFrame or at a path."""
     if hasattr(data, "reset_index"):
         table = frame_table(data, reading)
@@ -38,7 +38,7 @@ def open_table(data: Any, reading: Reading, is_header: IsHeader) -> Table:
     return table
 
 
-def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, reading: Reading) -> Table:
+def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, reading: FileReading) -> Table:
     """The table under its row of names, which has one of the label's. A name that `is_given` may be cut short."""
 
     def has_label(cells: Sequence[str], loosely: bool) -> bool:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from gafade.errors import InputError, listing
+from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify, tidy
-from gafade.recordings.raw import Reading
 
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _PIECE = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\u201c([^\u201d]*)\u201d|([^,]*))\s*(?:,|$)""")
@@ -44,7 +44,7 @@ def matches(header: Sequence[str], name: str, *, loosely: bool = True) -> list[i
     return []
 
 
-def column_named(table: Table, name: str, setting: str, reading: Reading) -> int:
+def column_named(table: Table, name: str, setting: str, reading: FileReading) -> int:
     """The one column that a name stands for. `setting` is the option that gave it, in backticks."""
     found = matches(table.header, name)
     names = [table.header[at] for at in found]
@@ -61,7 +61,7 @@ def column_named(table: Table, name: str, setting: str, reading: Reading) -> int
     return found[0]
 
 
-def ignored_columns(table: Table, given: str | Sequence[str], reading: Reading) -> list[int]:
+def ignored_columns(table: Table, given: str | Sequence[str], reading: FileReading) -> list[int]:
     """The columns of a comma-separated list. Of a sequence, each item is a whole name, or else such a list."""
     names: list[str] = []
     for item in [given] if isinstance(given, str) else map(str, given):

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from gafade.errors import listing
+from gafade.files.reading import FileReading
 from gafade.files.table import Table
-from gafade.recordings.raw import Reading
 from gafade.tables import bookkeeping, columns
 from gafade.tables.columns import Column
 from gafade.tables.names import quoted
@@ -25,7 +25,7 @@ _HOW_READ = {
 }
 
 
-def note_left_out(table: Table, kinds: Mapping[int, str], reading: Reading) -> None:
+def note_left_out(table: Table, kinds: Mapping[int, str], reading: FileReading) -> None:
     """Note the columns that are not features, by what they hold."""
     names = defaultdict(list)
     for column, kind in kinds.items():
@@ -37,7 +37,7 @@ def note_left_out(table: Table, kinds: Mapping[int, str], reading: Reading) -> N
         reading.guess(f"to make such a column a feature, end its name with {KEEP}")
 
 
-def note_features(table: Table, features: Mapping[int, Column], reading: Reading) -> None:
+def note_features(table: Table, features: Mapping[int, Column], reading: FileReading) -> None:
     """Note how the features that are not plain numbers were read, and how many values are missing."""
     names, gaps = defaultdict(list), {}
     for column, found in features.items():

@@ -7,26 +7,17 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.labels import read_classes, read_labels, read_names
 from gafade.files.table import Table
-from gafade.recordings.guessing.columns import ROLES
-from gafade.recordings.raw import Reading
+from gafade.options.selecting import TableColumns
 from gafade.tables import bookkeeping, notes, spellings
 from gafade.tables.columns import CATEGORIES, DURATIONS, NUMBERS, Column, read_column
 from gafade.tables.header import open_with_names
+from gafade.tables.labels import read_classes, read_labels, read_names
 from gafade.tables.names import column_named, ignored_columns, quoted
+from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.sequences import Subjects
 
 _FEWEST_TO_SUSPECT = 20
-
-
-@dataclass(frozen=True)
-class TableColumns:
-    """Which columns of a feature table are not features."""
-
-    label: str | None = None
-    subject: str | None = None
-    ignore: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +42,7 @@ class FeatureTable:
 
 
 def read_feature_table(
-    data: Any, columns: TableColumns, reading: Reading, has_cost: Callable[[str], bool] = lambda name: True
+    data: Any, columns: TableColumns, reading: TableReading, has_cost: Callable[[str], bool] = lambda name: True
 ) -> FeatureTable:
     """Read a table with one row per example. A column of text is a feature only if it `has_cost`."""
     table = open_with_names(data, [columns.label] if columns.label else ROLES["label"], bool(columns.label), reading)
@@ -78,7 +69,7 @@ def read_feature_table(
     )  # fmt: skip
 
 
-def _roles(table: Table, columns: TableColumns, reading: Reading) -> tuple[int, int | None]:
+def _roles(table: Table, columns: TableColumns, reading: TableReading) -> tuple[int, int | None]:
     """The label's column, and the subject's if there is one."""
     if columns.label:
         label = column_named(table, columns.label, "`label`", reading)
@@ -102,7 +93,7 @@ def _unnamed_warnings(table: Table, candidates: Sequence[int]) -> list[str]:
 
 
 def _features(
-    table: Table, candidates: Sequence[int], subject: int | None, has_cost: Callable[[str], bool], reading: Reading
+    table: Table, candidates: Sequence[int], subject: int | None, has_cost: Callable[[str], bool], reading: TableReading
 ) -> dict[int, Column]:
     people = None if subject is None else Subjects(table.categories(subject)[0])
     features: dict[int, Column] = {}
@@ -154,7 +145,7 @@ def _decides(codes: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _labels(
-    table: Table, column: int, rows: np.ndarray, reading: Reading
+    table: Table, column: int, rows: np.ndarray, reading: TableReading
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
     """The wanted rows' labels, those labels as written, and the names of the classes if they are not yes and no."""
     if not (classes := read_classes(table, column, reading)):
@@ -173,7 +164,9 @@ def _labels(
     return labels, np.array(names, dtype=object)[labels], names
 
 
-def _subjects(table: Table, column: int | None, reading: Reading) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+def _subjects(
+    table: Table, column: int | None, reading: TableReading
+) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
     """Which rows are wanted, the number of each one's subject, and the subjects' names."""
     if column is None:
         reading.guess("no subject column: folds are stratified, so one person's rows may be on both sides (`subject`)")

@@ -5,30 +5,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import metadata
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from gafade.device.models import Model
 from gafade.errors import InputError
-from gafade.falls.detector import Detector, LowPass
-from gafade.falls.setups import Setup, costs_of, setup_of
-from gafade.falls.stress.trials import Tried
 from gafade.selection.choice.cut import flagged
 from gafade.selection.choice.frames import front_table, history_table
 from gafade.selection.choice.policy import Choice, Offer, Policy
 from gafade.selection.held_out import comparison
 from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.held_out.fronts import NestedFronts
-from gafade.selection.held_out.ranks import roc_auc
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.task.base import Task
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.profile import Profile
+from gafade.task.registry import task_named
 from gafade.task.scores import Activities, alarm_scores
 from gafade.task.settings import Settings, false_alarm_limit
+
+if TYPE_CHECKING:
+    from gafade.falls.detector import Detector
 
 FEW_LEVELS = "A vote of knn has too few levels to hold `max_false_alarms`: it has only three thresholds. Use lr or svm."
 
@@ -41,6 +39,7 @@ class Record(NestedFronts[Activities]):
     each fold's stress tests.
     """
 
+    task_name: str
     settings: Settings
     data: dict[str, Any]
     profile: Profile
@@ -48,7 +47,12 @@ class Record(NestedFronts[Activities]):
     row: int | None = None
     fingerprint: str = ""
     version: str = field(default_factory=lambda: metadata.version("gafade"))
-    stress: Mapping[int, Sequence[Tried]] = field(default_factory=dict)
+    stress: Mapping[int, Any] = field(default_factory=dict)
+
+    @property
+    def task(self) -> Task:
+        """What the run is about."""
+        return task_named(self.task_name)
 
     @cached_property
     def logits(self) -> FoldLogits:
@@ -116,11 +120,7 @@ class Record(NestedFronts[Activities]):
         """How many folds took a point's sensors and, where those were searched, its rate and its threshold."""
 
         def traits(each: Point) -> dict[str, Any]:
-            found: dict[str, Any] = {"sensors": self.problem.sensors_of(each.mask)}
-            if self.settings.rates_hz is None:
-                return found
-            setup = self.setup(each)
-            return found | {"rate_hz": setup.rate_hz, "threshold_g": setup.trigger.threshold_g}
+            return {"sensors": self.problem.sensors_of(each.mask), **self.task.traits(self, each)}
 
         theirs = [traits(pick.point) for pick in picks]
         return {name: sum(each[name] == own for each in theirs) for name, own in traits(point).items()}
@@ -131,46 +131,28 @@ class Record(NestedFronts[Activities]):
 
         Where rates were searched, it has each point's rate_hz and threshold_g too.
         """
-        return self._with_setups(front_table(self.points, self.problem.features), self.points)
+        return self._with_traits(front_table(self.points, self.problem.features), self.points)
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """The masks that joined the front during the search, with the evaluation that found each."""
         table = history_table(self.main.history, self.problem.features)
-        return self._with_setups(table, [point for _, point in self.main.history])
-
-    def setup(self, point: Point) -> Setup:
-        """A point's rate and trigger, in a run on recordings."""
-        return setup_of(point, self.problem, self.settings, self.data)
-
-    def costs(self, point: Point) -> tuple[float, float | None]:
-        """A point's cost per event or row, and that per hour where it is known."""
-        return (point.cost, None) if self.is_table else costs_of(point, self.setup(point), self.profile, self.settings)
+        return self._with_traits(table, [point for _, point in self.main.history])
 
     @property
     def cost_per(self) -> str:
         """What the front's costs are for."""
-        return "row" if self.is_table else "hour" if self.settings.is_hourly else "event"
+        return "hour" if self.settings.is_hourly else self.task.priced
 
-    def _with_setups(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
-        if self.settings.rates_hz is None:
-            return table
-        setups = list(map(self.setup, points))
-        return table.assign(
-            rate_hz=[each.rate_hz for each in setups], threshold_g=[each.trigger.threshold_g for each in setups]
-        )
+    def _with_traits(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
+        traits = [self.task.traits(self, point) for point in points]
+        names = self.task.traits(self, self.everything)
+        return table.assign(**{name: [each[name] for each in traits] for name in names})
 
     @cached_property
-    def detector(self) -> Detector | None:
+    def detector(self) -> "Detector | None":
         """The chosen mask's detector, trained on all subjects; None for a run on a ready feature table."""
-        if self.is_table:
-            return None
-        mask, problem, settings = self.point.mask, self.problem, self.settings
-        model = Model.of(settings.learner.fit(*problem.training_rows(mask)))
-        threshold = float(expit(self.choice.cut))
-        setup = self.setup(self.point)
-        low_pass = LowPass.for_rate(setup.filtered, setup.rate_hz)
-        return Detector(setup.sensors, setup.rate_hz, setup.trigger, problem.names_of(mask), model, threshold, low_pass)
+        return self.task.detector(self)
 
     @cached_property
     def comparison(self) -> pd.DataFrame | None:
@@ -193,15 +175,6 @@ class Record(NestedFronts[Activities]):
         if not chosen:
             return None
         return scores_of_classes(units, outputs) if units.class_names else alarm_scores(units, outputs)
-
-    def held_out_auc(self) -> tuple[float, list[float]] | None:
-        """The ROC AUC of all folds' held-out logits together, and its interval; None if the folds kept no logits."""
-        scores = np.full(len(self.problem.units), -np.inf)
-        for pick, fold in zip(self.picks, self.folds(), strict=True):
-            if not fold.logits:
-                return None
-            scores[fold.tested] = fold.logits[fold.front.index(pick.point)]
-        return roc_auc(self.problem.units, scores)
 
     def choose(
         self,
@@ -240,7 +213,8 @@ class Record(NestedFronts[Activities]):
         else:
             policy = replace(self._own_policy, **limits)
         if max_false_alarms is not None:
-            policy = replace(policy, max_false_alarms=self._checked_limit(max_false_alarms))
+            self.task.require_hours(self)
+            policy = replace(policy, max_false_alarms=false_alarm_limit(max_false_alarms, self.settings.classifier))
         chosen = replace(self, policy=policy, row=row)
         vars(chosen)["logits"] = self.logits  # They do not depend on the choice.
         if conflict := chosen.conflict():
@@ -259,13 +233,3 @@ class Record(NestedFronts[Activities]):
     def has_coarse_threshold(self) -> bool:
         """Whether a limit on false alarms rests on a vote of a few neighbours."""
         return self.policy.max_false_alarms is not None and self.settings.classifier == "knn"
-
-    def _checked_limit(self, per_24_hours: float) -> float | None:
-        if self.is_table:
-            raise InputError("`max_false_alarms` needs hours of recordings, and this run is on a ready table.")
-        if self.version == "0.1.0":
-            raise InputError(
-                "A run of gafade 0.1.0 did not keep what each fold needs to fit a threshold. "
-                "Run the selection again with `max_false_alarms`."
-            )
-        return false_alarm_limit(per_24_hours, self.settings.classifier)

@@ -3,43 +3,10 @@
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.cautions import with_warnings
 from gafade.progress import warn
-from gafade.recordings.model import Dataset, by_priority
 from gafade.selection.problem.rows import Units
 
 _FEW_ROWS = 5
-
-
-def complete_recordings(
-    dataset: Dataset, placements: tuple[str, ...], priority: tuple[str, ...] = (), needs_falls: bool = True
-) -> Dataset:
-    """The recordings that have every candidate placement, with their signals in the order of triggering."""
-    wanted = placements or dataset.placements
-    if unknown := [name for name in priority if name not in wanted]:
-        raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
-    if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
-        cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
-        raise InputError(f"{dataset.source}: {cause}")
-    if nameless := [recording.name for recording in dataset.recordings if not recording.subject]:
-        raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
-    if needs_falls and dataset.labels and not dataset.falls:
-        raise InputError(
-            f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
-            "Check `fall_labels`, `subjects` and `placements`."
-        )
-    return with_warnings(dataset.with_all(by_priority(wanted, priority)))
-
-
-def _lack(names: list[str], role: str, dataset: Dataset) -> str:
-    """What to do where recordings have no label or no subject."""
-    verb = "has" if len(names) == 1 else "have"
-    if dataset.format == "manifest":
-        return f"{verb} no {role}. Fill in a {role} column in the manifest."
-    return (
-        f"{verb} no {role}. Add a {role} column, or name it with `columns={{'{role}': 'NAME'}}`. If the names of files "
-        "or folders hold it, say where with `layout`, or list the files in a manifest, which gafade inspect can draft."
-    )
 
 
 def require_learnable(

@@ -10,6 +10,8 @@ from gafade.selection.held_out.intervals import poisson_interval, pooled_scores
 from gafade.selection.problem.metrics import class_scores, counts_by_group, f_score, total_counts
 from gafade.selection.problem.rows import Units
 
+LONGEST_TRIAL_S = 180.0  # The longest trials in the public sets, which are in SisFall.
+
 
 @dataclass(frozen=True, eq=False)
 class Activities(Units):

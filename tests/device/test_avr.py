@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from native import STRICT, compile_in, hard_counts
-from support import detector_of, untrained
+from support import DEFAULT_TRIGGER, detector_of, untrained
 
 from gafade.device import toolchain
 from gafade.device.templates import write_sources
 from gafade.falls.firmware.integer_export import integer_sources
 from gafade.falls.problem import candidates
 from gafade.jobs.integer import in_counts
-from gafade.task.settings import DEFAULT_TRIGGER
 
 HARDWARE = Path("/usr/share/arduino/hardware")
 LACKING = [name for name in ("avr-gcc", "simavr", "arduino-builder") if not shutil.which(name)]

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import untrained
+from support import DEFAULT_TRIGGER, untrained
 
 from gafade.cost.cases import steps_to_measure
 from gafade.cost.named import shipped_profile
@@ -10,12 +10,11 @@ from gafade.cost.pricing import price_of, step_cost
 from gafade.device import toolchain
 from gafade.device.emulator import Emulator
 from gafade.device.profile import count_steps
-from gafade.falls.costs import typical_events
+from gafade.falls.costs import cases_of, typical_events
 from gafade.falls.firmware.footprint import Board, footprint
 from gafade.falls.problem import candidates
 from gafade.features.steps import compute
 from gafade.selection.scorers.classifiers import squash
-from gafade.task.settings import DEFAULT_TRIGGER
 
 pytestmark = [
     pytest.mark.skipif(not toolchain.is_installed(), reason="needs the device extra"),
@@ -44,8 +43,8 @@ def test_the_shipped_profile_is_that_of_todays_kernels(target):
     profile = shipped_profile(target)
     if profile.how_measured["compiler"] != toolchain.compiler():
         pytest.skip(f"the profile was measured with {profile.how_measured['compiler']}")
-    for stages, steps, new in itertools.islice(steps_to_measure("all"), 3):
-        counts = count_steps(new, compute(steps, typical_events(stages)), target)
+    for windows, steps, new in itertools.islice(steps_to_measure(cases_of("all")), 3):
+        counts = count_steps(new, compute(steps, windows), target)
         assert counts == pytest.approx([step_cost(profile, step) for step in new], rel=0.01, abs=1)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from native import STRICT, Native, compile_in
-from support import detector_of, untrained
+from support import DEFAULT_TRIGGER, detector_of, untrained
 
 import gafade
 from gafade.device.calls import definitions
@@ -16,7 +16,6 @@ from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.kernels.basic import VIEWS
 from gafade.features.steps import KERNELS
-from gafade.task.settings import DEFAULT_TRIGGER
 
 FEATURES = ["waist.impact.max", "waist.event.severity", "waist.post.j3", "waist.pre.mad", "wrist.pre.x_std"]
 ROUNDING_MARGIN = 1e-3  # Of probability, either side of one half.

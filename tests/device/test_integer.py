@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from native import SANITIZERS, STRICT, compile_in, hard_counts, integer_program
 from scipy.special import expit
-from support import QUICK, detector_of, long_frame, untrained
+from support import DEFAULT_TRIGGER, QUICK, detector_of, long_frame, untrained
 
 import gafade
 from gafade.cost.named import shipped_profile
@@ -25,7 +25,6 @@ from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.integer.kernels import ONE
 from gafade.features.steps import compute, in_order
 from gafade.jobs.integer import in_counts
-from gafade.task.settings import DEFAULT_TRIGGER
 
 FEATURES = ["waist.impact.max", "waist.event.severity", "waist.post.ema", "wrist.pre.x_std"]
 SIZE = "0.07 deg/s"

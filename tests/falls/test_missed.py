@@ -3,13 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import QUICK, dataset_of, recording_of, resting
+from support import DEFAULT_TRIGGER, QUICK, dataset_of, recording_of, resting
 
 import gafade
 from gafade.falls.missed import missed_fall_warnings
-from gafade.falls.segmentation import find_events
+from gafade.falls.segmentation import Trigger, find_events
 from gafade.recordings.model import Activity
-from gafade.task.settings import DEFAULT_TRIGGER, Settings
+from gafade.task.settings import Settings
 from gafade.wording import settings_in
 
 
@@ -20,7 +20,7 @@ def trials(*falls):
 
 
 def with_events(dataset, **settings):
-    trigger = Settings(**settings).trigger
+    trigger = Trigger.of(Settings(**settings))
     return {
         at
         for at, each in enumerate(dataset.recordings)

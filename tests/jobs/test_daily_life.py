@@ -10,7 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from support import QUICK, long_frame, prepared_of
 
 import gafade
-from gafade.falls.segmentation import find_events
+from gafade.falls.segmentation import Trigger, find_events
 from gafade.files import decoding
 from gafade.recordings.model import Dataset, Recording
 from gafade.recordings.sets import files
@@ -68,7 +68,7 @@ def test_every_alarm_in_held_out_daily_life_is_counted(run, home):
 
 def test_every_event_of_daily_life_trains_as_a_negative(run, home):
     rows, units = run.problem.tables[0], run.problem.units
-    events = sum(len(find_events(each.signals["back"], run.settings.trigger, 25)) for each in home.recordings)
+    events = sum(len(find_events(each.signals["back"], Trigger.of(run.settings), 25)) for each in home.recordings)
     own = units.is_daily_life[rows.unit]
     assert (own.sum(), rows.trains[own].all(), units.label[rows.unit[own]].any()) == (events, True, False)
 

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from native import Native
-from support import QUICK, bumps, untrained
+from support import DEFAULT_TRIGGER, QUICK, bumps, untrained
 
 import gafade
 from gafade.falls.problem import candidates
 from gafade.features.extract import Extractor
-from gafade.task.settings import DEFAULT_TRIGGER
 
 pytestmark = pytest.mark.xdist_group("gyroscope")
 

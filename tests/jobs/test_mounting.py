@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support import QUICK, long_frame, prepared_of
+from support import DEFAULT_TRIGGER, QUICK, long_frame, prepared_of
 
 import gafade
 from gafade.falls.problem import candidates
@@ -13,7 +13,6 @@ from gafade.falls.stress.exercise import EXERCISES, exercise_trials
 from gafade.features import custom
 from gafade.features.invariance import invariant_columns
 from gafade.recordings.quality import magnitude
-from gafade.task.settings import DEFAULT_TRIGGER
 
 
 def changed(data, change):

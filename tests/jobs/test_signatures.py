@@ -1,13 +1,12 @@
 import inspect
+import re
 import subprocess
 import sys
-from dataclasses import fields
+import typing
 
 import pytest
 
 import gafade
-from gafade.tables.read import TableColumns
-from gafade.task.settings import Execution, Settings
 
 FUNCTIONS = [name for name in gafade.__all__ if inspect.isfunction(getattr(gafade, name))]
 
@@ -26,17 +25,44 @@ def test_the_jobs_agree_on_their_options():
     assert inspect.signature(gafade.compare) == inspect.signature(gafade.select)
     assert [name for name in load if evaluate.get(name) != load[name]] == ["gyroscope", "gyroscope_units"]
     assert [name for name in load if select[name] != load[name]] == ["data", "rate_hz"]  # There may be several.
-    own = {each.name: each.default for kind in (Settings, Execution, TableColumns) for each in fields(kind)}
-    del own["rates_hz"], own["thresholds_g"]
-    assert set(select) == {*own, *load, "table", "daily"}
-    assert [name for name, default in own.items() if select[name].default not in (default, None)] == []
 
 
-def test_the_selector_loads_nothing_of_the_wearable_half():
-    script = "import sys\nfrom gafade import GAFadeSelector\nprint(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    assert "gafade.selection.selector" in modules
-    assert [name for name in modules if name.startswith(("gafade.wearable", "gafade.runs", "gafade.storage"))] == []
+@pytest.mark.parametrize("job", [gafade.select, gafade.load, gafade.evaluate, gafade.score, gafade.mobility])
+def test_a_job_documents_each_option_and_names_itself_when_one_is_unknown(job):
+    parameters = inspect.signature(job).parameters
+    keywords = [name for name, each in parameters.items() if each.kind == each.KEYWORD_ONLY]
+    assert re.findall(r"^(\w+) : ", job.__doc__, re.MULTILINE) == keywords
+    assert set(typing.get_type_hints(job)) == {*parameters, "return"}
+    with pytest.raises(TypeError, match=rf"^{job.__name__}\(\) .*'sede'"):
+        job(*[None] * (len(parameters) - len(keywords)), sede=1)
+
+
+def test_six_options_come_first(cli):
+    first = ["out", "placements", "max_sensors", "mounting", "rate_hz", "table"]
+    assert list(inspect.signature(gafade.select).parameters)[1:7] == first
+    flags = dict.fromkeys(re.findall(r"--[a-z-]+", cli("select", "--help")[1]))
+    assert list(flags)[:7] == ["--out", "--placements", "--max-sensors", "--mounting", "--rate", "--table", "--help"]
+
+
+def packages_loaded_by(script, *arguments):
+    script = f"import sys\ntry:\n    {script}\nfinally:\n    print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return {name.split(".")[1] for name in done.stdout.splitlines()[-1].split() if name.startswith("gafade.")}
+
+
+def test_the_selector_loads_only_selection():
+    loaded = packages_loaded_by("from gafade import GAFadeSelector")
+    assert loaded == {"selection", "compiled", "progress", "errors", "wording"}
+
+
+def test_a_run_on_a_table_loads_nothing_about_recordings_or_falls(tmp_path):
+    rows = [f"{at % 2},{at % 2 + at * 7 % 5 / 4},{at * 3 % 7}" for at in range(40)]
+    (tmp_path / "t.csv").write_text("\n".join(["label,a,b", *rows]))
+    arguments = "select", tmp_path / "t.csv", "--table", "--jobs", 1, "--out", tmp_path / "run"
+    loaded = packages_loaded_by("from gafade.cli import main; main()", *arguments)
+    assert "tables" in loaded
+    assert loaded & {"recordings", "features", "cost", "device", "falls", "clinic"} == set()
 
 
 def test_each_front_end_words_a_fix_in_its_own_way(cli, simulated_file, tmp_path):

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from gafade import InputError
-from gafade.recordings.raw import Reading, ReadOptions
+from gafade.options.selecting import TableColumns
 from gafade.tables.costs import read_costs
-from gafade.tables.read import TableColumns, read_feature_table
+from gafade.tables.read import read_feature_table
+from gafade.tables.reading import TableOptions, TableReading
 
 ROWS, NAN = 60, np.nan
 SUBJECT = np.arange(ROWS) // 15
@@ -25,7 +26,7 @@ def frame_with(name, cells):
 
 def read(data, **columns):
     """The table, and its guesses as one text."""
-    reading = Reading()
+    reading = TableReading()
     return read_feature_table(data, TableColumns(**columns), reading), "\n".join(reading.guesses)
 
 
@@ -45,7 +46,7 @@ def test_only_numbers_without_another_role_are_features(tmp_path):
     (tmp_path / "t.csv").write_text(
         "Study 1\n;Subject;Label;Recording;peak;energy;note\n0;b;yes;7;1,5;1.234,5;\n1;a;no;8;2;3;fine\n"
     )
-    table = read_feature_table(tmp_path / "t.csv", TableColumns(), Reading())
+    table = read_feature_table(tmp_path / "t.csv", TableColumns(), TableReading())
     assert (table.features, table.values.tolist()) == (("peak", "energy"), [[1.5, 1234.5], [2, 3]])
     assert (table.label.tolist(), table.subject.tolist()) == ([True, False], [1, 0])
 
@@ -56,7 +57,7 @@ def test_only_numbers_without_another_role_are_features(tmp_path):
 def test_bad_costs_are_refused(tmp_path, row, message):
     (tmp_path / "c.csv").write_text(f"feature,cost\na,1\n{row}\n")
     with pytest.raises(InputError, match=f"c.csv, line 3.*{message}"):
-        read_costs(str(tmp_path / "c.csv"), Reading())
+        read_costs(str(tmp_path / "c.csv"), TableReading())
 
 
 @pytest.mark.parametrize(
@@ -240,7 +241,9 @@ def test_a_mistyped_number_is_refused_by_place(tmp_path, cell):
 
 
 def test_a_stated_decimal_mark_confirms_a_large_number(tmp_path):
-    table = read_feature_table(with_cells(tmp_path, {2: "1.234"}), TableColumns(), Reading(ReadOptions(decimal=",")))
+    table = read_feature_table(
+        with_cells(tmp_path, {2: "1.234"}), TableColumns(), TableReading(TableOptions(decimal=","))
+    )
     assert table.values[0, 0] == 1234
 
 

@@ -1,129 +1,101 @@
-"""Labels as falls or daily activities."""
+"""Which labels mean a fall."""
 
-from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from gafade.errors import InputError, listing
-from gafade.files.table import Table, simplify
-from gafade.recordings import signals
-from gafade.recordings.raw import Reading, name_key
+from gafade.errors import listing
+from gafade.falls.reading import name_labels
+from gafade.files.table import Table
+from gafade.files.words import words_of
+from gafade.recordings.guessing.columns import find_role
+from gafade.recordings.labelling import Labelling, UnknownLabel
+from gafade.recordings.name_levels import Levels
+from gafade.recordings.raw import Reading
+from gafade.tables.labels import is_positive, label_key, note_meanings
 
-_FALLS = {"fall", "falls", "fell", "falling", "1", "yes", "y", "true", "positive"}
-_OTHERS = {
-    "adl", "adls", "0", "-1", "no", "n", "false", "negative", "nofall", "nonfall", "notfall", "notafall", "normal",
-    "none", "daily", "dailyactivity",
-}  # fmt: skip
-
-
-class UnknownLabel(InputError):
-    """A sound file has a label that only the user can explain, so reading does not go on without that file."""
-
-
-def label_key(label: str) -> str:
-    """A normal form in which different spellings of one label are equal."""
-    try:
-        return f"{float(label.replace(',', '.')):g}"
-    except ValueError:
-        return simplify(label).replace("_", "") or label
+# As each set's own description has it.
+_IN_PUBLIC_SETS = {
+    "umafall": lambda label: label.lower() == "fall",
+    "sisfall": lambda label: label.startswith("F"),
+    "fallalld": lambda label: int(label.removeprefix("A")) > 100,
+    "cogent": lambda label: label in ("2", "6", "10", "11", "12", "13"),
+}
 
 
-def is_fall_label(label: str, stated: Sequence[str]) -> bool | None:
-    """Whether a label means a fall; None if that is unknown. The `stated` labels of falls may be globs."""
-    key = label_key(label)
-    if stated:
-        return any(key == label_key(each) if "*" not in each else _fits(label, each) for each in stated)
-    return True if key in _FALLS else False if key in _OTHERS else None
+@dataclass(frozen=True)
+class FallLabels(Labelling):
+    """Falls are the positive class. If the user has `stated` their labels, no others are falls."""
+
+    stated: tuple[str, ...] = ()
+
+    def of_cell(self, label: str) -> bool | None:
+        return is_positive(label, self.stated)
+
+    def of_activity(self, name: str) -> bool | None:
+        return None if says_fall(name) else False
+
+    def of_public_set(self, format_name: str, label: str) -> bool:
+        return _IN_PUBLIC_SETS[format_name](label)
+
+    def of_field(self, text: str) -> bool | None:
+        return name_labels.of_field(text, self.stated)
+
+    def in_names(self, files: Sequence[Levels], counts: Sequence[bool]) -> list[tuple[str, bool | None]]:
+        return name_labels.labels_in(files, counts, self.stated)
+
+    def is_in(self, words: Sequence[str]) -> bool:
+        return name_labels.meaning(words) is not None
+
+    def classes(self, meanings: np.ndarray) -> np.ndarray:
+        return meanings
+
+    def unclear(self, place: str, label: str, labels: Iterable[str], in_names: bool = False) -> str:
+        what = f"cannot tell whether {label!r} in {place}" if in_names else f"{place}: cannot tell whether {label!r}"
+        return (
+            f"{what} is a fall. The labels{' in the names' * in_names} are {listing(labels, 40)}; "
+            "name those that are falls with `fall_labels`."
+        )
+
+    def note_cells(self, labels: Iterable[str], reading: Reading) -> None:
+        note_meanings(labels, self.stated, reading)
+
+    def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
+        for meaning, kind in ((True, "falls"), (False, "not falls")):
+            if own := [f"{text} ({times})" for (text, is_fall), times in sorted(counted.items()) if is_fall == meaning]:
+                reading.guess(f"{kind}, by the names of files and folders: {listing(own)} (`fall_labels`)")
+
+    def note_set(self, reading: Reading) -> None:
+        """Name each stated label that is in none of the set's labels, since it may be mistyped."""
+        labels = sorted(reading.labels)
+        for stated in self.stated if labels else ():
+            if not any(is_positive(label, [stated]) or label_key(stated) in label_key(label) for label in labels):
+                reading.guess(f"{stated!r} is none of the labels {listing(labels, 12)} (`fall_labels`)")
 
 
-def _fits(label: str, glob: str) -> bool:
-    return fnmatchcase(
-        simplify(label).replace("_", ""), "*".join(simplify(part) for part in glob.split("*")).replace("_", "")
-    )
+class NoFalls(FallLabels):
+    """For daily life, where every alarm is taken to be false."""
 
+    def check_table(self, table: Table, reading: Reading) -> None:
+        for column in {find_role(table, role, Reading(reading.options)) for role in ("label", "activity")} - {None}:
+            assert column is not None
+            (codes, labels), is_flag = table.categories(column, blank=True), says_fall(table.header[column])
+            if falls := [at for at, each in enumerate(labels) if says_fall(each) or (is_flag and self.of_cell(each))]:
+                self.check_positive(table.where(int(np.isin(codes, falls).argmax()), column))
 
-def unknown_label(place: str, label: str, labels: Iterable[str]) -> UnknownLabel:
-    """The error that lists a set's labels."""
-    return UnknownLabel(
-        f"{place}: cannot tell whether {label!r} is a fall. The labels are {listing(labels, 40)}; "
-        "name those that are falls with `fall_labels`."
-    )
+    def check_positive(self, place: str) -> None:
+        raise UnknownLabel(
+            f"{place}: is labelled as a fall, but recordings of daily life must hold none. "
+            "Remove it, or give this data as labelled data."
+        )
 
-
-def fall_in_daily_life(place: str) -> UnknownLabel:
-    """The error for a fall where every alarm is taken to be false."""
-    return UnknownLabel(
-        f"{place}: is labelled as a fall, but recordings of daily life must hold none. "
-        "Remove it, or give this data as labelled data."
-    )
+    def check_cell(self, label: str, place: str) -> None:
+        if says_fall(label):
+            self.check_positive(place)
 
 
 def says_fall(label: str) -> bool:
     """Whether a label is a word for a fall. In data whose labels are not needed, 1 may be any activity."""
-    words = set(signals.words_of(label))
+    words = set(words_of(label))
     return bool(words & {"fall", "falls", "fell", "falling"}) and not words & {"no", "non", "not", "near", "asleep"}
-
-
-def note_meanings(labels: Iterable[str], reading: Reading) -> None:
-    """Say how each label was understood, unless the user stated it."""
-    for label in () if reading.options.fall_labels else sorted(labels):
-        reading.guess(f"label {label!r} is {'a fall' if is_fall_label(label, ()) else 'not a fall'} (`fall_labels`)")
-
-
-def note_unused(reading: Reading) -> None:
-    """Name each stated label of falls that is in none of the set's labels, since it may be mistyped."""
-    for stated in reading.options.fall_labels if reading.labels else ():
-        if not any(is_fall_label(label, [stated]) or label_key(stated) in label_key(label) for label in reading.labels):
-            reading.guess(f"{stated!r} is none of the labels {listing(sorted(reading.labels), 12)} (`fall_labels`)")
-
-
-def read_labels(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, list[str], np.ndarray]:
-    """Each row's index into the distinct labels, those labels, and which of them mean a fall."""
-    codes, labels = table.categories(column)
-    meanings = [is_fall_label(label, reading.options.fall_labels) for label in labels]
-    if None in meanings:
-        row = int(np.isin(codes, [at for at, each in enumerate(meanings) if each is None]).argmax())
-        raise unknown_label(table.where(row, column), labels[codes[row]], labels)
-    note_meanings(labels, reading)
-    return codes, labels, np.array(meanings, bool)
-
-
-def read_classes(table: Table, column: int, reading: Reading) -> tuple[np.ndarray, tuple[str, ...]] | None:
-    """Each row's index into the sorted classes, and their names; None if the labels only say yes or no."""
-    if reading.options.fall_labels or {*map(label_key, table.categories(column)[1])} <= _FALLS | _OTHERS:
-        return None
-    codes, written = table.categories(column)
-    spellings: dict[float | str, str] = {}
-    keys = [_class_key(label) for label in written]
-    for key, label in zip(keys, written, strict=True):
-        if spellings.setdefault(key, label) != label:
-            reading.guess(f"{label!r} and {spellings[key]!r} are one class")
-    ordered = sorted(spellings, key=lambda key: (isinstance(key, str), key))
-    number = {key: at for at, key in enumerate(ordered)}
-    return np.array([number[key] for key in keys])[codes], tuple(spellings[key] for key in ordered)
-
-
-def _class_key(label: str) -> float | str:
-    """Numbers are one class if they are equal, and words if they differ only in letter case."""
-    try:
-        return float(label) if np.isfinite(float(label)) else label
-    except ValueError:
-        return name_key(label)
-
-
-def read_names(
-    table: Table, column: int, reading: Reading, spellings: dict[str, str] | None = None
-) -> tuple[np.ndarray, list[str]]:
-    """A column of names. Those that differ only in letter case are one: a person must not be in two folds.
-
-    `spellings` carries each name's first spelling from one block of rows to the next.
-    """
-    codes, written = table.categories(column)
-    spellings = {} if spellings is None else spellings
-    names = [spellings.setdefault(name_key(name), name) for name in written]
-    for spelling, name in zip(written, names, strict=True):
-        if spelling != name:
-            reading.guess(f"{spelling!r} and {name!r} are one name")
-    first: dict[str, int] = {}
-    return np.array([first.setdefault(name, at) for at, name in enumerate(names)], np.int32)[codes], names

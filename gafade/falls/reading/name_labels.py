@@ -1,14 +1,12 @@
-"""Labels in the names of files and folders."""
+"""Telling falls from daily activities by the names of files and folders."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import compress
 
-from gafade.falls.reading.labels import is_fall_label
-from gafade.recordings import signals
-
-Levels = Sequence[Sequence[str]]  # The words of each folder and of the file, without subject, placement and instrument.
+from gafade.files.words import words_of
+from gafade.recordings.name_levels import Levels, text_at, usual_level, without_counters
+from gafade.tables.labels import is_positive
 
 _FALL = {"fall", "falls", "falling", "fell", "caida", "caída", "caidas", "caídas", "queda", "quedas", "sturz"}
 _NO_FALL = {"adl", "adls", "nonfall", "nonfalls", "nofall", "nofalls", "notfall", "normal", "daily"}
@@ -23,17 +21,6 @@ _EVERYDAY = re.compile(
     r"|lie|lying|(up|down)?stairs?|idle|still"
 )
 _MANNER = {"up", "down", "to", "and", "on", "in", "from", "a", "slow", "fast", "slowly", "quickly", "chair", "bed"}
-_COUNTER = {"trial", "t", "r", "rep", "repetition", "take", "test", "rec", "recording", "session", "file", "data", "n"}
-
-
-def without_counters(words: Sequence[str]) -> list[str]:
-    """Words without trial numbers and dates. A code such as F01 stays."""
-    kept = []
-    for word in words:
-        stem = re.sub(r"\d+$", "", word)
-        if stem and stem not in _COUNTER and not re.fullmatch(r"[\dtz]+|\d+hz", word):
-            kept.append(word if len(stem) < 3 else stem)
-    return kept
 
 
 def meaning(words: Sequence[str]) -> bool | None:
@@ -52,9 +39,9 @@ def _is_everyday(words: Sequence[str]) -> bool:
 
 def of_field(text: str, stated: Sequence[str]) -> bool | None:
     """Whether a text that the user marked as the label means a fall; None where that is unknown."""
-    if (known := is_fall_label(text, stated)) is not None:
+    if (known := is_positive(text, stated)) is not None:
         return known
-    words = without_counters(signals.words_of(text))
+    words = without_counters(words_of(text))
     return False if _is_everyday(words) else meaning(words)
 
 
@@ -73,10 +60,12 @@ def labels_in(files: Sequence[Levels], counts: Sequence[bool], stated: Sequence[
         found = list(map(_known, distinct))
         if not any(any(levels) for levels in compress(distinct, counts)):  # All have one label, or none.
             found = [_known([words * _is_only_a_label(words) for words in levels]) for levels in cleaned]
-    level = _usual_level(distinct, [each[0] for each in found if each])
+    level = usual_level(distinct, [each[0] for each in found if each])
     otherwise = False if stated and any(found) else None
     return [
-        (" ".join(own[each[0]] or whole[each[0]] or raw[each[0]]), each[1]) if each else (_text(own, level), otherwise)
+        (" ".join(own[each[0]] or whole[each[0]] or raw[each[0]]), each[1])
+        if each
+        else (text_at(own, level), otherwise)
         for each, own, whole, raw in zip(found, distinct, cleaned, files, strict=True)
     ]
 
@@ -127,7 +116,7 @@ def _known(levels: Levels) -> tuple[int, bool | None] | None:
 def _stated(raw: Levels, cleaned: Levels, stated: Sequence[str]) -> tuple[int, bool | None] | None:
     for at, (written, words) in enumerate(zip(raw, cleaned, strict=True)):
         is_folder = at < len(raw) - 1
-        if is_folder and is_fall_label(" ".join(written), stated) and (words or "".join(written).isdecimal()):
+        if is_folder and is_positive(" ".join(written), stated) and (words or "".join(written).isdecimal()):
             return at, True
         for start in range(len(words)):
             for stop in range(start + 1, min(start + 5, len(words)) + 1):
@@ -135,22 +124,9 @@ def _stated(raw: Levels, cleaned: Levels, stated: Sequence[str]) -> tuple[int, b
                 is_turned = _FALL & set(words[start:stop]) and beside & (_MODIFIERS | _NEGATIONS)
                 # A glob starts with the name, or F* would find "walk fast".
                 own = [label for label in stated if "*" not in label or not start]
-                if own and not is_turned and is_fall_label(" ".join(words[start:stop]), own):
+                if own and not is_turned and is_positive(" ".join(words[start:stop]), own):
                     return at, True
         codes = [word for word in written if not word.isdecimal() and word not in words and word[-1].isdecimal()]
-        if any(is_fall_label(code, stated) for code in codes):
+        if any(is_positive(code, stated) for code in codes):
             return at, True
     return None
-
-
-def _usual_level(files: Sequence[Levels], known: Sequence[int]) -> int:
-    """Where the known labels stand; failing that, the level with the fewest different names."""
-    if known:
-        return Counter(known).most_common(1)[0][0]
-    depth = max(map(len, files))
-    texts = [{" ".join(levels[at]) for levels in files if at < len(levels)} - {""} for at in range(depth)]
-    return min(range(depth), key=lambda at: (len(texts[at]) < 2, len(texts[at]), -at))
-
-
-def _text(levels: Levels, level: int) -> str:
-    return " ".join(levels[min(level, len(levels) - 1)] or next(filter(None, reversed(levels)), ()))

@@ -4,25 +4,27 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.falls.daily import Stretch, stretches_of
 from gafade.falls.reading.cautions import with_warnings
-from gafade.falls.reading.labels import UnknownLabel, fall_in_daily_life
+from gafade.falls.reading.labels import NoFalls
+from gafade.falls.reading.load import complete_recordings, read_falls
+from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
-from gafade.jobs.load import Data
-from gafade.recordings.load import read_dataset
+from gafade.names import UNNAMED
+from gafade.options.declare import changed
+from gafade.options.values import Data
+from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.merge import axis_warnings, merged, set_names, shared_placements, up_directions
 from gafade.recordings.model import Dataset, Fault
 from gafade.recordings.orientation import unit_vector
-from gafade.recordings.raw import UNNAMED, Reading, ReadOptions
+from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sensors import channel_slices, sole_placement
 from gafade.recordings.stream import SampleStream, chunks_of
-from gafade.task.requirements import complete_recordings
-from gafade.task.settings import Settings, changed
+from gafade.task.settings import Settings
 
 # These say how files are written. The others choose among the labelled data, or explain its labels.
 _OF_FILES = (
@@ -59,11 +61,6 @@ class DailyLife:
     ups: list[tuple[str, dict[str, np.ndarray]]]
 
 
-def listed(data: Data | Sequence[Data] | None) -> list[Any]:
-    """One source or several, as a list."""
-    return list(data) if isinstance(data, list | tuple) else [] if data is None else [data]
-
-
 def read_sources(
     data: Sequence[Data], daily: Sequence[Data], reading: ReadOptions, settings: Settings, progress: bool
 ) -> Sources:
@@ -73,7 +70,7 @@ def read_sources(
     if settings.outer == "dataset" and len(data) < 2:
         raise InputError("`outer='dataset'` holds out a whole data set at a time, so it needs at least two.")
     wanted, is_alone = settings.placements, len(data) + len(daily) == 1
-    sets = [read_dataset(each, _options_for(each, reading, wanted, is_alone), progress) for each in data]
+    sets = [read_falls(each, _options_for(each, reading, wanted, is_alone), progress) for each in data]
     wanted = replace(reading, placements=wanted).sensors_among(
         set.intersection(*(set(each.placements) for each in sets))
     )
@@ -97,9 +94,9 @@ def read_sources(
         guesses.append(f"working rate: {rate_hz:g} Hz, that of the slowest data (`rate_hz`)")
     for at, (source, each) in enumerate(zip(data, sets, strict=True)):
         if each.rate_hz < rate_hz and not isinstance(source, Dataset):  # A slower placement has been left out.
-            each = read_dataset(source, replace(reading, placements=placements), progress)
+            each = read_falls(source, replace(reading, placements=placements), progress)
         each = complete_recordings(each, placements, settings.priority, needs_falls=len(sets) == 1)
-        sets[at] = read_dataset(each, ReadOptions(rate_hz=rate_hz))
+        sets[at] = read_falls(each, ReadOptions(rate_hz=rate_hz))
     dataset = with_warnings(merged(sets))
     return Sources(tuple(sets), replace(dataset, guesses=(*dataset.guesses, *guesses)), tuple(lives))
 
@@ -125,34 +122,34 @@ def _probed(data: Data, reading: ReadOptions, sets: Sequence[Dataset]) -> DailyS
     """Daily life often comes from another logger. It gets the labelled files' options only if it needs options."""
     if isinstance(data, Dataset):
         if fall := next((each for each in data.recordings if each.falls), None):
-            raise fall_in_daily_life(f"{data.source}, {fall.name}")
+            NoFalls().check_positive(f"{data.source}, {fall.name}")
         return DailySource(
-            data, reading, read_dataset(data, ReadOptions(rename=reading.rename, gyroscope=reading.gyroscope))
+            data, reading, read_falls(data, ReadOptions(rename=reading.rename, gyroscope=reading.gyroscope))
         )
     plain = ReadOptions(
         rename=reading.rename,
         rescale=reading.rescale,
         align=reading.align,
         labelled=False,
-        is_daily_life=True,
+        labelling=NoFalls(),
         gyroscope=reading.reads_gyroscope,
     )
     stated = replace(plain, **{name: value for name, value in changed(reading).items() if name in _OF_FILES})
     is_path, options = isinstance(data, str | os.PathLike), stated
     if stated != plain and any(each.format in ("table", "manifest") for each in sets):
         try:
-            return DailySource(data, plain, read_dataset(data, replace(plain, is_probe=is_path)))
+            return DailySource(data, plain, read_falls(data, replace(plain, is_probe=is_path)))
         except UnknownLabel:
             raise
         except InputError:
             pass
-    return DailySource(data, options, read_dataset(data, replace(options, is_probe=is_path)))
+    return DailySource(data, options, read_falls(data, replace(options, is_probe=is_path)))
 
 
 def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, progress: bool) -> DailyLife:
     """Go through the recordings of daily life, and keep their events at the extractor's rate."""
     placements, rate_hz = settings.placements, extractor.layout.rate_hz
-    use = partial(stretches_of, placements=placements, extractor=extractor, triggers=settings.triggers)
+    use = partial(stretches_of, placements=placements, extractor=extractor, triggers=Trigger.tried(settings))
     found = DailyLife([], [], [], [])
     for name, source in zip(set_names([each.start.source for each in sources.daily]), sources.daily, strict=True):
         if isinstance(source.data, str | os.PathLike):
@@ -162,7 +159,7 @@ def read_daily_life(sources: Sources, extractor: Extractor, settings: Settings, 
         else:
             sole = sole_placement(placements)
             rename = {UNNAMED: sole} if sole and sole_placement(source.start.placements) == UNNAMED else {}
-            loaded = read_dataset(source.start, ReadOptions(placements, rate_hz=rate_hz, rename=rename))
+            loaded = read_falls(source.start, ReadOptions(placements=placements, rate_hz=rate_hz, rename=rename))
             stretches = [each for recording in loaded.recordings for each in use(chunks_of(recording, placements))]
             faults, guesses = list(loaded.faults), list(loaded.guesses)
         if not stretches:

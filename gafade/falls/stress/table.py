@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gafade.falls.setups import setup_of
 from gafade.falls.stress.conditions import CLIPPED, CONDITIONS, SOFTER, UNFILTERED
 from gafade.falls.stress.exercise import TRIALS
 from gafade.falls.stress.trials import NAMES
@@ -38,7 +39,7 @@ def stress_table(record: Record) -> list[dict[str, Any]] | None:
         {"condition": name, **counted_scores(labelled, own[~units.is_daily_life])}
         for name, own in zip(NAMES, outputs, strict=False)
     ]
-    if not any(record.setup(each.point).filtered for each in (record.choice, *record.picks)):
+    if not any(setup_of(record, each.point).filtered for each in (record.choice, *record.picks)):
         rows = [row for row in rows if row["condition"] != UNFILTERED]
     for row in rows:
         errors = row["fp"] + row["fn"] - rows[0]["fp"] - rows[0]["fn"]

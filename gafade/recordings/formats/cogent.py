@@ -18,7 +18,6 @@ from gafade.recordings.sensors import gyroscope_of
 FILE_NAME = re.compile(r"(?!readme|licen)[^.]+(\.(csv|txt|dat))?", re.IGNORECASE)
 _COLUMNS = 17
 _FIRST_COLUMNS = {"chest": 0, "thigh": 8}
-_FALL_LABELS = (2, 6, 10, 11, 12, 13)
 _RATE_HZ = 100
 
 
@@ -53,8 +52,10 @@ def _parse(path: str, _: re.Match[str], content: bytes, options: ReadOptions) ->
         scale = rad_s_in(options.gyroscope_units or inferred_unit([(rotation, streams[name])], path))
         streams[gyroscope_of(name)] = Stream.uniform(scale * rotation.values, _RATE_HZ)
     starts = np.append(0, np.flatnonzero(np.diff(labels)) + 1)
+    written = {at: f"{labels[at]:g}" for at in starts}
     label_changes = tuple(
-        LabelChange(labels[at] in _FALL_LABELS, f"label {labels[at]:g}", at / _RATE_HZ) for at in starts
+        LabelChange(options.labelling.of_public_set("cogent", label), f"label {label}", at / _RATE_HZ, label=label)
+        for at, label in written.items()
     )
     file = PurePosixPath(path)
     numbered = re.search(r"subject[ _-]?(\d+)", path, re.IGNORECASE)

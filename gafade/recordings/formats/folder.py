@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.labels import fall_in_daily_life
 from gafade.files.binary import foreign_kind, is_recording
 from gafade.files.packing import plain_name
 from gafade.files.read import SUFFIXES
 from gafade.files.source import Source
+from gafade.names import UNNAMED
 from gafade.recordings import signals
 from gafade.recordings.guessing.axes import stated_axes
-from gafade.recordings.raw import UNNAMED, RawRecording, Reading
+from gafade.recordings.raw import RawRecording, Reading
 from gafade.recordings.sets import layout
 from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.files import Content
@@ -46,13 +46,13 @@ def entries(source: Source, reading: Reading) -> list[Entry]:
             if name not in matches:
                 reading.pass_over(name, "not in the layout")
     found = entries_of(
-        list(matches) or names, stem_of(source.path.absolute().name), options.fall_labels, matches, options.usable
+        list(matches) or names, stem_of(source.path.absolute().name), options.labelling, matches, options.usable
     )
     if source.is_single and not options.layout:
         signal = signals.UNSTATED if stated_axes(options.columns) else found[0].signal
         return [Entry(found[0].path, stem_of(found[0].path), signal=signal)]
-    if options.is_daily_life and (falls := [entry for entry in found if entry.label and entry.label.is_fall]):
-        raise fall_in_daily_life(source.describe(falls[0].path))
+    if marked := [entry for entry in found if entry.label and entry.label.is_fall]:
+        options.labelling.check_positive(source.describe(marked[0].path))
     return found
 
 
@@ -107,12 +107,9 @@ def _settle_labels(contents: Sequence[Content], reading: Reading) -> None:
             content.parts = [replace(part, label_changes=()) for part in content.parts]
         first = max(unknown, key=lambda entry: bool(entry.label_text))
         if first.label_text and (len(texts) > 1 or "label" in first.stated):
-            reading.unlabelled = (
-                f"cannot tell whether {first.label_text!r} in {first.path} is a fall. The labels in the names are "
-                f"{listing(texts, 40)}; name those that are falls with `fall_labels`."
-                + f" If these are no labels, say where they stand, as in {_LAYOUT}."
-                * ("label" not in first.stated)
-            )
+            reading.unlabelled = reading.options.labelling.unclear(first.path, first.label_text, texts, in_names=True)
+            if "label" not in first.stated:
+                reading.unlabelled += f" If these are no labels, say where they stand, as in {_LAYOUT}."
         elif len(unknown) < len(found):
             reading.unlabelled = (
                 f"{first.path} has no label in its name, unlike other files. Rename it, or give `layout`."
@@ -120,13 +117,8 @@ def _settle_labels(contents: Sequence[Content], reading: Reading) -> None:
         if reading.unlabelled:
             reading.guess(f"no labels from names: {reading.unlabelled}")
         return
-    for is_fall, kind in ((True, "falls"), (False, "not falls")):
-        counted = Counter(
-            entry.label_text or "no name" for entry in found if entry.label and entry.label.is_fall == is_fall
-        )
-        if counted:
-            labels = listing(f"{text} ({times})" for text, times in sorted(counted.items()))
-            reading.guess(f"{kind}, by the names of files and folders: {labels} (`fall_labels`)")
+    counted = Counter((entry.label_text or "no name", entry.label.is_fall) for entry in found if entry.label)
+    reading.options.labelling.note_names(counted, reading)
 
 
 def refuse_foreign_files(source: Source) -> None:

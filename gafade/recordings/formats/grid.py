@@ -15,7 +15,7 @@ from gafade.errors import InputError
 from gafade.files.packing import OverLimit, plain_name
 from gafade.files.source import Source
 from gafade.progress import late_progress_bar
-from gafade.recordings.raw import LabelChange, Reading
+from gafade.recordings.raw import LabelChange, Reading, ReadOptions
 
 Parsed = TypeVar("Parsed")
 _HEADER = re.compile(rb"(?:[ \t;]*(?:%[^\n]*)?\r?\n)*")
@@ -31,7 +31,7 @@ def parse_files(
     pattern: re.Pattern[str],
     reading: Reading,
     parse: Callable[[str, re.Match[str], bytes], Parsed],
-    label: Callable[[re.Match[str]], LabelChange | None] = lambda _: None,
+    label: Callable[[re.Match[str], ReadOptions], LabelChange | None] = lambda *_: None,
 ) -> Iterator[Parsed]:
     """Parse every matching file, but for those that are damaged or are copies. `label` tells a damaged one's class."""
 
@@ -51,7 +51,7 @@ def parse_files(
         for done, ((name, match), result) in enumerate(zip(entries, pool.map(attempt, entries), strict=True), 1):
             update(done / len(entries))
             if isinstance(result, InputError):
-                reading.damaged(name, result, label(match))
+                reading.damaged(name, result, label(match, reading.options))
             elif seen.setdefault((match[0], result[0]), name) != name:
                 reading.pass_over(name, "a copy of another file of the same name")
             else:

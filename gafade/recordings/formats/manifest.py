@@ -6,14 +6,15 @@ from dataclasses import replace
 from math import isnan
 
 from gafade.errors import InputError, listing
-from gafade.falls.reading.labels import fall_in_daily_life, is_fall_label, note_meanings, says_fall, unknown_label
 from gafade.files.packing import OverLimit, plain_name
 from gafade.files.read import WORKBOOKS, read_table, table_blocks
 from gafade.files.source import Source
 from gafade.files.table import Table, simplify
+from gafade.names import UNNAMED, name_key, placement_name
 from gafade.recordings.formats.folder import table_names
 from gafade.recordings.guessing.columns import find_role
-from gafade.recordings.raw import UNNAMED, LabelChange, RawRecording, Reading, name_key, placement_name
+from gafade.recordings.labelling import Labelling, UnknownLabel
+from gafade.recordings.raw import LabelChange, RawRecording, Reading
 from gafade.recordings.samples import header_test
 from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.files import Content, in_batches, read_files
@@ -130,7 +131,7 @@ def _entries(
                 listed_at=table.where(row),
             )
         )
-    named = entries_of(list(first_rows), "", (), {})
+    named = entries_of(list(first_rows), "", Labelling(), {})
     signal_of = {entry.path: entry.signal for entry in named}
     return [replace(entry, signal=signal_of[entry.path]) for entry in entries]
 
@@ -138,20 +139,25 @@ def _entries(
 def _labels(
     table: Table, column: int | None, texts: dict[str, list[str]], reading: Reading
 ) -> list[LabelChange | None]:
-    if reading.options.is_daily_life and (falls := [row for row, text in enumerate(texts["label"]) if says_fall(text)]):
-        raise fall_in_daily_life(table.where(falls[0], column))
+    labelling = reading.options.labelling
+    for text in dict.fromkeys(texts["label"]):
+        labelling.check_cell(text, table.where(texts["label"].index(text), column))
     if not reading.options.labelled or column is None:
         return [None] * len(table)
-    meanings = {text: is_fall_label(text, reading.options.fall_labels) for text in texts["label"] if text}
+    meanings = {text: labelling.of_cell(text) for text in texts["label"] if text}
     if unknown := [text for text, is_fall in meanings.items() if is_fall is None]:
-        raise unknown_label(table.where(texts["label"].index(unknown[0]), column), unknown[0], meanings)
-    note_meanings(meanings, reading)
+        place = table.where(texts["label"].index(unknown[0]), column)
+        raise UnknownLabel(labelling.unclear(place, unknown[0], meanings))
+    labelling.note_cells(meanings, reading)
     reading.labels.update(meanings)
     timed = table.find("fall_time_s", "fall_time")
     times = [float("nan")] * len(table) if timed is None else table.numbers(timed).tolist()
     return [
         LabelChange(
-            bool(meanings[text]), activity or text, fall_time_s=time if meanings[text] and not isnan(time) else None
+            bool(meanings[text]),
+            activity or text,
+            fall_time_s=time if meanings[text] and not isnan(time) else None,
+            label=text,
         )
         if text
         else None

@@ -10,7 +10,7 @@ from gafade.errors import InputError
 from gafade.files.source import Source
 from gafade.recordings.clock import first_big_step_back
 from gafade.recordings.formats.grid import parse_files, read_grid
-from gafade.recordings.raw import LabelChange, RawRecording, Reading, Stream
+from gafade.recordings.raw import LabelChange, RawRecording, Reading, ReadOptions, Stream
 from gafade.recordings.sensors import gyroscope_of
 
 FILE_NAME = re.compile(r"(UMAFall_Subject_(\d+)_(ADL|Fall)_(.+?)_\d+_\d{4}-.*)\.csv", re.IGNORECASE)
@@ -22,14 +22,14 @@ _MAX_G = 64
 
 def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     """One recording per file, with a stream for each sensor that sent accelerometer rows."""
-    return parse_files(source, FILE_NAME, reading, partial(_parse, gyroscope=reading.options.reads_gyroscope), _label)
+    return parse_files(source, FILE_NAME, reading, partial(_parse, options=reading.options), _label)
 
 
-def _label(match: re.Match[str]) -> LabelChange:
-    return LabelChange(match[3].lower() == "fall", match[4])
+def _label(match: re.Match[str], options: ReadOptions) -> LabelChange:
+    return LabelChange(options.labelling.of_public_set("umafall", match[3]), match[4], label=match[3])
 
 
-def _parse(_: str, match: re.Match[str], content: bytes, gyroscope: bool) -> RawRecording:
+def _parse(_: str, match: re.Match[str], content: bytes, options: ReadOptions) -> RawRecording:
     name, subject = match[1], match[2]
     grid = read_grid(content, ";", 7)
     rows = grid[grid[:, 5] == _ACCELEROMETER]
@@ -45,9 +45,9 @@ def _parse(_: str, match: re.Match[str], content: bytes, gyroscope: bool) -> Raw
             raise InputError(f"it has rows of sensor {sensor:g}, which its header does not list")
         placement = placements[sensor]
         streams[placement] = _stream(rows[rows[:, 6] == sensor], 1, placement)
-        if gyroscope and len(own := grid[(grid[:, 5] == _GYROSCOPE) & (grid[:, 6] == sensor)]):
+        if options.reads_gyroscope and len(own := grid[(grid[:, 5] == _GYROSCOPE) & (grid[:, 6] == sensor)]):
             streams[gyroscope_of(placement)] = _stream(own, np.pi / 180, f"{placement}'s gyroscope")
-    return RawRecording(name, subject, streams, (_label(match),))
+    return RawRecording(name, subject, streams, (_label(match, options),))
 
 
 def _stream(rows: np.ndarray, scale: float, name: str) -> Stream:

@@ -9,10 +9,12 @@ from functools import lru_cache
 from gafade.errors import InputError, listing
 from gafade.files import head
 from gafade.files.table import Table, simplify
+from gafade.files.words import words_of
+from gafade.names import placement_name
 from gafade.recordings import signals
 from gafade.recordings.guessing.columns import named_column, time_columns
 from gafade.recordings.guessing.placements import BODY_PARTS
-from gafade.recordings.raw import Reading, placement_name
+from gafade.recordings.raw import Reading
 
 NAME_THE_AXES = "`columns={'x': 'NAME', 'y': 'NAME', 'z': 'NAME'}`"
 _SHORT_FOR_ACCELERATION = {"a", "ac", "force"}
@@ -78,10 +80,10 @@ def letter_apart(word: str) -> list[str]:
 
 @lru_cache(4096)
 def _axis(name: str) -> _Axis | None:
-    text = " ".join(signals.words_of(name))
+    text = " ".join(words_of(name))
     spaced = _BEFORE_METRES.sub(" ", unicodedata.normalize("NFKC", name).replace("mG", "mg"))
     if in_metres := _METRES.search(spaced.casefold()):
-        unit_words = " ".join(signals.words_of(spaced[in_metres.start() : in_metres.end()]))
+        unit_words = " ".join(words_of(spaced[in_metres.start() : in_metres.end()]))
         text = "".join(text.rpartition(unit_words)[::2])
     words = re.sub(r"\bm g$", "mg", text).split() if "mG" in name else text.split()
     is_unit = len(words) > 1 and words[-1] in ("g", "mg") and words[-2] not in ("with", "without")

@@ -8,16 +8,11 @@ import numpy as np
 from gafade.errors import InputError, require_choice
 from gafade.files import head
 from gafade.files.table import Table, simplify
+from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.raw import Reading
+from gafade.tables.reading import ROLES
 
-ROLES = {
-    "subject": ("subject", "subject_id", "participant", "participant_id", "person", "user", "user_id"),
-    "recording": ("recording", "recording_id", "trial", "trial_id"),
-    "label": ("label", "is_fall", "fall", "class"),
-    "activity": ("activity", "activity_id"),
-    "placement": ("placement", "position", "location", "sensor"),
-}
 _INSTRUMENT_NAMES = ("instrument", "sensor_type", "sensor_name", "type", "data_type", "signal", "sensor", "name")
 _TIME_NAMES = (
     "accelerometer_timestamp_since_reboot", "time", "t", "timestamp", "time_stamp", "seconds_elapsed", "elapsed",
@@ -51,9 +46,9 @@ def named_column(table: Table, name: str) -> int:
 def instrument_column(table: Table) -> int | None:
     """The column that says which instrument a row is from, where one table holds the rows of several."""
     for column, name in enumerate(table.header):
-        if "_".join(signals.words_of(name)) in _INSTRUMENT_NAMES and table.is_text(column):
+        if "_".join(words_of(name)) in _INSTRUMENT_NAMES and table.is_text(column):
             texts = table.categories(column, blank=True)[1][:100]
-            if any(signals.split_signal(signals.words_of(text))[0] for text in texts):
+            if any(signals.split_signal(words_of(text))[0] for text in texts):
                 return column
     return None
 
@@ -73,7 +68,7 @@ def time_columns(table: Table, reading: Reading) -> list[tuple[int, str | None]]
     found = []
     wanted = named_column(table, name) if (name := reading.options.columns.get("time")) else None
     for column, name in enumerate(table.header):
-        words = signals.words_of(name.replace("mS", "ms"))
+        words = words_of(name.replace("mS", "ms"))
         unit = next((unit for unit, spellings in _TIME_UNITS.items() if set(spellings) & set(words)), None)
         rest = "_".join(word for word in words if word not in _TIME_UNITS.get(unit or "", ()))
         if column == wanted:

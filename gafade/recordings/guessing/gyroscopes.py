@@ -11,6 +11,7 @@ import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.files.table import Table
+from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.guessing import axes
 from gafade.recordings.guessing.axes import NoAcceleration, Triple
@@ -46,7 +47,7 @@ def _axis(name: str) -> tuple[str, str, str | None, int] | None:
     unit = stated[0][0] if stated else None
     if stated:
         text = text[: stated[0][1].start()] + " " + text[stated[0][1].end() :]
-    words = [part for word in signals.words_of(text) for part in axes.letter_apart(word)]
+    words = [part for word in words_of(text) for part in axes.letter_apart(word)]
     letters = [word for word in words if word in ("x", "y", "z")]
     if len(letters) != 1 or _NOT_A_RATE & set(words) or any(map(signals.says_acceleration, words)):
         return None

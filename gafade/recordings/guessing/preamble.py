@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from gafade.files.words import words_of
+from gafade.options.reading import MAX_RATE_HZ
 from gafade.recordings import signals
-from gafade.recordings.raw import MAX_RATE_HZ
 
 _NUMBER = r"(?<![\w.])(?<!\d,)(\d+(?:[.,]\d+)?)"
 _RATE_WORD = r"(?:sampl\w*|update|output|data|measurement|logging)[ _-]*(?:rate|freq\w*)|\b(?:rate|frequency|fs|odr)\b"
@@ -23,7 +24,7 @@ def stated_rates_hz(preamble: Sequence[str]) -> list[float]:
     """
     found: dict[int, set[float]] = {}
     for clause in (clause for line in preamble for clause in re.split(r"[;|,](?=\W*[a-z])", line.casefold())):
-        signal = signals.split_signal(signals.words_of(clause))[0]
+        signal = signals.split_signal(words_of(clause))[0]
         for before, rate_hz in _rates_in(clause):
             if signal in signals.USABLE and not _NOT_SAMPLING.search(before) and 0.5 <= rate_hz <= MAX_RATE_HZ:
                 is_named = bool(re.search(rf"{_RATE_WORD}|sampl|\bat $", before))

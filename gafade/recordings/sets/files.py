@@ -12,17 +12,18 @@ from typing import Any
 import joblib
 
 from gafade.errors import InputError
-from gafade.falls.reading.labels import is_fall_label
 from gafade.files.packing import OverLimit
 from gafade.files.read import is_packed, joined, table_blocks
 from gafade.files.source import Source
 from gafade.files.table import Table
+from gafade.files.words import words_of
+from gafade.names import UNNAMED
 from gafade.progress import late_progress_bar
 from gafade.recordings import signals
 from gafade.recordings.guessing.axes import NAME_THE_AXES, NoAcceleration
 from gafade.recordings.guessing.columns import find_role
 from gafade.recordings.guessing.placements import BODY_PARTS
-from gafade.recordings.raw import UNNAMED, LabelChange, Reading, ReadOptions, Stream
+from gafade.recordings.raw import LabelChange, Reading, ReadOptions, Stream
 from gafade.recordings.samples import NAMING_ROLES, Piece, SampleReader, header_test
 from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.row_labels import RowLabels
@@ -150,7 +151,7 @@ def _label_in(table: Table, options: ReadOptions) -> LabelChange | None:
     with suppress(InputError):
         if (column := find_role(table, "label", Reading(options))) is not None:
             labels = table.categories(column, blank=True)[1]
-            return LabelChange(any(is_fall_label(label, options.fall_labels) for label in labels), "")
+            return LabelChange(any(map(options.labelling.of_cell, labels)), "")
     return None
 
 
@@ -161,7 +162,7 @@ def fill(content: Content, table: Table) -> None:
     # Columns tell apart a file's own recordings and placements, and a layout only names the file.
     ignored = entry.stated - {"placement"} if entry.listed_at else entry.stated & {"subject", "label"}
     roles = [role for role in (*NAMING_ROLES, *["label"] * options.labelled) if role not in ignored]
-    of_sheet = signals.split_signal(signals.words_of(table.title))[0]
+    of_sheet = signals.split_signal(words_of(table.title))[0]
     reader = SampleReader(table, notes, entry.session, entry.signal or of_sheet, roles)
     if len(table) == 1:
         raise InputError(f"{table.name}: has only one row.")
@@ -171,9 +172,9 @@ def fill(content: Content, table: Table) -> None:
     column = reader.roles.get("label")
     if column is None and options.fall_labels and "label" in roles:
         column = reader.roles.get("activity")
-    labels = None if column is None else RowLabels(table, column, reader, options.fall_labels)
+    labels = None if column is None else RowLabels(table, column, reader, options.labelling)
     if not labels and not entry.label and options.detector_rate_hz and "activity" in reader.roles:
-        labels = RowLabels(table, reader.roles["activity"], reader, (), are_activities=True)
+        labels = RowLabels(table, reader.roles["activity"], reader, options.labelling, are_activities=True)
     is_placed = any(BODY_PARTS & set(piece.placement.split("_")) for piece in pieces)
     recordings: dict[tuple[str, str], list[Piece]] = {}
     for piece in _placed(pieces, entry, table):

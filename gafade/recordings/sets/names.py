@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from gafade.falls.reading import name_labels
 from gafade.files.packing import plain_name
+from gafade.files.words import words_of
+from gafade.names import name_key, placement_name
 from gafade.recordings import signals
 from gafade.recordings.guessing.placements import BODY_PARTS, split_placement
-from gafade.recordings.raw import LabelChange, name_key, placement_name
+from gafade.recordings.labelling import Labelling
+from gafade.recordings.raw import LabelChange
 from gafade.recordings.sets.entry import Entry
 
 _LONG_PREFIX = "subject|subj|sub|sbj|participant|person|user|volunteer|vol|patient|pat|proband|sujeto"
@@ -27,6 +29,7 @@ class _Name:
 
     path: str
     levels: list[list[str]]
+    labelling: Labelling
     fields: Mapping[str, str] = field(default_factory=dict)
     signal: str = signals.UNSTATED
     placement: str = ""
@@ -54,12 +57,15 @@ def stem_of(path: str) -> str:
 def entries_of(
     paths: Sequence[str],
     root: str,
-    fall_labels: Sequence[str],
+    labelling: Labelling,
     layouts: Mapping[str, re.Match[str]],
     usable: Sequence[str] = signals.USABLE,
 ) -> list[Entry]:
     """An entry for each file under `root`. `layouts` has each file's match, if the user gave a layout."""
-    names = [_Name(path, _levels(path, layouts.get(path)), _fields(layouts.get(path)), usable=usable) for path in paths]
+    names = [
+        _Name(path, _levels(path, layouts.get(path)), labelling, _fields(layouts.get(path)), usable=usable)
+        for path in paths
+    ]
     _find_signals(names)
     _find_placements(names)
     sessions = _sessions(names, root)
@@ -71,12 +77,12 @@ def entries_of(
             name.subject,
             name.placement,
             name.signal,
-            None if is_fall is None else LabelChange(is_fall, name.fields.get("activity") or text or "adl"),
+            None if is_fall is None else LabelChange(is_fall, name.fields.get("activity") or text or "adl", label=text),
             text,
             frozenset({*name.fields, *["signal"] * name.is_sure}),
             is_note=bool(_NOTES & set(name.levels[-1])),
         )
-        for name, session, (text, is_fall) in zip(names, sessions, _labels(names, fall_labels), strict=True)
+        for name, session, (text, is_fall) in zip(names, sessions, _labels(names, labelling), strict=True)
     ]
 
 
@@ -91,7 +97,7 @@ def _levels(path: str, match: re.Match[str] | None) -> list[list[str]]:
         for role in {"placement", "instrument"} & set(match.groupdict()):
             letters[match.start(role) : match.end(role)] = " " * len(match[role])
         text = "/".join("".join(letters).split("/")[-1 - path.count("/") :])
-    return [_numbers_joined(signals.words_of(part)) for part in stem_of(text).split("/")]
+    return [_numbers_joined(words_of(part)) for part in stem_of(text).split("/")]
 
 
 def _numbers_joined(words: list[str]) -> list[str]:
@@ -105,7 +111,7 @@ def _find_signals(names: Sequence[_Name]) -> None:
     doubted = {}
     for name in names:
         if "instrument" in name.fields:
-            name.signal = signals.split_signal(signals.words_of(name.fields["instrument"]))[0]
+            name.signal = signals.split_signal(words_of(name.fields["instrument"]))[0]
             continue
         for at, words in reversed(list(enumerate(name.levels))):
             signal, rest = signals.split_signal(words)
@@ -131,7 +137,7 @@ def _is_recording(name: _Name) -> bool:
     if not name.is_read or _NOTES & {word for words in name.levels[-1:] for word in words}:
         return False
     words = [word for words in name.levels for word in words]
-    return bool(name.signal) or any(map(str.isdecimal, "".join(words))) or name_labels.meaning(words) is not None
+    return bool(name.signal) or any(map(str.isdecimal, "".join(words))) or name.labelling.is_in(words)
 
 
 def _nearly_all(names: Sequence[_Name], found: Mapping[str, object]) -> bool:
@@ -166,7 +172,7 @@ def _find_subjects(names: Sequence[_Name]) -> None:
         spellings: dict[str, str] = {}
         for name in names:
             name.subject = spellings.setdefault(name_key(name.fields["subject"]), name.fields["subject"])
-            own = _numbers_joined(signals.words_of(name.subject))
+            own = _numbers_joined(words_of(name.subject))
             name.levels = [[word for word in words if word not in own] for words in name.levels]
         return
     recordings = list(filter(_is_recording, names)) or names
@@ -194,12 +200,12 @@ def _name_subjects(names: Sequence[_Name], found: Mapping[str, re.Match[str] | N
             ]
 
 
-def _labels(names: Sequence[_Name], fall_labels: Sequence[str]) -> list[tuple[str, bool | None]]:
+def _labels(names: Sequence[_Name], labelling: Labelling) -> list[tuple[str, bool | None]]:
     if names and "label" in names[0].fields:
-        return [(name.fields["label"], name_labels.of_field(name.fields["label"], fall_labels)) for name in names]
+        return [(name.fields["label"], labelling.of_field(name.fields["label"])) for name in names]
     levels = [[[word for word in words if word not in _PADDING] for words in name.levels] for name in names]
     is_recording = [name.is_read and bool(name.subject or _is_recording(name)) for name in names]
-    return name_labels.labels_in(levels, is_recording, fall_labels)
+    return labelling.in_names(levels, is_recording)
 
 
 def _sessions(names: Sequence[_Name], root: str) -> list[str]:

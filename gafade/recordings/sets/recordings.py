@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.falls.reading.labels import UnknownLabel, note_meanings, unknown_label
 from gafade.files import head
 from gafade.recordings import signals
 from gafade.recordings.guessing import units
 from gafade.recordings.guessing.axes import NoAcceleration
 from gafade.recordings.guessing.gravity import Gravity
 from gafade.recordings.guessing.placements import BODY_PARTS
+from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.raw import LabelChange, RawRecording, Reading, Stream
 from gafade.recordings.sensors import instrument_of
 from gafade.recordings.sets.files import Content, Part
@@ -99,14 +99,14 @@ def _is_named_alike(path: str, sound: Sequence[Content]) -> bool:
 
 
 def _judge_labels(contents: Sequence[Content], reading: Reading) -> None:
-    """Stop at a label in a column that may or may not be a fall. Names give no label to any file in that case."""
+    """Stop at a label in a column whose meaning is unknown. Names give no label to any file in that case."""
     places: dict[str, str] = {}
     for content in contents:
         places = content.labels | places
     labels = sorted(places)
     if unknown := [label for label in labels if places[label]]:
-        raise unknown_label(places[unknown[0]], unknown[0], labels)
-    note_meanings(labels, reading)
+        raise UnknownLabel(reading.options.labelling.unclear(places[unknown[0]], unknown[0], labels))
+    reading.options.labelling.note_cells(labels, reading)
     reading.labels.update(labels)
 
 

@@ -27,24 +27,24 @@ SELECTORS = (OURS, THESIS, *BASELINES)
 _CERTAIN = 1e6  # Stands for an infinite logit, which JSON lacks.
 
 
-class Task(NamedTuple):
+class SearchKey(NamedTuple):
     """A selector, and the outer fold that it must not see. Fold 0 uses every group."""
 
     selector: str
     fold: int
 
 
-MAIN_TASK = Task(OURS, 0)
+MAIN_SEARCH = SearchKey(OURS, 0)
 
 
 @dataclass(frozen=True)
 class FoldSearch:
-    """What a task has found so far.
+    """What a search has found so far.
 
     `tested` numbers the held-out units, and `outputs` has what each point of the front makes of them. In a table with
     one positive class, so has `logits`. Only a run of an earlier release has the point that its default rule
     `preferred`. `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps
-    every point for resuming, until the task is done.
+    every point for resuming, until the search is done.
     """
 
     front: list[Point] = field(default_factory=list)
@@ -61,26 +61,26 @@ class FoldSearch:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C in the middle of a task, with what the task had found."""
+    """Ctrl-C in the middle of a search, with what it had found."""
 
-    def __init__(self, task: Task, found: FoldSearch) -> None:
-        super().__init__(task, found)
-        self.task, self.found = task, found
+    def __init__(self, key: SearchKey, found: FoldSearch) -> None:
+        super().__init__(key, found)
+        self.key, self.found = key, found
 
 
-def tasks_of(nested: NestedSearch, selectors: list[str]) -> list[Task]:
+def keys_of(nested: NestedSearch, selectors: list[str]) -> list[SearchKey]:
     """Every selector on all groups, and then on each outer fold."""
-    return [Task(name, fold) for fold in range(nested.outer_fold.max() + 1) for name in selectors]
+    return [SearchKey(name, fold) for fold in range(nested.outer_fold.max() + 1) for name in selectors]
 
 
-def advance(nested: NestedSearch, task: Task, before: FoldSearch, seconds: float) -> tuple[Task, FoldSearch]:
-    """Take a task up where `before` left it, and work on it until it is done or the seconds have passed."""
+def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: float) -> tuple[SearchKey, FoldSearch]:
+    """Take a search up where `before` left it, and work on it until it is done or the seconds have passed."""
     known = {point.mask: Score(point.score, point.fitness, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
-        started, judge = time.perf_counter(), _judge_of(nested, task)
+        started, judge = time.perf_counter(), _judge_of(nested, key)
         try:
-            for point in _points(nested, task, judge, known):
+            for point in _points(nested, key, judge, known):
                 points.append(point)
                 if len(points) == len(known):
                     started = time.perf_counter()  # Replaying what is known is not progress.
@@ -90,10 +90,10 @@ def advance(nested: NestedSearch, task: Task, before: FoldSearch, seconds: float
             else:
                 done = True
         except KeyboardInterrupt:
-            if task.fold or len(points) <= len(known):
+            if key.fold or len(points) <= len(known):
                 raise
-            raise Interrupted(task, _concluded(nested, task, judge, points, before.seconds, False)) from None
-        return task, _concluded(nested, task, judge, points, before.seconds + time.perf_counter() - started, done)
+            raise Interrupted(key, _concluded(nested, key, judge, points, before.seconds, False)) from None
+        return key, _concluded(nested, key, judge, points, before.seconds + time.perf_counter() - started, done)
 
 
 def point_of_all_features(nested: NestedSearch) -> Point:
@@ -103,28 +103,28 @@ def point_of_all_features(nested: NestedSearch) -> Point:
         return Point.of(every, nested.scorer(nested.problem)(every), nested.space)
 
 
-def _judge_of(nested: NestedSearch, task: Task) -> Judge | Race:
-    return nested.race(task.fold) if nested.problem.variants > 1 else nested.judge(task.fold)
+def _judge_of(nested: NestedSearch, key: SearchKey) -> Judge | Race:
+    return nested.race(key.fold) if nested.problem.variants > 1 else nested.judge(key.fold)
 
 
-def _raced_points(nested: NestedSearch, task: Task, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
+def _raced_points(nested: NestedSearch, key: SearchKey, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     """A baseline has no budget to share out, so it runs whole on the first variant of each tier."""
 
     def start(variant: int, own: Mapping[Mask, Score]) -> Iterator[Point]:
-        return _points(nested, task, race.judges[variant], own)
+        return _points(nested, key, race.judges[variant], own)
 
-    if task.selector not in BASELINES:
-        return race.points(start, _search_of(nested, task).budget, known)
+    if key.selector not in BASELINES:
+        return race.points(start, _search_of(nested, key).budget, known)
     firsts = {nested.tiers[variant]: variant for variant in reversed(list(race.judges))}
     return chain.from_iterable(race.started(start, variant, known) for variant in firsts.values())
 
 
-def _points(nested: NestedSearch, task: Task, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
+def _points(nested: NestedSearch, key: SearchKey, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     if isinstance(judge, Race):
-        return _raced_points(nested, task, judge, known)
-    seed = search_seed(nested.seed, task.fold)
-    if task.selector not in BASELINES:
-        return _search_of(nested, task).points(judge, seed, known)
+        return _raced_points(nested, key, judge, known)
+    seed = search_seed(nested.seed, key.fold)
+    if key.selector not in BASELINES:
+        return _search_of(nested, key).points(judge, seed, known)
 
     space = judge.distinct
 
@@ -138,18 +138,18 @@ def _points(nested: NestedSearch, task: Task, judge: Judge | Race, known: Mappin
         return Point.of(mask, known.get(mask) or judge.fitness(mask), space)
 
     by_sensor = partial(map, training, space.columns_by_sensor.values() if space.whole[1] > 1 else ())
-    return BASELINES[task.selector](replace(training(range(len(space.sensor_of))), by_sensor=by_sensor))
+    return BASELINES[key.selector](replace(training(range(len(space.sensor_of))), by_sensor=by_sensor))
 
 
-def _search_of(nested: NestedSearch, task: Task) -> Search:
-    return nested.search.as_published() if task.selector == THESIS else nested.search
+def _search_of(nested: NestedSearch, key: SearchKey) -> Search:
+    return nested.search.as_published() if key.selector == THESIS else nested.search
 
 
 def _concluded(
-    nested: NestedSearch, task: Task, judge: Judge | Race, points: list[Point], seconds: float, done: bool
+    nested: NestedSearch, key: SearchKey, judge: Judge | Race, points: list[Point], seconds: float, done: bool
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
-    verdict = (verdict_of if task.selector in BASELINES else _search_of(nested, task).verdict)(judge, points)
+    verdict = (verdict_of if key.selector in BASELINES else _search_of(nested, key).verdict)(judge, points)
     found = FoldSearch(
         front=verdict.front,
         sizing=verdict.sizing,
@@ -158,12 +158,12 @@ def _concluded(
         seconds=seconds,
         done=done,
     )
-    if not task.fold:
-        return replace(found, history=improvements(points, verdict.front) if task.selector == OURS else [])
-    is_test, masks = nested.is_test(task.fold), [point.mask for point in found.front]
+    if not key.fold:
+        return replace(found, history=improvements(points, verdict.front) if key.selector == OURS else [])
+    is_test, masks = nested.is_test(key.fold), [point.mask for point in found.front]
     scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
     found = replace(found, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
-    if task.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
+    if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
         return found
     logits = (np.clip(scorer.row_logits(mask)[is_test], -_CERTAIN, _CERTAIN) for mask in masks)
     return replace(found, logits=[own.round(8).tolist() for own in logits])

@@ -1,0 +1,63 @@
+"""What a reader of a run on falls must be warned of."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gafade.falls.setups import setup_of
+from gafade.task.fold_logits import is_rated
+from gafade.task.record import Record
+from gafade.task.scores import LONGEST_TRIAL_S, hours_to_show
+
+_UNPRICED_WORK = {"knn": "knn goes through every training event", "forest": "forest walks down all its trees"}
+
+
+def fall_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+    """The warnings about a run's labels, rate, limit on false alarms and costs."""
+    activities, warnings = record.problem.units, []
+    if untimed := int(np.count_nonzero(activities.label[3600 * activities.hours > LONGEST_TRIAL_S + 1])):
+        warnings.append(
+            f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
+            "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
+        )
+    alike, folds = (held_out["folds_alike"], held_out["folds"]) if held_out else ({}, 0)
+    if "rate_hz" in alike and 2 * min(alike["rate_hz"], alike["threshold_g"]) <= folds:
+        setup = setup_of(record, record.point)
+        warnings.append(
+            f"Of {folds} outer folds, {alike['rate_hz']} took this detector's rate and {alike['threshold_g']} its "
+            "threshold, so the held-out score and the stress tests mostly describe others. To test its own, select "
+            f"with `rate_hz={setup.rate_hz:g}` and `threshold_g={setup.trigger.threshold_g:g}`."
+        )
+    warnings += _alarm_warnings(record, held_out)
+    if work := _UNPRICED_WORK.get(record.settings.classifier):
+        warnings.append(
+            f"The costs leave out the work of the classifier, and count a linear sum in its place. {work} for each "
+            "event, which can cost far more than the features."
+        )
+    return warnings
+
+
+def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+    """What a limit on false alarms rests on, and whether the held-out subjects met it."""
+    if (limit := record.policy.max_false_alarms) is None:
+        return []
+    units, warnings = record.problem.units, []
+    hours, needed = float(units.hours[is_rated(units)].sum()), hours_to_show(limit)
+    if not units.is_daily_life.any():
+        warnings.append(
+            "The limit on false alarms was fitted on the labelled daily activities, which may be unlike a day of "
+            "wear. Give recordings of ordinary life with `daily`."
+        )
+    if hours < needed:
+        takes = f"That takes {math.ceil(needed):,} hours without one" if limit else "No number of hours can"
+        warnings.append(f"{hours:.3g} hours are too few to show at most {limit:g} false alarms per 24 hours. {takes}.")
+    if held_out:
+        rate = (
+            held_out["daily_life"]["per_24_hours"] if held_out["daily_life"] else 24 * held_out["false_alarms_per_hour"]
+        )
+        if rate > limit:
+            warnings.append(
+                f"The held-out subjects had {rate:.3g} false alarms per 24 hours, over the limit of {limit:g}."
+            )
+    return warnings

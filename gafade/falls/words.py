@@ -1,0 +1,55 @@
+"""What a summary says of a fall detector."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gafade.falls.features.glossary import meaning
+from gafade.phrases import amount, count
+from gafade.recordings.rates import LOWEST_RATE_HZ
+
+CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
+_MUCH_CHEAPER = 1.9
+
+
+def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:
+    """The lines on sensors, features, rate, decision threshold, daily life, and falls without an event."""
+    chosen, data, placements = summary["chosen"], summary["data"], summary["chosen"]["placements"]
+    found: dict[str, list[str]] = {"Cost": list(map(reword, _advice_on_rate(chosen))), "Data": []}
+    trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
+    rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
+    threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
+    found["Sensors"] = [
+        f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {rate_hz:g} Hz{threshold}"
+    ]
+    found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
+    if chosen.get("needs_low_pass"):
+        found["Cost"].append(
+            f"The scores assume a low-pass filter before sampling at {chosen['rate_hz']:g} Hz. The sensor or your own "
+            "code must filter: the exported code does not, and no cost includes it"
+        )
+    if (limit := chosen.get("max_false_alarms")) is not None:
+        found["Threshold"] = [
+            f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
+            f"{limit:g} false alarms per 24 hours"
+        ]
+        if (recall := chosen.get("search_recall_at_threshold")) is not None:
+            found["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
+    if life := data.get("daily"):
+        size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
+        found["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
+    if missed := data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]]):
+        found["Data"].append(
+            f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "
+            + ("it" if missed == 1 else "them")
+        )
+    return found
+
+
+def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
+    slower = chosen.get("cost_per_hour_at_lowest_rate")
+    if not slower or chosen["cost_per_hour"] < _MUCH_CHEAPER * slower:
+        return []
+    return [
+        f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {amount(slower)} per hour. "
+        "--rate auto finds out how low the rate can go"
+    ]

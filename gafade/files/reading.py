@@ -1,0 +1,35 @@
+"""One reading of a file: its options, and what was guessed."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from gafade.errors import require_choice
+from gafade.options.reading import Text
+
+
+@dataclass
+class FileReading:
+    """A caller who knows what the table should hold overrides the last three members."""
+
+    options: Text = field(default_factory=Text)
+    guesses: Counter[str] = field(default_factory=Counter)
+
+    def __post_init__(self) -> None:
+        require_choice("`decimal`", self.options.decimal or ".", (".", ","))
+
+    def guess(self, text: str) -> None:
+        """Note something that was inferred, not stated."""
+        self.guesses[text] += 1
+
+    @property
+    def assumed_header(self) -> tuple[str, ...]:
+        """The names for bare rows of just so many numbers."""
+        return ()
+
+    def sheet_rank(self, title: str, fit: int) -> tuple[int, ...]:
+        """The highest worksheet is read. `fit` is that of its header."""
+        return (fit,)
+
+    def describes_columns(self, name: str) -> bool:
+        """Whether the name of a MATLAB struct says what its fields hold, and so must stay in their names."""
+        return False

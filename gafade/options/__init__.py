@@ -1,0 +1,1 @@
+"""Every option of the jobs, declared once. Signatures, docstrings, flags and `--help` follow from that."""

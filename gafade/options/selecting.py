@@ -1,0 +1,127 @@
+"""The options of a search: its events, its classifier, its costs and limits, and how the work is carried out."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gafade.names import placement_name, placement_names
+from gafade.options.declare import CHOICE, DAILY, EVENTS, FIRST, SEARCH, TABLE, WORK, Option, Plain, declared
+from gafade.options.values import FilePath, Names, floats, numbers, pairs
+
+
+@declared
+class Events:
+    """How events are cut and described."""
+
+    features: Plain[str] = Option(EVENTS, "SET", "The candidates: thesis, standard or all.", default="standard")
+    threshold_g: Plain[float | None] = Option(EVENTS, "G", "The magnitude that starts an event. Default: 1.6.", float)
+    stages_s: Option[Sequence[float] | None, tuple[float, ...] | None] = Option(
+        EVENTS, "PRE,IMPACT,POST", "The stages' lengths in seconds. Default: 1.5, 1 and 1.", keep=floats, parse=numbers
+    )
+
+
+@declared
+class Training:
+    """How classifiers are trained."""
+
+    classifier: Plain[str] = Option(EVENTS, "NAME", "lr, svm, knn, cart, or the slow forest.", default="lr")
+    c: Plain[float | None] = Option(EVENTS, "C", "The inverse penalty of lr or svm. Default: to suit the mask.", float)
+    balance: Plain[str] = Option(EVENTS, "HOW", "For rare falls: weights, smote, cascade or ranking.", default="none")
+    seed: Plain[int] = Option(WORK, "N", "The seed of everything that is random.", int, 0)
+
+
+@declared
+class Wear:
+    """What only a search on recordings has."""
+
+    mounting: Plain[str | None] = Option(
+        FIRST,
+        "HOW",
+        "With any, no feature depends on how the sensor is turned. Default: fixed, unless the data sets' axes differ.",
+    )
+    max_false_alarms: Plain[float | None] = Option(
+        DAILY, "N", "Per 24 hours. The decision threshold is fitted to it inside each fold.", float
+    )
+    priority: Option[Names | None, tuple[str, ...]] = Option(
+        EVENTS, "A,B", "Which placement triggers first. Default: the trunk.", keep=placement_names
+    )
+    cost_per: Plain[str | None] = Option(
+        CHOICE, "event|hour", "Price an event or an hour of wear. Default: event, or hour if rates are searched."
+    )
+    placement_weights: Option[Mapping[str, float] | None, Mapping[str, float]] = Option(
+        CHOICE,
+        "A=W,..",
+        "Multiply a placement's cost, as in `placement_weights={'wrist': 2}`.",
+        keep=lambda given: {placement_name(name): float(weight) for name, weight in (given or {}).items()},
+        parse=pairs(float),
+    )
+
+
+@declared
+class Searching:
+    """The search, its folds, its costs and its limits."""
+
+    method: Plain[str] = Option(SEARCH, "NAME", "pareto, or thesis for GA-Fade as published.", default="pareto")
+    evaluations: Plain[int | None] = Option(SEARCH, "N", "Distinct masks to score in each search. Default: 3000.", int)
+    population: Plain[int] = Option(SEARCH, "N", "Random masks to start from.", int, 40)
+    outer: Plain[str | int] = Option(SEARCH, "loso|K|dataset|none", "The folds of the held-out score.", default="loso")
+    inner: Plain[str | int] = Option(SEARCH, "loso|K", "The folds of the search score.", default="loso")
+    cost: Option[FilePath | None, str | None] = Option(
+        CHOICE,
+        "PROFILE",
+        "cortex-m4 or cortex-m0, either with -integer after it; host; or a file. Default: cortex-m4.",
+        keep=lambda given: None if given is None else str(given),
+    )
+    max_sensors: Plain[int | None] = Option(FIRST, "N", "Try no mask with more sensors.", int)
+    max_features: Plain[int | None] = Option(CHOICE, "N", "Try no mask with more features.", int)
+    max_cost: Plain[float | None] = Option(CHOICE, "X", "Try no mask that costs more, in the profile's unit.", float)
+    tolerance: Plain[float | None] = Option(CHOICE, "F", "The F-score to give up for a smaller mask.", float)
+    weights: Option[Sequence[float] | None, tuple[float, float, float] | None] = Option(
+        CHOICE,
+        "F,COST,SENSORS",
+        "Choose by the published formula, as in `weights=(1, 0.5, 0.5)`.",
+        keep=floats,
+        parse=numbers,
+    )
+
+
+@declared
+class TableColumns:
+    """Which columns of a feature table are not features."""
+
+    label: Plain[str | None] = Option(TABLE, "COLUMN", "The label column. Default: label.")
+    subject: Plain[str | None] = Option(TABLE, "COLUMN", "The subject column. Default: subject, if there is one.")
+    ignore: Option[Names | None, Sequence[str]] = Option(
+        TABLE,
+        "A,B",
+        "Columns that are not features.",
+        list[str],
+        keep=lambda given: () if given is None else given,
+        parse=",".join,  # Only the table's header can tell which commas are part of a name.
+    )
+
+
+@declared
+class Progress:
+    """For a job that may take long. The command line always shows progress."""
+
+    progress: Plain[bool] = Option(WORK, None, "Show progress.", None, True)
+
+
+@declared
+class Jobs:
+    """For a job that uses several cores."""
+
+    jobs: Plain[int | None] = Option(WORK, "N", "Processes to use. Default: one per core, up to 16.", int)
+
+
+@declared
+class Work(Jobs, Progress):
+    """Where and for how long a run works. Only `time_limit_s` can change its result."""
+
+    out: Option[FilePath | None, Path | None] = Option(
+        FIRST, "RUN", "The run folder to write.", Path, keep=lambda given: None if given is None else Path(given)
+    )
+    overwrite: Plain[bool] = Option(WORK, None, "Replace the run in `out`.", default=False)
+    resume: Plain[bool] = Option(WORK, None, "Continue the run in `out`.", default=False)
+    time_limit_s: Plain[float | None] = Option(WORK, "S", "Stop searching after this many seconds in all.", float)
+    scheduler: Plain[str | None] = Option(WORK, "ADDRESS", "Work on this Dask cluster.")

@@ -1,0 +1,47 @@
+"""What `gafade costs` and `gafade export` show."""
+
+from collections import defaultdict
+from dataclasses import astuple
+
+from gafade.cost.pricing import price_of
+from gafade.falls.firmware.footprint import Footprint
+from gafade.falls.problem import candidates
+from gafade.falls.segmentation import Trigger
+from gafade.phrases import amount
+from gafade.report.text import table, titled
+from gafade.task.profile import Profile
+
+
+def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:
+    """The cost of each feature on its own, by stage."""
+    extractor = candidates(["one"], feature_set, trigger, rate_hz)
+    price = price_of(profile, extractor)
+    by_statistic: dict[str, dict[str, str]] = defaultdict(dict)
+    for column, feature in enumerate(extractor.features):
+        _, stage, statistic = feature.split(".")
+        by_statistic[statistic][stage] = amount(price([column]))
+    stages = ("pre", "impact", "post", "event")
+    rows = [(name, *(costs.get(stage, "") for stage in stages)) for name, costs in by_statistic.items()]
+    apart = sum(price([column]) for column in range(len(extractor.features)))
+    lengths = f"{trigger.pre_s:g}, {trigger.impact_s:g} and {trigger.post_s:g} s"
+    facts = {
+        "Profile": [
+            f"{profile.name}, in {profile.unit}",
+            *(f"{key}: {value}" for key, value in profile.how_measured.items()),
+        ],
+        "Above": [f"each feature alone, for one event at {rate_hz:g} Hz with stages of {lengths}"],
+        "Together": [
+            f"{amount(price.of_all)} for all {len(extractor.features)}, or {amount(apart)} if none shared a step"
+        ],
+        "Per sample": [
+            f"{amount(profile.event_finding)} for the trigger, and {amount(profile.buffering)} for each sensor"
+        ],
+    }
+    return f"{table(('feature', *stages), rows)}\n\n{titled(facts)}"
+
+
+def footprint_listing(footprints: dict[str, Footprint]) -> str:
+    """What a detector takes on each target."""
+    rows = [(target, *(f"{value:,.0f}" for value in astuple(each))) for target, each in footprints.items()]
+    header = ("target", "flash (bytes)", "RAM (bytes)", "instructions per sample", "instructions per event")
+    return f"{table(header, rows)}\n\nInstructions are counted in an emulator; they are neither cycles nor energy."

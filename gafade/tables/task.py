@@ -1,0 +1,118 @@
+"""From a ready feature table to a search."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gafade.errors import InputError, listing
+from gafade.options.calls import SelectCall
+from gafade.options.declare import changed, declared, filled
+from gafade.options.reading import Gyroscopes, Placements, Positives, Samples
+from gafade.options.selecting import Events, TableColumns, Wear
+from gafade.options.values import listed
+from gafade.progress import warn
+from gafade.selection.held_out.ranks import roc_auc
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.rows import Problem, Rows
+from gafade.tables.costs import listed_in, table_costs
+from gafade.tables.read import read_feature_table
+from gafade.tables.reading import TableOptions, TableReading
+from gafade.task.base import Task
+from gafade.task.prepared import Prepared, nested_search, stored_notes
+from gafade.task.profile import BUILT_IN, Profile
+from gafade.task.record import Record
+from gafade.task.requirements import require_learnable
+from gafade.task.scores import Activities
+from gafade.task.settings import Settings
+
+
+@declared
+class _OfRecordings(Wear, Events, Placements):
+    """These are refused."""
+
+
+@declared
+class _Reading(Positives, Gyroscopes, Samples):
+    """Of these, a table has use only for its `TableOptions`."""
+
+
+class TableTask(Task):
+    """Any classes, or one positive class, on the columns of a ready table."""
+
+    def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
+        """Read a ready feature table, and the file of its costs if there is one."""
+        _check(call, settings)
+        notes = TableReading(filled(TableOptions, vars(call)))
+        table = read_feature_table(listed(call.data)[0], call, notes, listed_in(settings.cost))
+        costs = table_costs(table.features, settings.cost, notes)
+        own, sensors = [each.cost for each in costs], [each.sensor for each in costs]
+        shared = {each.sensor: each.sensor_cost for each in costs}
+        names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
+        once, no_time = np.zeros(rows, bool), np.zeros(rows)
+        units = Activities(
+            table.subject, table.label, once, table.subjects, no_time, table.written, class_names=table.classes
+        )
+        require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
+        settings.learner.require_suits(len(table.classes))
+        sizes = dict(zip(table.classes, np.bincount(table.label).tolist(), strict=False))
+        tables = (Rows.plain(table.values, table.categorical),)
+        problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
+        given_columns = changed(replace(call, ignore=table.ignored), TableColumns)
+        described = {
+            "source": table.source,
+            "format": "feature table",
+            "recordings": rows,
+            **({"classes": sizes} if sizes else {"falls": units.positives}),
+            "subjects": len(table.subjects),
+            "rate_hz": None,
+            "placements": list(names),
+            **stored_notes((), notes.guesses, table.warnings),
+            "reading": {"table": True, **given_columns, **changed(call, _Reading)},
+        }
+        name, unit = (settings.cost, "cost units") if settings.cost else ("one per feature", "features")
+        profile = Profile(name, unit, features=dict(zip(table.features, own, strict=True)), sensors=shared)
+        price = Price.by_column(own).with_shared(problem.sensor_of, [shared[name] for name in names])
+        return Prepared(nested_search(problem, price, settings), settings, profile, described)
+
+    def add_to_summary(self, record: Record, summary: dict[str, Any]) -> None:
+        """The ROC AUC, where there is a positive class."""
+        if not summary["held_out"] or record.problem.units.class_names:
+            return
+        if auc := _held_out_auc(record):
+            summary["held_out"]["roc_auc"], summary["held_out"]["roc_auc_interval"] = auc
+        else:
+            summary["warnings"].append(
+                f"There is no ROC AUC, because gafade {record.version} did not store each fold's held-out outputs. "
+                "Run the selection again to get it."
+            )
+
+
+def _check(call: SelectCall, settings: Settings) -> None:
+    if given := [f"`{name}`" for name in changed(settings, _OfRecordings)]:
+        raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
+    if call.daily or len(listed(call.data)) != 1 or settings.outer == "dataset":
+        raise InputError("`table=True` takes one table. Several data sets, and `daily`, are for recordings.")
+    if call.gyroscope:
+        raise InputError("`gyroscope` applies to recordings, not to a ready table.")
+    if call.rate_hz is not None or settings.cost in BUILT_IN:
+        raise InputError("A ready table has no rate and cannot be timed. Give `cost` a file of feature,cost,sensor.")
+    for name, value in changed(call, _Reading).items():
+        if name not in changed(call, TableOptions):
+            warn(
+                f"`{name}{'=False' * (value is False)}` has no effect on a ready table. It is for reading recordings."
+                + " Name a table's columns with `label`, `subject` and `ignore`." * (name == "columns")
+            )
+
+
+def _held_out_auc(record: Record) -> tuple[float, list[float]] | None:
+    """The ROC AUC of all folds' held-out logits together, and its interval; None if the folds kept no logits."""
+    scores = np.full(len(record.problem.units), -np.inf)
+    for pick, fold in zip(record.picks, record.folds(), strict=True):
+        if not fold.logits:
+            return None
+        scores[fold.tested] = fold.logits[fold.front.index(pick.point)]
+    return roc_auc(record.problem.units, scores)
+
+
+TASK = TableTask()

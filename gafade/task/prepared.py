@@ -1,0 +1,54 @@
+"""What a task makes of a call: a search that is ready to start."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.price import Price
+from gafade.selection.problem.rows import Problem
+from gafade.selection.problem.space import Space
+from gafade.task.profile import Profile
+from gafade.task.record import Record
+from gafade.task.settings import Settings
+from gafade.wording import with_flags
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A search with the settings and costs behind it.
+
+    `data` describes the source: it has the keys `source`, `format`, `recordings`, `subjects`, `rate_hz`, `placements`
+    and `reading`, `falls` or `classes`, and those of `stored_notes`. `stress_tests` tries a finished run's points on
+    changed data, while that data is still at hand.
+    """
+
+    nested: NestedSearch
+    settings: Settings
+    profile: Profile
+    data: dict[str, Any]
+    stress_tests: Callable[[Record], Mapping[int, Any]] | None = None
+
+
+def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedSearch:
+    """The search of a priced problem."""
+    space = Space(
+        problem.sensor_of,
+        price,
+        settings.max_sensors,
+        settings.max_cost,
+        max_features=settings.max_features,
+        companions=problem.companions,
+    )
+    return NestedSearch(
+        problem, space, settings.search, settings.learner, settings.outer, settings.inner, settings.seed
+    )
+
+
+def stored_notes(faults: Iterable[Any], guesses: Iterable[str], warnings: Iterable[str] = ()) -> dict[str, list[Any]]:
+    """A reading's faults, guesses and warnings as JSON has them. Stored text names a setting by its flag."""
+    return {
+        "faults": [asdict(fault) | {"detail": with_flags(fault.detail)} for fault in faults],
+        "guesses": list(map(with_flags, guesses)),
+        "warnings": list(map(with_flags, warnings)),
+    }
