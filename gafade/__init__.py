@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gafade.errors import InputError as InputError
     from gafade.falls.detector import Alarm as Alarm
     from gafade.falls.detector import Detector as Detector
-    from gafade.falls.features.own import register_feature as register_feature
+    from gafade.falls.own_features import register_feature as register_feature
     from gafade.falls.simulate import simulate as simulate
     from gafade.falls.trade_off import plot_false_alarms as plot_false_alarms
     from gafade.jobs.compare import compare as compare
@@ -45,7 +45,7 @@ _MODULES = {
     "falls.simulate": ("simulate",),
     "falls.detector": ("Alarm", "Detector"),
     "errors": ("InputError",),
-    "falls.features.own": ("register_feature",),
+    "falls.own_features": ("register_feature",),
     "falls.trade_off": ("plot_false_alarms",),
     "report.errors": ("plot_errors", "plot_subjects"),
     "report.front": ("plot_front",),

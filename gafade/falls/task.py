@@ -12,11 +12,11 @@ from gafade.device.models import Model
 from gafade.errors import InputError
 from gafade.falls import summary, words
 from gafade.falls.detector import Detector, LowPass
+from gafade.falls.prepare import prepare_recordings, read_recordings
 from gafade.falls.setups import setup_of
 from gafade.falls.stress import stored
 from gafade.falls.trade_off import has_trade_off, plot_false_alarms
 from gafade.features.layout import split_name
-from gafade.jobs.prepare import prepare_recordings, read_recordings
 from gafade.options.calls import SelectCall
 from gafade.selection.problem.front import Point
 from gafade.task.base import Task
