@@ -12,12 +12,10 @@ from gafade.selection.fitness.judge import Judge
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.held_out.quality import hypervolume, stability
 from gafade.selection.problem.front import Point, Score, pareto_front
-from gafade.selection.problem.individual import Individual, SingleFitness
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.space import Space
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.presets import THESIS, preset_named
-from gafade.selection.search.private_tools import drawing_from
 
 
 def made_up(seed, columns=12, **limits):
@@ -113,11 +111,16 @@ def test_the_published_preset_keeps_its_size_and_its_best():
     assert population[0].mask == best.mask
 
 
-def test_deaps_operators_draw_from_the_runs_generator_what_they_would_from_the_global_one():
-    individuals = [Individual((at,), SingleFitness((at % 7,))) for at in range(30)]
-    random.seed(5)
-    expected, state = tools.selTournament(individuals, 20, 3), random.getstate()
-    assert drawing_from(random.Random(5), tools.selTournament)(individuals, 20, 3) == expected
+@pytest.mark.parametrize("seed", range(5))
+def test_the_published_operators_are_deaps_and_leave_the_global_generator_alone(seed):
+    space, _ = made_up(0)
+    columns, parents = range(len(space.sensor_of)), ((0, 2, 3), (1, 3, 5))
+    random.seed(seed)
+    crossed = tools.cxOnePoint(*([column in parent for column in columns] for parent in parents))
+    flipped, state = tools.mutFlipBit(list(crossed[0]), 0.1)[0], random.getstate()
+    toolbox = THESIS.toolbox(space, Guide(), random.Random(seed), 40, 440, None)
+    assert toolbox.mate(*parents) == crossed
+    assert toolbox.mutate(crossed[0], 0) == [column for column in columns if flipped[column]]
     assert random.getstate() == state
 
 

@@ -1,7 +1,8 @@
 """The default preset: seeds from quick rankings, guided mutation, and survival by fitness, cost and sensors."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
+from operator import attrgetter
 from random import Random
 
 from deap import tools
@@ -14,7 +15,6 @@ from gafade.selection.problem.front import Point, band_of
 from gafade.selection.problem.individual import Individual
 from gafade.selection.problem.space import Space
 from gafade.selection.search.loop import var_or
-from gafade.selection.search.private_tools import drawing_from
 from gafade.selection.search.variation import Variation
 
 _STALE = 16  # After so many known children in a row, the surroundings of the front are used up.
@@ -44,7 +44,7 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: 
             size=size + sum(len(seed) <= tuning.LARGEST_EVOLVED for seed in seeds),
             variation=variation,
         )
-    box.register("select", _parents, tournament=drawing_from(rng, tools.selTournament))
+    box.register("select", _parents, rng=rng)
     box.register("mate", variation.cross)
     box.register("mutate", lambda mask, repeats: variation.mutate(mask, min(1 + repeats // 8, 8)))
     box.register("vary", var_or, toolbox=box, crossover=tuning.CROSSOVER, rng=rng)
@@ -68,16 +68,18 @@ def _first_masks(
     return [variation.fresh()] if len(population.scored) < size and repeats < _STALE else []
 
 
-def _parents(
-    population: Population, k: int, repeats: int, tournament: Callable[..., list[Individual]]
-) -> list[Individual]:
+def _parents(population: Population, k: int, repeats: int, rng: Random) -> list[Individual]:
     """The least tried of a few masks of the front, so that effort goes where it has just moved."""
     if repeats >= _STALE:
-        return tournament(population.scored, k, _STALE)
-    parents = tournament(population.front.items, k, tuning.TOURNAMENT, fit_attr="promise")
+        return [_tournament(population.scored, _STALE, "fitness", rng) for _ in range(k)]
+    parents = [_tournament(population.front.items, tuning.TOURNAMENT, "promise", rng) for _ in range(k)]
     for parent in parents:
         parent.children += 1
     return parents
+
+
+def _tournament(individuals: Sequence[Individual], size: int, merit: str, rng: Random) -> Individual:
+    return max((rng.choice(individuals) for _ in range(size)), key=attrgetter(merit))
 
 
 def _join_front(population: Population, point: Point, variation: Variation) -> None:

@@ -3,10 +3,8 @@
 Random bit strings, parents by rank, one-point crossover and bit flips, under one weighted fitness.
 """
 
-from collections.abc import Callable, Sequence
-from itertools import compress
+from collections.abc import Sequence
 from random import Random
-from typing import Any
 
 from deap import tools
 from deap.base import Toolbox
@@ -17,7 +15,6 @@ from gafade.selection.problem.front import Point
 from gafade.selection.problem.individual import Individual, SingleFitness
 from gafade.selection.problem.space import Mask, Space
 from gafade.selection.search.loop import var_and
-from gafade.selection.search.private_tools import drawing_from
 
 PUBLISHED_WEIGHTS = (1.0, 0.5, 0.5)
 PUBLISHED_STEPS = 200
@@ -31,8 +28,8 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, wei
     box.register("population", list)
     box.register("start", _random_bits, columns=columns, size=size, rng=rng)
     box.register("select", _by_rank, rng=rng)
-    box.register("mate", _cross_bits, columns=columns, cross=drawing_from(rng, tools.cxOnePoint))
-    box.register("mutate", _flip_bits, flip=drawing_from(rng, tools.mutFlipBit))
+    box.register("mate", _cross_bits, columns=columns, rng=rng)
+    box.register("mutate", _flip_bits, rng=rng)
     box.register("vary", var_and, toolbox=box)
     box.register("survive", _replace_worst, size=size, weights=weights or PUBLISHED_WEIGHTS, space=space)
     return box
@@ -47,13 +44,14 @@ def _by_rank(population: list[Individual], k: int, _: int, rng: Random) -> list[
     return rng.choices(population, [(1 - _RANK_PRESSURE) ** rank for rank in range(len(population))], k=k)
 
 
-def _cross_bits(first: Mask, second: Mask, columns: range, cross: Callable[..., Any]) -> Sequence[list[bool]]:
-    strings = [[column in parent for column in columns] for parent in (set(first), set(second))]
-    return cross(*strings) if len(columns) > 1 else strings
+def _cross_bits(first: Mask, second: Mask, columns: range, rng: Random) -> Sequence[list[bool]]:
+    one, other = ([column in parent for column in columns] for parent in (set(first), set(second)))
+    at = rng.randint(1, len(columns) - 1) if len(columns) > 1 else 1
+    return one[:at] + other[at:], other[:at] + one[at:]
 
 
-def _flip_bits(bits: list[bool], _: int, flip: Callable[..., Any]) -> list[int]:
-    return list(compress(range(len(bits)), *flip(bits, _FLIP_PROBABILITY)))
+def _flip_bits(bits: list[bool], _: int, rng: Random) -> list[int]:
+    return [column for column, is_set in enumerate(bits) if is_set != (rng.random() < _FLIP_PROBABILITY)]
 
 
 def _replace_worst(
