@@ -8,7 +8,6 @@ import typer
 import gafade
 from gafade.cli.options import DataPaths, Options, RunPath, with_options
 from gafade.errors import InputError, require_choice
-from gafade.falls.segmentation import Trigger
 from gafade.options.calls import SelectCall
 from gafade.options.reading import require_rate
 from gafade.options.selecting import Events
@@ -97,6 +96,7 @@ def costs(
     from gafade.atomic import write_files
     from gafade.cost.named import DEFAULT_PROFILE
     from gafade.falls.costs import profile_for
+    from gafade.falls.segmentation import Trigger
     from gafade.report.costs import cost_listing
     from gafade.task.settings import Settings
 

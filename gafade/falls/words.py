@@ -6,6 +6,7 @@ from typing import Any
 from gafade.falls.features.glossary import meaning
 from gafade.phrases import amount, count
 from gafade.recordings.rates import LOWEST_RATE_HZ
+from gafade.wording import with_flags
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _MUCH_CHEAPER = 1.9
@@ -14,7 +15,7 @@ _MUCH_CHEAPER = 1.9
 def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:
     """The lines on sensors, features, rate, decision threshold, daily life, and falls without an event."""
     chosen, data, placements = summary["chosen"], summary["data"], summary["chosen"]["placements"]
-    found: dict[str, list[str]] = {"Cost": list(map(reword, _advice_on_rate(chosen))), "Data": []}
+    found: dict[str, list[str]] = {"Cost": [reword(with_flags(line)) for line in _advice_on_rate(chosen)], "Data": []}
     trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
     rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
     threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
@@ -51,5 +52,5 @@ def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
         return []
     return [
         f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {amount(slower)} per hour. "
-        "--rate auto finds out how low the rate can go"
+        "`rate_hz='auto'` finds out how low the rate can go"
     ]

@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
 from gafade.errors import InputError
 from gafade.features.layout import Layout, split_name
 from gafade.features.steps import Step, compute, in_order
-from gafade.recordings.sensors import INSTRUMENTS, instrument_of
+from gafade.recordings.sensors import instrument_of
 
 _SAMPLES_PER_BATCH = 100_000
 
@@ -22,11 +23,11 @@ class Extractor:
     def __init__(self, features: Sequence[str], layout: Layout) -> None:
         self.features = tuple(features)
         self.layout = layout
-        catalogues = {instrument: layout.features(instrument) for instrument in INSTRUMENTS}
+        features_of = cache(layout.features)
         self.features_by_sensor: dict[str, dict[int, Step]] = {}
         for column, feature in enumerate(features):
             sensor, name = split_name(feature) if feature.count(".") >= 2 else ("", "")
-            if name not in (known := catalogues[instrument_of(sensor)]):
+            if name not in (known := features_of(instrument_of(sensor))):
                 raise InputError(
                     f"There is no feature {feature!r}. If it is your own, register it first with "
                     "gafade.register_feature. On the command line, name the file that does this with `plugin=FILE`."

@@ -12,7 +12,7 @@ from support import DEFAULT_TRIGGER, QUICK, detector_of, long_frame, untrained
 
 import gafade
 from gafade.cost.named import shipped_profile
-from gafade.cost.pricing import price_of
+from gafade.cost.pricing import price_of, step_cost
 from gafade.device import toolchain
 from gafade.device.integer_profile import integer_counts
 from gafade.device.templates import write_sources
@@ -20,6 +20,7 @@ from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
 from gafade.falls.firmware.footprint import IntegerBoard, footprint
 from gafade.falls.firmware.integer_export import integer_sources
+from gafade.falls.firmware.measure import integer_cases
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.integer.kernels import ONE
@@ -203,8 +204,8 @@ def test_the_shipped_profile_is_that_of_todays_kernels_and_the_emulated_code_is_
     profile = shipped_profile(f"{target}-integer")
     if profile.how_measured["compiler"] != toolchain.compiler():
         pytest.skip(f"the profile was measured with {profile.how_measured['compiler']}")
-    steps, measured = zip(*next(integer_counts(target)), strict=True)
-    assert measured == pytest.approx(list(map(profile.step_cost, steps)), rel=0.01, abs=1)
+    steps, measured = zip(*next(integer_counts(integer_cases(), target)), strict=True)
+    assert measured == pytest.approx([step_cost(profile, step) for step in steps], rel=0.01, abs=1)
 
 
 @needs_emulator

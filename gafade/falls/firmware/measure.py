@@ -25,12 +25,12 @@ _USUAL_LENGTH = 32  # Integer kernels of plain numbers are measured once, at thi
 def measure_device(name: str, show: Callable[[float], None] = lambda _: None) -> Profile:
     """Count every kernel's instructions over a range of lengths, as a mean over simulated events."""
     target = name.removesuffix(INTEGER)
-    counts = float_counts(cases_of("all"), target) if name == target else integer_counts(_unequal_stages(), target)
+    counts = float_counts(cases_of("all"), target) if name == target else integer_counts(integer_cases(), target)
     return _with_overheads(counted_profile(name, counts, show), target)
 
 
-def _unequal_stages() -> Iterator[tuple[Stages, np.ndarray]]:
-    """Only these need the kernel that changes a scale."""
+def integer_cases() -> Iterator[tuple[Stages, np.ndarray]]:
+    """Stages of each length, with typical events. They are unequal, since only then is a scale changed."""
     for length in sorted(SEGMENT_LENGTHS, key=lambda length: length != _USUAL_LENGTH):
         stages = Stages(float(length), length * 3 // 2, length, length)
         yield stages, typical_events(stages, ACCELEROMETER)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -77,7 +78,7 @@ class Policy:
             if math.isnan(limit):
                 raise InputError(f"`{name}` must be a number.")
 
-    @property
+    @cached_property
     def limits(self) -> dict[str, float]:
         """The limits that are set."""
         return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
@@ -93,11 +94,11 @@ class Policy:
         """The chosen point and its threshold. Where no point meets the limits, the nearest does."""
         points = self._nearest(offer.front, offer, _OF_THE_MASK)
         # Outputs take a fit for each point, so the others are looked at only if the usual choice misses a limit.
-        if any(self._shortfall(point := self._preferred(points, offer), offer)):
+        if not self._meets(point := self._preferred(points, offer), offer):
             point = self._preferred(self._nearest(points, offer, LIMITS), offer)
         limit = self.max_false_alarms
         cut = 0.0 if limit is None else offer.outputs(point).cut(limit, self.min_recall or 0)
-        return Choice(point, cut, not any(self._shortfall(point, offer)))
+        return Choice(point, cut, self._meets(point, offer))
 
     def conflict(self, offer: Offer, subject: str = "No mask on the front meets") -> str | None:
         """The fewest limits that no point meets together, and what can be had instead; None if a point meets all."""
@@ -120,22 +121,23 @@ class Policy:
         return replace(self, **lifted)
 
     def _meeting(self, offer: Offer) -> list[Point]:
-        return [point for point in offer.front if not any(self._shortfall(point, offer))]
+        return [point for point in offer.front if self._meets(point, offer)]
 
     def _nearest(self, points: Sequence[Point], offer: Offer, names: Sequence[str]) -> list[Point]:
-        own = self._only(names)
-        shortfalls = [own._shortfall(point, offer) for point in points]
-        least = min(shortfalls)
-        return [point for point, shortfall in zip(points, shortfalls, strict=True) if shortfall == least]
+        for name in (name for name in names if name in self.limits):
+            gaps = [self._gap(name, point, offer) for point in points]
+            least = min(gaps)
+            points = [point for point, gap in zip(points, gaps, strict=True) if gap == least]
+        return list(points)
 
-    def _shortfall(self, point: Point, offer: Offer) -> list[float]:
-        """How far a point is from each limit; all zero when it meets them."""
-        gaps = []
-        for name, limit in self.limits.items():
-            # The threshold holds the limit on false alarms first, and the recall is what is left.
-            reached = (self._only([name]) if name == "max_false_alarms" else self)._reached(name, point, offer)
-            gaps.append(max(limit - reached if name == "min_recall" else reached - limit, 0))
-        return gaps
+    def _meets(self, point: Point, offer: Offer) -> bool:
+        return not any(self._gap(name, point, offer) for name in self.limits)
+
+    def _gap(self, name: str, point: Point, offer: Offer) -> float:
+        """How far a point is from a limit; zero when it meets it."""
+        # The threshold holds the limit on false alarms first, and the recall is what is left.
+        reached = (self._only([name]) if name == "max_false_alarms" else self)._reached(name, point, offer)
+        return max(self.limits[name] - reached if name == "min_recall" else reached - self.limits[name], 0)
 
     def _reached(self, name: str, point: Point, offer: Offer) -> float:
         """The strictest value of one limit that a point meets while the others hold."""
@@ -144,7 +146,7 @@ class Policy:
         if name == "min_recall":
             limit = self.max_false_alarms
             return point.recall if limit is None else offer.outputs(point).highest_recall(limit)
-        return {"max_sensors": point.sensors, "max_cost": point.cost, "max_features": len(point.mask)}[name]
+        return point.sensors if name == "max_sensors" else point.cost if name == "max_cost" else len(point.mask)
 
     def _preferred(self, points: Sequence[Point], offer: Offer) -> Point:
         if (weights := self.weights) is not None:
