@@ -4,6 +4,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 from support import QUICK, long_frame
 
 import gafade
@@ -13,6 +14,7 @@ matplotlib.use("Agg")
 
 
 def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
     parser.addoption("--last-skipped", action="store_true", help="run only the tests that the last run skipped")
 
 
@@ -29,6 +31,26 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--last-skipped"):
         skipped = set(config.cache.get("gafade/skipped", []))
         items[:] = [item for item in items if plain_id(item) in skipped]
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
+        pytest.skip("it is slow; make test-all runs it")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def savefig():
+    """Figures are built as ever, but turning them into pixels would take most of the time of saving a run."""
+    with pytest.MonkeyPatch.context() as patch:
+        real = Figure.savefig
+        patch.setattr(Figure, "savefig", lambda _, file, **__: file.write(b"a picture"))
+        yield real
+
+
+@pytest.fixture(autouse=True)
+def pictures(request, savefig, monkeypatch):
+    if request.node.get_closest_marker("pictures"):
+        monkeypatch.setattr(Figure, "savefig", savefig)
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gafade.device.models import Model
 from gafade.falls.detector import Detector
-from gafade.falls.problem import build_problem
+from gafade.falls.problem import build_problems
 from gafade.falls.segmentation import Trigger
 from gafade.falls.task import TASK
 from gafade.features.extract import Extractor
@@ -104,7 +104,7 @@ def assert_same_recordings(first, second, tolerance=0):
 def detector_of(dataset, features, classifier="lr", trigger=DEFAULT_TRIGGER):
     """A detector with given features, trained on a whole dataset."""
     extractor = Extractor(features, trigger.stages(dataset.rate_hz))
-    problem = build_problem(dataset.with_all(list(extractor.features_by_sensor)), extractor, trigger)
+    [(problem, _)] = build_problems(dataset.with_all(list(extractor.features_by_sensor)), extractor, [trigger])
     model = Model.of(Learner(classifier).fit(*problem.training_rows(range(len(features)))))
     return Detector(problem.sensors, dataset.rate_hz, trigger, features, model)
 

@@ -21,6 +21,7 @@ def measured(data, **options):
     return gafade.mobility(data, "balance", progress=False, **options)
 
 
+@pytest.mark.pictures
 def test_the_command_writes_the_table_and_the_pictures_and_names_what_it_left_out(cli, tmp_path):
     for name, frame in gafade.simulate_mobility("tug", 3).groupby("subject"):
         (folder := tmp_path / "tests" / name.replace("sim", "s")).mkdir(parents=True)

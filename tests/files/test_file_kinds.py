@@ -147,7 +147,7 @@ def test_a_matlab_struct_array_is_many_recordings(tmp_path):
 
 
 def test_matlab_7_3(tmp_path):
-    import h5py
+    h5py = pytest.importorskip("h5py")
 
     with h5py.File(tmp_path / "t.mat", "w", userblock_size=512) as file:
         file["acc"], file["fs"] = XYZ.T, [[50.0]]

@@ -13,7 +13,7 @@ from support import QUICK
 import gafade
 
 distributed = pytest.importorskip("distributed")
-OPTIONS = QUICK | {"evaluations": 600}
+OPTIONS = QUICK | {"evaluations": 600, "features": "thesis", "outer": 2}
 # A worker that leaves for good in the middle of its first task.
 DYING = "import os, gafade.selection.scorers.pooled as s\ns.PooledScorer.__call__ = lambda *_: os._exit(1)\n"
 

@@ -54,7 +54,7 @@ def test_search_scores_are_plain_f_scores():
 
 def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cli):
     three_sensors.save(tmp_path)
-    run, elsewhere = gafade.load_run(tmp_path), 0
+    run, listed, elsewhere = gafade.load_run(tmp_path), cli("choose", tmp_path)[1].splitlines(), 0
     for row, own in enumerate(run.front.itertuples()):
         chosen = run.choose(row)
         assert chosen.summary["held_out"] == three_sensors.choose(row).summary["held_out"]
@@ -64,7 +64,7 @@ def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cl
         sensors = tuple(chosen.summary["chosen"]["placements"])
         same = sum(run.problem.sensors_of(pick.point.mask) == sensors for pick in chosen.picks)
         assert chosen.summary["held_out"]["folds_alike"] == {"sensors": same}
-        assert f"sensors {same}" in cli("choose", tmp_path)[1].splitlines()[1 + row]
+        assert f"sensors {same}" in listed[1 + row]
         assert re.search(f"(?s)score of the row's budget.*the sensors in {same}", repr(chosen))
         elsewhere += same < len(chosen.picks)
     assert elsewhere

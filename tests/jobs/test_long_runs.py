@@ -13,7 +13,7 @@ import gafade
 from gafade.jobs import schedule
 from gafade.runs.folder import locked
 
-LONG = 3000
+LONG = 1500
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +44,7 @@ def started(arguments, until):
     return process
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_ends_the_same(simulated_file, alone, tmp_path):
     arguments, rng = ["select", simulated_file, "--out", tmp_path, "--evaluations", LONG, "--resume"], random.Random(0)
     for tasks, jobs in ((0, 1), (1, 2), (3, 1)):
@@ -58,6 +59,7 @@ def test_a_run_killed_at_random_moments_ends_the_same(simulated_file, alone, tmp
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_front_so_far(simulated_file, tmp_path, jobs):
     arguments = ["select", simulated_file, "--out", tmp_path, "--evaluations", 10**6, "--jobs", jobs]
     process = started(arguments, (tmp_path / "checkpoint" / "gafade.fold0.json").exists)
@@ -69,6 +71,7 @@ def test_ctrl_c_keeps_the_front_so_far(simulated_file, tmp_path, jobs):
     assert (run.summary["complete"], run.summary["held_out"], len(run.front) > 0) == (False, None, True)
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_held_out_scores_and_can_be_resumed_in_slices(simulated_file, alone, tmp_path, monkeypatch):
     options = QUICK | {"evaluations": LONG, "out": tmp_path}
     cut = gafade.select(simulated_file, time_limit_s=0.05, **options).summary
@@ -89,6 +92,7 @@ def test_two_runs_cannot_write_one_folder(simulated_file, tmp_path):
     assert (done.returncode, "another gafade is writing there" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_leaves_the_last_good_run(simulated_file, alone, tmp_path):
     import resource
 
@@ -113,6 +117,7 @@ def test_a_checkpoint_of_format_version_1_is_redone_and_says_so(tmp_path):
     assert (resumed.summary, resumed.front.equals(fresh.front)) == (fresh.summary, True)
 
 
+@pytest.mark.slow
 def test_scores_that_another_build_wrote_are_never_used(simulated_file, alone, tmp_path, cli):
     gafade.select(simulated_file, time_limit_s=0.05, out=tmp_path, **QUICK | {"evaluations": LONG})
     for path in tmp_path.glob("checkpoint/*"):

@@ -61,6 +61,7 @@ def test_the_default_each_row_and_each_limit_stay_at_chance(noise, is_loaded):
     assert np.mean([row.summary["held_out"]["accuracy"] for row in rows]) < 0.58
 
 
+@pytest.mark.slow
 def test_so_does_every_selector_of_compare(noise, tmp_path):
     data, options = noise[2](tmp_path)
     if options.pop("cost", None):  # Each ranking would also run on each of 200 sensors.

@@ -85,10 +85,10 @@ def test_daily_life_gives_the_rate_of_events(lab):
 def test_every_point_carries_its_rate_and_threshold_to_the_device(auto, lab, folder, cli, tmp_path):
     front = pd.read_csv(folder / "front.csv")
     assert front[["rate_hz", "threshold_g"]].equals(auto.front[["rate_hz", "threshold_g"]])
-    listed = cli("choose", folder)[1]
+    listed, stored = cli("choose", folder)[1], gafade.load_run(folder)
     for row, point in front.iterrows():
         assert f"{point.rate_hz:g} Hz, {point.threshold_g:g} g" in listed
-        detector = gafade.load_run(folder).choose(row=row).detector
+        detector = stored.choose(row=row).detector
         assert (detector.rate_hz, detector.trigger.threshold_g) == (point.rate_hz, point.threshold_g)
     native, detector = Native(auto.detector, tmp_path), gafade.Detector.load(folder)
     for recording in gafade.load(lab, rate_hz=detector.rate_hz).recordings:
@@ -119,6 +119,7 @@ def test_a_test_subject_s_labels_change_neither_its_fold_s_rate_nor_its_threshol
     assert runs[0].folds()[1].front != runs[1].folds()[1].front
 
 
+@pytest.mark.slow
 def test_a_resumed_run_gives_the_same_front(auto, lab, tmp_path, monkeypatch):
     monkeypatch.setattr(schedule, "_SLICE_S", 0.02)
     assert not gafade.select(lab, out=tmp_path, time_limit_s=0.05, **AUTO).summary["complete"]
@@ -134,12 +135,11 @@ def test_a_plain_run_keeps_its_rate_and_its_cost_per_event_and_gives_advice(lab)
     assert "rate_hz='auto'" in str(run)
 
 
+@pytest.mark.slow
 def test_a_list_of_rates_a_fixed_threshold_and_a_limit_per_hour(lab, cli, tmp_path):
     long_frame(lab).to_parquet(path := tmp_path / "simulated.parquet")
-    options = ["--rate", "25,50", "--threshold", 1.5, "--max-cost", 1e7, "--outer", "none", "--evaluations", 200]
-    assert (
-        cli("compare", path, "--out", tmp_path / "run", "--jobs", 1, *options[:6], "--outer", 2, *options[8:])[0] == 0
-    )
+    options = ["--rate", "25,50", "--threshold", 1.5, "--max-cost", 1e7, "--outer", 2, "--evaluations", 200]
+    assert cli("compare", path, "--out", tmp_path / "run", "--jobs", 1, "--features", "thesis", *options)[0] == 0
     front = pd.read_csv(tmp_path / "run" / "front.csv")
     assert (set(front.rate_hz), set(front.threshold_g)) == ({25}, {1.5})
     assert json.loads((tmp_path / "run" / "summary.json").read_text())["settings"]["rates_hz"] == [25, 50]

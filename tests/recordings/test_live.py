@@ -81,6 +81,7 @@ def check_agreement(seed, folder, monkeypatch):
 
 
 @pytest.mark.parametrize("first_seed", range(0, 36, 12))
+@pytest.mark.slow
 def test_a_table_gives_the_same_alarms_however_it_is_read_or_says_why_not(first_seed, tmp_path, monkeypatch):
     outcomes = [check_agreement(seed, tmp_path, monkeypatch) for seed in range(first_seed, first_seed + 12)]
     assert outcomes.count("same") >= 6, outcomes

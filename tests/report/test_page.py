@@ -6,6 +6,8 @@ from support import QUICK, long_frame
 
 import gafade
 
+pytestmark = pytest.mark.pictures
+
 SUBJECT, PLACEMENT = "<script>document.title='run'</script>", "</script><b>$\\x$"
 
 

@@ -6,6 +6,8 @@ from matplotlib.figure import Figure
 
 import gafade
 
+pytestmark = pytest.mark.pictures
+
 PLOTS = ["plot_front", "plot_progress", "plot_picks", "plot_subjects", "plot_errors"]
 
 

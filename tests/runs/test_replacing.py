@@ -51,6 +51,7 @@ def test_whichever_rename_fails_the_old_run_stays(folders, tmp_path, monkeypatch
         assert contents(tmp_path) == contents(folders[0])
 
 
+@pytest.mark.slow
 def test_a_writer_that_dies_between_renames_is_undone(folders, tmp_path):
     shutil.copytree(folders[0], tmp_path, dirs_exist_ok=True)
     script = (

@@ -33,6 +33,7 @@ def test_choosing_changes_the_detector_and_the_held_out_score_with_it(run):
         run.choose(max_cost=0.1)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_front_in_fresh_processes_for_any_jobs(simulated_file, tmp_path):
     for jobs, cost in ((1, "host"), (2, tmp_path / "1" / "costs.json")):
         done = gafade_process(
