@@ -1,6 +1,7 @@
 """What the experiments share. Each script takes data paths and prints Markdown tables."""
 
 import argparse
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +24,7 @@ from gafade.task.settings import Settings
 
 def arguments(description: str | None, *paths: str, **defaults: Any) -> argparse.Namespace:
     """Parse data paths, and options with defaults."""
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(f"python -m experiments {Path(sys.argv[0]).stem}", description=description)
     for name in paths:
         parser.add_argument(name, type=Path)
     for name, default in defaults.items():

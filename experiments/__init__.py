@@ -1,0 +1,1 @@
+"""The experiments behind every figure in the manual."""

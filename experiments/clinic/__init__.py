@@ -1,0 +1,1 @@
+"""Do the mobility tests agree with real data?"""

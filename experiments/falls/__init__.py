@@ -1,0 +1,1 @@
+"""How good and how cheap are the selected fall detectors?"""

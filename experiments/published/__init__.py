@@ -1,0 +1,1 @@
+"""Do the published detectors give their published results?"""

@@ -1,0 +1,1 @@
+"""How well does the search select on ready tables?"""
