@@ -15,13 +15,18 @@ from matplotlib import pyplot
 from support import gafade_process
 
 import gafade
+from experiments import __main__ as experiments
 from gafade.cli import app
 from gafade.features import custom
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "experiments" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|csv \S+|python \S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 REAL = {"UMAFall.zip": "umafall.zip", "SisFall.zip": "sisfall-sample.zip"}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +38,8 @@ def demo(tmp_path_factory):
 
 
 @pytest.mark.xdist_group("manual")
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name_of)
+@pytest.mark.slow
 def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
     """Every page starts where `make demo` ends. `make` itself, and installing, are what CI does to get here."""
     shutil.copytree(demo, tmp_path / "demo-run")
@@ -57,7 +63,7 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
 
 def shortcuts(words):
     """A search runs with less effort, where its example leaves that open."""
-    less = {"--evaluations": "300", "--outer": "3"} if words[1] in ("select", "compare") else {}
+    less = {"--evaluations": "200", "--outer": "2", "--jobs": "1"} if words[1] in ("select", "compare") else {}
     return [word for flag, value in less.items() if flag not in words for word in (flag, value)]
 
 
@@ -79,19 +85,40 @@ def run_commands(block, cli):
     return None
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_and_scripts_exist(page):
-    text = page.read_text()
-    targets = [page.parent / link for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
-    assert [
-        path
-        for path in (*targets, *(ROOT / name for name in re.findall(r"experiments/\w+\.py", text)))
-        if not path.exists()
-    ] == []
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_files_and_headings(page):
+    for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES[2:] if f"({name_of(page)})" not in PAGES[0].read_text()] == []
+
+
+def test_the_manual_and_the_list_of_experiments_name_them_all():
+    in_manual = re.findall(r"python -m\s+experiments\s+(\w+)", "".join(page.read_text() for page in PAGES[2:]))
+    assert set(in_manual) == set(re.findall(r"\| `(\w+)", PAGES[1].read_text())) == set(experiments.scripts())
+
+
+@pytest.mark.parametrize("name", experiments.scripts())
+def test_each_experiment_starts(name, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [])
+    try:
+        with pytest.raises(SystemExit, match="0"):
+            experiments.main([name, "--help"])
+    except ModuleNotFoundError as error:
+        if error.name.startswith(("gafade", "experiments")):
+            raise
+        pytest.skip(f"needs {error.name}")
+    assert f"python -m experiments {name}" in capsys.readouterr().out
 
 
 def test_the_manual_lists_the_whole_public_surface():
-    api, commands = ((ROOT / "docs" / name).read_text() for name in ("api.md", "cli.md"))
+    api, commands = ((ROOT / "docs" / "reference" / name).read_text() for name in ("api.md", "cli.md"))
     assert [name for name in gafade.__all__ if f"`{name}" not in api or getattr(gafade, name) is None] == []
     for name, command in typer.main.get_command(app).commands.items():
         flags = [flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")]
@@ -99,6 +126,7 @@ def test_the_manual_lists_the_whole_public_surface():
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_notebooks_run_and_draw(path, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")

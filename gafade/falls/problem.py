@@ -28,19 +28,14 @@ def candidates(
     return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
 
 
-def build_problem(dataset: Dataset, extractor: Extractor, trigger: Trigger) -> Problem[Activities]:
-    """One table per sensor of the extractor, for the masks in which that sensor comes first.
-
-    A table's events are triggered by the accelerometer at its sensor's placement. Every recording must have all of
-    these sensors.
-    """
-    return build_problems(dataset, extractor, [trigger])[0][0]
-
-
 def build_problems(
     dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger]
 ) -> list[tuple[Problem[Activities], dict[str, int]]]:
-    """The problem for each of some triggers with the same stages, and each sensor's events, counted or not."""
+    """The problem for each of some triggers with the same stages, and each sensor's events, counted or not.
+
+    A problem has one table per sensor, for the masks in which that sensor comes first. Its events are triggered by the
+    accelerometer at that sensor's placement. Every recording must have all of the extractor's sensors.
+    """
     sensors = tuple(extractor.features_by_sensor)
     sensor_of = [0] * len(extractor.features)
     for sensor, columns in enumerate(extractor.features_by_sensor.values()):

@@ -1,6 +1,6 @@
 """The numbers of the search and of the default choice that were set by experiment.
 
-Beside each stands what decided it. `experiments/hard_sets.py` and `experiments/tables.py` repeat such a trial: give
+Beside each stands what decided it. The experiments `hard_sets` and `tables` repeat such a trial: give
 them `--tuning MOST_C=1`. Held-out F on one hard set varies by half a point between seeds, so most values are not sharp.
 """
 
@@ -22,7 +22,7 @@ WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where 
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
 # The default choice, in fitness.
-COST_PRICE = 0.12  # From 0.08 to 0.14, the hard recordings score the same, and their cost falls from 46% to 35%.
+COST_PRICE = 0.12  # From 0.08 to 0.14, F on the hard recordings moves by half a point, their cost from 46% to 35%.
 FEATURE_PRICE = 0.01  # With 0.004, they keep more of the cost and score half a point less.
 SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.

@@ -67,7 +67,7 @@ def sisfall_across(pre: Segment, impact: Segment, _: Segment) -> dict[str, Step]
     return {f"c6_{letter}": step for letter, step in zip(pre.instrument.channels, products, strict=True)}
 
 
-def angles(pre: Segment, impact: Segment, post: Segment) -> dict[str, Step]:
+def angles(pre: Segment, impact: Segment, _: Segment) -> dict[str, Step]:
     """turn over the first two stages; peak, the highest w within 0.25 s of the impact; and tumble = turn·peak."""
     quarter = max(round(0.25 * pre.rate_hz), 1)
     before, after = min(quarter, pre.n), min(quarter, impact.n)

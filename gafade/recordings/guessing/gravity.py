@@ -86,7 +86,7 @@ class GravityMeter:
         """The gravity of the calmer half of the seconds.
 
         A stream that never rests holds gravity if its magnitude is even, or if much of it lasts for seconds. The limits
-        were set on UMAFall and four subjects of SisFall, with and without gravity; see `experiments/gravity.py`.
+        were set on UMAFall and four subjects of SisFall, with and without gravity; see the experiment `gravity`.
         """
         steady, shares = (self._seconds if self._seen else _measured(self._held[None])).T
         calm = shares >= clock.median(shares)
