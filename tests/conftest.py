@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 from pathlib import Path
@@ -31,6 +32,12 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--last-skipped"):
         skipped = set(config.cache.get("gafade/skipped", []))
         items[:] = [item for item in items if plain_id(item) in skipped]
+
+
+def pytest_collection_finish():
+    """Looking for garbage among the libraries' objects, again and again, would take a good part of the time."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 20)
 
 
 def pytest_runtest_setup(item):

@@ -1,7 +1,10 @@
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_cached_kernel_follows_a_change_in_any_file_that_it_calls(tmp_path):
     head = "from gafade.compiled import compiled\n"
     (tmp_path / "middle.py").write_text(f"{head}from inner import low\n@compiled\ndef middle():\n    return low()\n")

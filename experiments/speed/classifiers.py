@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 import gafade
 from experiments.common import arguments, nested_of, print_table
 from gafade.selection.problem.rows import Problem
-from gafade.selection.scorers.classifiers import CLASSIFIERS, DEFAULT_C, SVM_C, Learner
+from gafade.selection.scorers.classifiers import CLASSIFIERS, Learner, fixed_c
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FoldedTable
 from gafade.selection.scorers.pooled import PooledScorer
@@ -77,7 +77,7 @@ if __name__ == "__main__":
     sizes = np.linspace(given.smallest, min(given.largest, len(problem.features)), given.masks).round().astype(int)
     masks = [sorted(rng.choice(len(problem.features), size, replace=False).tolist()) for size in sizes]
     learners = [
-        Learner(name, SVM_C if name == "svm" else DEFAULT_C, balance=balance)
+        Learner(name, fixed_c(name), balance=balance)
         for name in given.classifiers.split(",")
         for balance in (["none"] if name == "knn" else ["none", "weights"])
     ]

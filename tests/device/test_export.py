@@ -28,6 +28,7 @@ def test_every_kernel_has_a_twin():
 
 
 @pytest.mark.parametrize("rate", [1, 20, 50, 238])
+@pytest.mark.slow
 def test_every_feature_matches_its_twin(tmp_path, rate):
     extractor = candidates(["p"], "all", DEFAULT_TRIGGER, rate)
     native, windows = Native(untrained(extractor.features, rate), tmp_path), typical_events(extractor.layout)
@@ -41,6 +42,7 @@ def test_every_feature_matches_its_twin(tmp_path, rate):
 
 
 @pytest.mark.parametrize("classifier", ["lr", "svm", "cart"])
+@pytest.mark.slow
 def test_the_example_prints_pythons_alarms_under_sanitizers(simulated, tmp_path, classifier):
     detector = detector_of(simulated, FEATURES, classifier)
     write_sources(c_sources(detector), tmp_path, overwrite=False)

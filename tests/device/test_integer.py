@@ -177,6 +177,7 @@ def test_score_counts_the_changes_in_files_of_any_unit(simulated, tmp_path):
     assert coarse["clipped"] > 0
 
 
+@pytest.mark.slow
 def test_the_search_can_price_the_integer_code(simulated):
     run = gafade.select(simulated, cost="cortex-m0-integer", max_features=4, outer="none", **QUICK)
     assert run.point.cost == price_of(shipped_profile("cortex-m0-integer"), run.detector.extractor).of_all

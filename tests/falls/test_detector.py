@@ -50,6 +50,7 @@ def test_stored_models_give_scikit_learns_probabilities(classifier):
 
 
 @pytest.mark.parametrize("classifier", ["cart", "knn", "svm", "forest"])
+@pytest.mark.slow
 def test_other_classifiers_run_end_to_end(simulated, tmp_path, classifier):
     run = gafade.select(simulated, classifier=classifier, outer=2, inner=2, out=tmp_path, **QUICK | {"evaluations": 5})
     loaded = gafade.Detector.load(tmp_path)

@@ -35,6 +35,7 @@ def method(name, variant="", rate_hz=10):
     ("name", "variant"),
     [(name, variant) for name, kind in PUBLISHED_DETECTORS.items() for variant in kind.VARIANTS or [None]],
 )
+@pytest.mark.slow
 def test_every_detector_tells_plain_falls_from_plain_walks(waist, name, variant):
     skip_if_lacking(name)
     plain = replace(
@@ -49,6 +50,7 @@ def test_every_detector_tells_plain_falls_from_plain_walks(waist, name, variant)
 
 
 @pytest.mark.parametrize("name", PUBLISHED_DETECTORS)
+@pytest.mark.slow
 def test_the_thesis_preset_names_its_protocol(waist, name):
     skip_if_lacking(name)
     found = gafade.evaluate(waist, name, preset="thesis", **QUIET)

@@ -83,6 +83,7 @@ def test_a_quantity_is_not_taken_for_classes(table):
         gafade.select(table, table=True, label="f0", **QUICK)
 
 
+@pytest.mark.slow
 def test_compare_takes_classes(table):
     rows = gafade.compare(table, table=True, outer=2, max_features=3, **QUICK).comparison.set_index("selector")
     assert rows.f_score.min() > 0.7

@@ -23,12 +23,14 @@ def test_the_held_out_hypervolume_by_hand():
     assert held_out_hypervolume(found, Policy(), "one") == pytest.approx(0.5 * 1 + 0.5 * (0.8 - 0.5) / 0.5)
 
 
+@pytest.mark.slow
 def test_on_pure_noise_no_selector_has_much_hypervolume():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 20))).add_prefix("f")
     table = table.assign(label=np.arange(400) % 2, subject=np.arange(400) // 100)
     assert gafade.compare(table, table=True, **QUICK).comparison.hypervolume.max() < 0.05
 
 
+@pytest.mark.slow
 def test_rankers_also_get_one_sensor_at_a_time(tmp_path):
     """The two best columns are on different sensors. The best pair on one sensor needs a column that ranks third."""
     rng, label = np.random.default_rng(0), np.arange(600) % 2

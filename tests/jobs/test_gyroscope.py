@@ -71,6 +71,7 @@ def test_it_is_left_out_where_it_adds_nothing():
     assert run.detector.placements == ("waist",)
 
 
+@pytest.mark.slow
 def test_a_table_s_gyroscope_is_used_only_on_request(data, cli, tmp_path):
     wide(data.recordings, scale=180 / np.pi).to_csv(path := tmp_path / "simulated.csv", index=False)
     options = ["--evaluations", 200, "--outer", "none", "--jobs", 1]

@@ -50,6 +50,7 @@ def as_json(summary):
     return json.loads(json.dumps(summary))
 
 
+@pytest.mark.slow
 def test_random_limits_hold_together_or_the_conflict_is_named(run, tmp_path):
     run.save(tmp_path)
     loaded, rng, outcomes = gafade.load_run(tmp_path), np.random.default_rng(0), []

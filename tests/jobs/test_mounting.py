@@ -163,6 +163,7 @@ def test_axes_that_point_different_ways_are_named_and_not_learned(lab, other_lab
     assert not any("axes" in warning for warning in alike.data["warnings"])
 
 
+@pytest.mark.slow
 def test_several_files_on_the_command_line(cli, lab, other_lab, tmp_path):
     long_frame(lab).to_parquet(tmp_path / "a.parquet")
     long_frame(other_lab).replace({"placement": {"waist": "hip"}}).to_parquet(tmp_path / "b.parquet")

@@ -45,6 +45,7 @@ def test_the_usual_rates_are_tried_up_to_the_data_s_own(lab, own, tried):
     assert rates_to_try("auto", replace(lab, rate_hz=own)) == tried
 
 
+@pytest.mark.slow
 def test_a_low_rate_is_taken_where_it_does_as_well():
     def lying(signals, time_s, is_fall, _):
         signals["waist"][time_s > 3.5] += is_fall * np.array([1, -1, 0])
@@ -54,6 +55,7 @@ def test_a_low_rate_is_taken_where_it_does_as_well():
     assert [each["rate_hz"] for each in run.summary["held_out"]["rates_picked"]] == [12.5]
 
 
+@pytest.mark.slow
 def test_the_fast_rate_is_kept_where_only_it_separates_the_classes():
     def ringing(signals, time_s, is_fall, _):
         signals["waist"][:, 0] += is_fall * 0.4 * np.sin(2 * np.pi * 37 * time_s) * np.exp(-((time_s - 4) ** 2))
@@ -106,6 +108,7 @@ def test_the_filter_is_recorded_and_its_absence_is_stress_tested(lab, run, tmp_p
     np.testing.assert_array_equal(recording.unfiltered["waist"][:-1], lab.recordings[0].signals["waist"][::4])
 
 
+@pytest.mark.slow
 def test_a_test_subject_s_labels_change_neither_its_fold_s_rate_nor_its_threshold(lab):
     def flipped(each):
         activities = tuple(replace(own, is_fall=not own.is_fall, fall_sample=None) for own in each.activities)

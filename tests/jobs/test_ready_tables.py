@@ -33,6 +33,7 @@ def register(seed=0, rows=200):
     return table.mask(rng.random(table.shape) < 0.05).assign(label=label, subject=np.arange(rows) % 4)
 
 
+@pytest.mark.slow
 def test_a_category_is_one_feature_for_every_selector():
     table = register()
     run = gafade.compare(table, table=True, max_features=2, **QUICK)

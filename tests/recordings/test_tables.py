@@ -230,6 +230,7 @@ def test_a_listed_file_that_a_setting_would_fix_is_an_error(small, tmp_path):
         gafade.load(manifest)
 
 
+@pytest.mark.slow
 def test_every_form_gives_the_same_front(tmp_path):
     data = gafade.simulate(3, ["waist", "wrist"], repeats=1, rate_hz=20)
     frame = long_frame(data)

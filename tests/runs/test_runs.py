@@ -60,6 +60,7 @@ def test_the_published_preset_runs_with_its_own_settings(simulated):
     assert "optimistic" in summary["warnings"][0]
 
 
+@pytest.mark.slow
 def test_on_pure_noise_the_held_out_score_is_at_chance_and_the_summary_warns():
     held_out = []
     for seed in range(4):
@@ -90,6 +91,7 @@ def test_a_table_takes_costs_and_sensors_and_its_names_stay_text(tmp_path):
     assert gafade.load_run(tmp_path / "run").detector is None
 
 
+@pytest.mark.slow
 def test_compare_has_every_selector_on_our_folds(simulated, tmp_path):
     options = {"features": "thesis", "outer": 3, **QUICK}
     compared = gafade.compare(simulated, out=tmp_path, **options)

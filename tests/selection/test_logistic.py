@@ -32,6 +32,7 @@ def assert_matches_scikit_learn(values, labels, fold, trains, c, masks):
 
 @pytest.mark.parametrize("c", [0.01, 3, 1e4])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_generated_tables_with_awkward_columns_and_subjects(seed, c):
     rng = np.random.default_rng(seed)
     fold = rng.integers(6, size=240)

@@ -166,6 +166,7 @@ def test_a_wide_mask_of_a_sparse_table_is_never_made_dense(monkeypatch):
     assert found.score(tuple(range(100_000))).value == 1
 
 
+@pytest.mark.slow
 def test_any_number_of_jobs_gives_one_result_even_for_an_estimator_without_a_seed():
     options = {"estimator": ExtraTreesClassifier(2), "cv": 3, "max_evaluations": 6, "random_state": 0}
     one, two = (GAFadeSelector(**options, n_jobs=jobs).fit(*table()).history_ for jobs in (None, 2))

@@ -41,6 +41,7 @@ def objectives(points):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_the_search_finds_the_front_that_enumeration_finds(seed):
     space, score = made_up(seed)
     judge, masks = (
