@@ -7,7 +7,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from functools import cache
 from typing import Any, TypeVar
 
 import joblib
@@ -36,7 +35,7 @@ class Workers:
     def warm_up(self) -> None:
         """Start the processes now, so that they do their imports while the data is being read."""
         if self.count > 1:
-            self._warming = self._parallel()(joblib.delayed(_exit_with_parent)(os.getpid()) for _ in range(self.count))
+            self._warming = self._parallel()(joblib.delayed(os.getpid)() for _ in range(self.count))
 
     def run(self, function: Callable[..., Result], shared: Any, calls: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
         """Give `function(shared, *call)` for each call, in any order. `shared` is the same for a whole run."""
@@ -45,16 +44,20 @@ class Workers:
             return
         try:
             self._finish_warming()
-            yield from _closing_quietly(
-                self._parallel()(joblib.delayed(_call_for)(os.getpid(), function, shared, *call) for call in calls)
-            )
+            yield from _closing_quietly(self._parallel()(joblib.delayed(function)(shared, *call) for call in calls))
         except BrokenExecutor as error:
             raise WorkerLost(str(error).splitlines()[0]) from error
 
     def _parallel(self) -> Any:
         # A worker that has grown is replaced between two tasks. Nothing is lost, but joblib would warn.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", module="joblib")
-        return joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
+        return joblib.Parallel(
+            self.count,
+            batch_size=1,
+            return_as="generator_unordered",
+            initializer=_exit_with_parent,
+            initargs=(os.getpid(),),
+        )
 
     def _finish_warming(self) -> None:
         warming, self._warming = self._warming, ()
@@ -72,17 +75,11 @@ def _closing_quietly(results: Any) -> Iterator[Any]:
             results.close()
 
 
-def _call_for(parent: int, function: Callable[..., Result], *arguments: Any) -> Result:
-    _exit_with_parent(parent)
-    return function(*arguments)
-
-
-@cache
 def _exit_with_parent(parent: int) -> None:
-    """Make a worker ignore Ctrl-C, which its parent handles, and end when its parent is killed."""
-    if os.getppid() != parent or threading.current_thread() is not threading.main_thread():
-        return
+    """Make a new worker ignore Ctrl-C, which its parent handles, and end as soon as its parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name != "posix":  # Elsewhere a process keeps the number of a parent that has died.
+        return
 
     def watch() -> None:
         while os.getppid() == parent:
