@@ -28,7 +28,11 @@ def pytest_terminal_summary(terminalreporter, config):
         config.cache.set("gafade/skipped", list(map(plain_id, terminalreporter.stats.get("skipped", []))))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in items:  # One worker loads each real data set.
+        if shared := {"umafall", "sisfall"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.xdist_group(max(shared)))
     if config.getoption("--last-skipped"):
         skipped = set(config.cache.get("gafade/skipped", []))
         items[:] = [item for item in items if plain_id(item) in skipped]

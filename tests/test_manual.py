@@ -64,6 +64,7 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
 def shortcuts(words):
     """A search runs with less effort, where its example leaves that open."""
     less = {"--evaluations": "200", "--outer": "2", "--jobs": "1"} if words[1] in ("select", "compare") else {}
+    less |= {"--subjects": "0[1-6]"} if words[2:3] == ["UMAFall.zip"] else {}
     return [word for flag, value in less.items() if flag not in words for word in (flag, value)]
 
 
@@ -131,6 +132,8 @@ def test_notebooks_run_and_draw(path, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     notebook = nbformat.read(path, as_version=4)
+    less = "import functools, gafade\ngafade.select = functools.partial(gafade.select, evaluations=300, jobs=1)"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(less))
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
 

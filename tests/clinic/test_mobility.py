@@ -115,7 +115,7 @@ def test_tests_join_into_one_table_whose_positions_are_no_features(tmp_path):
 
 def test_real_past_fallers_are_told_apart(real):
     minutes, ignore = (
-        Path(__file__).parents[2] / "experiments" / "gstride-minutes.csv",
+        Path(__file__).parents[2] / "experiments" / "clinic" / "gstride-minutes.csv",
         ["Type of", "Location", "Test surf"],
     )
     path = real("mobility/gstride.csv")

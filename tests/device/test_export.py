@@ -117,12 +117,10 @@ def assert_same_alarms(detector, dataset, folder):
     assert marginal <= 0.002 * raised + 1
 
 
-@pytest.mark.xdist_group("umafall")
 def test_every_real_umafall_recording(umafall, umafall_run, tmp_path):
     assert_same_alarms(umafall_run.detector, umafall, tmp_path)
 
 
-@pytest.mark.xdist_group("sisfall")
 def test_every_real_sisfall_recording(sisfall, tmp_path):
     training = replace(sisfall, recordings=sisfall.recordings[::5])
     assert_same_alarms(detector_of(training, [*FEATURES[:4], "waist.impact.y_mean"]), sisfall, tmp_path)

@@ -210,7 +210,6 @@ def test_the_shipped_profile_is_that_of_todays_kernels_and_the_emulated_code_is_
 
 
 @needs_emulator
-@pytest.mark.xdist_group("umafall")
 def test_the_default_umafall_detector_fits_the_smallest_part(umafall_run):
     integer = in_counts(umafall_run.detector, 2048, None)
     small = footprint(integer, "cortex-m0")
@@ -225,12 +224,10 @@ def assert_few_alarms_differ(detector, dataset, counts_per_g):
     assert found["f_score"] == pytest.approx(compared["floating_point_f_score"], abs=0.002)
 
 
-@pytest.mark.xdist_group("umafall")
 def test_every_real_umafall_recording(umafall, umafall_run):
     assert_few_alarms_differ(umafall_run.detector, umafall, 4096)
 
 
-@pytest.mark.xdist_group("sisfall")
 def test_every_real_sisfall_recording(sisfall):
     training = replace(sisfall, recordings=sisfall.recordings[::5])
     assert_few_alarms_differ(detector_of(training, [*FEATURES[:3], "waist.impact.y_mean"]), sisfall, 256)

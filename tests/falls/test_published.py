@@ -124,7 +124,6 @@ def test_other_data_is_tested_without_training_on_the_same_subject(waist):
         ("kalman", {}, "accuracy", 0.9933, 0.003),
     ],
 )
-@pytest.mark.xdist_group("sisfall")
 def test_published_figures_on_real_sisfall(sisfall, name, options, key, published, within):
     assert gafade.evaluate(sisfall, name, preset="thesis", **options, **QUIET)[key] == pytest.approx(
         published, abs=within

@@ -37,7 +37,6 @@ def test_no_printed_row_is_dominated(three_sensors, tmp_path, cli):
     assert_is_a_front(three_sensors, tmp_path, cli)
 
 
-@pytest.mark.xdist_group("umafall")
 def test_no_printed_row_is_dominated_on_umafall(umafall_run, tmp_path, cli):
     assert_is_a_front(umafall_run, tmp_path, cli)
 

@@ -150,7 +150,6 @@ def test_a_newer_format_is_refused(tmp_path, name):
         gafade.load_run(tmp_path)
 
 
-@pytest.mark.xdist_group("umafall")
 def test_real_umafall_by_default(umafall_run):
     summary = umafall_run.summary
     assert (summary["data"]["recordings"], summary["data"]["falls"]) == (513, 138)
