@@ -1,1 +1,1 @@
-"""The general half: feature selection on rows, classes, groups, prices and sensors. It knows no falls and no files."""
+"""Feature selection on rows, classes, groups, prices and sensors. It knows no falls and no files."""
