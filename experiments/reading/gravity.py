@@ -11,7 +11,7 @@ from scipy.signal import butter, filtfilt
 import gafade
 from experiments.common import arguments, print_table
 from gafade.recordings.guessing import units
-from gafade.recordings.guessing.gravity import PER_G, Gravity
+from gafade.recordings.guessing.gravity import PER_G, Evidence, Gravity
 from gafade.recordings.raw import Reading, Stream
 
 SET_SIZE = 20
@@ -19,7 +19,7 @@ SET_SIZE = 20
 
 def outcomes(streams: list[np.ndarray], rate_hz: float, per_g: float) -> list[str]:
     """What becomes of each stream of one set."""
-    evidence = [units.Evidence(Gravity.of(Stream.uniform(per_g * xyz, rate_hz)), None, "", "") for xyz in streams]
+    evidence = [Evidence(Gravity.of(Stream.uniform(per_g * xyz, rate_hz)), None, "", "") for xyz in streams]
     try:
         scales = units.counts_per_g(evidence, Reading())
     except gafade.InputError as error:

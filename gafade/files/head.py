@@ -17,7 +17,7 @@ _MAX_UNIT_ROWS = 3
 _STARTS_AS_NUMBER = re.compile(r"[+\-−]?[.,]?\d")
 _NUMBER = re.compile(r"\s*([+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|(?i:nan))\s*")
 _UNIT = re.compile(
-    r"[(\[]?(m?g|m/s.{1,2}|m/\(s(ec)?\^2\)|[mnuµ]?s|m?secs?|seconds|(rad|deg|°)/s(ec)?|dps|[uµμ]T|gauss)[)\]*]?",
+    r"[(\[]?(m?g|c?m/s.{1,2}|m/\(s(ec)?\^2\)|[mnuµ]?s|m?secs?|seconds|(rad|deg|°)/s(ec)?|dps|[uµμ]T|gauss)[)\]*]?",
     re.IGNORECASE,
 )
 

@@ -50,6 +50,13 @@ class Table:
         lines = np.arange(1, len(self) + 1) if self.lines is None else self.lines
         return replace(self, cells=tuple(column[start:stop] for column in self.cells), lines=lines[start:stop])
 
+    def follows_blank(self, rows: np.ndarray) -> np.ndarray:
+        """Which of some rising rows have a blank line, a comment or a repeated header since the one before."""
+        if self.lines is None or self.lines[rows[-1]] - self.lines[rows[0]] == rows[-1] - rows[0]:
+            return np.zeros(len(rows), bool)
+        skipped = self.lines[rows] - rows
+        return np.diff(skipped, prepend=skipped[0]) > 0
+
     def where(self, row: int, column: int | None = None) -> str:
         """A place, for messages."""
         line = row + 1 if self.lines is None else self.lines[row]

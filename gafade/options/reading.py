@@ -1,12 +1,13 @@
 """The options that say what to read, and that answer what a reader would otherwise guess."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 
 from gafade.errors import InputError, listing
 from gafade.names import placement_name, placement_names
 from gafade.options.declare import DATA, FIRST, GUESSES, Option, Plain, declared
-from gafade.options.values import Labels, Names, labels, pairs, words
+from gafade.options.values import Labels, Names, labels, numbers, pairs, words
 
 MAX_RATE_HZ = 10_000
 
@@ -15,6 +16,16 @@ def require_rate(option: str, rate_hz: float | None) -> None:
     """Refuse a sampling rate that no sensor has."""
     if rate_hz is not None and not 0.5 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(f"{option} must lie between 0.5 and {MAX_RATE_HZ} Hz, not {rate_hz:g}.")
+
+
+def _zeros(given: float | Sequence[float] | None) -> tuple[float, ...]:
+    try:
+        zeros = tuple(map(float, () if given is None else given if isinstance(given, Iterable) else [given]))
+    except (TypeError, ValueError):
+        zeros = (math.nan,)
+    if isinstance(given, str) or len(zeros) not in (0, 1, 3) or not all(map(math.isfinite, zeros)):
+        raise InputError(f"`zero_counts` takes one number, or three for x, y and z. Not {given!r}.")
+    return zeros
 
 
 @declared
@@ -65,8 +76,15 @@ class Samples(Text, Subjects):
         keep=lambda given: {placement_name(old): placement_name(new) for old, new in (given or {}).items()},
         parse=pairs(str),
     )
-    units: Plain[str | None] = Option(GUESSES, "UNIT", "The unit of acceleration: g, mg or m/s2.")
+    units: Plain[str | None] = Option(GUESSES, "UNIT", "The unit of acceleration: g, mg, m/s2 or cm/s2.")
     counts_per_g: Plain[float | None] = Option(GUESSES, "N", "The scale of raw counts.", float)
+    zero_counts: Option[float | Sequence[float] | None, tuple[float, ...]] = Option(
+        GUESSES, "N|X,Y,Z", "What raw counts read at 0 g: one value, or one for each axis.", keep=_zeros, parse=numbers
+    )
+    acceleration_frame: Plain[str | None] = Option(
+        GUESSES, "FRAME", "The axes of an acceleration without gravity: sensor or earth."
+    )
+    angle_units: Plain[str | None] = Option(GUESSES, "UNIT", "The unit of an orientation's angles: deg or rad.")
     rescale: Plain[bool] = Option(
         GUESSES, None, "With `rescale=False`, a wrong range setting is flagged but not repaired.", default=True
     )

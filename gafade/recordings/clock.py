@@ -62,6 +62,8 @@ def nominal_rate_hz(rates_hz: Sequence[float]) -> float:
     ordered = sorted(rates_hz)
     low, high = ordered[(len(ordered) - 1) // 2], ordered[len(ordered) // 2]
     rate = (low + high) / 2 if high <= 1.02 * low else low
+    if abs(20 * rate - round(20 * rate)) < 1e-3:  # An exact clock, such as one of 62.5 Hz.
+        return round(20 * rate) / 20
     return float(round(rate)) if abs(rate - round(rate)) <= 0.02 * rate else round(rate, 2)
 
 

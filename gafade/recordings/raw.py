@@ -103,6 +103,8 @@ class ReadOptions(Positives, Gyroscopes, Samples, Rate, Placements):
         require_rate("`rate_hz`", self.rate_hz)
         require_rate("`source_rate_hz`", self.source_rate_hz)
         require_choice("`align`", self.align, ("clock", "start"))
+        require_choice("`acceleration_frame`", self.acceleration_frame or "sensor", ("sensor", "earth"))
+        require_choice("`angle_units`", self.angle_units or "deg", ("deg", "rad"))
         if not all(self.rename) or not all(self.rename.values()):
             raise InputError("`rename` takes an old and a new name, as in `rename={'back': 'waist'}`.")
         rad_s_in(self.gyroscope_units or "rad/s")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,27 +14,26 @@ from gafade.files.table import Table
 from gafade.files.words import words_of
 from gafade.names import UNNAMED, placement_name
 from gafade.recordings import clock, signals
+from gafade.recordings.acceleration import AccelerationReader, Axes, attitude_of
+from gafade.recordings.guessing.attitude import find_attitudes
 from gafade.recordings.guessing.axes import (
     NAME_THE_AXES,
-    Accelerometer,
     NoAcceleration,
     find_accelerometers,
     has_samples,
 )
 from gafade.recordings.guessing.columns import check_roles, find_role, instrument_column
-from gafade.recordings.guessing.gravity import PER_G, Gravity, lacks_gravity
 from gafade.recordings.guessing.gyroscopes import find_gyroscopes, is_same_device
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.guessing.times import TimeReader
 from gafade.recordings.model import Fault
 from gafade.recordings.raw import Reading, Stream
+from gafade.recordings.takes import take_starts
 from gafade.tables.labels import read_names
 
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
-_ROWS_JUDGED, _USUAL_RATE_HZ = 300, 50
 _OF_GYROSCOPE = ("_gyroscope", "_gyro")
-SUMMED = "gravity and the acceleration without it are added"
 
 
 def header_test(reading: Reading) -> IsHeader:
@@ -44,7 +44,10 @@ def header_test(reading: Reading) -> IsHeader:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The samples of one signal of one placement in one recording, the rows that hold them, and the header's unit."""
+    """The samples of one signal of one placement in one recording, the rows that hold them, and the header's unit.
+
+    `take` counts from 1 where the rows of a recording turned out to be several takes.
+    """
 
     subject: str
     recording: str
@@ -53,6 +56,7 @@ class Piece:
     stream: Stream
     stated_unit: str | None
     signal: str = signals.UNSTATED
+    take: int = 0
 
 
 class SampleReader:
@@ -74,12 +78,13 @@ class SampleReader:
         self._instrument = instrument_column(table)
         signal = signals.UNSTATED if self._instrument is not None else signal
         self._gyroscopes = find_gyroscopes(table, reading, signal) if reading.options.reads_gyroscope else {}
+        attitudes = find_attitudes(table)
         try:
-            self._accelerometers = find_accelerometers(table, reading, signal)
+            found = find_accelerometers(table, reading, signal, attitudes)
         except NoAcceleration:
             if not self._gyroscopes:
                 raise
-            self._accelerometers = {}
+            found = {}
         self.time = TimeReader(table, reading)
         columns = {role: find_role(table, role, reading) for role in roles}
         self.roles = {
@@ -87,15 +92,15 @@ class SampleReader:
             for role, column in columns.items()
             if column is not None and not (role in ("label", "activity") and _is_empty(table, column))
         }
-        if len(self._accelerometers) > 1 and self.roles.get("placement", self._instrument) != self._instrument:
+        if len(found) > 1 and self.roles.get("placement", self._instrument) != self._instrument:
             raise InputError(
-                f"{table.name}: has both a placement column and {len(self._accelerometers)} sets of x, y and z. "
+                f"{table.name}: has both a placement column and {len(found)} sets of x, y and z. "
                 f"Name the set to use with {NAME_THE_AXES}."
             )
-        for device, found in self._accelerometers.items():
-            if found.spares and not found.gravity and len(table):
-                self._accelerometers[device] = _with_gravity(table, found, reading)
-        self._adds: dict[str, bool] = {}
+        self._accelerometers = {
+            device: AccelerationReader(table, each, attitude_of(device, attitudes, len(found) == 1), reading, stem)
+            for device, each in found.items()
+        }
         self._spellings: dict[str, dict[str, str]] = {"subject": {}, "recording": {}}
         self._incomplete: dict[tuple[str, str, str], tuple[int, str]] = {}
         self._rows_before: Counter[tuple[str, ...]] = Counter()
@@ -104,9 +109,39 @@ class SampleReader:
         """The streams of a whole table, in its own unit and in the order of time."""
         pieces = self.pieces_as_written(table)
         self.note_missing_values()
-        for at, piece in enumerate(pieces):
-            pieces[at] = self._in_order(piece, table)
-        return pieces
+        recordings: dict[tuple[str, str], list[Piece]] = {}
+        for piece in pieces:
+            recordings.setdefault((piece.subject, piece.recording), []).append(piece)
+        return [self._in_order(take, table) for own in recordings.values() for take in self._takes(own, table)]
+
+    @property
+    def shown(self) -> dict[str, str | None]:
+        """The options that would have stated what was inferred."""
+        restorers = [each.restorer for each in self._accelerometers.values() if each.restorer]
+        return {"time_unit": self.time.guessed_unit} | (restorers[0].shown if restorers else {})
+
+    def _takes(self, pieces: list[Piece], table: Table) -> list[Piece]:
+        """One recording's streams, cut into takes if all of them show as many."""
+        labels = [self.roles[role] for role in ("label", "activity") if role in self.roles]
+        starts = [
+            take_starts(
+                each.stream,
+                self.time.column is not None,
+                table.follows_blank(each.rows),
+                partial(_changes_label, table, labels, each.rows),
+            )
+            for each in pieces
+        ]
+        if len(set(map(len, starts))) > 1 or not len(starts[0]):
+            if self.time.column is None and table.follows_blank(pieces[0].rows).any():
+                self._reading.guess("blank lines are ignored where the signal runs on across them")
+            return pieces
+        self._reading.guess("a file's takes are read as recordings of their own, where its rows or its clock break off")
+        return [
+            replace(each, rows=each.rows[start:stop], stream=each.stream[start:stop], take=take)
+            for each, own in zip(pieces, starts, strict=True)
+            for take, (start, stop) in enumerate(pairwise([0, *own, len(each.rows)]), 1)
+        ]
 
     def note_missing_values(self) -> None:
         """Record one fault for each stream that had incomplete rows in any block."""
@@ -140,10 +175,10 @@ class SampleReader:
                     pieces.append(piece)
         return pieces
 
-    def _devices(self, table: Table) -> Iterator[tuple[str, tuple[list[np.ndarray], str, str | None]]]:
+    def _devices(self, table: Table) -> Iterator[tuple[str, Axes]]:
         """Each set of three columns. A gyroscope takes the name of its accelerometer, if the table has that."""
         for device, accelerometer in self._accelerometers.items():
-            yield device, self._axes(table, device, accelerometer)
+            yield device, accelerometer.axes(table)
         is_pair = len(self._gyroscopes) == len(self._accelerometers) == 1
         for device, found in self._gyroscopes.items():
             fits_any = is_pair and not BODY_PARTS & set(device.split("_"))
@@ -180,31 +215,6 @@ class SampleReader:
             kinds = _merged(codes, [signals.GYROSCOPE * each for each in turns])
             places = [place.rpartition("_")[0] if each else place for place, each in zip(places, turns, strict=True)]
         return _merged(codes, places), kinds
-
-    def _axes(self, table: Table, device: str, found: Accelerometer) -> tuple[list[np.ndarray], str, str | None]:
-        """An accelerometer's three columns, with gravity added if they lack it; their signal; and their unit."""
-        triple, gravity = found.triple, found.gravity
-        axes = [table.numbers(column) for column in triple.columns]
-        if not gravity or not self._adds.get(device, triple.signal != signals.TOTAL):
-            return axes, triple.signal, triple.unit
-        scale = PER_G[triple.unit] / PER_G[gravity.unit] if triple.unit and gravity.unit else 1
-        steady = [scale * table.numbers(column) for column in gravity.columns]
-        if device not in self._adds:
-            is_free = triple.signal == signals.LINEAR or lacks_gravity(np.column_stack(axes), np.column_stack(steady))
-            self._adds[device] = is_free
-            if not is_free:
-                return axes, signals.TOTAL, triple.unit
-            if "headphone" in words_of(self._stem) and not triple.unit:
-                raise InputError(
-                    f"{table.name}: Sensor Logger writes a headphone's gravity in m/s², and its acceleration in g or "
-                    "in m/s². Add the units to the header, as in 'accelerationX (g)' and 'gravityX (m/s2)'."
-                )
-            self._reading.guess(f"{SUMMED}: {listing(table.header[at] for at in (*gravity.columns, *triple.columns))}")
-        return (
-            [own + added for own, added in zip(axes, steady, strict=True)],
-            signals.TOTAL,
-            triple.unit or gravity.unit,
-        )
 
     def _piece(
         self,
@@ -247,21 +257,13 @@ def jump_back(place: str, seconds: float, advice: str = "") -> InputError:
     )
 
 
+def _changes_label(table: Table, columns: Sequence[int], rows: np.ndarray, sample: int) -> bool:
+    before, after = rows[sample - 1 : sample + 1].tolist()
+    return any(table.cells[column][before] != table.cells[column][after] for column in columns)
+
+
 def _fits(of_rows: str, of_columns: str) -> bool:
     return (of_rows == signals.GYROSCOPE) == (of_columns == signals.GYROSCOPE)
-
-
-def _with_gravity(table: Table, found: Accelerometer, reading: Reading) -> Accelerometer:
-    """The first of a device's sets of columns whose values do not lack gravity."""
-    for triple in (found.triple, *found.spares):
-        xyz = np.column_stack([table.rows(0, _ROWS_JUDGED).numbers(column) for column in triple.columns])
-        xyz = xyz[np.isfinite(xyz).all(axis=1)]
-        if len(xyz) > 1 and not Gravity.of(Stream.uniform(xyz, _USUAL_RATE_HZ)).is_absent():
-            if triple is not found.triple:
-                names = listing(table.header[column] for column in triple.columns)
-                reading.guess(f"{names} are used instead, because they include gravity (`columns`)")
-            return Accelerometer(triple)
-    return found
 
 
 def _merged(codes: np.ndarray, names: list[str]) -> Column:

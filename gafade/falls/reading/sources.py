@@ -29,7 +29,7 @@ from gafade.task.settings import Settings
 # These say how files are written. The others choose among the labelled data, or explain its labels.
 _OF_FILES = (
     "units", "counts_per_g", "time_unit", "date_format", "source_rate_hz", "columns", "encoding", "delimiter",
-    "decimal", "sheet", "layout", "gyroscope_units",
+    "decimal", "sheet", "layout", "gyroscope_units", "zero_counts", "acceleration_frame", "angle_units",
 )  # fmt: skip
 
 

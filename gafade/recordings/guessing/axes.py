@@ -12,7 +12,8 @@ from gafade.files.table import Table, simplify
 from gafade.files.words import words_of
 from gafade.names import placement_name
 from gafade.recordings import signals
-from gafade.recordings.guessing.columns import named_column, time_columns
+from gafade.recordings.guessing.attitude import Attitude, completes_quaternion
+from gafade.recordings.guessing.columns import leading_clocks, named_column
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import Reading
 
@@ -21,7 +22,7 @@ _SHORT_FOR_ACCELERATION = {"a", "ac", "force"}
 FILLER = {
     "axis", "raw", "value", "values", "total", "cal", "calibrated", "uncal", "uncalibrated", "data", "counts", "count",
     "lsb", "attr", "motion", "list", "linear", "lin", "user", "free", "dynamic", "with", "without", "including", "incl",
-    "no", "ln", "wr", "",
+    "no", "ln", "wr", "earth", "world", "global", "",
 }  # fmt: skip
 # Beside a word for acceleration these are part of a device's name.
 _SHORT_FOR_OTHER = re.compile(r"g|w|m|b|q|h|rot|pos|position|inc|dq|dv|omega|rate|tilt|field|heading|roll|pitch|yaw")
@@ -29,7 +30,7 @@ _NEVER_ACCELERATION = re.compile(
     r"gyr.*|magn.*|ang|angles?|vel.*|rads?|deg|degs|degrees|dps|ut|μt|gauss|bias|jerk|moment"
 )
 _METRES = re.compile(
-    r"(?<![a-z])m[ _]?(?:/|per|p)?[ _]?\(?s(?:ec)?(?:\^|\*\*|_)?[-−]?2\)?|m/s/s|(?<![a-z])mss(?![a-z])"
+    r"(?<![a-z])c?m[ _]?(?:/|per|p)?[ _]?\(?s(?:ec)?(?:\^|\*\*|_)?[-−]?2\)?|c?m/s/s|(?<![a-z])mss(?![a-z])"
 )
 _BEFORE_METRES = re.compile(r"(?<=[a-z0-9])(?=[A-Z])")
 
@@ -80,6 +81,7 @@ def letter_apart(word: str) -> list[str]:
 
 @lru_cache(4096)
 def _axis(name: str) -> _Axis | None:
+    name = re.sub(r"(?<=FreeAcc_)[ENU]$", lambda way: "XYZ"["ENU".index(way[0])], name)  # Xsens's east, north and up.
     text = " ".join(words_of(name))
     spaced = _BEFORE_METRES.sub(" ", unicodedata.normalize("NFKC", name).replace("mG", "mg"))
     if in_metres := _METRES.search(spaced.casefold()):
@@ -87,7 +89,7 @@ def _axis(name: str) -> _Axis | None:
         text = "".join(text.rpartition(unit_words)[::2])
     words = re.sub(r"\bm g$", "mg", text).split() if "mG" in name else text.split()
     is_unit = len(words) > 1 and words[-1] in ("g", "mg") and words[-2] not in ("with", "without")
-    unit = "m/s2" if in_metres else words.pop() if is_unit else None
+    unit = "c" * in_metres[0].startswith("c") + "m/s2" if in_metres else words.pop() if is_unit else None
     if words[:2] in (["g", "f"], ["g", "fx"], ["g", "fy"], ["g", "fz"], ["g", "force"]):
         words, unit = ["total", "force", words[1][1:] if len(words[1]) == 2 else "", *words[2:]], "g"
     words = [part for word in words for part in letter_apart(word)]
@@ -149,7 +151,9 @@ def has_samples(header: Sequence[str], named: Mapping[str, str]) -> int:
     return max(fits, default=0)
 
 
-def find_accelerometers(table: Table, reading: Reading, signal: str = signals.UNSTATED) -> dict[str, Accelerometer]:
+def find_accelerometers(
+    table: Table, reading: Reading, signal: str = signals.UNSTATED, attitudes: Sequence[Attitude] = ()
+) -> dict[str, Accelerometer]:
     """A table's accelerometers, by the placement that their names carry. `signal` is what the file's name says."""
     if stated := stated_axes(reading.options.columns):
         try:
@@ -162,9 +166,10 @@ def find_accelerometers(table: Table, reading: Reading, signal: str = signals.UN
     if head.is_numbered(table.header):
         return {"": Accelerometer(_usable(table, _without_header(table, reading), signal))}
     by_device: dict[str, dict[tuple[str, int], list[tuple[int, _Axis]]]] = {}
+    turns = _of_quaternions(table, attitudes)
     for column, name in enumerate(table.header):
         if axis := _axis(name):
-            own = _refined(axis.signal, signal)
+            own = signals.ORIENTATION if column in turns else _refined(axis.signal, signal)
             by_device.setdefault(axis.device, {}).setdefault((own, axis.flaws), []).append((column, axis))
     found = {device: best for device, sets in by_device.items() if (best := _best(table, sets, len(by_device) > 1))}
     found = _likeliest(found, table, reading)
@@ -177,6 +182,17 @@ def find_accelerometers(table: Table, reading: Reading, signal: str = signals.UN
     return found
 
 
+def _of_quaternions(table: Table, attitudes: Sequence[Attitude]) -> set[int]:
+    """The columns of quaternions, also where their names say no more than x, y and z."""
+    plain: dict[str, list[int]] = {}
+    for column, name in enumerate(table.header):
+        if (axis := _axis(name)) and axis.signal == signals.UNSTATED:
+            plain.setdefault(axis.device, []).append(column)
+    found = [each.columns for each in attitudes if each.is_quaternion]
+    found += [tuple(own) for own in plain.values() if len(own) == 3 and completes_quaternion(table, own)]
+    return {column for own in found for column in own}
+
+
 def _refined(of_column: str, of_file: str) -> str:
     """A column's own name counts first. The file's name says what plain x, y and z are, or which acceleration."""
     if of_column == signals.UNSTATED or (of_column == signals.ACCELERATION and of_file in signals.USABLE):
@@ -186,6 +202,8 @@ def _refined(of_column: str, of_file: str) -> str:
 
 def _as_stated(table: Table, columns: tuple[int, ...], signal: str) -> Triple:
     """The user's columns are acceleration, but a folder may hold other instruments' files with the same columns."""
+    if head.is_numbered(table.header) and (clocks := sorted(set(columns) & set(leading_clocks(table)))):
+        raise NoAcceleration(f"{table.name}: column {clocks[0] + 1} is a clock, and no axis. Check `columns`.")
     axis = _axis(table.header[columns[0]])
     return _usable(table, columns, signals.UNSTATED if axis and axis.signal == signals.ACCELERATION else signal)
 
@@ -197,8 +215,8 @@ def _usable(table: Table, columns: tuple[int, ...], signal: str) -> Triple:
 
 
 def _without_header(table: Table, reading: Reading) -> tuple[int, ...]:
-    """Three columns, or three after the time, can only be x, y and z."""
-    if len(table.header) == 3 + bool(time_columns(table, reading)):
+    """Three columns, or three after the clocks and counters, can only be x, y and z."""
+    if len(table.header) == 3 + len(leading_clocks(table)):
         reading.guess("no header: the last three columns are taken to be x, y and z (`columns`)")
         return tuple(range(len(table.header))[-3:])
     first = listing((str(cells[0].as_py()).strip() for cells in table.cells), 12) if len(table) else ""

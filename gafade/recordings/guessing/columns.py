@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gafade.files import head
 from gafade.files.table import Table, simplify
 from gafade.files.words import words_of
 from gafade.recordings import signals
+from gafade.recordings.guessing.calendar import clock_parts
 from gafade.recordings.raw import Reading
 from gafade.tables.reading import ROLES
 
@@ -77,19 +79,33 @@ def time_columns(table: Table, reading: Reading) -> list[tuple[int, str | None]]
             found.append((_TIME_NAMES.index(rest), column, unit))
         elif {"time", "timestamp"} & set(words) and "fall" not in words:
             found.append((len(_TIME_NAMES), column, unit))
-    if head.is_numbered(table.header) and _starts_with_time(table, reading):
-        return [(0, None)]
+    if head.is_numbered(table.header):
+        stated = [int(name) - 1 for name in reading.options.columns.values() if name.isdecimal()]
+        clocks = [column for column in leading_clocks(table) if column not in stated]
+        return [(column, None) for column in sorted(clocks, key=lambda column: _counts_rows(table, column))]
     return [(column, unit) for _, column, unit in sorted(found)]
 
 
-def _starts_with_time(table: Table, reading: Reading) -> bool:
-    """Whether the first column of a table without a header holds times of day, or numbers that keep rising."""
-    if len(table.header) < 4 or len(table) < 2 or "1" in reading.options.columns.values():
-        return False
-    if re.search(r"\d:\d\d", str(table.cells[0][0].as_py())):
+def leading_clocks(table: Table) -> list[int]:
+    """The first columns of a table without a header that are clocks or counters. Three others must follow."""
+    parts = set(clock_parts(table).values())
+    columns = range(len(table.header) - 3 if len(table) > 1 else 0)
+    return list(takewhile(lambda column: column in parts or _is_clock(table, column), columns))
+
+
+def _is_clock(table: Table, column: int) -> bool:
+    """Whether a column holds times of day, or numbers that keep rising."""
+    if re.search(r"\d:\d\d", str(table.cells[column][0].as_py())):
         return True
     try:
-        steps = np.diff(table.rows(0, 300).numbers(0))
+        steps = np.diff(table.rows(0, 300).numbers(column))
     except InputError:
         return False
     return bool((steps >= 0).mean() > 0.95 and (steps > 0).mean() > 0.1)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    try:
+        return bool((np.diff(table.rows(0, 300).numbers(column)) == 1).mean() > 0.9)
+    except InputError:
+        return False

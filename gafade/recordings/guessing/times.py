@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from gafade.errors import InputError, listing, require_choice
 from gafade.files.table import Table, simplify
+from gafade.recordings.guessing import calendar
 from gafade.recordings.guessing.columns import time_columns
 from gafade.recordings.guessing.preamble import stated_rates_hz
 from gafade.recordings.raw import Reading
@@ -36,6 +37,11 @@ class TimeReader:
         candidates = filled if filled or stated_hz else candidates
         self.column: int | None = candidates[0][0] if candidates else None
         self._unit: str | None = candidates[0][1] if candidates else None
+        self._parts = {} if options.source_rate_hz else calendar.clock_parts(table)
+        if self._parts and self.column in (None, *self._parts.values()):
+            self.column, self._unit = self._parts["second"], "s"
+        else:
+            self._parts = {}
         self._day_first: bool | None = None
         self._first_date: str | None = None
         self._days: set[tuple[str, ...]] = set()
@@ -46,13 +52,20 @@ class TimeReader:
         elif self.column is not None and len(stated_hz) == 1 and not self._is_a_clock(table):
             self.column = None
         self.rate_hz = None if self.column is not None else _rate_of_rows(table, stated_hz, reading)
+        self._fraction = self._fraction_of_dates(table)
         if self.column is not None:
-            reading.guess(f"time column: {table.header[self.column]} (`columns`)")
+            names = [table.header[at] for at in self._parts.values() or (self.column, *self._fraction.values())]
+            reading.guess(f"time column{'s' * bool(names[1:])}: {listing(names, 9)} (`columns`)")
 
     @property
     def guessed_unit(self) -> str | None:
         """The unit of time, if it was inferred from the steps."""
         return self._unit if self._guessed_from is not None else None
+
+    def _fraction_of_dates(self, table: Table) -> dict[str, int]:
+        """The column that completes times which are written in whole seconds."""
+        first = str(table.cells[self.column][0].as_py()) if self.column is not None and len(table) else ""
+        return calendar.fraction_column(table) if re.search(r"\d:\d\d:\d\d(?![.,:]\d)", first) else {}
 
     def _is_a_clock(self, table: Table) -> bool:
         """Whether a column that was found by its name is of more use than a stated rate. It may only count rows."""
@@ -74,7 +87,22 @@ class TimeReader:
     def seconds(self, table: Table, rows: np.ndarray) -> np.ndarray:
         """Every row's time, NaN where it is empty. `rows` are those of one stream, to judge the unit by."""
         assert self.column is not None
-        cells = table.cells[self.column]
+        if self._parts:
+            return self._unwrapped(calendar.seconds_of(table, self._parts), calendar.period_s(self._parts))
+        seconds = self._of_column(table, self.column, rows)
+        return seconds + calendar.seconds_of(table, self._fraction) if self._fraction else seconds
+
+    def _unwrapped(self, seconds: np.ndarray, period_s: int | None) -> np.ndarray:
+        """A time of day starts again at midnight, and one without hours at every hour."""
+        if period_s and (known := ~np.isnan(seconds)).any():
+            seconds = seconds.copy()
+            before = seconds[known][0] if self._last_s is None else self._last_s
+            seconds[known] += period_s * np.cumsum(np.round(-np.diff(seconds[known], prepend=before) / period_s))
+            self._last_s = seconds[known][-1]
+        return seconds
+
+    def _of_column(self, table: Table, column: int, rows: np.ndarray) -> np.ndarray:
+        cells = table.cells[column]
         if pa.types.is_temporal(cells.type):
             kind = (
                 pa.time64
@@ -86,11 +114,11 @@ class TimeReader:
             return (
                 pc.cast(cells.cast(kind("us"), safe=False).cast(pa.int64()), pa.float64(), safe=False).to_numpy() / 1e6
             )
-        if self._first_date or (table.is_text(self.column) and _has_dates(cells, rows)):
-            return self._dates(table, self.column)
-        values = table.numbers(self.column).astype(np.float64)
+        if self._first_date or (table.is_text(column) and _has_dates(cells, rows)):
+            return self._dates(table, column)
+        values = table.numbers(column).astype(np.float64)
         if self._unit is None:
-            self._unit = _guess_unit(values[rows], table, self.column)
+            self._unit = _guess_unit(values[rows], table, column)
             self._guessed_from = Table(table.name, table.header, ())
             self._reading.guess(f"time in {self._unit}, inferred from its steps (`time_unit`)")
         return values / round(1 / SECONDS[self._unit])
@@ -128,13 +156,8 @@ class TimeReader:
             fix = "Correct it" + ", or give `date_format`" * bool(2 * wrong.sum() > len(wrong))
             raise InputError(f"{table.where(row, column)}: {text[row]!r} is not a date or time. {fix}.")
         seconds = stamps.dt.total_seconds().to_numpy(float, na_value=np.nan)
-        if not stated and _CLOCK.fullmatch(first):  # A time of day starts again at midnight.
-            period, known = _DAY_S if first.count(":") > 1 else 3600, ~np.isnan(seconds)
-            seconds = seconds.copy()
-            before = seconds[known][0] if self._last_s is None else self._last_s
-            seconds[known] += period * np.cumsum(np.round(-np.diff(seconds[known], prepend=before) / period))
-            self._last_s = seconds[known][-1]
-        return seconds
+        is_time_of_day = not stated and _CLOCK.fullmatch(first)
+        return self._unwrapped(seconds, (_DAY_S if first.count(":") > 1 else 3600) if is_time_of_day else None)
 
     def _local_dates(self, text: pd.Series, table: Table, column: int) -> pd.Series:
         """Dates such as 01/02/2024. Within one day the order of day and month changes no interval."""

@@ -1,30 +1,20 @@
 """The unit of acceleration, inferred from the gravity of all the streams in a set."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from gafade.errors import InputError, require_choice
-from gafade.recordings.guessing.gravity import PER_G, Gravity
+from gafade.recordings.guessing import physics
+from gafade.recordings.guessing.gravity import INFERRED, PER_G, Evidence, Gravity
 from gafade.recordings.raw import Reading
 from gafade.recordings.scale import WRONG_SCALES
 
-_SPELLINGS = {"m/s^2": "m/s2", "m/s²": "m/s2", "ms2": "m/s2", "mps2": "m/s2", "m/s/s": "m/s2"}
 _POSSIBLE_G = (0.2, 4.5)
 _MOVING_G = (0.5, 3.2)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """What shows one stream's unit: its gravity, and the unit that its header states. `name` is its file."""
-
-    gravity: Gravity
-    stated: str | None
-    placement: str
-    name: str
 
 
 def in_g(xyz: np.ndarray, scale: float) -> np.ndarray:
@@ -34,8 +24,9 @@ def in_g(xyz: np.ndarray, scale: float) -> np.ndarray:
 
 def early_counts_per_g(start: Gravity, stated: str | None, reading: Reading) -> float:
     """What to divide a live stream by, from its own start alone. Where no unit fits, the nearest is taken."""
-    nearest = min(PER_G, key=lambda unit: abs(math.log(max(start.level, 1e-9) / PER_G[unit])))
-    return _given(reading) or PER_G[start.unit or stated or _likely_unit(start) or nearest]
+    nearest = min(INFERRED, key=lambda unit: abs(math.log(max(start.level, 1e-9) / PER_G[unit])))
+    fitting = stated if stated and start.fits(stated) else start.unit
+    return given_per_g(reading) or PER_G[fitting or stated or _likely_unit(start) or nearest]
 
 
 def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
@@ -44,25 +35,29 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     A stream whose own gravity fits a unit gets that unit, since a set may hold several devices. The others get the
     usual unit of their placement, unless that is impossible and another explains them.
     """
-    given = _given(reading)
+    given = given_per_g(reading)
     absent = lack_gravity(streams, [given] * len(streams), bool(given))
     usable = [each for each, lacks in zip(streams, absent, strict=True) if not lacks]
     if not usable:
         raise InputError(
-            f"{streams[0].name}: gravity seems to have been removed from these signals. Fall detection needs it, so "
-            "export the raw acceleration. If gravity is in a file of its own, give the folder, or list both files."
+            f"{streams[0].name}: gravity seems to have been removed from these signals. gafade needs it, so "
+            "export the raw acceleration, or the orientation in the same table. If gravity is in a file of its own, "
+            "give the folder, or list both files."
         )
     if not given and not any(each.gravity.is_included or each.stated for each in usable):
         raise InputError(
             f"{usable[0].name}: does not rest long enough to show its unit, or whether it includes gravity. "
             "If it does include gravity, give `units`, or `counts_per_g` for raw counts."
         )
-    if given:
-        return [given] * len(streams)
     groups: dict[tuple[str, str | None], list[Evidence]] = {}
     for each in usable:
         groups.setdefault((each.placement, each.stated), []).append(each)
+    for group in groups.values():
+        physics.check_placement(group, reading)
+    if given:
+        return [given] * len(streams)
     usual = {key: _usual_unit(group, usable) for key, group in groups.items()}
+    physics.check_mg([each for each in usable if not each.stated], reading)
     units = [_own_unit(each.gravity, usual.get((each.placement, each.stated), each.stated or "g")) for each in streams]
     for unit, stated in dict.fromkeys((unit, each.stated) for unit, each in zip(units, streams, strict=True)):
         reading.guess(
@@ -99,15 +94,10 @@ def _usual_unit(group: Sequence[Evidence], everything: Sequence[Evidence]) -> st
     still = [each for each in gravities if each.is_still]
     level, voted = float(np.median([each.level for each in still or gravities])), _vote(still or gravities)
     others = [each.gravity for each in everything if (each.placement, each.stated) != (group[0].placement, stated)]
-    if stated and voted not in (stated, None):
+    if stated and voted and abs(PER_G[voted] / PER_G[stated] - 1) > 0.1:
         agree = all(each.gravity.unit in (voted, None) for each in everything)
         fix = f"Perhaps give `units={voted!r}`." if agree else "Other streams have other units, so correct the header."
         raise InputError(f"{name}: its header says {stated}, but it reads {level:.4g} at rest. {fix}")
-    if not stated and voted == "mg" and still and 1016 < level < 1032 and all(each.is_integer for each in gravities):
-        raise InputError(
-            f"{name}: reads {level:.0f} at rest, so it may be mg or raw counts. "
-            "Give `units='mg'` or `counts_per_g=1024`."
-        )
     typical = min(still or gravities, key=lambda each: abs(each.level - level))
     elsewhere = _vote(others)
     if elsewhere and not _POSSIBLE_G[0] <= level / PER_G[elsewhere] <= _POSSIBLE_G[1]:
@@ -156,12 +146,13 @@ def _likely_unit(gravity: Gravity) -> str | None:
     return None
 
 
-def _given(reading: Reading) -> float | None:
+def given_per_g(reading: Reading) -> float | None:
+    """The scale that the user stated."""
     units, scale = reading.options.units, reading.options.counts_per_g
     if scale is not None and (units or not 0 < scale < math.inf):
         raise InputError("`counts_per_g` takes a number above 0, and cannot be combined with `units`.")
     if not units:
         return scale
-    unit = _SPELLINGS.get(units.lower(), units.lower())
+    unit = re.sub(r"m(/s\^2|/s²|s2|ps2|/s/s)$", "m/s2", units.lower())
     require_choice("`units`", unit, PER_G)
     return PER_G[unit]

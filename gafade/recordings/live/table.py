@@ -14,15 +14,16 @@ from gafade.errors import InputError
 from gafade.files.read import joined
 from gafade.files.table import Table
 from gafade.recordings import clock, signals
-from gafade.recordings.guessing.gravity import Gravity
+from gafade.recordings.guessing.gravity import Evidence, Gravity
 from gafade.recordings.guessing.gyroscopes import STATE_THE_UNIT
-from gafade.recordings.guessing.units import Evidence, counts_per_g, early_counts_per_g
+from gafade.recordings.guessing.units import counts_per_g, early_counts_per_g
 from gafade.recordings.live.notes import Notes
 from gafade.recordings.live.sensor import LiveSensor
 from gafade.recordings.live.track import Chunk, Track
 from gafade.recordings.raw import Reading, Stream, placement_for, rad_s_in
 from gafade.recordings.samples import Piece, SampleReader, jump_back
 from gafade.recordings.sensors import gyroscope_of, instrument_of
+from gafade.recordings.takes import FEWEST_ROWS
 
 _ROWS_TO_GUESS_FROM = 300
 
@@ -85,10 +86,20 @@ class LiveTable:
                     raise jump_back(
                         place, behind_s[back[0]], "The rows of a live stream must be in the order of time. "
                     )
+                if self._may_start_take(table, piece, has_clock=reader.time.column is not None):
+                    self._notes.differs(key, placement, "a blank line may start another take, but is ignored")
                 self._stated[placement] = piece.stated_unit
                 self._first.setdefault(placement, key)
                 grouped.setdefault(key, {})[placement] = piece
         return grouped
+
+    @staticmethod
+    def _may_start_take(table: Table, piece: Piece, has_clock: bool) -> bool:
+        """Whether a blank line follows many rows, and no clock runs on across it."""
+        blanks = np.flatnonzero(table.follows_blank(piece.rows))
+        blanks = blanks[np.diff(blanks, prepend=0) >= FEWEST_ROWS]
+        steps_s = np.abs(np.diff(piece.stream.time_s, prepend=0))[blanks]
+        return bool((steps_s > clock.LONG_GAP_S).any() if has_clock else len(blanks))
 
     def _in_rad_s(self, piece: Piece, table: Table) -> Piece:
         """The first seconds of a stream may hold no movement from which to tell °/s from rad/s."""

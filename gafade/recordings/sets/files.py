@@ -11,7 +11,8 @@ from typing import Any
 
 import joblib
 
-from gafade.errors import InputError
+from gafade.errors import InputError, listing
+from gafade.files import head
 from gafade.files.packing import OverLimit
 from gafade.files.read import is_packed, joined, table_blocks
 from gafade.files.source import Source
@@ -105,6 +106,22 @@ def read_files(source: Source, entries: Sequence[Entry], reading: Reading) -> li
                 options = replace(reading.options, **dict.fromkeys([setting.name], *values))
                 contents[at] = _read(source, [content.entry], options)[0]
                 break
+    if any(map(str.isdecimal, reading.options.columns.values())):
+        contents = _other_layouts_apart(source, contents, reading.options)
+    return contents
+
+
+def _other_layouts_apart(source: Source, contents: list[Content], options: ReadOptions) -> list[Content]:
+    """Numbers of columns are meant for one layout. A file of another that they do not fit is read without them."""
+    widths = sorted({len(each.header) for each in contents if head.is_numbered(each.header) and not each.error})
+    for at, content in enumerate(contents):
+        is_bare = head.is_numbered(content.header)
+        if is_bare and content.error and widths and len(content.header) not in widths:
+            alone = _read(source, [content.entry], replace(options, columns={}))[0]
+            alone.notes.guess(f"files of {len(alone.header)} columns are read without the stated ones (`columns`)")
+            contents[at] = content if alone.error else alone
+        elif is_bare and len(widths) > 1:
+            content.notes.guess(f"files of {listing(widths)} columns are all read by the same numbers (`columns`)")
     return contents
 
 
@@ -176,12 +193,17 @@ def fill(content: Content, table: Table) -> None:
     if not labels and not entry.label and options.detector_rate_hz and "activity" in reader.roles:
         labels = RowLabels(table, reader.roles["activity"], reader, options.labelling, are_activities=True)
     is_placed = any(BODY_PARTS & set(piece.placement.split("_")) for piece in pieces)
-    recordings: dict[tuple[str, str], list[Piece]] = {}
+    recordings: dict[tuple[str, str, int], list[Piece]] = {}
     for piece in _placed(pieces, entry, table):
-        recordings.setdefault((piece.subject, piece.recording), []).append(piece)
-    for (subject, name), own in recordings.items():
+        recordings.setdefault((piece.subject, piece.recording, piece.take), []).append(piece)
+    for (subject, name, take), own in recordings.items():
+        if take > 1 and entry.label and entry.label.fall_time_s is not None:
+            raise InputError(f"{table.where(own[0].rows[0])}: starts another take, so fall_time_s may mean either.")
         changes = labels.changes(own) if labels else (entry.label,) if entry.label and options.labelled else ()
-        key = subject or entry.subject, name * ("recording" in reader.roles)
+        key = (
+            subject or entry.subject,
+            "/".join(filter(None, [name * ("recording" in reader.roles), f"take {take}" * bool(take)])),
+        )
         content.parts += [
             Part(entry, table.name, *key, each.placement, each.signal, each.stream, each.stated_unit, changes)
             for each in own
@@ -190,8 +212,9 @@ def fill(content: Content, table: Table) -> None:
         frozenset([*reader.roles, *["label"] * bool(labels), *["placement"] * is_placed]),
         labels.places if labels else {},
     )
-    shown: dict[str, set[Any]] = {"time_unit": {reader.time.guessed_unit}, "decimal": set(table.marks.values())}
-    content.shown = {name: value for name, values in shown.items() if len(values) == 1 and (value := values.pop())}
+    marks = set(table.marks.values())
+    shown = reader.shown | {"decimal": marks.pop() if len(marks) == 1 else None}
+    content.shown = {name: value for name, value in shown.items() if value}
 
 
 def _placed(pieces: list[Piece], entry: Entry, table: Table) -> list[Piece]:

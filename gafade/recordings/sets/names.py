@@ -157,13 +157,27 @@ def _find_placements(names: Sequence[_Name]) -> None:
     phones = [name for name in names if name.signal and not name.key[-1] and name.path not in found]
     exports = {name.key for name in phones if not name.placement}
     is_sure, has_watch = any(each[0] for each in found.values()) and _nearly_all(names, found), False
+    devices = _device_words([found[name.path] for name in names if name.path in found]) if is_sure else {}
     for name in (name for name in names if name.path in found):
         sureness, placement, rest, at = found[name.path]
+        if at < len(name.levels) - 1 and rest == devices.get(placement) and not name.labelling.is_in(rest):
+            rest = []
         placed = replace(name, levels=[*name.levels[:at], rest, *name.levels[at + 1 :]])
         if is_sure or (sureness and placed.key in exports):
             name.placement, name.levels, has_watch = placement, placed.levels, has_watch or placed.key in exports
     for name in phones if has_watch else ():
         name.placement = _PHONE
+
+
+def _device_words(splits: Sequence[tuple[int, str, list[str], int]]) -> dict[str, list[str]]:
+    """Words that stand beside one placement always and beside no other, as in imu_hip, name its device."""
+    pairs = {(placement, tuple(rest)) for _, placement, rest, _ in splits}
+    return {
+        placement: list(rest)
+        for placement, rest in pairs
+        if len(pairs) > 1 and "".join(rest).isalpha()
+        if sum(other == placement or own == rest for other, own in pairs) == 1
+    }
 
 
 def _find_subjects(names: Sequence[_Name]) -> None:

@@ -11,7 +11,7 @@ from gafade.files import head
 from gafade.recordings import signals
 from gafade.recordings.guessing import units
 from gafade.recordings.guessing.axes import NoAcceleration
-from gafade.recordings.guessing.gravity import Gravity
+from gafade.recordings.guessing.gravity import Evidence, Gravity
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.raw import LabelChange, RawRecording, Reading, Stream
@@ -211,16 +211,16 @@ def _to_g(sessions: Sessions, reading: Reading) -> None:
             parts[at] = replace(part, stream=Stream(part.stream.time_s, units.in_g(part.stream.values, scale)))
 
 
-def _evidence(part: Part) -> units.Evidence:
+def _evidence(part: Part) -> Evidence:
     gravity = Gravity.of(part.stream)
     if part.signal == signals.LINEAR and not (gravity.unit and gravity.is_still):
         gravity = replace(
             gravity, is_included=False, is_short=False
         )  # Its name says so, and steady movement could pass for gravity.
-    return units.Evidence(gravity, part.stated_unit, part.placement, part.file)
+    return Evidence(gravity, part.stated_unit, part.placement, part.file)
 
 
-def _flaw(evidence: units.Evidence, scale: float, lacks_gravity: bool, reading: Reading) -> tuple[str, str] | None:
+def _flaw(evidence: Evidence, scale: float, lacks_gravity: bool, reading: Reading) -> tuple[str, str] | None:
     level, options = evidence.gravity.level, reading.options
     if lacks_gravity:
         return "no gravity", "gravity seems to have been removed, unlike in the other files"

@@ -7,9 +7,9 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.recordings import signals
+from gafade.recordings.acceleration import SUMMED
 from gafade.recordings.guessing.gravity import PER_G, Gravity, lacks_gravity
 from gafade.recordings.raw import Reading, Stream
-from gafade.recordings.samples import SUMMED
 from gafade.recordings.sets.files import Part
 
 _LEAST_OVERLAP = 0.9
