@@ -10,7 +10,9 @@ import gafade
 from gafade.cli.options import AsJson, DataPath, Options, RunPath, with_options
 from gafade.errors import InputError
 from gafade.options.calls import EvaluateCall, LoadCall, ScoreCall
+from gafade.options.declare import options_of
 from gafade.options.reading import GyroscopeUnits, Positives, Samples
+from gafade.options.selecting import TableColumns
 
 _DETECTORS = (
     "event-ml, fnsw, fosw, staged-window, cascade, impact-posture, threshold, energy, kalman, wavelet-vote, "
@@ -21,10 +23,16 @@ _NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing p
 _MAX_NAMED = 10
 
 
-@with_options(LoadCall)
+@with_options(LoadCall, TableColumns)
 def inspect(
-    data: DataPath,
+    data: Annotated[
+        list[Path], typer.Argument(metavar="DATA", help="Recordings: a file, a folder or a zip. Or a table's files.")
+    ],
     options: Options,
+    table: Annotated[bool, typer.Option("--table", help="The data is a ready table. Show how it is read.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw a few recordings as they were read: PNG, SVG or PDF.")
+    ] = None,
     write_manifest: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draft a manifest of the files, to correct by hand.")
     ] = None,
@@ -32,15 +40,25 @@ def inspect(
 ) -> None:
     """Show what the data holds, what was guessed, and what is wrong with it."""
     from gafade.jobs import draft
+    from gafade.jobs.inspect import inspect_recordings, inspect_table
     from gafade.progress import say
-    from gafade.report.dataset import data_listing, describe, draft_listing
+    from gafade.report.columns import table_listing
+    from gafade.report.dataset import data_listing, draft_listing
 
+    if table + bool(plot) + bool(write_manifest) > 1:
+        raise InputError("Give only one of --table, --plot and --write-manifest. The last two are for recordings.")
+    if table:
+        found = inspect_table(data, options)
+        print(json.dumps(found, indent=2) if as_json else table_listing(found))
+        return
+    if len(data) > 1 or {each.name for each in options_of(TableColumns)} & set(options):
+        raise InputError("A second file, `label`, `subject` and `ignore` go with `table=True`.")
     say("Reading the recordings")
     if write_manifest:
-        columns = draft.write_manifest(data, write_manifest, options)
+        columns = draft.write_manifest(data[0], write_manifest, options)
         print(json.dumps(columns, indent=2) if as_json else draft_listing(columns, write_manifest))
         return
-    found = describe(gafade.load(data, **options))
+    found = inspect_recordings(data[0], options, plot)
     print(json.dumps(found, indent=2) if as_json else data_listing(found))
 
 

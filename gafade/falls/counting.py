@@ -9,6 +9,7 @@ from gafade.task.scores import LONGEST_TRIAL_S, Activities
 
 FALL_TIME_TOLERANCE_S = 3.0
 BEFORE_FALL = "before a fall"
+SUBJECT, RECORDING, STRETCH = "subject", "recording", "labelled span"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,24 @@ def activities_of(dataset: Dataset) -> Activities:
         kind=np.array([part.name for _, part in pairs], dtype=object),
         source=np.array([sets.index(recording.set_name) for recording, _ in pairs]) if len(sets) > 1 else None,
     )
+
+
+def folds_by(dataset: Dataset) -> str:
+    """What a fold keeps whole. One person's few long recordings must be cut where their labels change."""
+    if len(dataset.subjects) > 1:
+        return SUBJECT
+    kinds = [{each.is_fall for each in recording.activities} for recording in dataset.recordings]
+    are_few = min(sum(kind in own for own in kinds) for kind in (True, False)) < 3
+    return STRETCH if are_few and {True, False} in kinds else RECORDING
+
+
+def grouped_activities(dataset: Dataset) -> Activities:
+    """The activities in the groups of `folds_by`."""
+    activities, by = activities_of(dataset), folds_by(dataset)
+    if by == SUBJECT:
+        return activities
+    sizes = [len(counted_parts(each)) for each in dataset.recordings] if by == RECORDING else [1] * len(activities)
+    return replace(activities, group=np.repeat(np.arange(len(sizes)), sizes), group_names=())
 
 
 def part_at(parts: list[Part], samples: np.ndarray) -> np.ndarray:

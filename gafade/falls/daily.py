@@ -65,6 +65,19 @@ def _with_namesakes_joined(units: Activities, stretches: Sequence[Stretch]) -> A
     return replace(units, group=np.array([numbers[name] for name in names])[units.group], group_names=tuple(numbers))
 
 
+def _with_subjects(units: Activities, stretches: Sequence[Stretch]) -> tuple[Activities, list[int]]:
+    """The units with the names of the daily life's subjects, and each stretch's group. Without names, its own."""
+    if not units.group_names:
+        return units, list(range(first := units.group.max() + 1, first + len(stretches)))
+    units = _with_namesakes_joined(units, stretches)
+    numbers = {name_key(name): number for number, name in enumerate(units.group_names)}
+    names = list(units.group_names)
+    for subject in sorted({stretch.subject for stretch in stretches}):
+        if numbers.setdefault(name_key(subject), len(names)) == len(names):
+            names.append(subject)
+    return replace(units, group_names=tuple(names)), [numbers[name_key(stretch.subject)] for stretch in stretches]
+
+
 def with_daily_life(
     problem: Problem[Activities], stretches: Sequence[Stretch], trigger: Trigger, rate_hz: float
 ) -> Problem[Activities]:
@@ -72,14 +85,9 @@ def with_daily_life(
 
     A subject who also has labelled recordings stays one person, and so is in one fold.
     """
-    units, count = _with_namesakes_joined(problem.units, stretches), len(stretches)
-    numbers = {name_key(name): number for number, name in enumerate(units.group_names)}
-    names = list(units.group_names)
-    for subject in sorted({stretch.subject for stretch in stretches}):
-        if numbers.setdefault(name_key(subject), len(names)) == len(names):
-            names.append(subject)
+    (units, groups), count = _with_subjects(problem.units, stretches), len(stretches)
     added = {
-        "group": [numbers[name_key(stretch.subject)] for stretch in stretches],
+        "group": groups,
         "label": np.zeros(count, bool),
         "counts_each": np.ones(count, bool),
         "hours": [stretch.samples / rate_hz / 3600 for stretch in stretches],
@@ -101,5 +109,5 @@ def with_daily_life(
     return replace(
         problem,
         tables=tuple(tables[trigger_of(sensor)] for sensor in problem.sensors),
-        units=replace(units, group_names=tuple(names), daily_life=is_daily_life, **longer),
+        units=replace(units, daily_life=is_daily_life, **longer),
     )

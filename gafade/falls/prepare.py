@@ -7,7 +7,7 @@ from typing import Any
 
 from gafade.errors import InputError, listing, require_choice
 from gafade.falls.costs import profile_for
-from gafade.falls.counting import activities_of
+from gafade.falls.counting import SUBJECT, folds_by, grouped_activities
 from gafade.falls.daily import namesakes
 from gafade.falls.features.catalogue import FEATURE_SETS
 from gafade.falls.missed import missed_fall_warnings
@@ -27,7 +27,7 @@ from gafade.selection.problem.price import VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import Profile
-from gafade.task.requirements import require_learnable
+from gafade.task.requirements import one_person, require_learnable
 from gafade.task.settings import Settings
 
 _IF_TURNED: dict[str | None, str] = {
@@ -47,7 +47,8 @@ def read_recordings(call: SelectCall, settings: Settings) -> Sources:
     Trigger.of(settings)  # A mistake in it is told before the long reading.
     say("Reading the recordings", call.progress)
     sources = read_sources(listed(call.data), call.daily, _reading(call, settings), settings, call.progress)
-    require_learnable(activities_of(sources.dataset), sources.dataset.source, settings.outer != "none")
+    dataset = sources.dataset
+    require_learnable(grouped_activities(dataset), dataset.source, settings.outer != "none", part=folds_by(dataset))
     if settings.outer == "dataset" and len(with_falls := [each.source for each in sources.sets if each.falls]) < 2:
         raise InputError(f"Only {with_falls[0]} has falls, so `outer='dataset'` would leave none to learn from.")
     return sources
@@ -75,12 +76,15 @@ def prepare_recordings(
         settings, columns = replace(settings, mounting="any"), invariant_columns(variants[0].extractor)
         variants = [variant.only(columns) for variant in variants]
     warnings = [*dataset.warnings, *missed, *joined, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
+    if (by := folds_by(dataset)) != SUBJECT:
+        warnings.insert(0, one_person(by))
     described = {
         "source": dataset.source,
         "format": dataset.format,
         "recordings": len(dataset.recordings),
         "falls": dataset.falls,
         "subjects": len(dataset.subjects),
+        "folds_by": by,
         "hours": dataset.hours,
         "rate_hz": variants[0].dataset.rate_hz,
         "placements": list(placements),
@@ -116,7 +120,7 @@ def _missed_falls(variants: Sequence[Variant]) -> list[str]:
 
 def _joined_subjects(sources: Sources, life: DailyLife, settings: Settings) -> list[str]:
     """A warning of subjects of different sets who are kept together, because the daily life has their name."""
-    if not life.stretches or not (names := list(namesakes(activities_of(sources.dataset), life.stretches))):
+    if not life.stretches or not (names := list(namesakes(grouped_activities(sources.dataset), life.stretches))):
         return []
     found = f"The recordings of daily life name {listing(names, 3)}, and so do several of the labelled sets."
     if settings.outer == "dataset":

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.falls.counting import activities_of, counted_parts, label_events, part_at
+from gafade.falls.counting import counted_parts, grouped_activities, label_events, part_at
 from gafade.falls.features.catalogue import catalogue
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.extract import Extractor
@@ -46,7 +46,7 @@ def build_problems(
         raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
     events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
     companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
-    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), activities_of(dataset))
+    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), grouped_activities(dataset))
     return [
         (
             replace(shared, tables=tuple(events[name][at][0] for name in triggering), companions=companions),

@@ -4,6 +4,7 @@ from pathlib import PurePosixPath
 
 from gafade.files.packing import plain_name
 
+JSON = "a JSON file. Export the recording as CSV, or convert it with pandas"
 _UNPACK = "Unpack it, and give the folder"
 # What a file is and what to do, by its first bytes and by its suffixes.
 _KINDS: tuple[tuple[tuple[bytes, ...], tuple[str, ...], str], ...] = (
@@ -20,6 +21,7 @@ _KINDS: tuple[tuple[tuple[bytes, ...], tuple[str, ...], str], ...] = (
     ((), (".mtb",), "an Xsens recording. Export it as text with MT Manager"),
     ((), (".fit",), "a Garmin FIT file. Convert it to CSV with the FIT SDK's FitCSVTool"),
     ((b"\xffBIOSEMI",), (".edf", ".bdf"), "an EDF recording. Read it with pyedflib, and save it as CSV"),
+    ((), (".cbor",), "an Edge Impulse recording. Export the data as JSON or CSV"),
     ((), (".c3d",), "a C3D recording. Read its analog channels with ezc3d, and save them as CSV"),
     ((b"\x89HDF",), (".h5", ".hdf5"), "an HDF5 file. Read it with h5py or pandas, and save it as CSV or Parquet"),
     ((b"\x93NUMPY",), (".npy", ".npz"), "a NumPy file. Load it with NumPy, and save it as CSV"),
@@ -30,7 +32,7 @@ _KINDS: tuple[tuple[tuple[bytes, ...], tuple[str, ...], str], ...] = (
 )
 _BY_SUFFIX_ONLY = {
     ".bin": "a logger's binary file. Convert it to CSV with the logger's own software",
-    ".json": "a JSON file. Export the recording as CSV, or convert it with pandas",
+    ".json": JSON,
 }
 
 
@@ -39,7 +41,9 @@ def foreign_kind(name: str, start: bytes = b"") -> str | None:
     suffix = PurePosixPath(plain_name(name)).suffix.lower()
     by_start = (what for marks, _, what in _KINDS if start.startswith(marks))
     by_name = (what for _, suffixes, what in _KINDS if suffix in suffixes)
-    is_table = start and ((suffix == ".bin" and b"\0" not in start) or (suffix == ".json" and start[:1] not in b"[{"))
+    is_table = start and (
+        (suffix == ".bin" and b"\0" not in start) or (suffix == ".json" and start.lstrip()[:1] not in b"[{")
+    )
     return next(by_start, None) or next(by_name, None) or (None if is_table else _BY_SUFFIX_ONLY.get(suffix))
 
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +13,7 @@ import pyarrow.csv
 
 from gafade.errors import InputError
 from gafade.files import head, rows
-from gafade.files.decoding import text_blocks
+from gafade.files.bare import bare_head
 from gafade.files.reading import FileReading
 from gafade.files.table import Table
 
@@ -24,13 +23,13 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def delimited_blocks(
-    file: IO[bytes], name: str, reading: FileReading, is_header: head.IsHeader, of_samples: bool, live: bool = False
+    blocks: Iterator[str], name: str, reading: FileReading, is_header: head.IsHeader, of_samples: bool
 ) -> Iterator[Table]:
     """The table under the first line that `is_header` accepts; failing that, under the likeliest header.
 
     A table `of_samples` may have no header, or one of several rows.
     """
-    blocks, text, found = text_blocks(file, name, reading, live), "", None
+    text, found = "", None
     delimiters = _delimiters(reading)
     for block in blocks:
         text += block
@@ -63,6 +62,8 @@ def _head(
     if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(assumed))):
         reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
         return head.Head(assumed, assumed, 0), bare
+    if reading.is_of_features and (bare_top := _bare_head(lines, delimiters)):
+        return bare_top
     if not found and of_samples:
         split = {each: [_split(line.removesuffix(";"), each) for line in lines] for each in delimiters}
         starts = {each: start for each in delimiters if (start := head.first_numbers(split[each])) is not None}
@@ -72,9 +73,32 @@ def _head(
             delimiter = min(starts, key=lambda each: (starts[each], each == ("," if not is_spaced else " ")))
             if top := head.head_of_samples(split[delimiter], reading):
                 return top, delimiter
-    at, delimiter = found or _widest(lines, delimiters)
-    top = head.head_at([_split(line, delimiter) for line in lines], at, reading, of_samples)
+    at, delimiter = found or _widest(lines, delimiters, reading.is_of_features)
+    cells = [_split(line, delimiter) for line in lines]
+    top = head.head_at(cells, at, reading, of_samples)
+    if reading.is_of_features and _has_row_names(cells[at], cells[top.start :]):
+        top = replace(top, names=("", *top.names), written=("", *top.written))
     return replace(top, is_prose=of_samples and not found), delimiter
+
+
+def _bare_head(lines: list[str], delimiters: str) -> tuple[head.Head, str] | None:
+    """Commas come after the delimiters that decimal commas need, and spaces last. One column has none at all."""
+    for delimiter in sorted(delimiters, key=lambda each: (each == " ", each == ",")):
+        if 2 * sum(delimiter in line.strip() for line in lines) > sum(map(bool, lines)):
+            break
+    else:
+        delimiter = delimiters[0]
+    top = bare_head([_split(line, delimiter) for line in lines])
+    return (top, delimiter) if top else None
+
+
+def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
+    """R writes a name before each row, and none above those."""
+    rows = list(filter(None, below))
+    is_wider = all(len(row) == len(header) + 1 and row[-1] for row in rows)
+    names = [row[0] for row in rows]
+    counts = names == [str(at + 1) for at in range(len(rows))]
+    return is_wider and len(set(names)) == len(names) > 1 and (counts or not head.numbers_in(names))
 
 
 def _delimiters(reading: FileReading) -> str:
@@ -111,9 +135,13 @@ def _delimiter_of_bare_rows(line: str, delimiters: str, width: int) -> str | Non
     return None
 
 
-def _widest(lines: list[str], delimiters: str) -> tuple[int, str]:
-    choices = [(at, each) for at in range(min(len(lines), 20)) for each in delimiters.replace(" ", "") or " "]
-    return max(choices, key=lambda choice: sum(map(bool, _split(lines[choice[0]], choice[1]))))
+def _widest(lines: list[str], delimiters: str, may_lack_one: bool) -> tuple[int, str]:
+    """The first line with the most cells. With `may_lack_one`, the header of the first column may be missing."""
+    unspaced = [each for each in delimiters if each != " " and (not may_lack_one or each in "".join(lines))]
+    choices = [(at, each) for at in range(min(len(lines), 20)) for each in unspaced or delimiters[-1]]
+    widths = [sum(map(bool, _split(lines[at], each))) for at, each in choices]
+    least = max(widths) - (may_lack_one and max(widths) > 3)
+    return next(choice for choice, width in zip(choices, widths, strict=True) if width >= least)
 
 
 def _parse(

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from gafade.files.numbers import MISSING
 from gafade.files.reading import FileReading
 from gafade.files.table import tidy
+from gafade.spellings import MISSING
 
 # Whether a row is the wanted header. A higher number is a better fit, which decides between worksheets.
 IsHeader = Callable[[Sequence[str]], int]

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
@@ -10,19 +11,24 @@ import pyarrow as pa
 
 from gafade.errors import InputError
 from gafade.files import decoding
-from gafade.files.binary import foreign_kind
+from gafade.files.arff import arff_table, is_arff
+from gafade.files.binary import JSON, foreign_kind
 from gafade.files.delimited import delimited_blocks
+from gafade.files.edge_impulse import edge_impulse_table, is_edge_impulse
 from gafade.files.head import IsHeader
+from gafade.files.libsvm import is_libsvm, libsvm_table
 from gafade.files.matlab import matlab_table
 from gafade.files.packing import plain_name
 from gafade.files.reading import FileReading
 from gafade.files.source import Source
 from gafade.files.table import Table, tidy
+from gafade.files.whole import whole_text
 from gafade.files.workbook import workbook_table
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *WORKBOOKS)
 MAX_ROWS = 500_000_000
+START_BYTES = 512
 _ROWS_PER_BLOCK = 2**18
 
 
@@ -32,9 +38,11 @@ def table_blocks(
     """A file's table in blocks of rows, of which there is at least one. The kind is detected from the content."""
     described = source.describe(name)
     with source.open(name) as file:
-        start = file.peek(64)[:64]  # type: ignore[attr-defined]
+        start = file.peek(START_BYTES)[:START_BYTES]  # type: ignore[attr-defined]
         if start.startswith(b"MATLAB ") or (plain_name(name).lower().endswith(".mat") and b"\0" in start):
             yield matlab_table(file.read(), described, source.budget(name), reading, is_header)
+        elif of_samples and (is_edge_impulse(start) or foreign_kind(name, start) == JSON):
+            yield edge_impulse_table(file, described)
         elif what := foreign_kind(name, start):
             raise InputError(f"{described}: is {what}.")
         elif start.startswith(b"PAR1"):
@@ -42,12 +50,27 @@ def table_blocks(
         elif start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             yield workbook_table(file.read(), described, source.budget(name), reading, is_header, of_samples)
         else:
-            yield from delimited_blocks(file, described, reading, is_header, of_samples)
+            yield from _text_tables(
+                decoding.text_blocks(file, described, reading), described, reading, is_header, of_samples
+            )
+
+
+def _text_tables(
+    blocks: Iterator[str], name: str, reading: FileReading, is_header: IsHeader, of_samples: bool
+) -> Iterator[Table]:
+    first = next(blocks, "")
+    blocks = chain([first], blocks)
+    if reading.is_of_features and is_arff(first):
+        yield arff_table(whole_text(blocks, name), name)
+    elif reading.is_of_features and is_libsvm(first):
+        yield libsvm_table(whole_text(blocks, name), name)
+    else:
+        yield from delimited_blocks(blocks, name, reading, is_header, of_samples)
 
 
 def may_have_blocks(source: Source, name: str) -> bool:
-    """Whether a file may come in several blocks. Workbooks and MATLAB files are always read whole."""
-    is_whole = plain_name(name).lower().endswith((".mat", *WORKBOOKS))
+    """Whether a file may come in several blocks. Workbooks, JSON and MATLAB files are always read whole."""
+    is_whole = plain_name(name).lower().endswith((".mat", ".json", *WORKBOOKS))
     return not is_whole and (is_packed(name) or source.size(name) > decoding.BLOCK_BYTES)
 
 

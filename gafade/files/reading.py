@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from gafade.errors import require_choice
 from gafade.options.reading import Text
@@ -9,8 +10,9 @@ from gafade.options.reading import Text
 
 @dataclass
 class FileReading:
-    """A caller who knows what the table should hold overrides the last three members."""
+    """A caller who knows what the table should hold overrides `is_of_features` and the last three members."""
 
+    is_of_features: ClassVar[bool] = False  # Such a table may be ARFF or LIBSVM text, or lack a header.
     options: Text = field(default_factory=Text)
     guesses: Counter[str] = field(default_factory=Counter)
 

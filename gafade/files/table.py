@@ -28,7 +28,8 @@ class Table:
     """Columns of text or of typed values. `lines` numbers each row as the user sees it; None counts from 1.
 
     `decimal` is the decimal mark that the user gave. `point_is_usual` says that 1.234 needs no further evidence.
-    `preamble` has the lines above the values, and `title` is the worksheet's.
+    `preamble` has the lines above the values, and `title` is the worksheet's. A format may declare `nominal` columns,
+    and have a `usual_label`. `names_rows` is the column by which another table was joined.
     """
 
     name: str
@@ -41,6 +42,10 @@ class Table:
     marks: dict[int, str] = field(default_factory=dict)
     preamble: tuple[str, ...] = ()
     title: str = ""
+    column_word: str = "column"
+    nominal: frozenset[int] = frozenset()
+    usual_label: int | None = None
+    names_rows: int | None = None
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0
@@ -60,7 +65,9 @@ class Table:
     def where(self, row: int, column: int | None = None) -> str:
         """A place, for messages."""
         line = row + 1 if self.lines is None else self.lines[row]
-        return f"{self.name}, {self.line_word} {line}" + ("" if column is None else f", column {self.header[column]!r}")
+        return f"{self.name}, {self.line_word} {line}" + (
+            "" if column is None else f", {self.column_word} {self.header[column]!r}"
+        )
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that is present, however it is spelled."""

@@ -14,6 +14,7 @@ import python_calamine
 
 from gafade.errors import InputError, listing
 from gafade.files import head
+from gafade.files.bare import bare_head
 from gafade.files.packing import Budget
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, tidy
@@ -82,11 +83,16 @@ def _pick_sheet(book: Any, name: str, reading: FileReading, is_header: head.IsHe
 
 def _table(cells: Cells, name: str, reading: FileReading, is_header: head.IsHeader, of_samples: bool) -> Table:
     fit, at = _header_row(cells, is_header)
-    top = [list(map(_text, row)) for row in cells[: at + 8 if fit else head.HEADER_WITHIN_LINES]]
+    top = [
+        list(map(_text, row))
+        for row in cells[: at + 8 if fit and not reading.is_of_features else head.HEADER_WITHIN_LINES]
+    ]
     if not any(map(any, top)):
         raise InputError(f"{name}: is empty.")
-    if fit or not (of_samples and (found := head.head_of_samples(top, reading))):
-        at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at])))
+    found = bare_head(top) if reading.is_of_features else None
+    found = found or (head.head_of_samples(top, reading) if of_samples and not fit else None)
+    if not found:
+        at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at][reading.is_of_features :])))
         found = head.head_at(top, at, reading, of_samples)
     preamble = (*(" ".join(row) for row in top[: found.start]), *found.implied)
     lines = [line for line in range(found.start, len(cells)) if not _is_filler(cells[line], found.written)]

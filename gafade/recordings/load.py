@@ -67,8 +67,8 @@ def recognise(source: Source, reading: Reading) -> str:
     if source.unread:
         raise next(iter(source.unread.values()))
     raise InputError(
-        f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, a manifest, or "
-        "tables in CSV, TSV, workbooks, Parquet or MATLAB files."
+        f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, a manifest, "
+        "Edge Impulse's JSON, or tables in CSV, TSV, workbooks, Parquet or MATLAB files."
     )
 
 

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import Generic, TypeVar
 
 from gafade.errors import InputError, listing
+from gafade.files.decoding import text_blocks
 from gafade.files.delimited import delimited_blocks
 from gafade.files.read import may_have_blocks, table_blocks
 from gafade.files.source import Source
@@ -60,7 +61,8 @@ class SampleStream(Generic[Result]):
         """Each result as soon as it is there. `tell` is called at once with a fault that only a live stream has."""
         reading, name = self.reading, "standard input"
         reading.options = replace(reading.options, gyroscope=GYROSCOPE in map(instrument_of, self._placements))
-        blocks = delimited_blocks(sys.stdin.buffer, name, reading, samples.header_test(reading), True, live=True)
+        text = text_blocks(sys.stdin.buffer, name, reading, live=True)
+        blocks = delimited_blocks(text, name, reading, samples.header_test(reading), True)
         yield from self._use(self._streamed(blocks, Entry("", "stdin"), seen := _Seen(reading), tell))
         self._conclude([seen], name)
 

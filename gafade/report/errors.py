@@ -26,7 +26,7 @@ def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) ->
     """The held-out F-score of each subject who has one, for a run or a result of `evaluate`."""
     scores, positives = _scores(run)
     if not scores["by_subject"]:
-        raise InputError("This run's table has no subject column, so there are no subjects to draw.")
+        raise InputError("This run's data has no subject column or only one subject, so there are none to draw.")
     ax = drawing.axes(ax)
     scored = [each for each in scores["by_subject"] if each["f_score"] is not None]
     others = [each for each in scores["by_subject"] if each["f_score"] is None]

@@ -115,7 +115,7 @@ def repeat_command(run: Record, folder: str) -> str:
     if options["c"] is None or not run.settings.learner.uses_c:
         del options["c"]
     options = run.task.options_to_repeat(run, options, folder)
-    sources = list(run.data.get("datasets", {"": run.data["source"]}).values())
+    sources = run.data.get("sources") or list(run.data.get("datasets", {"": run.data["source"]}).values())
     parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]
     parts += [word for source in run.data.get("daily", {}).get("sources", ()) for word in ("--daily", source)]
     for key, value in (run.data["reading"] | options).items():

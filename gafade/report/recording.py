@@ -1,16 +1,77 @@
-"""The picture of one recording."""
+"""Pictures of recordings."""
 
+import io
+from collections import Counter
 from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from gafade import drawing
+from gafade.errors import listing
 from gafade.falls.detector import Detector
 from gafade.falls.segmentation import find_events
-from gafade.recordings.model import Recording, by_priority
+from gafade.recordings.model import Dataset, Recording, by_priority
 from gafade.recordings.quality import magnitude
-from gafade.recordings.sensors import Sensor
+from gafade.recordings.sensors import Instrument, Sensor, instrument_of
+
+PICTURE_KINDS = ("png", "svg", "pdf")
+_MOST_RECORDINGS, _MOST_SENSORS, _LONGEST_S = 6, 6, 120
+
+
+def overview(dataset: Dataset, kind: str) -> bytes:
+    """A picture with a row for each of a few recordings, and a column for each sensor."""
+    shown, sensors = _examples(dataset), dataset.placements[:_MOST_SENSORS]
+    figure = Figure(figsize=(max(4.2 * len(sensors), 8), 0.8 + 1.9 * len(shown)), layout="constrained")
+    for recording, row in zip(shown, figure.subplots(len(shown), len(sensors), squeeze=False), strict=True):
+        labels = listing(dict.fromkeys(each.label or each.name for each in recording.activities), 2)
+        for sensor, ax in zip(sensors, row, strict=True):
+            if sensor in recording.signals:
+                _draw_excerpt(drawing.axes(ax), recording, sensor)
+                ax.set_ylabel(drawing.literal(f"{sensor[-24:]} ({instrument_of(sensor).unit})"))
+            else:
+                ax.set_axis_off()
+                ax.text(0.5, 0.5, drawing.literal(f"no {sensor[-24:]}"), ha="center", color=drawing.GREY)
+        title = ", ".join(filter(None, (recording.subject[-20:], recording.name[-70:], labels[:40])))
+        row[0].set_title(drawing.literal(title), loc="left", fontsize="medium")
+    handles = {str(line.get_label()): line for ax in figure.axes for line in ax.lines}
+    figure.legend(handles.values(), handles, loc="outside upper right", ncols=4, frameon=False)
+    figure.supxlabel("Time (s). At rest an accelerometer's magnitude should be 1 g.", fontsize="medium")
+    figure.savefig(image := io.BytesIO(), format=kind, dpi=100)
+    return image.getvalue()
+
+
+def _examples(dataset: Dataset) -> list[Recording]:
+    """Falls and others in turn, with as many different labels, subjects and sensors as can be."""
+    left, shown, seen = list(dataset.recordings), list[Recording](), Counter[object]()
+
+    def traits(each: Recording) -> tuple[object, ...]:
+        return each.falls > 0, ("of", *(own.name for own in each.activities[:1])), each.subject
+
+    while left and len(shown) < _MOST_RECORDINGS:
+        shown.append(best := min(left, key=lambda each: (*(seen[own] for own in traits(each)), -len(each.signals))))
+        seen.update(traits(best))
+        left.remove(best)
+    return shown
+
+
+def _draw_excerpt(ax: Axes, recording: Recording, sensor: str) -> None:
+    """Of a long recording, the two minutes around its first sensor's highest peak."""
+    length = round(_LONGEST_S * recording.rate_hz)
+    peak = int(magnitude(next(iter(recording.signals.values()))).argmax())
+    start = max(min(peak - length // 2, len(recording) - length), 0)
+    values = recording.signals[sensor][start : start + length]
+    _draw_signal(ax, (start + np.arange(len(values))) / recording.rate_hz, values, instrument_of(sensor))
+    ax.margins(x=0)
+
+
+def _draw_signal(ax: Axes, time_s: np.ndarray, values: np.ndarray, instrument: Instrument) -> None:
+    colours = cycle((drawing.BLUE, drawing.GREEN, drawing.PURPLE))
+    for signal, channel, colour in zip(values.T, instrument.channels, colours, strict=False):
+        ax.plot(time_s, signal, color=colour, lw=0.8, label=channel)
+    if instrument.is_accelerometer:
+        ax.plot(time_s, magnitude(values), color="black", lw=1.1, label="magnitude")
 
 
 def plot_recording(
@@ -22,12 +83,7 @@ def plot_recording(
     time_s = np.arange(len(values)) / recording.rate_hz
     sensor = Sensor.named(placement)
     instrument = sensor.instrument
-    for signal, channel, colour in zip(
-        values.T, instrument.channels, cycle((drawing.BLUE, drawing.GREEN, drawing.PURPLE))
-    ):
-        ax.plot(time_s, signal, color=colour, lw=0.8, label=channel)
-    if instrument.is_accelerometer:
-        ax.plot(time_s, magnitude(values), color="black", lw=1.1, label="magnitude")
+    _draw_signal(ax, time_s, values, instrument)
     if len(recording.activities) > 1:
         spans = np.array([(each.start, each.stop) for each in recording.activities if each.is_fall]).reshape(-1, 2)
         where = ax.get_xaxis_transform()

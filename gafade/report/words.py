@@ -153,11 +153,16 @@ def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
     return [*lines, f"{amount(chosen['cost'])} {noun} per {per}, {chosen['cost_share']:.1%} {of_all}"]
 
 
+def _tested(data: Mapping[str, Any]) -> str:
+    """What the folds hold out."""
+    return "subjects" if data["subjects"] > 1 else f"{data.get('folds_by', 'row')}s"
+
+
 def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
     """What the outer folds chose, since the held-out score is theirs."""
     data, held_out = summary["data"], summary["held_out"]
     picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
-    people, has_choice = "subjects" if data["subjects"] else "rows", len(data["placements"]) > 1
+    people, has_choice = _tested(data), len(data["placements"]) > 1
     searches = f"From {held_out['folds']} separate searches, each without its test {people}"
     lines = [f"{searches}. They chose {picked}" if has_choice else searches]
     if summary["chosen"]["rule"].get("is_budget"):
@@ -175,7 +180,7 @@ def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
 def sections(task: Task, summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
     """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
-    own, people = defaultdict(list, task.sections(summary, reword)), "subjects" if data["subjects"] else "rows"
+    own, people = defaultdict(list, task.sections(summary, reword)), _tested(data)
     if len(names := chosen["features"]) > _FEATURES_LISTED:
         own["Features"] = [f"{len(names):,}: {listing([joined([name], ', ') for name in names], 6)}"]
     # What is said of a table's columns is grouped already, and too long to share a line.

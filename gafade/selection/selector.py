@@ -53,6 +53,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         Features that must stay.
     max_features, max_sensors, max_cost : number, default=None
         No mask beyond these is tried. Without them it finds the size itself.
+    min_features : int, default=None
+        No mask with fewer features is tried.
     max_evaluations : int, default=3000
         How many distinct masks to score.
     method : {"pareto", "thesis"}, default="pareto"
@@ -88,6 +90,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     # Weights that are routed to another step of a Pipeline reach the selector only if it asks for them.
     __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": True, "sample_weight": False}
     # For a selector that was pickled before it had these parameters.
+    min_features: int | None = None
     max_features: int | None = None
     n_jobs: int | None = None
 
@@ -100,6 +103,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         costs: Any = None,
         sensors: Any = None,
         keep: Any = None,
+        min_features: int | None = None,
         max_features: int | None = None,
         max_sensors: int | None = None,
         max_cost: float | None = None,
@@ -117,6 +121,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         self.costs = costs
         self.sensors = sensors
         self.keep = keep
+        self.min_features = min_features
         self.max_features = max_features
         self.max_sensors = max_sensors
         self.max_cost = max_cost
@@ -129,7 +134,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         self.verbose = verbose
 
     def fit(self, X: Any, y: Any, groups: Any = None, sample_weight: Any = None) -> Self:
-        """Search, and choose a mask. X has shape (n_samples, n_features), and may be sparse.
+        """Search, and choose a mask. X has shape (n_samples, n_features), and may be sparse or hold text.
 
         `groups` names each row's subject. `sample_weight` weighs each row, both in fitting and in scoring.
         """
@@ -188,6 +193,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
             self.max_cost,
             tuple(sorted(required)),
             self.max_features,
+            min_features=self.min_features,
         )
 
     def _read_cv(self) -> Any:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from gafade import spellings
 from gafade.errors import InputError
 from gafade.files.table import Table
 from gafade.names import name_key
-from gafade.tables import bookkeeping, spellings
+from gafade.tables import bookkeeping
 from gafade.tables.quantities import numbers_of, require_one_mark
 
 NUMBERS, YES_NO, TICKS, RANGES, DURATIONS, CATEGORIES = (
@@ -26,7 +27,6 @@ NUMBERS, YES_NO, TICKS, RANGES, DURATIONS, CATEGORIES = (
 )
 EMPTY, ONE_VALUE, MANY_VALUES = "no values", "only one value", "free text or identifiers"
 NESTED = "lists or bytes"
-_MOST_CATEGORIES = 50
 _MOST_STRAYS = 0.1  # A larger share of other answers among yes and no, or among ranges, is a category of its own.
 _FEW_VALUES = 10
 _TICKS = ("x", "yes", "y", "true", "\u2713", "\u2714")
@@ -55,7 +55,7 @@ def read_column(table: Table, column: int, is_kept: bool) -> Column:
         return Column(NESTED)
     if pa.types.is_duration(kind):
         return Column(DURATIONS, table.cells[column].to_pandas().dt.total_seconds().to_numpy())
-    if not pa.types.is_temporal(kind):
+    if not pa.types.is_temporal(kind) and column not in table.nominal:
         try:
             values = table.numbers(column).astype(np.float64)
         except (InputError, pa.ArrowException):  # Its distinct cells tell more.
@@ -80,6 +80,8 @@ class _Cells:
             return Column(EMPTY)
         if not self.is_kept and bookkeeping.kind_of_text(self.name) == bookkeeping.IDENTIFIER:
             return Column(bookkeeping.IDENTIFIER)  # Codes such as 45C9 and 185 are not mistyped numbers.
+        if self.column in self.table.nominal:
+            return self._yes_or_no() or self._categories()
         return self._yes_or_no() or self._quantities() or self._times() or self._ranges() or self._categories()
 
     def _share(self, test: Callable[[str], object]) -> float:
@@ -169,10 +171,10 @@ class _Cells:
         number = {key: float(at) for at, key in enumerate(sorted(set(keys.values())))}
         if len(number) < 2:
             return Column(ONE_VALUE)
-        if not self.is_kept:
-            if kind := bookkeeping.kind_of_text(self.name):
-                return Column(kind)
-            if len(number) > min(_MOST_CATEGORIES, max(sum(self.filled.values()) / 2, 2)):
+        if not self.is_kept and (kind := bookkeeping.kind_of_text(self.name)):
+            return Column(kind)
+        if not self.is_kept and (self.column not in self.table.nominal or len(number) > spellings.MOST_CATEGORIES):
+            if len(number) > spellings.most_categories(sum(self.filled.values())):
                 if self._share(spellings.is_figures) > 0.5:  # Such as "(1.5)" for -1.5. This refuses the first of them.
                     figures = [text if spellings.is_figures(text) else None for text in self.texts]
                     numbers_of(self.table, self.column, figures, self.codes)

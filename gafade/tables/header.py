@@ -7,13 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from gafade import spellings
 from gafade.errors import InputError
-from gafade.files.head import IsHeader
+from gafade.files.head import IsHeader, is_numbered
+from gafade.files.packing import OverLimit
 from gafade.files.read import frame_table, read_table
 from gafade.files.reading import FileReading
 from gafade.files.source import Source
 from gafade.files.table import Table, tidy
-from gafade.tables import spellings
 from gafade.tables.names import matches, without_brackets
 
 _MOST_EXTRA_ROWS = 3
@@ -31,7 +32,9 @@ def open_table(data: Any, reading: FileReading, is_header: IsHeader) -> Table:
     else:
         with Source(data) as source:
             if len(source.names) != 1:
-                raise InputError(f"{source.path}: holds {len(source.names)} files, but exactly one table is needed.")
+                raise InputError(
+                    f"{source.path}: holds {len(source.names)} files, but one table is needed. Give its path."
+                )
             table = read_table(source, source.names[0], reading, is_header)
     if not len(table):
         raise InputError(f"{table.name}: has a header but no rows.")
@@ -42,6 +45,9 @@ def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, readi
     """The table under its row of names, which has one of the label's. A name that `is_given` may be cut short."""
 
     def has_label(cells: Sequence[str], loosely: bool) -> bool:
+        is_row_of_labels = len(cells) > 6 and "" not in cells and 2 * len(set(cells[1:])) <= len(cells)
+        if is_row_of_labels and any(matches(cells[:1], name, loosely=loosely) for name in label_names):
+            return False  # The table has its features as rows.
         return len(set(filter(None, cells))) > 1 and any(matches(cells, name, loosely=loosely) for name in label_names)
 
     def has_whole_label(cells: Sequence[str]) -> bool:
@@ -52,10 +58,12 @@ def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, readi
     # A title may well begin as the label's name does, so a line with the whole name is looked for first.
     try:
         table: Table | None = open_table(data, reading, has_whole_label)
-    except InputError:
-        if not is_given:
+    except InputError as error:
+        if not is_given or isinstance(error, OverLimit):
             raise
         table = None
+    if table is not None and (is_numbered(table.header) or table.usual_label is not None):
+        return table
     if table is None or (is_given and not _has_labels(table, label_names[0])):
         table = open_table(data, reading, lambda cells: has_label(cells, True))
     if "" in (titles := table.header)[1:]:

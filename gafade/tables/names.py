@@ -45,7 +45,9 @@ def matches(header: Sequence[str], name: str, *, loosely: bool = True) -> list[i
 
 
 def column_named(table: Table, name: str, setting: str, reading: FileReading) -> int:
-    """The one column that a name stands for. `setting` is the option that gave it, in backticks."""
+    """The one column that a name, or without a header a number, stands for. `setting` gave it, in backticks."""
+    if f"column_{name}" in table.header:
+        return table.header.index(f"column_{name}")
     found = matches(table.header, name)
     names = [table.header[at] for at in found]
     if not found:

@@ -9,6 +9,7 @@ from gafade.errors import listing
 from gafade.files.reading import FileReading
 from gafade.files.table import Table
 from gafade.tables import bookkeeping, columns
+from gafade.tables.codes import missing_code
 from gafade.tables.columns import Column
 from gafade.tables.names import quoted
 
@@ -68,6 +69,19 @@ def stray_warnings(table: Table, features: Mapping[int, Column]) -> list[str]:
         else:
             unlisted |= own
     return warnings + [f"{table.name}: more such cells are in {_places(table, unlisted)}."] * bool(unlisted)
+
+
+def code_warnings(table: Table, features: Mapping[int, Column]) -> list[str]:
+    """A warning for each number that seems to stand for a missing value, with the columns that hold it."""
+    places: dict[float, dict[int, np.ndarray]] = defaultdict(dict)
+    for column, found in features.items():
+        if found.kind == columns.NUMBERS and found.values is not None and (code := missing_code(found.values)):
+            places[code][column] = np.flatnonzero(found.values == code)
+    return [
+        f"{table.name}: {code:g} stands far from the other values in {_places(table, own)}, and is read as a number. "
+        "If it is a code for a missing value, replace it by an empty cell."
+        for code, own in list(places.items())[:_MOST_WARNINGS]
+    ]
 
 
 def _warning(table: Table, places: Mapping[int, np.ndarray], fate: str, features: Mapping[int, Column]) -> str:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from gafade import spellings
 from gafade.errors import InputError
 from gafade.files.table import Table
-from gafade.tables import spellings
 
 _FAR_ABOVE = 30
 

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from gafade import spellings
 from gafade.errors import InputError, listing
 from gafade.files.table import Table
 from gafade.options.selecting import TableColumns
-from gafade.tables import bookkeeping, notes, spellings
+from gafade.options.values import listed
+from gafade.tables import bookkeeping, notes
 from gafade.tables.columns import CATEGORIES, DURATIONS, NUMBERS, Column, read_column
-from gafade.tables.header import open_with_names
 from gafade.tables.labels import read_classes, read_labels, read_names
 from gafade.tables.names import column_named, ignored_columns, quoted
+from gafade.tables.opening import open_labelled
 from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.sequences import Subjects
 
+FEATURE, LABEL, SUBJECT, LEFT_OUT = "feature", "label", "subject", "left out"
 _FEWEST_TO_SUSPECT = 20
 
 
@@ -26,6 +29,7 @@ class FeatureTable:
 
     A missing value is NaN, and the values of a `categorical` feature number its categories. `label` is True for a
     positive, or indexes `classes` if there are any. Without `subjects`, each row is its own.
+    `columns` has the name and the role of each column in the file, with its kind or with why it is left out.
     """
 
     source: str
@@ -39,33 +43,37 @@ class FeatureTable:
     categorical: tuple[int, ...]
     ignored: tuple[str, ...]
     warnings: tuple[str, ...]
+    columns: tuple[tuple[str, str, str], ...]
 
 
 def read_feature_table(
     data: Any, columns: TableColumns, reading: TableReading, has_cost: Callable[[str], bool] = lambda name: True
 ) -> FeatureTable:
-    """Read a table with one row per example. A column of text is a feature only if it `has_cost`."""
-    table = open_with_names(data, [columns.label] if columns.label else ROLES["label"], bool(columns.label), reading)
+    """Read a table with one row per example, or two. A column of text is a feature only if it `has_cost`."""
+    table = open_labelled(listed(data), columns, reading)
     label, subject = _roles(table, columns, reading)
     ignored = ignored_columns(table, columns.ignore, reading)
     candidates = sorted(set(range(len(table.header))) - {label, subject, *ignored})
     warnings = _unnamed_warnings(table, candidates)
-    features = _features(table, candidates, subject, has_cost, reading)
+    features, left_out = _features(table, candidates, subject, has_cost, reading)
     rows, numbers, subjects = _subjects(table, subject, reading)
     labels, written, classes = _labels(table, label, rows, reading)
     names = tuple(table.header[column] for column in features)
     values = np.array([found.values for found in features.values()]).T[rows]
     categorical = tuple(at for at, found in enumerate(features.values()) if found.kind == CATEGORIES)
-    warnings += notes.stray_warnings(table, features)
+    warnings += notes.stray_warnings(table, features) + notes.code_warnings(table, features)
     warnings += [
         f"{table.name}: each category of {names[at]!r} has only one label, so that column gives the label away. If it "
         f"is not known before the label is, give `ignore={names[at]!r}`."
         for at in categorical
         if _decides(values[:, at], labels)
     ]
+    kinds = {at: found.kind for at, found in features.items()} | left_out | dict.fromkeys(ignored, "named in `ignore`")
+    roles = dict.fromkeys(features, FEATURE) | {label: LABEL, subject: SUBJECT}
+    described = tuple((name, roles.get(at, LEFT_OUT), kinds.get(at, "")) for at, name in enumerate(table.header))
     return FeatureTable(
         table.name, names, values, labels, written, classes, numbers, subjects, categorical,
-        tuple(table.header[column] for column in ignored), tuple(warnings),
+        tuple(table.header[column] for column in ignored), tuple(warnings), described,
     )  # fmt: skip
 
 
@@ -73,8 +81,11 @@ def _roles(table: Table, columns: TableColumns, reading: TableReading) -> tuple[
     """The label's column, and the subject's if there is one."""
     if columns.label:
         label = column_named(table, columns.label, "`label`", reading)
+    elif table.usual_label is not None and table.find(*ROLES["label"]) is None:
+        label = table.usual_label
+        reading.guess(f"label column: {table.header[label]} (`label`)")
     else:
-        label = table.require(ROLES["label"], "Name the label column with `label`.")
+        label = table.require(ROLES["label"], "Name the label column with `label`, or give a second file of labels.")
     if columns.subject:
         subject: int | None = column_named(table, columns.subject, "`subject`", reading)
     elif (subject := table.find(*ROLES["subject"])) is None and reading.options.subjects:
@@ -94,17 +105,21 @@ def _unnamed_warnings(table: Table, candidates: Sequence[int]) -> list[str]:
 
 def _features(
     table: Table, candidates: Sequence[int], subject: int | None, has_cost: Callable[[str], bool], reading: TableReading
-) -> dict[int, Column]:
+) -> tuple[dict[int, Column], dict[int, str]]:
+    """The features, and why each other candidate is none."""
     people = None if subject is None else Subjects(table.categories(subject)[0])
     features: dict[int, Column] = {}
     left_out, unpriced, names = {}, [], set()
+    causes: dict[int, str] = {}
     for column in candidates:
         if not (name := table.header[column]):
             reading.guess("an unnamed column is not a feature")
+            causes[column] = "has no name"
         elif (found := _feature(table, column, people)).values is None:
             left_out[column] = found.kind
         elif found.kind != NUMBERS and not has_cost(name):
             unpriced.append(name)
+            causes[column] = "holds text, and the cost file does not list it"
         elif name in names:
             raise InputError(f"{table.name}: has two columns named {name!r}. Rename or remove one.")
         else:
@@ -118,7 +133,7 @@ def _features(
     if unpriced:
         reading.guess(f"not features, since they hold text and the cost file does not list them: {quoted(unpriced)}")
     notes.note_features(table, features, reading)
-    return features
+    return features, causes | {column: f"holds {kind}" for column, kind in left_out.items()}
 
 
 def _feature(table: Table, column: int, people: Subjects | None) -> Column:
@@ -126,7 +141,7 @@ def _feature(table: Table, column: int, people: Subjects | None) -> Column:
     name = table.header[column]
     if name.casefold().endswith(notes.KEEP):
         return read_column(table, column, is_kept=True)
-    if kind := bookkeeping.kind_by_name(name):
+    if kind := bookkeeping.IDENTIFIER if column == table.names_rows else bookkeeping.kind_by_name(name):
         return Column(kind)
     found = read_column(table, column, is_kept=False)
     if found.values is not None and found.kind in (NUMBERS, DURATIONS):
@@ -167,7 +182,10 @@ def _labels(
 def _subjects(
     table: Table, column: int | None, reading: TableReading
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
-    """Which rows are wanted, the number of each one's subject, and the subjects' names."""
+    """Which rows are wanted, the number of each one's subject, and the subjects' names.
+
+    The rows of a single subject are numbered apart, as where there is no subject column.
+    """
     if column is None:
         reading.guess("no subject column: folds are stratified, so one person's rows may be on both sides (`subject`)")
         return np.ones(len(table), bool), np.arange(len(table)), ()
@@ -176,4 +194,4 @@ def _subjects(
     if not rows.any():
         raise reading.options.no_subject_error(table.name, names)
     subjects, numbers = np.unique(np.array(names)[codes[rows]], return_inverse=True)
-    return rows, numbers, tuple(subjects.tolist())
+    return rows, numbers if len(subjects) > 1 else np.arange(rows.sum()), tuple(subjects.tolist())

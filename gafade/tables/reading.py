@@ -24,4 +24,5 @@ class TableOptions(Positives, Subjects, Text):
 class TableReading(FileReading):
     """A reading with those options."""
 
+    is_of_features = True
     options: TableOptions = field(default_factory=TableOptions)

@@ -1,5 +1,6 @@
 """From a ready feature table to a search."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -16,13 +17,13 @@ from gafade.selection.held_out.ranks import roc_auc
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.tables.costs import listed_in, table_costs
-from gafade.tables.read import read_feature_table
+from gafade.tables.read import FeatureTable, read_feature_table
 from gafade.tables.reading import TableOptions, TableReading
 from gafade.task.base import Task
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import BUILT_IN, Profile
 from gafade.task.record import Record
-from gafade.task.requirements import require_learnable
+from gafade.task.requirements import one_person, require_learnable
 from gafade.task.scores import Activities
 from gafade.task.settings import Settings
 
@@ -42,23 +43,21 @@ class TableTask(Task):
 
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
         """Read a ready feature table, and the file of its costs if there is one."""
-        _check(call, settings)
-        notes = TableReading(filled(TableOptions, vars(call)))
-        table = read_feature_table(listed(call.data)[0], call, notes, listed_in(settings.cost))
+        table, notes = read_table_of(call, settings)
         costs = table_costs(table.features, settings.cost, notes)
         own, sensors = [each.cost for each in costs], [each.sensor for each in costs]
         shared = {each.sensor: each.sensor_cost for each in costs}
         names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
         once, no_time = np.zeros(rows, bool), np.zeros(rows)
-        units = Activities(
-            table.subject, table.label, once, table.subjects, no_time, table.written, class_names=table.classes
-        )
+        people = table.subjects if len(table.subjects) > 1 else ()
+        units = Activities(table.subject, table.label, once, people, no_time, table.written, class_names=table.classes)
         require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
         settings.learner.require_suits(len(table.classes))
         sizes = dict(zip(table.classes, np.bincount(table.label).tolist(), strict=False))
         tables = (Rows.plain(table.values, table.categorical),)
         problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
         given_columns = changed(replace(call, ignore=table.ignored), TableColumns)
+        paths = [os.fspath(each) for each in listed(call.data) if isinstance(each, str | os.PathLike)]
         described = {
             "source": table.source,
             "format": "feature table",
@@ -67,7 +66,8 @@ class TableTask(Task):
             "subjects": len(table.subjects),
             "rate_hz": None,
             "placements": list(names),
-            **stored_notes((), notes.guesses, table.warnings),
+            **stored_notes((), notes.guesses, [*table.warnings, *[one_person("row")] * (len(table.subjects) == 1)]),
+            **({"sources": paths} if len(paths) == 2 else {}),
             "reading": {"table": True, **given_columns, **changed(call, _Reading)},
         }
         name, unit = (settings.cost, "cost units") if settings.cost else ("one per feature", "features")
@@ -88,10 +88,17 @@ class TableTask(Task):
             )
 
 
+def read_table_of(call: SelectCall, settings: Settings) -> tuple[FeatureTable, TableReading]:
+    """A call's table, and what was noted of it."""
+    _check(call, settings)
+    reading = TableReading(filled(TableOptions, vars(call)))
+    return read_feature_table(call.data, call, reading, listed_in(settings.cost)), reading
+
+
 def _check(call: SelectCall, settings: Settings) -> None:
     if given := [f"`{name}`" for name in changed(settings, _OfRecordings)]:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
-    if call.daily or len(listed(call.data)) != 1 or settings.outer == "dataset":
+    if call.daily or settings.outer == "dataset":
         raise InputError("`table=True` takes one table. Several data sets, and `daily`, are for recordings.")
     if call.gyroscope:
         raise InputError("`gyroscope` applies to recordings, not to a ready table.")

@@ -9,10 +9,21 @@ from gafade.selection.problem.rows import Units
 _FEW_ROWS = 5
 
 
+def one_person(part: str) -> str:
+    """The warning for a run whose folds cannot be by subject."""
+    return (
+        f"The data is of one person, or names no subjects, so the folds are by {part}. The score holds at best for "
+        "this person, and does not hold for new people. For that, record at least 3."
+    )
+
+
 def require_learnable(
-    units: Units, source: str, held_out: bool, kinds: tuple[str, str] = ("falls", "daily activities")
+    units: Units, source: str, held_out: bool, kinds: tuple[str, str] = ("falls", "daily activities"), part: str = "row"
 ) -> None:
-    """Refuse data on which cross-validation means nothing. `kinds` names the positives and the negatives."""
+    """Refuse data on which cross-validation means nothing.
+
+    `kinds` names the positives and the negatives, and `part` what a group is where there are no subjects.
+    """
     subjects, needed = units.group_names, 3 if held_out else 2
     if len(units.class_names) > max(len(units) / 2, _FEW_ROWS):
         raise InputError(
@@ -33,10 +44,12 @@ def require_learnable(
             f"{needed}" + (", or 2 with `outer='none'`." if held_out else ".")
         )
     for name, rows in members.items():
-        if rows.sum() < needed and (units.class_names or not subjects):
+        if (parts := rows.sum() if subjects else len(np.unique(units.group[rows]))) < needed and (
+            units.class_names or not subjects
+        ):
             raise InputError(
-                f"{source}: has only {rows.sum()} row(s) of {name}, which is too few to learn from and to test on. "
-                "Check the label's spelling, or remove those rows or merge them with another class."
+                f"{source}: has only {parts} {part}(s) of {name}, which is too few to learn from and to test on. "
+                f"Check the label's spelling, or remove those {part}s or merge them with another class."
             )
         if len(with_them := np.unique(units.group[rows])) < 2:
             raise InputError(

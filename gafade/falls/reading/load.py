@@ -23,7 +23,11 @@ def read_falls(data: Any, options: ReadOptions, progress: bool = False) -> Datas
 
 
 def complete_recordings(
-    dataset: Dataset, placements: tuple[str, ...], priority: tuple[str, ...] = (), needs_falls: bool = True
+    dataset: Dataset,
+    placements: tuple[str, ...],
+    priority: tuple[str, ...] = (),
+    needs_falls: bool = True,
+    needs_subjects: bool = True,
 ) -> Dataset:
     """The recordings that have every candidate placement, with their signals in the order of triggering."""
     wanted = placements or dataset.placements
@@ -32,7 +36,8 @@ def complete_recordings(
     if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
         cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
         raise InputError(f"{dataset.source}: {cause}")
-    if nameless := [recording.name for recording in dataset.recordings if not recording.subject]:
+    nameless = [recording.name for recording in dataset.recordings if not recording.subject]
+    if nameless and (needs_subjects or len(dataset.subjects) > 1):
         raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
     if needs_falls and dataset.labels and not dataset.falls:
         raise InputError(

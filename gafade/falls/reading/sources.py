@@ -75,7 +75,7 @@ def read_sources(
         set.intersection(*(set(each.placements) for each in sets))
     )
     if is_alone:
-        return Sources((only := complete_recordings(sets[0], wanted, settings.priority),), only)
+        return Sources((only := complete_recordings(sets[0], wanted, settings.priority, needs_subjects=False),), only)
     lives = [_probed(each, reading, sets) for each in daily]
     known = [(each.source, each.placements) for each in sets]
     # A source with one unnamed sensor, or whose first rows may not show all, is checked when it is read.
@@ -95,7 +95,7 @@ def read_sources(
     for at, (source, each) in enumerate(zip(data, sets, strict=True)):
         if each.rate_hz < rate_hz and not isinstance(source, Dataset):  # A slower placement has been left out.
             each = read_falls(source, replace(reading, placements=placements), progress)
-        each = complete_recordings(each, placements, settings.priority, needs_falls=len(sets) == 1)
+        each = complete_recordings(each, placements, settings.priority, len(sets) == 1, needs_subjects=len(sets) > 1)
         sets[at] = read_falls(each, ReadOptions(rate_hz=rate_hz))
     dataset = with_warnings(merged(sets))
     return Sources(tuple(sets), replace(dataset, guesses=(*dataset.guesses, *guesses)), tuple(lives))

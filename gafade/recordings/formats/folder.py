@@ -12,6 +12,7 @@ from gafade.files.read import SUFFIXES
 from gafade.files.source import Source
 from gafade.names import UNNAMED
 from gafade.recordings import signals
+from gafade.recordings.formats import edge_impulse
 from gafade.recordings.guessing.axes import stated_axes
 from gafade.recordings.raw import RawRecording, Reading
 from gafade.recordings.sets import layout
@@ -32,7 +33,7 @@ def table_names(source: Source) -> list[str]:
     usual, other = (
         [name for name in names if plain_name(name).lower().endswith(each)] for each in (SUFFIXES, _OTHER_SUFFIXES)
     )
-    return usual + other if len(other) > len(usual) else usual
+    return (usual + other if len(other) > len(usual) else usual) + edge_impulse.json_names(source)
 
 
 def entries(source: Source, reading: Reading) -> list[Entry]:
@@ -50,7 +51,8 @@ def entries(source: Source, reading: Reading) -> list[Entry]:
     )
     if source.is_single and not options.layout:
         signal = signals.UNSTATED if stated_axes(options.columns) else found[0].signal
-        return [Entry(found[0].path, stem_of(found[0].path), signal=signal)]
+        found = [Entry(found[0].path, stem_of(found[0].path), signal=signal)]
+    found = edge_impulse.labelled(found, source, options.labelling)
     if marked := [entry for entry in found if entry.label and entry.label.is_fall]:
         options.labelling.check_positive(source.describe(marked[0].path))
     return found

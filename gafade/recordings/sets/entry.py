@@ -1,10 +1,19 @@
 """What is known of a file before it is opened."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from gafade.recordings import signals
 from gafade.recordings.raw import LabelChange
 from gafade.recordings.sensors import GYROSCOPE, instrument_of, trigger_of
+
+
+class Span(NamedTuple):
+    """The label of a file's rows from `start` up to `stop`, counted from 0."""
+
+    start: int
+    stop: int
+    label: str
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class Entry:
     stated: frozenset[str] = frozenset()
     listed_at: str = ""  # Its place in a manifest, for messages.
     is_note: bool = False  # Named like a file of notes, which may well be empty.
+    spans: tuple[Span, ...] = ()  # From a second file, in place of `label`.
 
     def __post_init__(self) -> None:
         if instrument_of(self.placement) == GYROSCOPE:  # A manifest or a layout may give the sensor's whole name.

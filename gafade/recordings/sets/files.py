@@ -27,7 +27,7 @@ from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import LabelChange, Reading, ReadOptions, Stream
 from gafade.recordings.samples import NAMING_ROLES, Piece, SampleReader, header_test
 from gafade.recordings.sets.entry import Entry
-from gafade.recordings.sets.row_labels import RowLabels
+from gafade.recordings.sets.row_labels import RowLabels, with_spans
 
 BATCH_BYTES = 32 * 2**20
 _TYPICAL_PACKING = 5
@@ -176,6 +176,7 @@ def fill(content: Content, table: Table) -> None:
     """Put a table's streams into its content, with the subject, placement and label that count for each."""
     entry, notes, options = content.entry, content.notes, content.notes.options
     content.header = table.header
+    table = with_spans(table, entry.spans) if entry.spans else table
     # Columns tell apart a file's own recordings and placements, and a layout only names the file.
     ignored = entry.stated - {"placement"} if entry.listed_at else entry.stated & {"subject", "label"}
     roles = [role for role in (*NAMING_ROLES, *["label"] * options.labelled) if role not in ignored]

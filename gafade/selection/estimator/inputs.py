@@ -1,5 +1,6 @@
 """Checking what `GAFadeSelector.fit` is given, and dealing the rows into splits."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, PredefinedSplit, check_cv
 from sklearn.utils import check_array, check_consistent_length, get_tags
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
@@ -17,6 +19,7 @@ from sklearn.utils.validation import validate_data
 
 from gafade.errors import InputError
 from gafade.progress import warn
+from gafade.selection.estimator.text import has_text, without_text
 from gafade.selection.problem.folds import USUAL_FOLDS, stratified_folds
 
 Splits = Sequence[tuple[np.ndarray, np.ndarray]]
@@ -29,6 +32,7 @@ class Inputs:
     """Checked inputs. `X` is an array or a sparse matrix, and `frame` the DataFrame that it came from, if any.
 
     `y` is as given. `target` numbers the sorted `classes` from 0; in a regression it is y as floats.
+    The `categorical` columns held text, and now number its categories.
     """
 
     X: Any
@@ -41,6 +45,7 @@ class Inputs:
     sample_weight: np.ndarray | None
     groups: np.ndarray | None
     splits: Splits
+    categorical: tuple[int, ...] = ()
 
     @cached_property
     def fold(self) -> np.ndarray | None:
@@ -80,8 +85,14 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     _require_one_target(y)
     _warn_of_other_index(X, {"y": y, "groups": groups, "sample_weight": sample_weight})
     is_own = selector.estimator is not None
+    if is_encoded := has_text(X) and not (is_own and _takes_text(selector.estimator, X, y)):
+        X = without_text(X)
     finite = False if is_own else "allow-nan"
-    options = {"dtype": None if is_own else "numeric", "ensure_all_finite": finite, "ensure_min_samples": 2}
+    options = {
+        "dtype": np.float64 if is_encoded else None if is_own else "numeric",
+        "ensure_all_finite": finite,
+        "ensure_min_samples": 2,
+    }
     checked, y = validate_data(selector, X, y, accept_sparse=("csr", "csc"), **options)
     check_consistent_length(y, groups)
     weights = _checked_weights(sample_weight, len(y))
@@ -93,8 +104,20 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     names = [str(name) for name in getattr(selector, "feature_names_in_", default_names)]
     splits = _splits(cv, checked, y, groups, None if is_regression else target, seed)
     frame = X if hasattr(X, "iloc") and not sparse.issparse(checked) else None
+    frame = X.set_axis(names, axis=1) if is_encoded else frame
     groups = None if groups is None else np.asarray(groups)
-    return Inputs(checked, frame, names, y, target, classes, is_regression, weights, groups, splits)
+    categorical = tuple(at for at, kind in enumerate(X.dtypes if is_encoded else ()) if kind == "category")
+    return Inputs(checked, frame, names, y, target, classes, is_regression, weights, groups, splits, categorical)
+
+
+def _takes_text(estimator: Any, X: Any, y: Any) -> bool:
+    """A pipeline may encode text by itself."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            clone(estimator).fit(X, y)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def _require_one_target(y: Any) -> None:

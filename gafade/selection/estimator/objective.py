@@ -17,6 +17,7 @@ from gafade.selection.estimator.split_checks import (
     require_defined_scorer,
     warn_of_splits_without_positives,
 )
+from gafade.selection.estimator.text import with_encoder
 from gafade.selection.fitness.judge import Judge
 from gafade.selection.fitness.view import View
 from gafade.selection.held_out.nested import problem_judge
@@ -42,7 +43,7 @@ def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs:
     """Build the scorer, and report what would spoil a search with it. `seed` is for an estimator that has none."""
     check_classes(inputs)
     model = default_estimator(inputs) if estimator is None else estimator
-    ordinary = EstimatorScorer(inputs, model, scoring, n_jobs, seed)
+    ordinary = EstimatorScorer(inputs, with_encoder(model) if inputs.categorical else model, scoring, n_jobs, seed)
     if estimator is None and scoring is None and (problem := _as_table(inputs)):
         warn_of_splits_without_positives(inputs, scoring)
         return problem_judge(problem, space, Learner(), problem.units.group)
@@ -67,7 +68,7 @@ def _as_table(inputs: Inputs) -> Problem | None:
     if inputs.is_regression or inputs.sample_weight is not None or sparse.issparse(inputs.X) or inputs.fold is None:
         return None
     label = inputs.target == 1 if inputs.has_positive_class else inputs.target
-    return Problem.of_rows(np.asarray(inputs.X, np.float64), label, inputs.fold)
+    return Problem.of_rows(np.asarray(inputs.X, np.float64), label, inputs.fold, inputs.categorical)
 
 
 def default_tolerance(inputs: Inputs, scoring: Any) -> float | None:

@@ -76,9 +76,10 @@ def poisson_interval(events: int) -> np.ndarray:
 
 def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray], int]:
     """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
-    if units.group_names:
-        group, copies = units.group, np.ones(len(units.group_names), np.int64)
-        counts = [counts_by_group(units, each) for each in outputs]
+    group = units.group if units.group_names else np.unique(units.group, return_inverse=True)[1]
+    if units.group_names or group.max() + 1 < len(units):
+        counts = [counts_by_group(units, each, None if units.group_names else group) for each in outputs]
+        copies = np.ones(len(counts[0]), np.int64)
     else:  # Each unit is a group. Those that are alike are drawn together, so that a long table needs little memory.
         _, group, copies = np.unique([units.label, *outputs], axis=1, return_inverse=True, return_counts=True)
         counts = [counts_by_group(units, each, group.ravel()) // copies[:, None, None] for each in outputs]

@@ -21,12 +21,15 @@ def parse_folding(option: str, value: Folding | None, allow_none: bool) -> Foldi
 
 
 def unit_folds(units: Units, folding: Folding, seed: int) -> np.ndarray:
-    """Each unit's fold. Without groups the folds are stratified, and there are five unless a count is given."""
+    """Each unit's fold. Groups without names are stratified by their highest label, into five folds by default."""
     if folding == "dataset" and units.source is not None:
         return _source_folds(units.group, units.source)
     if units.group_names:
         return group_folds(units.group, folding, seed)
-    return stratified_folds(units.label, min(folding if isinstance(folding, int) else USUAL_FOLDS, len(units)), seed)
+    groups, index = np.unique(units.group, return_inverse=True)
+    label = np.zeros(len(groups), units.label.dtype)
+    np.maximum.at(label, index, units.label)
+    return stratified_folds(label, min(folding if isinstance(folding, int) else USUAL_FOLDS, len(groups)), seed)[index]
 
 
 def _source_folds(group: np.ndarray, source: np.ndarray) -> np.ndarray:

@@ -14,8 +14,8 @@ from gafade.selection.problem.space import paid_sensors
 class Units:
     """What is counted, as parallel arrays. In a plain table each row is a unit, but a unit may have any number of rows.
 
-    `group` indexes `group_names`, and cross-validation keeps a group together. Without names, each unit is its
-    own group.
+    `group` indexes `group_names`, and cross-validation keeps a group together. Groups without names are no
+    people, but recordings or single rows.
 
     With one positive class, `label` is boolean. A unit is flagged when any of its rows is, and then counts once; where
     `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and each unit is one row.
@@ -98,13 +98,17 @@ class Problem(Generic[AnyUnits]):
     variants: int = 1
 
     @staticmethod
-    def of_rows(values: np.ndarray, label: np.ndarray, group: np.ndarray) -> "Problem[Units]":
+    def of_rows(
+        values: np.ndarray, label: np.ndarray, group: np.ndarray, categorical: tuple[int, ...] = ()
+    ) -> "Problem[Units]":
         """A plain table, with numbers for names and one sensor. `label` is boolean, or numbers the classes from 0."""
         rows, columns = values.shape
         classes = () if label.dtype == bool else tuple(map(str, range(label.max() + 1)))
         groups = tuple(map(str, range(group.max() + 1)))
         units = Units(group, label, np.zeros(rows, bool), groups, class_names=classes)
-        return Problem(tuple(map(str, range(columns))), ("",), (0,) * columns, (Rows.plain(values),), units)
+        return Problem(
+            tuple(map(str, range(columns))), ("",), (0,) * columns, (Rows.plain(values, categorical),), units
+        )
 
     @property
     def is_plain_table(self) -> bool:

@@ -35,12 +35,14 @@ class Space:
     max_features: int | None = None
     companions: tuple[int, ...] = ()
     copies: Mapping[int, int] = field(default_factory=dict, compare=False)
+    min_features: int | None = None
 
     def __post_init__(self) -> None:
         if self.max_sensors is not None and self.max_sensors < 1:
             raise InputError(f"The limit on sensors must be at least 1, not {self.max_sensors}.")
-        if self.max_features is not None and not (isinstance(self.max_features, Integral) and self.max_features >= 1):
-            raise InputError(f"`max_features` takes a whole number from 1 up, not {self.max_features!r}.")
+        for name, size in (("min_features", self.min_features), ("max_features", self.max_features)):
+            if size is not None and not (isinstance(size, Integral) and size >= 1):
+                raise InputError(f"`{name}` takes a whole number from 1 up, not {size!r}.")
         if self.max_cost is not None and math.isnan(self.max_cost):
             raise InputError("The limit on cost must be a number.")
         if self.required and not self.allows(self.required):
@@ -53,6 +55,19 @@ class Space:
             raise InputError(
                 f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit."
             )
+        if self.min_features and not any(self._filled((), own) for own in self._cheapest_first):
+            raise InputError(
+                f"`min_features={self.min_features}` is more than the limits allow of these {len(self.sensor_of)} "
+                "features, of which copies count once. Lower it, or raise them."
+            )
+
+    @cached_property
+    def _cheapest_first(self) -> list[list[int]]:
+        """The optional columns by rising cost: all together, and with each sensor's own first."""
+        every = sorted(
+            (column for own in self.columns_by_sensor.values() for column in own), key=lambda at: self.price([at])
+        )
+        return [every, *(sorted(every, key=lambda at: self.sensor_of[at] != own) for own in self.columns_by_sensor)]
 
     @cached_property
     def columns_by_sensor(self) -> dict[int, list[int]]:
@@ -116,7 +131,7 @@ class Space:
         return kept
 
     def repair(self, columns: Iterable[int], rng: Random) -> Mask:
-        """Add the required columns, then drop others at random until the limits hold. The result may be empty."""
+        """Add the required columns, and drop or add others at random until the limits hold. The result may be empty."""
         kept = sorted({*(self.without_copies(columns) if self.copies else columns), *self.required})
         if self.max_sensors is not None and self.sensors(kept) > self.max_sensors:
             fixed = {self.sensor_of[column] for column in self.required}
@@ -125,4 +140,17 @@ class Space:
             kept = [column for column in kept if self.sensor_of[column] in fixed]
         while kept and not self.allows(kept):
             kept.remove(rng.choice([column for column in kept if column not in self.required]))
-        return tuple(kept)
+        if len(kept) >= (self.min_features or 0):
+            return tuple(kept)
+        at_random = rng.sample(self._cheapest_first[0], len(self._cheapest_first[0]))
+        return next(filter(None, (self._filled(kept, own) for own in (at_random, *self._cheapest_first))), ())
+
+    def _filled(self, mask: Sequence[int], candidates: Iterable[int]) -> Mask:
+        """A mask with as many of the candidates as `min_features` needs; empty if they are too few."""
+        kept = [*self.required, *self.without_copies(mask)]
+        for column in self.without_copies([*mask, *candidates]):
+            if len(kept) >= (self.min_features or 0):
+                break
+            if column not in kept and self.allows([*kept, column]):
+                kept.append(column)
+        return tuple(sorted(kept)) if len(kept) >= (self.min_features or 0) else ()

@@ -3,8 +3,8 @@
 import math
 import re
 
-from gafade.files.numbers import MISSING
-
+MOST_CATEGORIES = 50
+MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 # "none" is missing among numbers, but it is an answer among categories such as walking aids.
 _NOTHING = {*MISSING, "n.a.", "nat", "<na>", "missing", "?", ".", "--", "---", "–", "\u2014", "−"} - {"none"}
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -91,3 +91,8 @@ def seconds(text: str) -> float | None:
 
 def _value(text: str) -> float:
     return float(text.replace(",", ".").replace("−", "-"))
+
+
+def most_categories(filled: int) -> float:
+    """With more different texts than this in so many cells, a column holds free text or identifiers."""
+    return min(MOST_CATEGORIES, max(filled / 2, 2))
