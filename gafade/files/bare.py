@@ -24,8 +24,15 @@ def bare_head(rows: Rows) -> Head | None:
         return None
     below = zip(*(rows[at] for at in wide[1:] if len(rows[at]) == width and rows[at] != first), strict=True)
     votes = [_is_like(cell.strip(), [each.strip() for each in own]) for cell, own in zip(first, below, strict=False)]
-    if False in votes or True not in votes or _are_evenly_spaced(first):
+    numbers = [float(cell.replace(",", ".").replace("−", "-")) for cell in first if numbers_in([cell])]
+    steps = np.diff(numbers)
+    # Numbers that are names rise, as 0, 1, 2 or 400, 402, 404 do. Beside others, one odd cell makes no header.
+    are_values = len(numbers) > 2 and (steps < 0).any() and (steps > 0).any() and any(each % 1 for each in numbers)
+    are_names = len(numbers) == width > 2 and steps[0] > 0 and np.allclose(steps, steps[0])
+    if votes.count(False) > are_values or True not in votes or are_names:
         return None
+    while not any(cell.strip() for at in wide for cell in rows[at][width - 1 :]):  # Each row ends in a delimiter.
+        width -= 1
     return Head(numbered(width), numbered(width), wide[0])
 
 
@@ -37,11 +44,3 @@ def _is_like(cell: str, below: Sequence[str]) -> bool | None:
     if 2 * numbers_in(known) > len(known):
         return bool(numbers_in([cell]))
     return True if cell in known else False if 4 * len(set(known)) <= max(len(known), 8) else None
-
-
-def _are_evenly_spaced(cells: Sequence[str]) -> bool:
-    """Numbers such as 0, 1, 2 or 400, 402, 404 are names."""
-    if numbers_in(cells) < max(len(cells), 3):
-        return False
-    steps = np.diff([float(cell.replace(",", ".").replace("−", "-")) for cell in cells])
-    return bool(steps[0] > 0 and np.allclose(steps, steps[0]))

@@ -23,7 +23,7 @@ def take_starts(
     """
     blanks = np.flatnonzero(after_blank[1:]) + 1
     if not has_clock:
-        return blanks if _are_long(blanks, len(after_blank)) and _are_captures(stream.values, blanks) else blanks[:0]
+        return _between_captures(stream.values, blanks)
     steps = np.diff(stream.time_s, prepend=stream.time_s[0])
     jumps = steps < -clock.MAX_STEP_BACK_S
     if not (len(blanks) or jumps.any()):
@@ -51,11 +51,18 @@ def _are_long(starts: np.ndarray, samples: int) -> bool:
     return len(starts) > 0 and lengths.min() >= FEWEST_ROWS and samples - starts[-1] > 1
 
 
-def _are_captures(values: np.ndarray, starts: np.ndarray) -> bool:
-    """Whether stretches have one length, or the signal mostly steps much further between them than just before."""
-    lengths = np.diff([0, *starts, len(values)])
-    if len(set(lengths[: max(len(lengths) - 1, 2)])) == 1 and lengths[-1] <= lengths[0]:
-        return True
+def _between_captures(values: np.ndarray, blanks: np.ndarray) -> np.ndarray:
+    """The blank lines beside stretches of a usual length, or across which the signal steps much further than before.
+
+    Where no length is usual, they all count if half of them do.
+    """
+    blanks = blanks[(np.diff(blanks, prepend=0) >= FEWEST_ROWS) & (blanks < len(values) - 1)]
+    if not len(blanks):
+        return blanks
     steps = magnitude(np.diff(values.astype(float), axis=0))
-    before = np.array([steps[at - FEWEST_ROWS : at - 1].mean() for at in starts])
-    return bool((steps[starts - 1] > _CLEAR_STEP * before).mean() >= 0.5)
+    before = np.array([steps[at - FEWEST_ROWS : at - 1].mean() for at in blanks])
+    counts, lengths = steps[blanks - 1] > _CLEAR_STEP * before, np.diff([0, *blanks, len(values)])
+    is_usual = lengths == np.bincount(lengths).argmax()
+    if is_usual.sum() > max(1, (len(lengths) - 1) / 2):
+        return blanks[counts | is_usual[:-1] | is_usual[1:]]
+    return blanks if counts.mean() >= 0.5 else blanks[:0]

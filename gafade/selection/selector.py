@@ -93,6 +93,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     min_features: int | None = None
     max_features: int | None = None
     n_jobs: int | None = None
+    _has_categories = False
 
     def __init__(
         self,
@@ -163,7 +164,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         self.support_ = np.isin(np.arange(len(names)), chosen.mask)
         self.front_ = front_table(front, names)
         self.history_ = history_table(improvements(points, front), names)
-        self.n_evaluations_ = len(points)
+        self.n_evaluations_, self._has_categories = len(points), bool(inputs.categorical)
         return self
 
     def _seed(self) -> int:
@@ -219,7 +220,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         tags.input_tags.sparse = True
         # A Pipeline does not tell whether it imputes, so it gets the benefit of the doubt.
         tags.input_tags.allow_nan = self.estimator is None or (
-            hasattr(self.estimator, "steps") or get_tags(self.estimator).input_tags.allow_nan
+            self._has_categories or hasattr(self.estimator, "steps") or get_tags(self.estimator).input_tags.allow_nan
         )
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

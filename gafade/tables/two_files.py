@@ -16,7 +16,12 @@ SAMPLE = "sample id"
 
 
 def turned(table: Table, reading: FileReading, columns: Sequence[int]) -> Table:
-    """A table with a row for each of some columns, and a column for each row, which its first cell names."""
+    """A table with a row for each of some columns, and a column for each row, which its first other cell names."""
+    named_by = min(set(range(len(table.header))) - set(columns), default=None)
+    names = [f"row_{at + 1}" for at in range(len(table))] if named_by is None else table.texts(named_by)
+    if simplify(names[-1]) in ("total", "totals", "sum"):
+        reading.guess(f"the row {names.pop()!r} is not a feature")
+        table = table.rows(0, -1)
     kind = pa.string() if any(map(table.is_text, columns)) else pa.float64()
     whole = pa.concat_arrays([table.cells[at].cast(kind).combine_chunks() for at in columns])
     values = whole.take(np.arange(len(whole)).reshape(len(columns), -1).T.ravel())
@@ -24,7 +29,7 @@ def turned(table: Table, reading: FileReading, columns: Sequence[int]) -> Table:
     cells += [values.slice(start, len(columns)) for start in range(0, len(values), len(columns))]
     reading.guess(f"the table is turned: each of its {len(table):,} rows is a column, and each column a row")
     return Table(
-        table.name, (SAMPLE, *table.texts(0)), tuple(pa.chunked_array([each]) for each in cells), np.add(columns, 1),
+        table.name, (SAMPLE, *names), tuple(pa.chunked_array([each]) for each in cells), np.add(columns, 1),
         "column", table.decimal, table.point_is_usual, column_word="row",
     )  # fmt: skip
 
@@ -73,14 +78,14 @@ def _best_match(table: Table, labels: Table, label: int) -> tuple[int, int | Non
 
 
 def _sample_columns(table: Table, names: Sequence[str], reading: FileReading) -> list[int]:
-    """All columns after the first, but for those of text that have no label, such as a description."""
-    known = set(map(name_key, names))
-    columns = [at for at in range(1, len(table.header)) if name_key(table.header[at]) in known or table.has_digits(at)]
-    if others := sorted(set(range(1, len(table.header))) - set(columns)):
-        reading.guess(
-            f"not samples, since they hold text and have no label: {quoted([table.header[at] for at in others])}"
-        )
-    return columns
+    """The columns that have a label, or hold numbers. The first other one names the rows, even by numbers."""
+    known, every = set(map(name_key, names)), range(len(table.header))
+    others = [at for at in every if name_key(table.header[at]) not in known]
+    others = [at for at in others if not at or not table.has_digits(at)]
+    if others[1:]:
+        unused = quoted([table.header[at] for at in others[1:]])
+        reading.guess(f"not samples, since they hold text and have no label: {unused}")
+    return [at for at in every if at not in others]
 
 
 def _rows_by_name(table: Table, own: int, labels: Table, key: int, reading: FileReading) -> np.ndarray:

@@ -52,7 +52,7 @@ def test_plain_columns_of_gravity_are_added_and_not_used_instead():
 
 
 def test_a_direction_alone_is_flagged():
-    assert [fault.kind for fault in gafade.load(frame(trial()[1], "xyz")).faults] == ["doubtful signal"]
+    assert any("may be a direction" in each for each in gafade.load(frame(trial()[1], "xyz")).guesses)
 
 
 @pytest.mark.parametrize("kind", ["euler", "quaternion"])
@@ -136,7 +136,7 @@ def test_an_offset_on_one_axis_shows_in_two_orientations():
     rows = frame(total(seconds=10) + np.array([0.5, -0.1, 0]))
     with pytest.raises(gafade.InputError, match="in one orientation"):
         gafade.load(rows)
-    assert [fault.kind for fault in gafade.load(rows, units="g").faults] == ["doubtful signal"]
+    assert [fault.kind for fault in gafade.load(rows, units="g").faults] == ["doubtful scale"]
 
 
 @pytest.mark.parametrize("digits", [0, 2])

@@ -18,6 +18,8 @@ def assert_signals(data, expected, placement="sensor"):
 def test_captures_between_blank_lines_are_recordings(tmp_path):
     takes = {name: [total(name == "fall", seed, 119, 1) for seed in range(6)] for name in ("fall", "walk")}
     write(tmp_path, {f"{name}.csv": "aX,aY,aZ\n" + "\n".join(map(bare, own)) for name, own in takes.items()})
+    lines = (tmp_path / "walk.csv").read_text().splitlines()
+    write(tmp_path, {"walk.csv": "\n".join([*lines[:30], ",,", *lines[30:]])})  # A stray empty row starts no take.
     data = gafade.load(tmp_path, source_rate_hz=119)
     assert_signals(data, takes["fall"] + takes["walk"])
     assert data.falls == 6
@@ -110,3 +112,11 @@ def test_an_impossible_day_is_named():
     parts.loc[5, "day"] = 31
     with pytest.raises(gafade.InputError, match="position 5, column 'day'"):
         gafade.load(parts.join(frame(total()).drop(columns="time")))
+
+
+@pytest.mark.pictures
+def test_inspect_draws_what_it_read(tmp_path, cli):
+    write(tmp_path / "data", {f"fall $x^$ {at}.csv": frame(total(seed=at)) for at in range(7)})
+    assert cli("inspect", tmp_path / "data", "--plot", tmp_path / "read.svg")[0] == 0
+    assert (tmp_path / "read.svg").read_text().count("<!-- sensor (g) -->") == 6
+    assert "must end in .png" in cli("inspect", tmp_path / "data", "--plot", tmp_path / "data/fall.csv")[2]

@@ -23,7 +23,7 @@ _ZERO_AND_SCALE = "`zero_counts`, the reading at 0 g, and `counts_per_g`"
 
 
 def check_placement(streams: Sequence[Evidence], reading: Reading) -> None:
-    """Refuse one sensor's streams if they have an offset. Flag them if their unit is stated, or they are too even."""
+    """Refuse one sensor's streams if they have an offset. If their unit is stated, they are only flagged."""
     options, name, gravities = reading.options, streams[0].name, [each.gravity for each in streams]
     is_stated = bool(options.units or streams[0].stated)
     if not is_stated and not options.zero_counts and _is_unsigned(gravities, options.counts_per_g):
@@ -36,7 +36,10 @@ def check_placement(streams: Sequence[Evidence], reading: Reading) -> None:
     turning = [each for each in gravities if _turns(each.rests)]
     uneven = [found for each in turning if (found := _uneven_levels(each.rests))]
     if turning and all(each.is_rigid for each in gravities):
-        doubt = "its x, y and z turn, but their magnitude never changes, as in a direction or in gravity alone"
+        reading.guess(
+            "x, y and z are taken for acceleration, although their magnitude never changes as they turn. They may be "
+            "a direction, or gravity alone (`columns`)"
+        )
     elif 2 * len(uneven) > len(turning):
         doubt = f"rests at {uneven[0][0]:.4g} in one orientation and at {uneven[0][1]:.4g} in another"
         if not (is_stated or options.counts_per_g):
@@ -44,10 +47,8 @@ def check_placement(streams: Sequence[Evidence], reading: Reading) -> None:
                 f"{name}: {doubt}, but gravity is the same in both. If an axis has an offset, give {_ZERO_AND_SCALE}. "
                 "If these are other values than acceleration, give `columns`. To read them as they are, give `units`."
             )
-        doubt += ", so an axis may have an offset (`zero_counts`)"
-    else:
-        return
-    reading.faults.append(Fault("doubtful signal", name, streams[0].placement, f"{doubt}; kept as it is"))
+        detail = f"{doubt}, so an axis may have an offset (`zero_counts`); kept as it is"
+        reading.faults.append(Fault("doubtful scale", name, streams[0].placement, detail))
 
 
 def check_mg(streams: Sequence[Evidence], reading: Reading) -> None:

@@ -58,7 +58,7 @@ def restorer_for(table: Table, triple: Triple, attitude: Attitude, reading: Read
         return None
     name, turned = table.header[triple.columns[0]], listing(table.header[at] for at in sorted(attitude.columns))
     start = f"{table.name}: gravity was removed from {name}, and can be restored from {turned}"
-    is_xsens = bool(re.search(r"(^|_)FreeAcc_", name))
+    is_xsens = bool(re.search(r"(?i:freeacc[_ ][xyzenu])$|^Free Acc [XYZ]$", name))
     is_apple = "user" in words_of(name) and bool(re.search("attitude|^motion", turned, re.IGNORECASE))
     unit, per_g = None, given_per_g(reading)
     if not per_g:
