@@ -19,7 +19,7 @@ def missing_code(values: np.ndarray) -> float | None:
     for code, others, times in ((distinct[0], distinct[1:], counts[0]), (distinct[-1], distinct[:-1], counts[-1])):
         gap, is_usual = np.abs(others - code).min(), _USUAL.fullmatch(f"{code:.12g}")
         is_only_negative = code < 0 <= others[0] and code % 1 == 0 and len(others) >= _FEWEST_OTHERS
-        if is_usual and gap > np.ptp(others):
+        if is_usual and gap > np.ptp(others) and (times > 1 or code != 99):
             return float(code)
         if is_only_negative and (is_usual or times > 1) and gap > _CLEAR_STEPS * np.median(np.diff(others)):
             return float(code)
