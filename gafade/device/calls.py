@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.features.integer.kernels import cut
+from gafade.features.integer.kernels import cut, squares
 from gafade.features.steps import Step
 
 FLOAT_KERNELS, INTEGER_KERNELS = "kernels.c", "integer/kernels.c"
@@ -52,10 +52,9 @@ def call(step: Step, inputs: Sequence[str], out: str) -> str:
 
 
 def integer_call(step: Step, inputs: Sequence[str], out: str) -> str:
-    """The same for an integer kernel. One that reads the ring takes the detector, and its first axis's offset."""
+    """The same for an integer kernel. One that reads the ring takes the detector, and its axes' offsets."""
     if step.inputs[0].kernel == cut:
-        others = [text for text, each in zip(inputs, step.inputs, strict=True) if each.kernel != cut]
-        inputs = ["detector", inputs[0], *others]
+        inputs = ["detector", *(inputs[:1] if step.kernel == squares else inputs)]  # There y and z follow x.
     return call(step, inputs, out)
 
 

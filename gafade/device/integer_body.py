@@ -8,7 +8,7 @@ from gafade.device.calls import INTEGER_KERNELS, integer_call, kernel_source, re
 from gafade.device.templates import comment
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
-from gafade.features.integer.kernels import cut
+from gafade.features.integer.kernels import cut, part
 from gafade.features.integer.scales import Fixed
 from gafade.features.steps import Step, in_order
 from gafade.recordings.sensors import channel_slices
@@ -31,7 +31,7 @@ class IntegerBody:
         )
         if (size := len(self.channels) * extractor.layout.length) > _LARGEST_RING:
             raise InputError(
-                f"An event has {size:,} values, and the integer code takes up to {_LARGEST_RING:,}. "
+                f"A window has {size:,} values, and the integer code takes up to {_LARGEST_RING:,}. "
                 "Select with a lower `rate_hz`, or with a lower `max_sensors`."
             )
         self.kernels = {step.kernel.name for own in steps.values() for step in own}
@@ -58,6 +58,8 @@ class IntegerBody:
             if step.kernel == cut:
                 axis, start, _ = map(int, step.constants)
                 names[step] = str(start * len(self.channels) + self.channels.index(first_channel + axis))
+            elif step.kernel == part:
+                names[step] = f"{inputs[0]} + {step.constants[0]}"
             elif step.length:
                 names[step] = f"detector->{kernel} + {offsets[step]}"
                 self.scratch[kernel] = max(self.scratch[kernel], offsets[step] + step.length)

@@ -1,6 +1,6 @@
 """Measuring a cost profile of the integer kernels in the emulator."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -12,6 +12,7 @@ from gafade.device.profile import Counts
 from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS, integer_features
 from gafade.features.integer.kernels import cut
+from gafade.features.kernels.basic import VIEWS
 from gafade.features.layout import Layout
 from gafade.features.steps import Step, compute, in_order
 from gafade.recordings.sensors import ACCELEROMETER
@@ -37,14 +38,14 @@ void entry(void) {{ jobs[0](); }}
 """
 
 
-def integer_counts(cases: Iterable[tuple[Layout, np.ndarray]], target: str) -> Counts:
+def integer_counts(cases: Iterable[tuple[Layout, np.ndarray]], target: str, known: Collection[str] = ()) -> Counts:
     """The same as `float_counts`, for layouts with an accelerometer's typical windows."""
     met: set[tuple[str, int]] = set()
     for layout, typical in cases:
         names = [f"one.{name}" for name in layout.integer_forms(ACCELEROMETER)]
         steps = in_order(each.step for each in integer_features(Extractor(names, layout), USUAL_COUNTS)["one"].values())
-        new = {(step.kernel.name, step.size): step for step in steps if step.kernel != cut}
-        new = {key: step for key, step in new.items() if key not in met}
+        new = {(step.kernel.name, step.size): step for step in steps if step.kernel not in VIEWS}
+        new = {key: step for key, step in new.items() if key not in met and key[0] not in known}
         met.update(new)
         windows = np.rint(typical[-_EVENTS:] * USUAL_COUNTS[ACCELEROMETER])
         counts = _count(list(new.values()), compute(steps, windows), windows, target)
@@ -54,7 +55,7 @@ def integer_counts(cases: Iterable[tuple[Layout, np.ndarray]], target: str) -> C
 def _array_of(step: Step) -> str:
     """The C array that holds a step's result."""
     if step.length:
-        return step.kernel.name
+        return _array_of(step.inputs[0]) if step.kernel in VIEWS else step.kernel.name
     return "wide" if result_type(step.kernel.name) == "uint64_t" else "narrow"
 
 

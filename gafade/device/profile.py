@@ -1,6 +1,6 @@
 """Measuring a cost profile by running the C kernels in the emulator."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from importlib.metadata import version
 from statistics import fmean
 
@@ -38,11 +38,11 @@ def counted_profile(name: str, by_length: Counts, show: Callable[[float], None])
     return Profile(name, "instructions", points, how_measured=how_measured)
 
 
-def float_counts(cases: Iterable[Case], target: str) -> Counts:
-    """For each case, the mean instructions of each kernel at each size that has not been seen before."""
+def float_counts(cases: Iterable[Case], target: str, known: Collection[str] = ()) -> Counts:
+    """For each case, the mean instructions of each kernel but the `known`, at each size that is new."""
     for windows, steps, new in steps_to_measure(cases):
         values = compute([step for step in steps if not step.kernel.name.startswith("custom:")], windows)
-        new = [step for step in new if step.kernel.name in definitions()]
+        new = [step for step in new if step.kernel.name in definitions() and step.kernel.name not in known]
         yield list(zip(new, count_steps(new, values, target), strict=True))
 
 

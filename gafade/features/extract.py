@@ -35,6 +35,12 @@ class Extractor:
             self.features_by_sensor.setdefault(sensor, {})[column] = known[name]
         self.steps = {sensor: in_order(results.values()) for sensor, results in self.features_by_sensor.items()}
 
+    @property
+    def sensor_of(self) -> tuple[int, ...]:
+        """The number of each feature's sensor."""
+        numbers = {column: at for at, own in enumerate(self.features_by_sensor.values()) for column in own}
+        return tuple(numbers[column] for column in range(len(self.features)))
+
     def only(self, columns: Sequence[int]) -> "Extractor":
         """The extractor of some of the features, which are numbered from 0 again."""
         fewer = copy.copy(self)

@@ -329,3 +329,36 @@ GF_LOOP void gf_bior68(const float *signal, int n, int band, float *out)
         out[i] = result;
     }
 }
+
+GF_LOOP float gf_band_power(const float *signal, float mean, int n, int span, float cosine, float sine)
+{
+    const float twice = 2.0f * cosine;
+    float result = 0.0f, samples = 0.0f;
+    for (; n >= span; n -= span) {
+        float last = 0.0f, before = 0.0f;
+        int left = span;
+        do {
+            const float value = *signal++ - mean - before + twice * last;
+            before = last;
+            last = value;
+        } while (--left);
+        last -= cosine * before;
+        before *= sine;
+        result += last * last + before * before;
+        samples += (float)span;
+    }
+    return 2.0f * result / (samples * (float)span);
+}
+
+GF_LOOP float gf_covariance(const float *first, const float *second, float first_mean, float second_mean, int n, int lag)
+{
+    float result = 0.0f;
+    int left = n - lag;
+    second += lag;
+    do result += (*first++ - first_mean) * (*second++ - second_mean); while (--left);
+    return result / (float)n;
+}
+
+static float gf_ratio(float value, float first, float second, float least) { return value / (first * second + least); }
+
+static float gf_excess(float first, float second) { return first > second ? first - second : 0.0f; }

@@ -12,15 +12,15 @@ from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, Instrument, inst
 LIMITS = {ACCELEROMETER: 16.0, GYROSCOPE: 35.0}
 # A sensor that spends its 16 bits on that range.
 USUAL_COUNTS = {ACCELEROMETER: 2048.0, GYROSCOPE: 936.0}
-_LONGEST_EVENT = 16_384
+_LONGEST_WINDOW = 16_384
 
 
 def integer_features(extractor: Extractor, counts_per_unit: Mapping[Instrument, float]) -> dict[str, dict[int, Fixed]]:
     """Like `Extractor.features_by_sensor`, with integer steps."""
-    if extractor.layout.length > _LONGEST_EVENT:
+    if extractor.layout.length > _LONGEST_WINDOW:
         raise InputError(
-            f"An event has {extractor.layout.length:,} samples, and the integer code takes up to {_LONGEST_EVENT:,}. "
-            "Select with a lower `rate_hz`, or with shorter `stages_s`."
+            f"A window has {extractor.layout.length:,} samples, and the integer code takes up to {_LONGEST_WINDOW:,}. "
+            "Select with a lower `rate_hz`, or with shorter `stages_s` or `window_s`."
         )
     found: dict[str, dict[int, Fixed]] = {}
     for sensor, results in extractor.features_by_sensor.items():

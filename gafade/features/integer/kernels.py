@@ -12,6 +12,8 @@ from gafade.features.steps import BatchFunction, Kernel
 
 ONE = 65_536  # Of an angle in radians, a logarithm to base 2, and the weight of a moving average.
 ROOT_BITS = 24
+SINE_PEAK = 127
+_SINES = np.rint(SINE_PEAK * np.sin(np.arange(256) * math.pi / 128)).astype(np.int64)
 _VECTOR_BITS = 14
 _ARCTANGENTS = [round(math.atan(2.0**-step) * ONE) for step in range(16)]
 
@@ -41,6 +43,12 @@ def weigh(first: np.ndarray, second: np.ndarray | int, shift: int) -> np.ndarray
 def cut(windows: np.ndarray, axis: int, start: int, n: int) -> np.ndarray:
     """One axis over one segment, in counts."""
     return windows[:, axis, start : start + n].astype(np.int64)
+
+
+@_signal
+def part(signal: np.ndarray, start: int, n: int) -> np.ndarray:
+    """A part of an earlier result."""
+    return signal[:, start : start + n]
 
 
 @_signal
@@ -170,6 +178,42 @@ def angle(*components: np.ndarray) -> np.ndarray:
         rise, sign = np.abs(rise), np.where(rise < 0, -sign, sign)
     turned = np.where(is_flat, 0, np.maximum(turned, 0))
     return np.where(dot < 0, round(math.pi * ONE) - turned, turned)
+
+
+@_number
+def excess(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """first - second, or 0 if that is less."""
+    return np.maximum(first - second, 0)
+
+
+@_number
+def signed_quotient(first: np.ndarray, second: np.ndarray, floor: int, shift: int) -> np.ndarray:
+    """first · 2^shift / (second + floor), rounded towards zero."""
+    return np.sign(first) * quotient.function(np.abs(first), second, floor, shift)
+
+
+def _centred(signal: np.ndarray, total: np.ndarray) -> np.ndarray:
+    """A signal less its mean, which is rounded to a count."""
+    n = signal.shape[1]
+    return signal - (np.sign(total) * ((np.abs(total) + n // 2) // n))[:, None]
+
+
+@_number
+def covariance(
+    first: np.ndarray, second: np.ndarray, first_total: np.ndarray, second_total: np.ndarray, lag: int, shift: int
+) -> np.ndarray:
+    """n times the covariance, over 2^shift, rounded towards zero."""
+    products = _centred(first, first_total)[:, : first.shape[1] - lag] * _centred(second, second_total)[:, lag:]
+    return np.sign(exact := products.sum(axis=1)) * (np.abs(exact) >> shift)
+
+
+@_number
+def band_power(signal: np.ndarray, total: np.ndarray, span: int, turn: int, shift: int) -> np.ndarray:
+    """The summed squares of each span's Fourier coefficient over 2^shift. `turn` is in 2^-32 turns per sample."""
+    spans = _centred(signal, total)[:, : signal.shape[1] // span * span].reshape(len(signal), -1, span)
+    phase = (np.arange(span) * turn + (1 << 23)) >> 24
+    waves = _SINES[np.stack([phase + 64, phase], axis=1) % 256]
+    return ((np.abs(spans @ waves) >> shift) ** 2).sum(axis=(1, 2))
 
 
 def on(kernel: Kernel, source: str) -> Kernel:

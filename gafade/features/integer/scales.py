@@ -17,7 +17,9 @@ MOST_COUNTS = 32_768
 _BITS = 30  # Of a 32-bit result, which leaves room for the sign and for rounding.
 _ANGLE_ERROR = 6e-4  # Cutting two vectors to 14 bits turns each by up to 2.2e-4, and CORDIC adds 1e-4.
 _LOGARITHM_ERROR_UNITS = 8
+_SINE_ERROR = 0.025  # Of a Fourier coefficient from the table of sines, as a share of the largest.
 _SOURCES = {"cut": "", "squares": "squares", "roots": "roots"}
+_CENTRED = ("variance", "covariance", "band_power")  # These take a signal's exact total in place of its mean.
 
 
 class NoIntegerForm(Exception):
@@ -63,8 +65,9 @@ class Scales:
                 fixed = Fixed(replace(step, kernel=kernels.cut), self._scale, MOST_COUNTS, self._limit)
             elif name not in _RULES:
                 raise NoIntegerForm(name)
-            elif name == "variance":  # It takes the exact total in place of the mean.
-                fixed = _variance(self._of(inputs[0]), self._of(basic.total(inputs[0])))
+            elif name in _CENTRED:
+                signals = [each for each in inputs if each.length]
+                fixed = _RULES[name](*map(self._of, [*signals, *map(basic.total, signals)]), *step.constants)
             else:
                 fixed = _RULES[name](*map(self._of, inputs), *step.constants)
             assert fixed.most < 2 ** (63 if fixed.is_wide else 31), name
@@ -79,7 +82,7 @@ def multiplier(factor: float) -> tuple[int, int]:
 
 
 def _source(signal: Fixed) -> str:
-    return _SOURCES[signal.step.kernel.name]
+    return _SOURCES[(signal.step.inputs[0] if signal.step.kernel == kernels.part else signal.step).kernel.name]
 
 
 def _squares(x: Fixed, y: Fixed, z: Fixed) -> Fixed:
@@ -184,12 +187,47 @@ def _angle(*components: Fixed) -> Fixed:
     return Fixed(kernels.angle(*(each.step for each in components)), 1 / ONE, 4 * ONE, math.pi, _ANGLE_ERROR)
 
 
+def _path_length(signal: Fixed) -> Fixed:
+    if _source(signal):
+        return _summed(signal, kernels.path_length(signal.step), 2)
+    swings = replace(signal, most=2 * signal.most, size=2 * signal.size)
+    return _summed(swings, on(kernels.path_length, "axis")(signal.step))
+
+
+def _covariance(first: Fixed, second: Fixed, first_total: Fixed, second_total: Fixed, lag: int) -> Fixed:
+    """By the inequality of Cauchy and Schwarz it is no larger than a variance."""
+    most = first.step.length * (first.most + 1) ** 2
+    shift = max(most.bit_length() - _BITS, 0)
+    step = kernels.covariance(first.step, second.step, first_total.step, second_total.step, lag, shift)
+    scale = first.scale**2 / first.step.length * 2**shift
+    return Fixed(step, scale, most >> shift, first.size**2, 2 * first.size * first.scale + scale)
+
+
+def _band_power(signal: Fixed, total: Fixed, span: int, cosine: float, sine: float) -> Fixed:
+    spans, coefficient = signal.step.length // span, 2 * signal.most * kernels.SINE_PEAK * span
+    shift = max((coefficient * (math.isqrt(spans) + 1)).bit_length() - (_BITS - 1), 0)
+    turn, size = round(math.atan2(sine, cosine) / math.tau * 2**32), 8 * signal.size**2
+    step = on(kernels.band_power, _source(signal))(signal.step, total.step, span, turn, shift)
+    scale = 2 / spans * (signal.scale * 2**shift / (kernels.SINE_PEAK * span)) ** 2
+    return Fixed(step, scale, 2 * spans * (coefficient >> shift) ** 2, size, 2 * _SINE_ERROR * size, is_wide=True)
+
+
+def _ratio(value: Fixed, first: Fixed, second: Fixed, floor: float) -> Fixed:
+    found = _quotient(value, _product(first, second), floor)
+    return replace(found, step=replace(found.step, kernel=kernels.signed_quotient))
+
+
 _RULES: dict[str, Callable[..., Fixed]] = {
     "squares": _squares,
     "roots": _roots,
     "total": lambda signal: _summed(signal, on(kernels.total, _source(signal))(signal.step)),
     "absolute_total": lambda signal: _summed(signal, kernels.absolute_total(signal.step)),
-    "path_length": lambda signal: _summed(signal, kernels.path_length(signal.step), 2),
+    "part": lambda signal, start, n: replace(signal, step=Step(kernels.part, (signal.step,), (start, n), n)),
+    "path_length": _path_length,
+    "covariance": _covariance,
+    "band_power": _band_power,
+    "ratio": _ratio,
+    "excess": lambda *values: _added(kernels.excess, *values),
     "variance": _variance,
     "maximum": lambda signal: replace(signal, step=on(kernels.maximum, _source(signal))(signal.step)),
     "minimum": lambda signal: replace(signal, step=on(kernels.minimum, _source(signal))(signal.step)),

@@ -279,3 +279,133 @@ GF_LOOP int32_t gf_angle(int32_t ax, int32_t ay, int32_t az, int32_t bx, int32_t
                               (int32_t)a[0] * b[1] - (int32_t)a[1] * b[0]);
     return gf_arctangent((uint32_t)gf_root(cross, -12) << 6, (int32_t)a[0] * b[0] + (int32_t)a[1] * b[1] + (int32_t)a[2] * b[2]);
 }
+
+GF_LOOP int32_t gf_axis_path_length(const gf_state *detector, unsigned offset, unsigned n)
+{
+    unsigned at = gf_at(detector, offset);
+    int32_t result = 0, last = detector->ring[at];
+    while (--n) {
+        int32_t value;
+        GF_ADVANCE(at);
+        value = detector->ring[at];
+        result += value < last ? last - value : value - last;
+        last = value;
+    }
+    return result;
+}
+
+static int32_t gf_excess(int32_t first, int32_t second) { return first > second ? first - second : 0; }
+
+GF_LOOP int32_t gf_signed_quotient(int32_t first, int32_t second, int32_t least, int shift)
+{
+    const int32_t size = gf_quotient((int32_t)gf_size(first), second, least, shift);
+    return first < 0 ? -size : size;
+}
+
+/* To the nearest count. */
+GF_LOOP int32_t gf_mean(int32_t total, unsigned n)
+{
+    const int32_t size = (int32_t)((gf_size(total) + n / 2) / n);
+    return total < 0 ? -size : size;
+}
+
+/* value / 2^shift, rounded towards zero. */
+GF_LOOP int32_t gf_shrink(int64_t value, int shift)
+{
+    const int32_t size = (int32_t)((uint64_t)(value < 0 ? -value : value) >> shift);
+    return value < 0 ? -size : size;
+}
+
+/* n times the covariance, over 2^shift. */
+GF_LOOP int32_t gf_covariance(const gf_state *detector, unsigned first, unsigned second, int32_t first_total,
+                              int32_t second_total, unsigned n, unsigned lag, int shift)
+{
+    const int32_t first_mean = gf_mean(first_total, n), second_mean = gf_mean(second_total, n);
+    unsigned at = gf_at(detector, first), later = gf_at(detector, second + lag * GF_STRIDE), left = n - lag;
+    int64_t result = 0;
+    do {
+        const int32_t a = detector->ring[at] - first_mean, b = detector->ring[later] - second_mean;
+        const int64_t size = gf_size(a) * gf_size(b);
+        result += (a ^ b) < 0 ? -size : size;
+        GF_ADVANCE(at);
+        GF_ADVANCE(later);
+    } while (--left);
+    return gf_shrink(result, shift);
+}
+
+/* 127 times the sine of a phase, of which 2^32 is a full turn. The table stays in an AVR's flash. */
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#endif
+static int32_t gf_sine(uint32_t phase)
+{
+#ifdef __AVR__
+    PROGMEM
+#endif
+    static const int8_t table[] = {
+        0, 3, 6, 9, 12, 16, 19, 22, 25, 28, 31, 34, 37, 40, 43, 46, 49, 51, 54, 57, 60, 63,
+        65, 68, 71, 73, 76, 78, 81, 83, 85, 88, 90, 92, 94, 96, 98, 100, 102, 104, 106, 107, 109, 111,
+        112, 113, 115, 116, 117, 118, 120, 121, 122, 122, 123, 124, 125, 125, 126, 126, 126, 127, 127, 127, 127, 127,
+        127, 127, 126, 126, 126, 125, 125, 124, 123, 122, 122, 121, 120, 118, 117, 116, 115, 113, 112, 111, 109, 107,
+        106, 104, 102, 100, 98, 96, 94, 92, 90, 88, 85, 83, 81, 78, 76, 73, 71, 68, 65, 63, 60, 57,
+        54, 51, 49, 46, 43, 40, 37, 34, 31, 28, 25, 22, 19, 16, 12, 9, 6, 3, 0, -3, -6, -9,
+        -12, -16, -19, -22, -25, -28, -31, -34, -37, -40, -43, -46, -49, -51, -54, -57, -60, -63, -65, -68, -71, -73,
+        -76, -78, -81, -83, -85, -88, -90, -92, -94, -96, -98, -100, -102, -104, -106, -107, -109, -111, -112, -113, -115, -116,
+        -117, -118, -120, -121, -122, -122, -123, -124, -125, -125, -126, -126, -126, -127, -127, -127, -127, -127, -127, -127, -126, -126,
+        -126, -125, -125, -124, -123, -122, -122, -121, -120, -118, -117, -116, -115, -113, -112, -111, -109, -107, -106, -104, -102, -100,
+        -98, -96, -94, -92, -90, -88, -85, -83, -81, -78, -76, -73, -71, -68, -65, -63, -60, -57, -54, -51, -49, -46,
+        -43, -40, -37, -34, -31, -28, -25, -22, -19, -16, -12, -9, -6, -3,
+    };
+#ifdef __AVR__
+    return (int8_t)pgm_read_byte(table + (phase >> 24));
+#else
+    return table[phase >> 24];
+#endif
+}
+
+GF_LOOP uint64_t gf_tone_power(int64_t real, int64_t imaginary, int shift)
+{
+    return gf_sum_of_squares(gf_shrink(real, shift), gf_shrink(imaginary, shift), 0);
+}
+
+/* The summed squares of one frequency's Fourier coefficient in each span. Its phase moves by `turn` per sample. */
+GF_LOOP uint64_t gf_band_power(const gf_state *detector, unsigned offset, int32_t total, unsigned n, unsigned span,
+                               uint32_t turn, int shift)
+{
+    const int32_t mean = gf_mean(total, n);
+    unsigned at = gf_at(detector, offset);
+    uint64_t result = 0;
+    for (; n >= span; n -= span) {
+        int64_t real = 0, imaginary = 0;
+        uint32_t phase = 0x800000ul;
+        unsigned left = span;
+        do {
+            const int32_t value = detector->ring[at] - mean;
+            real += value * gf_sine(phase + 0x40000000ul);
+            imaginary += value * gf_sine(phase);
+            phase += turn;
+            GF_ADVANCE(at);
+        } while (--left);
+        result += gf_tone_power(real, imaginary, shift);
+    }
+    return result;
+}
+
+GF_LOOP uint64_t gf_roots_band_power(const uint16_t *signal, int32_t total, unsigned n, unsigned span, uint32_t turn, int shift)
+{
+    const int32_t mean = gf_mean(total, n);
+    uint64_t result = 0;
+    for (; n >= span; n -= span) {
+        int64_t real = 0, imaginary = 0;
+        uint32_t phase = 0x800000ul;
+        unsigned left = span;
+        do {
+            const int32_t value = (int32_t)*signal++ - mean;
+            real += value * gf_sine(phase + 0x40000000ul);
+            imaginary += value * gf_sine(phase);
+            phase += turn;
+        } while (--left);
+        result += gf_tone_power(real, imaginary, shift);
+    }
+    return result;
+}
