@@ -1,13 +1,14 @@
 """The options that say what to read, and that answer what a reader would otherwise guess."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 
 from gafade.errors import InputError, listing
 from gafade.names import placement_name, placement_names
 from gafade.options.declare import DATA, FIRST, GUESSES, Option, Plain, declared
-from gafade.options.values import Labels, Names, labels, numbers, pairs, words
+from gafade.options.values import FilePath, Labels, Names, labels, numbers, pairs, words
 
 MAX_RATE_HZ = 10_000
 
@@ -64,10 +65,22 @@ class Positives:
 
 
 @declared
+class Spans:
+    """Labels that are not in the files of samples."""
+
+    spans: Option[FilePath | None, str | None] = Option(
+        DATA,
+        "FILE",
+        "Take the labels from this table of recording, start_s, end_s and label.",
+        keep=lambda given: None if given is None else os.fspath(given),
+    )
+
+
+@declared
 class Samples(Text, Subjects):
     """How files of samples are named and written."""
 
-    format: Plain[str | None] = Option(GUESSES, "NAME", "umafall, sisfall, fallalld, cogent, manifest or table.")
+    format: Plain[str | None] = Option(GUESSES, "NAME", "umafall, sisfall, fallalld, cogent, hapt, manifest or table.")
     layout: Plain[str | None] = Option(GUESSES, "PATTERN", "What paths mean, as in '{subject}/{label}/*.csv'.")
     rename: Option[Mapping[str, str] | None, Mapping[str, str]] = Option(
         GUESSES,

@@ -16,6 +16,7 @@ from gafade.recordings.guessing.gyroscopes import NAME_THE_AXES
 from gafade.recordings.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
 from gafade.recordings.raw import RawRecording, Reading, ReadOptions, Stream, placement_for
 from gafade.recordings.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
+from gafade.recordings.spans import with_spans
 from gafade.recordings.stamps import RateMeter
 
 MAX_SAMPLES = 1_000_000_000
@@ -125,6 +126,8 @@ def require_gyroscope(present: Collection[str], options: ReadOptions, source: st
 def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> list[RawRecording]:
     options = reading.options
     raws = select_subjects(list(found), options, source)
+    if options.spans:
+        raws = with_spans(raws, options.spans, reading)
     if options.rename:
         raws = [replace(raw, streams=renamed(raw.streams, options)) for raw in raws]
     if options.sole_placement and all(set(map(trigger_of, raw.streams)) == {UNNAMED} for raw in raws):
@@ -191,8 +194,20 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
     cuts = np.flatnonzero(np.diff(ticks) > 1) + 1
     skips = tuple((int(at), float(ticks[at] - ticks[at - 1] - 1) / rate_hz) for at in cuts)
     activities = _activities(raw, ticks / rate_hz, min(origins.values()))
-    as_recorded = {name: AsRecorded(rates[name], *cleaner.quality.range_g) for name, cleaner in cleaners.items()}
+    as_recorded = {
+        name: AsRecorded(rates[name], *cleaner.quality.range_g, _gaps_s(streams[name], rates[name], ticks, rate_hz))
+        for name, cleaner in cleaners.items()
+    }
     return Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded, unfiltered=unfiltered)
+
+
+def _gaps_s(stream: Stream, source_hz: float, ticks: np.ndarray, rate_hz: float) -> tuple[tuple[float, float], ...]:
+    """A stream's long pauses, with a late start and an early end, on the clock that has no silences."""
+    time_s = np.concatenate([ticks[:1] / rate_hz, stream.time_s, ticks[-1:] / rate_hz])
+    at = np.flatnonzero(np.diff(time_s) > clock.long_gap_s(source_hz) + 1e-6)
+    before = np.searchsorted(ticks, time_s[at] * rate_hz + 1e-6, side="right") - 1
+    after = np.searchsorted(ticks, time_s[at + 1] * rate_hz - 1e-6)
+    return tuple(zip((before / rate_hz).tolist(), (after / rate_hz).tolist(), strict=True))
 
 
 def _cleaner(sensor: str, stream: Stream, whole_rate_hz: float, rate_hz: float, options: ReadOptions) -> Cleaner:

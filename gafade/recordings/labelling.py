@@ -21,7 +21,10 @@ class Labelling:
     """Takes every label as it is written. A task that has a positive class overrides this.
 
     A meaning is True for that class, False for any other label, and None where only the user can tell.
+    Where a task `has_classes`, time may be without a label, and a column of activities serves as the labels.
     """
+
+    has_classes = False
 
     def of_cell(self, label: str) -> bool | None:
         """The meaning of a label in a table or a manifest."""

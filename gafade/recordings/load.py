@@ -11,7 +11,7 @@ from gafade.errors import InputError, require_choice
 from gafade.files.read import frame_table
 from gafade.files.source import Source
 from gafade.recordings.assemble import assemble, renamed, select_subjects
-from gafade.recordings.formats import cogent, fallalld, folder, manifest, sisfall, umafall
+from gafade.recordings.formats import cogent, fallalld, folder, hapt, manifest, sisfall, umafall
 from gafade.recordings.formats.grid import matching
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import RawRecording, Reading, ReadOptions
@@ -43,6 +43,7 @@ FORMATS: dict[str, tuple[Recognise, Read]] = {
     "umafall": (partial(_by_file_name, umafall.FILE_NAME), umafall.read),
     "sisfall": (partial(_by_file_name, sisfall.FILE_NAME), sisfall.read),
     "fallalld": (partial(_by_file_name, fallalld.FILE_NAME), fallalld.read),
+    "hapt": (partial(_by_file_name, hapt.FILE_NAME), hapt.read),
     "manifest": (manifest.find, manifest.read),
     "cogent": (lambda source, reading: not reading.options.columns and cogent.recognise(source), cogent.read),
     "table": (lambda source, _: folder.table_names(source), _read_tables),
@@ -67,14 +68,14 @@ def recognise(source: Source, reading: Reading) -> str:
     if source.unread:
         raise next(iter(source.unread.values()))
     raise InputError(
-        f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, a manifest, "
-        "Edge Impulse's JSON, or tables in CSV, TSV, workbooks, Parquet or MATLAB files."
+        f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, HAPT, a "
+        "manifest, Edge Impulse's JSON, or tables in CSV, TSV, workbooks, Parquet or MATLAB files."
     )
 
 
 def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dataset:
     """Read a file, a folder, a zip or a DataFrame onto one uniform clock, or narrow a Dataset."""
-    reading = Reading(options, progress=progress)
+    reading = Reading(replace(options, labelled=False) if options.spans else options, progress=progress)
     if isinstance(data, Dataset):
         return _narrowed(data, reading.options)
     if hasattr(data, "columns") and hasattr(data, "reset_index"):

@@ -45,11 +45,15 @@ class Activity:
 
 @dataclass(frozen=True)
 class AsRecorded:
-    """A stream before it was resampled: its rate, its largest value on any axis, and whether it clips there."""
+    """A stream before it was resampled: its rate, its largest value on any axis, and whether it clips there.
+
+    `gaps_s` has the samples on either side of each stretch in which one was held, as their number over the rate.
+    """
 
     rate_hz: float
     peak_g: float
     clips: bool
+    gaps_s: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The sampling rates and trigger thresholds that a search may try."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,3 +32,9 @@ def at_tried_rate(dataset: Dataset, rate_hz: float) -> Dataset:
         return dataset
     pairs = zip(at_rate(dataset, rate_hz).recordings, dataset.recordings, strict=True)
     return replace(dataset, recordings=tuple(replace(each, counted_as=own) for each, own in pairs), rate_hz=rate_hz)
+
+
+def filtered_sensors(dataset: Dataset) -> list[str]:
+    """The sensors that were low-pass filtered in most recordings."""
+    filtered = Counter(name for each in dataset.recordings for name in each.unfiltered)
+    return sorted(name for name, times in filtered.items() if 2 * times > len(dataset.recordings))

@@ -12,7 +12,7 @@ from gafade.files.reading import FileReading
 from gafade.files.words import words_of
 from gafade.names import UNNAMED
 from gafade.options.declare import declared
-from gafade.options.reading import Gyroscopes, Placements, Positives, Rate, Samples, require_rate
+from gafade.options.reading import Gyroscopes, Placements, Positives, Rate, Samples, Spans, require_rate
 from gafade.recordings import signals
 from gafade.recordings.labelling import Labelling
 from gafade.recordings.model import Fault
@@ -83,7 +83,7 @@ class RawRecording:
 
 
 @declared
-class ReadOptions(Positives, Gyroscopes, Samples, Rate, Placements):
+class ReadOptions(Spans, Positives, Gyroscopes, Samples, Rate, Placements):
     """The options of `gafade.load`, checked, and what only a job sets. `labelling` is its task's.
 
     `labelled`, `sole_placement` and `assumed_header` are for `detect`: labels are ignored, an unnamed sensor may be

@@ -15,6 +15,7 @@ from gafade.recordings.name_levels import Levels
 from gafade.recordings.raw import Reading
 from gafade.tables.labels import is_positive, label_key, note_meanings
 
+OR_ACTIVITIES = "To recognise every label as an activity, give the seconds of a window, as in `window_s=3`."
 # As each set's own description has it.
 _IN_PUBLIC_SETS = {
     "umafall": lambda label: label.lower() == "fall",
@@ -55,7 +56,7 @@ class FallLabels(Labelling):
         what = f"cannot tell whether {label!r} in {place}" if in_names else f"{place}: cannot tell whether {label!r}"
         return (
             f"{what} is a fall. The labels{' in the names' * in_names} are {listing(labels, 40)}; "
-            "name those that are falls with `fall_labels`."
+            f"name those that are falls with `fall_labels`. {OR_ACTIVITIES}"
         )
 
     def note_cells(self, labels: Iterable[str], reading: Reading) -> None:

@@ -5,7 +5,8 @@ from typing import Any
 
 from gafade.errors import InputError, listing
 from gafade.falls.reading.cautions import with_warnings
-from gafade.falls.reading.labels import FallLabels
+from gafade.falls.reading.labels import OR_ACTIVITIES, FallLabels
+from gafade.recordings.complete import require_labels_and_subjects
 from gafade.recordings.load import read_dataset
 from gafade.recordings.model import Dataset, by_priority
 from gafade.recordings.raw import ReadOptions
@@ -33,26 +34,10 @@ def complete_recordings(
     wanted = placements or dataset.placements
     if unknown := [name for name in priority if name not in wanted]:
         raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
-    if unlabelled := [recording.name for recording in dataset.recordings if not recording.activities]:
-        cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
-        raise InputError(f"{dataset.source}: {cause}")
-    nameless = [recording.name for recording in dataset.recordings if not recording.subject]
-    if nameless and (needs_subjects or len(dataset.subjects) > 1):
-        raise InputError(f"{dataset.source}: {listing(nameless, 3)} {_lack(nameless, 'subject', dataset)}")
+    require_labels_and_subjects(dataset, needs_subjects)
     if needs_falls and dataset.labels and not dataset.falls:
         raise InputError(
             f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
-            "Check `fall_labels`, `subjects` and `placements`."
+            f"Check `fall_labels`, `subjects` and `placements`. {OR_ACTIVITIES}"
         )
     return with_warnings(dataset.with_all(by_priority(wanted, priority)))
-
-
-def _lack(names: list[str], role: str, dataset: Dataset) -> str:
-    """What to do where recordings have no label or no subject."""
-    verb = "has" if len(names) == 1 else "have"
-    if dataset.format == "manifest":
-        return f"{verb} no {role}. Fill in a {role} column in the manifest."
-    return (
-        f"{verb} no {role}. Add a {role} column, or name it with `columns={{'{role}': 'NAME'}}`. If the names of files "
-        "or folders hold it, say where with `layout`, or list the files in a manifest, which gafade inspect can draft."
-    )

@@ -188,7 +188,7 @@ def fill(content: Content, table: Table) -> None:
     if not pieces:
         raise InputError(f"{table.name}: has no complete row of acceleration.")
     column = reader.roles.get("label")
-    if column is None and options.fall_labels and "label" in roles:
+    if column is None and (options.fall_labels or options.labelling.has_classes) and "label" in roles:
         column = reader.roles.get("activity")
     labels = None if column is None else RowLabels(table, column, reader, options.labelling)
     if not labels and not entry.label and options.detector_rate_hz and "activity" in reader.roles:

@@ -48,7 +48,7 @@ def recordings_of(
             f"{key[0]}/{names[key]}" if names[key] in shared else names[key],
             key[0],
             {part.placement: part.stream for part in parts},
-            _label_changes(parts),
+            _label_changes(parts, reading),
         )
         for key, parts in sessions.items()
         if parts
@@ -153,19 +153,21 @@ def _best(parts: list[Part], reading: Reading) -> Part | None:
     if not (best := best_signal(parts, reading)):
         reading.pass_over(parts[0].entry.path, signals.GRAVITY)
         return None
-    return replace(best, label_changes=_label_changes(parts))
+    return replace(best, label_changes=_label_changes(parts, reading))
 
 
 def _is_copy(stream: Stream, other: Stream) -> bool:
     return stream.values.shape == other.values.shape and np.allclose(stream.values, other.values, atol=1e-3)
 
 
-def _label_changes(parts: Sequence[Part]) -> tuple[LabelChange, ...]:
+def _label_changes(parts: Sequence[Part], reading: Reading) -> tuple[LabelChange, ...]:
     """The labels of a recording's first labelled file. One that states when the fall was comes first."""
     labelled = [part for part in parts if part.label_changes]
-    falls = [any(change.is_fall for change in part.label_changes) for part in labelled]
-    if len(set(falls)) > 1:
-        other = labelled[falls.index(not falls[0])]
+    has_classes = reading.options.labelling.has_classes
+    meanings = [
+        {each.label if has_classes else each.is_fall for each in part.label_changes} - {"", False} for part in labelled
+    ]
+    if other := next((part for part, own in zip(labelled, meanings, strict=True) if own != meanings[0]), None):
         place = other.entry.listed_at or other.file
         raise InputError(f"{place}: its label differs from that of the same recording's other file.")
     labelled.sort(key=lambda part: part.label_changes[0].fall_time_s is None)

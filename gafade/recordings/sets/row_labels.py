@@ -40,11 +40,12 @@ class RowLabels:
         """With `are_activities` the column is no label, and only names activities."""
         self._table = table
         codes, labels = table.categories(column, blank=True)
-        if "" in labels and not are_activities:
+        if "" in labels and not (are_activities or labelling.has_classes):
             row = int((codes == labels.index("")).argmax())
             kind = InputError if row == len(table) - 1 else UnknownLabel  # A file that was cut off is damaged.
             raise kind(
-                f"{table.where(row, column)}: is empty. Every row needs a value here, so fill in the empty cells."
+                f"{table.where(row, column)}: is empty. Every row needs a value here, so fill in the empty cells. "
+                "For activities, `window_s` takes them for time without a label."
             )
         meanings = list(map(labelling.of_activity if are_activities else labelling.of_cell, labels))
         self._labels, self._is_fall = (codes, labels), np.array(list(map(bool, meanings)))
