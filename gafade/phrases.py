@@ -28,3 +28,11 @@ def told_apart(values: Sequence[float], decimals: int) -> list[str]:
     while decimals < 17 and len({f"{value:.{decimals}f}" for value in values}) < len(set(values)):
         decimals += 1
     return [f"{value:,.{decimals}f}" for value in values]
+
+
+def low_pass_note(rate_hz: float) -> str:
+    """What a rate below the recordings' own asks of a device."""
+    return (
+        f"The scores assume a low-pass filter before sampling at {rate_hz:g} Hz. The sensor or your own code must "
+        "filter: the exported code does not, and no cost includes it"
+    )

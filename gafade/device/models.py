@@ -7,6 +7,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.selection.scorers.classifiers import squash
+from gafade.selection.scorers.folded import softmax
 
 LEAF = -1
 
@@ -16,7 +17,8 @@ class Model:
     """Standardises features by `mean` and `scale`, then applies a classifier whose `kind` names its `parameters`.
 
     linear: weights, intercept. trees: trees, each with a list by node of feature, threshold, left, right and
-    probability. neighbours: points, labels, k.
+    probability. neighbours: points, labels, k. With numbered classes, each weight, intercept, probability and label
+    is a list with a number for every class.
     """
 
     kind: str
@@ -25,20 +27,23 @@ class Model:
     parameters: dict[str, Any]
 
     @classmethod
-    def of(cls, pipeline: Any) -> "Model":
-        """Take the numbers out of what `Learner.fit` returned."""
+    def of(cls, pipeline: Any, has_classes: bool = False) -> "Model":
+        """Take the numbers out of what `Learner.fit` returned. With `has_classes`, it must have seen them all."""
         scaler, classifier = pipeline[0], pipeline[-1]
-        if len(classifier.classes_) < 2:
+        if (classes := len(classifier.classes_)) < 2:
             certain = 50.0 if classifier.classes_[0] else -50.0
             kind, parameters = "linear", {"weights": np.zeros(len(scaler.mean_)), "intercept": certain}
         elif hasattr(classifier, "coef_"):
-            kind, parameters = "linear", {"weights": classifier.coef_[0], "intercept": classifier.intercept_[0]}
+            both = np.column_stack([classifier.coef_, classifier.intercept_]).T
+            both = np.pad(both, ((0, 0), (classes - both.shape[1], 0))) if has_classes else both[:, 0]
+            kind, parameters = "linear", {"weights": both[:-1], "intercept": both[-1]}
         elif hasattr(classifier, "n_neighbors"):
             points, labels = classifier.training_rows_
+            labels = np.eye(classes, dtype=int)[labels.astype(int)] if has_classes else labels
             kind, parameters = "neighbours", {"points": points, "labels": labels, "k": classifier.n_neighbors}
         else:
             trees = getattr(classifier, "estimators_", [classifier])
-            kind, parameters = "trees", {"trees": [_tree(tree.tree_) for tree in trees]}
+            kind, parameters = "trees", {"trees": [_tree(tree.tree_, has_classes) for tree in trees]}
         return cls(kind, scaler.mean_, scaler.scale_, parameters)
 
     @classmethod
@@ -64,7 +69,7 @@ class Model:
         return _lists({"kind": self.kind, "mean": self.mean, "scale": self.scale, "parameters": self.parameters})
 
     def probabilities(self, values: np.ndarray) -> np.ndarray:
-        """Each row's probability of the positive class. It does not depend on the other rows."""
+        """Each row's probability of the positive class, or of every class. It does not depend on the other rows."""
         return _SCORERS[self.kind]((values - self.mean) / self.scale, **self.parameters)
 
     def unscaled_weights(self) -> tuple[np.ndarray, float]:
@@ -87,25 +92,26 @@ class Model:
         ]
 
 
-def _tree(tree: Any) -> dict[str, np.ndarray]:
-    shares = tree.value[:, 0]
+def _tree(tree: Any, has_classes: bool) -> dict[str, np.ndarray]:
+    shares = tree.value[:, 0] / tree.value[:, 0].sum(axis=1, keepdims=True)
     return {
         "feature": tree.feature,
         "threshold": tree.threshold,
         "left": tree.children_left,
         "right": tree.children_right,
-        "probability": shares[:, 1] / shares.sum(axis=1),
+        "probability": shares if has_classes else shares[:, 1],
     }
 
 
-def _linear(rows: np.ndarray, weights: np.ndarray, intercept: float) -> np.ndarray:
-    terms = (column * weight for column, weight in zip(rows.T, weights, strict=True))
-    return squash(sum(terms, np.full(len(rows), intercept)))
+def _linear(rows: np.ndarray, weights: np.ndarray, intercept: float | np.ndarray) -> np.ndarray:
+    terms = (np.multiply.outer(column, weight) for column, weight in zip(rows.T, weights, strict=True))
+    logits = sum(terms, np.full((len(rows), *weights.shape[1:]), intercept))
+    return softmax(logits) if weights.ndim > 1 else squash(logits)
 
 
 def _trees(rows: np.ndarray, trees: list[dict[str, np.ndarray]]) -> np.ndarray:
     rows = rows.astype(np.float32)  # As scikit-learn does before it compares.
-    votes = np.zeros(len(rows))
+    votes = np.zeros((len(rows), *trees[0]["probability"].shape[1:]))
     for tree in trees:
         node = np.zeros(len(rows), int)
         while len(moving := np.flatnonzero(tree["left"][node] != LEAF)):
@@ -118,7 +124,7 @@ def _trees(rows: np.ndarray, trees: list[dict[str, np.ndarray]]) -> np.ndarray:
 
 def _neighbours(rows: np.ndarray, points: np.ndarray, labels: np.ndarray, k: int) -> np.ndarray:
     nearest = (np.argsort(((points - row) ** 2).sum(axis=1), kind="stable")[:k] for row in rows)
-    return np.array([labels[each].mean() for each in nearest])
+    return np.array([labels[each].mean(axis=0) for each in nearest])
 
 
 _SCORERS: dict[str, Any] = {"linear": _linear, "trees": _trees, "neighbours": _neighbours}

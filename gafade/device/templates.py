@@ -35,6 +35,13 @@ def comment(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.]", "_", text)[:100]
 
 
+def string(text: str) -> str:
+    """A user's text as a literal in UTF-8. Whatever could mean something else, also to a renaming, is in octal."""
+    odd = rb"[^A-Za-z0-9 _,()+-]|_(?=detector|prediction|DETECTOR)"
+    escaped = re.sub(odd, lambda match: b"\\%03o" % match[0][0], text.encode(errors="replace"))
+    return f'"{escaped.decode()}"'
+
+
 def write_sources(sources: Mapping[str, str], folder: Path, overwrite: bool) -> list[str]:
     """Write the files, and return their names. A file with other content is replaced only with `overwrite`."""
     for name, text in sources.items():

@@ -37,16 +37,12 @@ def build_problems(
     accelerometer at that sensor's placement. Every recording must have all of the extractor's sensors.
     """
     sensors = tuple(extractor.features_by_sensor)
-    sensor_of = [0] * len(extractor.features)
-    for sensor, columns in enumerate(extractor.features_by_sensor.values()):
-        for column in columns:
-            sensor_of[column] = sensor
     triggering = list(map(trigger_of, sensors))
     if missing := [name for name in triggering if name not in dataset.placements]:
         raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
     events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
     companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
-    shared = Problem(extractor.features, sensors, tuple(sensor_of), (), grouped_activities(dataset))
+    shared = Problem(extractor.features, sensors, extractor.sensor_of, (), grouped_activities(dataset))
     return [
         (
             replace(shared, tables=tuple(events[name][at][0] for name in triggering), companions=companions),

@@ -11,7 +11,6 @@ import numpy as np
 
 from gafade.errors import InputError, require_choice
 from gafade.recordings.model import Activity, Dataset, Recording, by_priority
-from gafade.recordings.sensors import channel_names
 
 _DURATION_S = 10.0
 _PLACEMENTS = {  # The segment that carries the sensor, and how strongly it feels steps and impacts.
@@ -174,15 +173,3 @@ def simulate(
                 recordings.append(Recording(f"{subject}_{name}_{trial + 1}", subject, rate_hz, signals, activities))
     recordings.sort(key=lambda recording: (recording.subject, recording.name))
     return Dataset(tuple(recordings), rate_hz, "simulated data", "simulated", dict.fromkeys(mountings, rate_hz))
-
-
-def wide_csv(dataset: Dataset) -> str:
-    """Simulated recordings as a table in wide form."""
-    placements = dataset.placements
-    lines = [",".join(["subject,recording,activity,label,time_s", *channel_names(placements)])]
-    for recording in dataset.recordings:
-        label = "fall" if recording.falls else "adl"
-        start = f"{recording.subject},{recording.name},{recording.activities[0].name},{label}"
-        for at, sample in enumerate(recording.samples(placements).tolist()):
-            lines.append(f"{start},{at / dataset.rate_hz:g}," + ",".join(f"{value:.3f}" for value in sample))
-    return "\n".join(lines) + "\n"

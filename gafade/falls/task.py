@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from scipy.special import expit
 
 from gafade.device.models import Model
+from gafade.device.streaming import LowPass
 from gafade.errors import InputError
 from gafade.falls import summary, words
-from gafade.falls.detector import Detector, LowPass
+from gafade.falls.detector import Detector
 from gafade.falls.prepare import prepare_recordings, read_recordings
 from gafade.falls.setups import setup_of
 from gafade.falls.stress import stored
@@ -33,6 +34,7 @@ class FallTask(Task):
 
     row, positive, priced, caution = "recording", "fall", "event", words.CAUTION
     add_to_summary, sections = staticmethod(summary.add_to_summary), staticmethod(words.sections)
+    read_detector = staticmethod(Detector.from_dict)
 
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
         return prepare_recordings(read_recordings(call, settings), call, settings, earlier)

@@ -1,6 +1,5 @@
 """From recordings to a priced problem, at each rate and trigger threshold that a run tries."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +14,7 @@ from gafade.features.extract import Extractor
 from gafade.features.invariance import invariant_columns
 from gafade.progress import say
 from gafade.recordings.model import Dataset
-from gafade.recordings.rates import at_tried_rate, rates_to_try
+from gafade.recordings.rates import at_tried_rate, filtered_sensors, rates_to_try
 from gafade.recordings.sensors import trigger_of
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem
@@ -63,14 +62,13 @@ class Variant:
         )
 
     def described(self) -> dict[str, Any]:
-        """What a run keeps of it. A sensor counts as `filtered` if most of its recordings were."""
-        filtered = Counter(name for each in self.dataset.recordings for name in each.unfiltered)
+        """What a run keeps of it."""
         return {
             "rate_hz": self.dataset.rate_hz,
             "threshold_g": self.trigger.threshold_g,
             "events_per_hour": self.events_per_hour,
             "falls_triggered": self.falls_triggered,
-            "filtered": sorted(name for name, times in filtered.items() if 2 * times > len(self.dataset.recordings)),
+            "filtered": filtered_sensors(self.dataset),
         }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gafade.falls.features.glossary import meaning
-from gafade.phrases import amount, count
+from gafade.phrases import amount, count, low_pass_note
 from gafade.recordings.rates import LOWEST_RATE_HZ
 from gafade.wording import with_flags
 
@@ -24,10 +24,7 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[s
     ]
     found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
     if chosen.get("needs_low_pass"):
-        found["Cost"].append(
-            f"The scores assume a low-pass filter before sampling at {chosen['rate_hz']:g} Hz. The sensor or your own "
-            "code must filter: the exported code does not, and no cost includes it"
-        )
+        found["Cost"].append(low_pass_note(chosen["rate_hz"]))
     if (limit := chosen.get("max_false_alarms")) is not None:
         found["Threshold"] = [
             f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "

@@ -1,11 +1,11 @@
 """The memory and instructions that an exported detector needs on a microcontroller."""
 
-from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
 from gafade.device.emulator import Emulator
+from gafade.device.firmware import Footprint
 from gafade.device.profile import BLOCK
 from gafade.device.toolchain import build
 from gafade.falls.costs import typical_events
@@ -43,16 +43,6 @@ void judge(void) {{ out = gf_judge(&state); }}
 void (*const volatile jobs[])(void) = {{init, push, one, judge}};
 void entry(void) {{ jobs[0](); }}
 """
-
-
-@dataclass(frozen=True)
-class Footprint:
-    """Flash includes the maths routines that are linked in, and RAM the deepest stack that was seen."""
-
-    flash_bytes: int
-    ram_bytes: int
-    instructions_per_sample: float
-    instructions_per_event: float
 
 
 class Board:
@@ -112,7 +102,7 @@ def footprint(detector: Detector | IntegerDetector, target: str) -> Footprint:
     for sample in rest:  # Until the buffer is full, a sample takes fewer instructions.
         board.push(sample)
     quiet = fmean(board.push(sample)[0] for sample in rest)
-    return _footprint_of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
+    return Footprint.of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
 
 
 def _measured_in_blocks(detector: IntegerDetector, target: str, events: np.ndarray, rest: np.ndarray) -> Footprint:
@@ -123,8 +113,4 @@ def _measured_in_blocks(detector: IntegerDetector, target: str, events: np.ndarr
     for window in events[::3]:
         judging.append(board.judge(detector.counts(window.T).T)[0])
         board.push(counts)  # An event that ends inside a block has the deepest stack.
-    return _footprint_of(board.emulator, quiet, fmean(judging))
-
-
-def _footprint_of(emulator: Emulator, per_sample: float, per_event: float) -> Footprint:
-    return Footprint(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, per_sample, per_event)
+    return Footprint.of(board.emulator, quiet, fmean(judging))
