@@ -11,6 +11,7 @@ from gafade.names import joined
 from gafade.runs.migrations import migrated_record
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
+from gafade.selection.fitness.worth import Prices
 from gafade.selection.held_out import comparison
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
@@ -23,7 +24,7 @@ from gafade.task.scores import LONGEST_TRIAL_S, Activities
 from gafade.task.settings import Settings
 
 Loaded = TypeVar("Loaded", bound=Record)
-_OPTIONAL = ("source", "daily_life")
+_OPTIONAL = ("source", "daily_life", "recording", "time_s")
 
 
 def record_files(record: Record) -> dict[str, str | bytes]:
@@ -91,7 +92,9 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             settings=Settings(**search["settings"]),
             data=search["data"],
             profile=Profile.load(folder / "costs.json"),
-            policy=Policy(**policy | {"weights": weights and tuple(weights)}),
+            policy=Policy(
+                **policy | {"weights": weights and tuple(weights), "prices": Prices(*policy.get("prices", ()))}
+            ),
             row=search["row"],
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
@@ -139,7 +142,12 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     arrays |= {name: values for name in _OPTIONAL if (values := getattr(activities, name)) is not None}
     for number, table in enumerate(problem.tables):
         own = _of_table(columns, number, len(problem.tables), problem.variants, problem.width)
-        arrays |= {f"values_{number}": table.values[:, own], f"activity_{number}": table.unit}
+        values = table.values[:, own]
+        if (
+            activities.class_names
+        ):  # No threshold is fitted later, so the other rows are not needed, and pack to nothing.
+            values[~table.trains] = 0
+        arrays |= {f"values_{number}": values, f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
         if table.categorical:
             arrays[f"categorical_{number}"] = np.array(table.categorical)

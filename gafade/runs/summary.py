@@ -37,12 +37,13 @@ def summarise(record: Record) -> dict[str, Any]:
             "search_f_score": point.score,
             "search_recall": point.recall,
             "c": record.c,
-            "rule": asdict(record.policy) | {"sensors": None},  # Programs may read this key of format version 2.
+            # Programs may read the key "sensors" of format version 2.
+            "rule": asdict(record.policy) | {"sensors": None, "prices": list(record.policy.prices)},
             "max_false_alarms": (limit := record.policy.max_false_alarms),
             "search_recall_at_threshold": None
             if limit is None
             else record.final_offer.outputs(point).recall(record.choice.cut),
-            "decision_threshold": record.detector and record.detector.decision_threshold,
+            "decision_threshold": getattr(record.detector, "decision_threshold", None),
         },
         "held_out": held_out,
         "stress_tests": None,

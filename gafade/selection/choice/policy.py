@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from gafade.errors import InputError
 from gafade.selection.choice.cut import CrossValidated
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.fitness.worth import FitnessWeights, default_point, weighted_fitness
+from gafade.selection.fitness.worth import USUAL_PRICES, FitnessWeights, Prices, default_point, weighted_fitness
 from gafade.selection.problem.front import Point
 
 # Where limits cannot all be met, the earlier ones come first.
@@ -51,8 +51,8 @@ class Choice(NamedTuple):
 class Policy:
     """The limits that a choice must meet, and how to choose among the points that meet them.
 
-    By default it takes `default_point`. With a `tolerance` it takes the fewest sensors, then the lowest cost, among
-    points whose score is that near the best. With `weights` it takes the published fitness.
+    By default it takes `default_point` at its `prices`. With a `tolerance` it takes the fewest sensors, then the lowest
+    cost, among points whose score is that near the best. With `weights` it takes the published fitness.
     `max_false_alarms` is per 24 hours, and moves the decision threshold; `min_recall` then holds at that threshold.
     """
 
@@ -64,6 +64,7 @@ class Policy:
     max_false_alarms: float | None = None
     min_recall: float | None = None
     is_budget: bool = False
+    prices: Prices = USUAL_PRICES
 
     def __post_init__(self) -> None:
         if self.tolerance is not None and not 0 <= self.tolerance < math.inf:
@@ -156,7 +157,7 @@ class Policy:
         if self.tolerance is None:
             if offer.preferred and offer.preferred in points:
                 return offer.preferred
-            return default_point(points, offer.whole[0], offer.sizing)
+            return default_point(points, offer.whole[0], offer.sizing, self.prices)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 

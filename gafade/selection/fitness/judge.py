@@ -104,7 +104,7 @@ class Judge:
     @cached_property
     def _blind_loss(self) -> float:
         assert self.labels is not None
-        return blind_loss(self.labels)
+        return blind_loss(self.labels if self.labels.dtype == bool else self._whole.target)  # See `MISSED_NATS`.
 
     def _model(self, mask: Mask) -> Likelihood:
         if (table := self.table_of(mask)) not in self._models:

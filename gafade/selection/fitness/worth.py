@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from gafade.selection import tuning
 from gafade.selection.fitness.sizing import Sizing
@@ -10,17 +11,29 @@ from gafade.selection.problem.front import Point
 FitnessWeights = tuple[float, float, float]
 
 
-def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0) -> float:
+class Prices(NamedTuple):
+    """The default choice pays a `factor` times the prices of cost and features, and at most a `share` of all cost."""
+
+    factor: float = 1.0
+    share: float = 1.0
+
+
+USUAL_PRICES, WINDOW_PRICES = Prices(), Prices(tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_COST_SHARE)
+
+
+def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0, factor: float = 1.0) -> float:
     """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
     price = tuning.COST_PRICE * point.cost / (whole_cost or 1) + tuning.FEATURE_PRICE * math.log2(len(point.mask))
-    return point.fitness - price - (tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
+    return point.fitness - factor * price - (tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
 
 
-def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing) -> Point:
-    """The point of the most worth among those that are not too large."""
+def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: Prices = USUAL_PRICES) -> Point:
+    """The point of the most worth among those that are neither too large nor too dear."""
     most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
-    allowed = (point for point in points if len(point.mask) <= most)
-    return max(allowed, key=lambda point: worth(point, whole_cost, sizing.sensor_luck))
+    allowed = [point for point in points if len(point.mask) <= most]
+    if prices.share < 1:
+        allowed = [point for point in allowed if point.cost <= prices.share * whole_cost] or allowed
+    return max(allowed, key=lambda point: worth(point, whole_cost, sizing.sensor_luck, prices.factor))
 
 
 def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:

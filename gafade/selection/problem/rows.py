@@ -18,7 +18,8 @@ class Units:
     people, but recordings or single rows.
 
     With one positive class, `label` is boolean. A unit is flagged when any of its rows is, and then counts once; where
-    `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and each unit is one row.
+    `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and a table ends with
+    one row for each unit, in order. Any rows before those only train.
 
     Where the units come from several data sets, `source` numbers each one's set, or is -1 for none in particular.
     """

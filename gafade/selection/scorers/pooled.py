@@ -60,9 +60,7 @@ class PooledScorer:
     def outputs(self, mask: Sequence[int]) -> np.ndarray:
         """How many of each unit's rows are flagged when held out. With numbered classes, its predicted class."""
         if not self._is_boolean:
-            predicted = np.zeros(len(self._problem.units), np.int64)
-            predicted[self._problem.tables[self._problem.table_of(mask)].unit] = self._class_logits(mask).argmax(axis=1)
-            return predicted
+            return self._class_logits(mask).argmax(axis=1)
         logits, unit = self._logits(mask)
         return np.bincount(unit[logits > 0], minlength=len(self._problem.units))
 
@@ -76,7 +74,7 @@ class PooledScorer:
 
     def _macro_score(self, mask: Sequence[int], errors: float) -> Score:
         logits, classes = self._class_logits(mask), self._classes
-        labels = self._problem.units.label[self._problem.tables[self._problem.table_of(mask)].unit]
+        labels = self._problem.units.label
         predicted = logits.argmax(axis=1)
         actual, claimed = np.bincount(labels, minlength=classes), np.bincount(predicted, minlength=classes)
         tp, counted = np.bincount(labels[predicted == labels], minlength=classes), actual + claimed > 0
@@ -113,10 +111,10 @@ class PooledScorer:
             return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1)
 
     def _class_logits(self, mask: Sequence[int]) -> np.ndarray:
-        """The rows' held-out logits, of shape (rows, classes)."""
-        if (logits := self._fast_logits(mask)) is not None:
-            return logits
-        return self._fit_each_fold(mask, partial(class_logits, classes=self._classes), (self._classes,))
+        """The units' held-out logits, of shape (units, classes)."""
+        if (logits := self._fast_logits(mask)) is None:
+            logits = self._fit_each_fold(mask, partial(class_logits, classes=self._classes), (self._classes,))
+        return logits[len(logits) - len(self._problem.units) :]
 
     def _fast_logits(self, mask: Sequence[int]) -> np.ndarray | None:
         """The same by the learner's fast path; None if there is none, or if a fit failed."""
