@@ -23,7 +23,8 @@ class Profile:
     and `judging` is the fixed work per event. `event_finding` is the state machine's work per sample, and `buffering`
     is the work of storing one accelerometer's sample. `how_measured` names the compiler and the other tools.
     A profile made from a user's table has `features` instead, a cost for each name, and in `sensors` a cost that all
-    of a sensor's features share.
+    of a sensor's features share. `windows` has the work of an activity detector besides its kernels: for each sample,
+    each sensor's sample, window, class, feature and weight, and for smoothing a feature.
     """
 
     name: str
@@ -36,10 +37,11 @@ class Profile:
     features: Mapping[str, float] = field(default_factory=dict)
     how_measured: Mapping[str, str] = field(default_factory=dict)
     sensors: Mapping[str, float] = field(default_factory=dict)
+    windows: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         numbers = [self.weighing, self.judging, self.event_finding, self.buffering, *self.features.values()]
-        numbers += self.sensors.values()
+        numbers += [*self.sensors.values(), *self.windows.values()]
         measured = [cost for points in self.kernels.values() for _, cost in points]
         if not all(0 <= number < math.inf for number in numbers) or not all(0 < cost < math.inf for cost in measured):
             raise InputError("a cost is negative or not a finite number.")

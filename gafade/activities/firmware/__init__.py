@@ -1,0 +1,1 @@
+"""An activity detector as C."""
