@@ -1,4 +1,4 @@
-"""Choose the sensors and features of a wearable fall detector by F-score, compute cost and sensor count.
+"""Choose the sensors and features of a wearable fall or activity detector by F-score, compute cost and sensor count.
 
 The names here are the whole public interface. Each is imported on first use, so that the command line starts fast.
 """
@@ -7,6 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gafade.activities.detector import ActivityDetector as ActivityDetector
+    from gafade.activities.detector import Prediction as Prediction
+    from gafade.activities.pictures import plot_minutes as plot_minutes
+    from gafade.activities.pictures import plot_timeline as plot_timeline
+    from gafade.activities.simulate import simulate_activities as simulate_activities
     from gafade.clinic.fusion import EarlyFusion as EarlyFusion
     from gafade.clinic.fusion import LateFusion as LateFusion
     from gafade.clinic.fusion import SlowFusion as SlowFusion
@@ -38,6 +43,9 @@ if TYPE_CHECKING:
 _MODULES = {
     **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "score", "select")},
     "jobs.mobility": ("mobility", "plot_phases"),
+    "activities.detector": ("ActivityDetector", "Prediction"),
+    "activities.pictures": ("plot_minutes", "plot_timeline"),
+    "activities.simulate": ("simulate_activities",),
     "clinic.fusion": ("EarlyFusion", "LateFusion", "SlowFusion"),
     "clinic.simulate": ("simulate_mobility",),
     "run": ("Run", "load_run"),

@@ -17,6 +17,9 @@ _FLAGS = {
     "source_rate_hz": "--source-rate",
     "threshold_g": "--threshold",
     "stages_s": "--stages",
+    "window_s": "--window",
+    "smooth_s": "--smooth",
+    "tilt_deg": "--tilt",
     "time_limit_s": "--time-limit",
 }
 

@@ -6,28 +6,42 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NewType, TypeAlias
 
 from gafade.options.declare import DAILY, FIRST, WORK, Option, Plain, declared
-from gafade.options.reading import Gyroscopes, GyroscopeUnits, Placements, Positives, Rate, Samples
-from gafade.options.selecting import Events, Jobs, Progress, Searching, TableColumns, Training, Wear, Work
+from gafade.options.reading import Gyroscopes, GyroscopeUnits, Placements, Positives, Rate, Samples, Spans
+from gafade.options.selecting import (
+    Events,
+    Jobs,
+    LabelColumns,
+    Progress,
+    Searching,
+    TableColumns,
+    Training,
+    Wear,
+    WindowLength,
+    Windows,
+    Work,
+)
 from gafade.options.values import Data, FilePath, Frame, listed, rates
 
 if TYPE_CHECKING:
-    from gafade.falls.detector import Detector
+    from gafade.device.streaming import Streaming
     from gafade.run import Run
 
-    Trained: TypeAlias = Run | Detector
+    Trained: TypeAlias = Run | Streaming
 else:
     Trained = NewType("Run | Detector", object)
 
 
 @declared
-class LoadCall(Progress, Positives, Gyroscopes, Samples, Rate, Placements):
+class LoadCall(Progress, WindowLength, Spans, Positives, Gyroscopes, Samples, Rate, Placements):
     """A call of `load`."""
 
     data: Data = field(kw_only=False)
 
 
 @declared
-class SelectCall(Positives, Gyroscopes, Samples, TableColumns, Training, Events, Wear, Searching, Placements, Work):
+class SelectCall(
+    Windows, Spans, Positives, Gyroscopes, Samples, TableColumns, Training, Events, Wear, Searching, Placements, Work
+):
     """A call of `select` or `compare`."""
 
     data: Data | Sequence[Data] = field(kw_only=False)
@@ -64,7 +78,7 @@ class EvaluateCall(Progress, Jobs, Positives, Samples, Training, Events, Rate, P
 
 
 @declared
-class ScoreCall(Progress, Positives, GyroscopeUnits, Samples):
+class ScoreCall(Progress, LabelColumns, Spans, Positives, GyroscopeUnits, Samples):
     """A call of `score`."""
 
     run: Trained | FilePath = field(kw_only=False)

@@ -14,9 +14,9 @@ Keywords = ParamSpec("Keywords")
 Options = TypeVar("Options")
 
 # The groups of `--help` and of the docstrings, in their order.
-FIRST, DAILY, CHOICE, SEARCH, EVENTS, TABLE, DATA, GUESSES, WORK = GROUPS = (
-    "Start with these", "Outside the lab", "Cost and choice", "Search", "Events and classifier", "Feature table",
-    "Data", "Overriding guesses", "Work",
+FIRST, WINDOWS, DAILY, CHOICE, SEARCH, EVENTS, TABLE, DATA, GUESSES, WORK = GROUPS = (
+    "Start with these", "Activities", "Outside the lab", "Cost and choice", "Search", "Events and classifier",
+    "Feature table", "Data", "Overriding guesses", "Work",
 )  # fmt: skip
 
 

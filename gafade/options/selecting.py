@@ -1,11 +1,13 @@
 """The options of a search: its events, its classifier, its costs and limits, and how the work is carried out."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from gafade.errors import InputError
 from gafade.names import placement_name, placement_names
-from gafade.options.declare import CHOICE, DAILY, EVENTS, FIRST, SEARCH, TABLE, WORK, Option, Plain, declared
-from gafade.options.values import FilePath, Names, floats, numbers, pairs
+from gafade.options.declare import CHOICE, DAILY, EVENTS, FIRST, SEARCH, TABLE, WINDOWS, WORK, Option, Plain, declared
+from gafade.options.values import FilePath, Labels, Names, floats, labels, numbers, pairs, words
 
 
 @declared
@@ -16,6 +18,54 @@ class Events:
     threshold_g: Plain[float | None] = Option(EVENTS, "G", "The magnitude that starts an event. Default: 1.6.", float)
     stages_s: Option[Sequence[float] | None, tuple[float, ...] | None] = Option(
         EVENTS, "PRE,IMPACT,POST", "The stages' lengths in seconds. Default: 1.5, 1 and 1.", keep=floats, parse=numbers
+    )
+
+
+def _lengths(given: float | Sequence[float] | None) -> tuple[float, ...]:
+    try:
+        lengths = floats(given if isinstance(given, Iterable) else () if given is None else [given])
+    except (TypeError, ValueError):
+        lengths = (0,)
+    if isinstance(given, str) or not all(0 < each < math.inf for each in lengths):
+        raise InputError(f"`window_s` takes a number of seconds above 0, or several. Not {given!r}.")
+    return tuple(sorted(set(lengths)))
+
+
+@declared
+class WindowLength:
+    """Whether labels are activities, and not falls and the rest."""
+
+    window_s: Option[float | Sequence[float] | None, tuple[float, ...]] = Option(
+        WINDOWS,
+        "S|A,B",
+        "Recognise every label as an activity, in windows of so many seconds. With a list, the length is searched too.",
+        keep=_lengths,
+        parse=numbers,
+    )
+
+
+@declared
+class Windows(WindowLength):
+    """How activities are cut, and which are classes."""
+
+    overlap: Plain[float] = Option(WINDOWS, "SHARE", "How much of a window the next one shares.", float, 0.5)
+    smooth_s: Plain[float] = Option(WINDOWS, "S", "Average the features over time, with this delay.", float, 0.0)
+    tilt_deg: Plain[float] = Option(
+        WINDOWS,
+        "DEGREES",
+        "Train on windows that are tilted at random, by about so much around each axis.",
+        float,
+        15.0,
+    )
+    drop_classes: Option[Labels | None, tuple[str, ...]] = Option(
+        WINDOWS, "A,B", "Leave out the time with these labels. Globs such as 'stairs*' work.", keep=labels, parse=words
+    )
+    merge_classes: Option[Mapping[str, str] | None, Mapping[str, str]] = Option(
+        WINDOWS,
+        "OLD=NEW,..",
+        "New names for labels, as in `merge_classes={'stairs*': 'stairs'}`. Those with one name are one class.",
+        keep=lambda given: {str(old): str(new) for old, new in (given or {}).items()},
+        parse=pairs(str),
     )
 
 
@@ -85,11 +135,23 @@ class Searching:
 
 
 @declared
-class TableColumns:
-    """Which columns of a feature table are not features."""
+class LabelColumns:
+    """The columns of the label and the subject, in a feature table or in recordings of activities."""
 
     label: Plain[str | None] = Option(TABLE, "COLUMN", "The label column. Default: label.")
     subject: Plain[str | None] = Option(TABLE, "COLUMN", "The subject column. Default: subject, if there is one.")
+
+    @property
+    def named_columns(self) -> dict[str, str]:
+        """The option `columns` of recordings, with these two."""
+        own = {"label": self.label, "subject": self.subject}
+        return {**getattr(self, "columns", {}), **{role: name for role, name in own.items() if name is not None}}
+
+
+@declared
+class TableColumns(LabelColumns):
+    """Which columns of a feature table are not features."""
+
     ignore: Option[Names | None, Sequence[str]] = Option(
         TABLE,
         "A,B",

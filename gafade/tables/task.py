@@ -9,8 +9,8 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.options.calls import SelectCall
 from gafade.options.declare import changed, declared, filled
-from gafade.options.reading import Gyroscopes, Placements, Positives, Samples
-from gafade.options.selecting import Events, TableColumns, Wear
+from gafade.options.reading import Gyroscopes, Placements, Positives, Samples, Spans
+from gafade.options.selecting import Events, TableColumns, Wear, Windows
 from gafade.options.values import listed
 from gafade.progress import warn
 from gafade.selection.held_out.ranks import roc_auc
@@ -29,12 +29,12 @@ from gafade.task.settings import Settings
 
 
 @declared
-class _OfRecordings(Wear, Events, Placements):
+class _OfRecordings(Windows, Wear, Events, Placements):
     """These are refused."""
 
 
 @declared
-class _Reading(Positives, Gyroscopes, Samples):
+class _Reading(Spans, Positives, Gyroscopes, Samples):
     """Of these, a table has use only for its `TableOptions`."""
 
 

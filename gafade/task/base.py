@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gafade.errors import InputError
 from gafade.names import joined
@@ -19,14 +19,23 @@ if TYPE_CHECKING:
     from gafade.task.record import Record
 
 
+class Picture(NamedTuple):
+    """What draws a picture of the report on its `ax`, and the picture's size in inches."""
+
+    description: str
+    draw: "Callable[..., Axes]"
+    size: tuple[float, float]
+
+
 class Task(ABC):
     """A task must say how its data becomes a search. The other methods add to what any run stores and shows.
 
-    `row`, `positive` and `priced` are its words for a row of the data, for one of the positive class, and for what a
-    cost is for. `caution` is shown with every result.
+    `row`, `positive`, `priced` and `scored` are its words for a row of the data, for one of the positive class, for
+    what a cost is for, and for what gets a class. `caution` is shown with every result.
     """
 
     row, positive, priced, caution = "row", "positive", "row", ""
+    scored = "row"
 
     @abstractmethod
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> "Prepared":
@@ -35,6 +44,10 @@ class Task(ABC):
     def detector(self, record: "Record") -> Any:
         """The chosen mask's streaming model, trained on all subjects, if the task has one."""
         return None
+
+    def read_detector(self, content: dict[str, Any]) -> Any:
+        """The same, from the content of a detector.json."""
+        raise InputError("its task has no detector.")
 
     def traits(self, record: "Record", point: Point) -> dict[str, float]:
         """What was searched beside a point's mask, such as its rate. These become columns of the front."""
@@ -60,6 +73,10 @@ class Task(ABC):
     def trade_off(self, record: "Record") -> "Callable[..., Axes] | None":
         """What draws the held-out errors as the decision threshold moves, if the run can tell."""
         return None
+
+    def pictures(self, record: "Record") -> list[Picture]:
+        """The task's own pictures of a run's held-out outputs."""
+        return []
 
     def split_feature(self, name: str) -> tuple[str, tuple[int, str] | None]:
         """A feature's statistic, and the rank and name of its segment if it has one."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import metadata
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -24,9 +24,6 @@ from gafade.task.profile import Profile
 from gafade.task.registry import task_named
 from gafade.task.scores import Activities, alarm_scores
 from gafade.task.settings import Settings, false_alarm_limit
-
-if TYPE_CHECKING:
-    from gafade.falls.detector import Detector
 
 FEW_LEVELS = "A vote of knn has too few levels to hold `max_false_alarms`: it has only three thresholds. Use lr or svm."
 
@@ -150,8 +147,8 @@ class Record(NestedFronts[Activities]):
         return table.assign(**{name: [each[name] for each in traits] for name in names})
 
     @cached_property
-    def detector(self) -> "Detector | None":
-        """The chosen mask's detector, trained on all subjects; None for a run on a ready feature table."""
+    def detector(self) -> Any:
+        """The chosen mask's `Detector` or `ActivityDetector`, trained on all subjects; None for a ready table."""
         return self.task.detector(self)
 
     @cached_property

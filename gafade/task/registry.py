@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # A task's name in stored runs, the module that has its `TASK`, and which calls are for it. The first that fits is used.
 TASKS: dict[str, tuple[str, Callable[[SelectCall], bool]]] = {
     "table": ("gafade.tables.task", lambda call: call.table),
+    "activities": ("gafade.activities.task", lambda call: bool(call.window_s)),
     "falls": ("gafade.falls.task", lambda call: True),
 }
 

@@ -17,6 +17,15 @@ def one_person(part: str) -> str:
     )
 
 
+def require_subjects(units: Units, source: str, held_out: bool) -> None:
+    """Refuse too few subjects for the folds."""
+    if (subjects := units.group_names) and len(subjects) < (needed := 3 if held_out else 2):
+        raise InputError(
+            f"{source}: has {len(subjects)} subject(s), {listing(subjects)}. Testing on new people needs at least "
+            f"{needed}" + (", or 2 with `outer='none'`." if held_out else ".")
+        )
+
+
 def require_learnable(
     units: Units, source: str, held_out: bool, kinds: tuple[str, str] = ("falls", "daily activities"), part: str = "row"
 ) -> None:
@@ -38,11 +47,7 @@ def require_learnable(
         raise InputError(
             f"{source}: has no {missing[0]} in the data that is used. Check the labels, `subjects` and `placements`."
         )
-    if subjects and len(subjects) < needed:
-        raise InputError(
-            f"{source}: has {len(subjects)} subject(s), {listing(subjects)}. Testing on new people needs at least "
-            f"{needed}" + (", or 2 with `outer='none'`." if held_out else ".")
-        )
+    require_subjects(units, source, held_out)
     for name, rows in members.items():
         if (parts := rows.sum() if subjects else len(np.unique(units.group[rows]))) < needed and (
             units.class_names or not subjects

@@ -17,12 +17,15 @@ LONGEST_TRIAL_S = 180.0  # The longest trials in the public sets, which are in S
 class Activities(Units):
     """Units whose groups are subjects and whose positives are falls, each with its length and the name of its kind.
 
-    `daily_life` marks the unlabelled recordings of ordinary life, if there are any.
+    `daily_life` marks the unlabelled recordings of ordinary life, if there are any. Where the units are windows,
+    each has the name of its `recording`, and the `time_s` of its middle there.
     """
 
     hours: np.ndarray
     kind: np.ndarray
     daily_life: np.ndarray | None = field(default=None, kw_only=True)
+    recording: np.ndarray | None = field(default=None, kw_only=True)
+    time_s: np.ndarray | None = field(default=None, kw_only=True)
 
     @property
     def is_daily_life(self) -> np.ndarray:

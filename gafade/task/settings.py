@@ -7,11 +7,12 @@ from typing import Any
 
 from gafade.errors import InputError, require_choice
 from gafade.options.calls import SelectCall
-from gafade.options.declare import declared, filled
+from gafade.options.declare import changed, declared, filled
 from gafade.options.reading import Placements, require_rate
-from gafade.options.selecting import Events, Searching, Training, Wear, Work
+from gafade.options.selecting import Events, Searching, Training, Wear, Windows, Work
 from gafade.progress import warn
 from gafade.selection.choice.policy import Policy
+from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_PRICES
 from gafade.selection.problem.folds import parse_folding
 from gafade.selection.scorers.classifiers import Learner, fixed_c
 from gafade.selection.search.genetic import Search
@@ -36,7 +37,7 @@ def false_alarm_limit(per_24_hours: float | None, classifier: str) -> float | No
 
 
 @declared
-class Settings(Searching, Wear, Events, Training, Placements):
+class Settings(Windows, Searching, Wear, Events, Training, Placements):
     """The options that decide a run's result, checked. None stands for the preset's own value."""
 
     rates_hz: str | tuple[float, ...] | None = None  # Those to search, where `rate_hz` is "auto" or a list.
@@ -64,6 +65,7 @@ class Settings(Searching, Wear, Events, Training, Placements):
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._check_rates()
+        self._check_windows()
         require_choice("`mounting`", self.mounting or "fixed", ("fixed", "any"))
         for name in ("max_sensors", "max_features"):
             if getattr(self, name) == 0:
@@ -89,14 +91,26 @@ class Settings(Searching, Wear, Events, Training, Placements):
                 object.__setattr__(self, "rates_hz", tuple(map(float, self.rates_hz)))
                 for rate_hz in self.rates_hz:
                     require_rate("`rate_hz`", float(rate_hz))
-            if self.threshold_g is None:
+            if self.threshold_g is None and not self.window_s:
                 thresholds_g = (self.events[0], *_OTHER_THRESHOLDS_G)
         object.__setattr__(self, "thresholds_g", tuple(thresholds_g))
+
+    def _check_windows(self) -> None:
+        if not self.window_s and (given := list(changed(self, Windows))):
+            raise InputError(f"`{given[0]}` is for activities. Give the seconds of a window too, as in `window_s=3`.")
+        if not 0 <= self.overlap < 1:
+            raise InputError(f"`overlap` is a share of the window, from 0 to under 1, not {self.overlap:g}.")
+        if not 0 <= self.smooth_s < math.inf:
+            raise InputError(f"`smooth_s` is a number of seconds, 0 or more, not {self.smooth_s:g}.")
+        if not 0 <= self.tilt_deg <= 180:
+            raise InputError(f"`tilt_deg` takes 0 to 180 degrees, not {self.tilt_deg:g}.")
+        if not all(self.merge_classes.values()):
+            raise InputError("`merge_classes` takes old and new names, as in `merge_classes={'stairs*': 'stairs'}`.")
 
     @property
     def is_hourly(self) -> bool:
         """Whether a mask's cost is that of an hour of wear, and not of one event."""
-        return self.cost_per == "hour" or self.rates_hz is not None
+        return self.cost_per == "hour" or self.rates_hz is not None or bool(self.window_s)
 
     @property
     def preset(self) -> Preset:
@@ -124,7 +138,12 @@ class Settings(Searching, Wear, Events, Training, Placements):
     def policy(self) -> Policy:
         """How a point of the front and its decision threshold are chosen."""
         limits = self.max_sensors, self.max_cost, self.max_features, self.max_false_alarms
-        return Policy(self.tolerance, self.search.fitness_weights, *limits)
+        return Policy(
+            self.tolerance,
+            self.search.fitness_weights,
+            *limits,
+            prices=WINDOW_PRICES if self.window_s else USUAL_PRICES,
+        )
 
     def warn_of_unused(self) -> None:
         """Name the settings that were given and can have no effect. Programs may pass them, so they are no error."""

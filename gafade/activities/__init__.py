@@ -1,0 +1,1 @@
+"""Activity recognition: a class for every window of a stream."""

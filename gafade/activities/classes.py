@@ -1,0 +1,68 @@
+"""From labels to classes."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+from gafade.errors import InputError, listing
+from gafade.recordings.labelling import Labelling
+from gafade.recordings.load import read_dataset
+from gafade.recordings.model import Dataset
+from gafade.recordings.raw import Reading, ReadOptions
+
+
+class ClassLabels(Labelling):
+    """Every label is a class."""
+
+    has_classes = True
+
+    def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
+        if found := [f"{text} ({times})" for (text, _), times in sorted(counted.items())]:
+            reading.guess(f"classes from the names of files and folders: {listing(found, 20)} (`layout`)")
+
+
+def read_activities(data: Any, options: ReadOptions, progress: bool = False) -> Dataset:
+    """Read or narrow a data set, with its labels as they are written."""
+    if options.fall_labels:
+        raise InputError("`fall_labels` is for fall detection, and `window_s` for activities. Give only one of them.")
+    return read_dataset(data, replace(options, labelling=ClassLabels()), progress)
+
+
+def labels_of(dataset: Dataset) -> list[str]:
+    """The labels that its recordings have."""
+    return sorted({each.label for recording in dataset.recordings for each in recording.activities} - {""})
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Labels that match a pattern of `merge` take its name. `drop` may match the old name or the new.
+
+    >>> list(map(Classes(["lie"], {"walk*": "walk"}).of, ["Walking fast", "lie", "sit"]))
+    ['walk', None, 'sit']
+    """
+
+    drop: Sequence[str] = ()
+    merge: Mapping[str, str] = field(default_factory=dict)
+
+    def of(self, label: str) -> str | None:
+        """A label's class; None if it is dropped."""
+        name = next((new for pattern, new in self.merge.items() if _any_fits([pattern], [label])), label)
+        return None if _any_fits(self.drop, [label, name]) else name
+
+    def require_used(self, labels: Collection[str], source: str) -> None:
+        """Refuse a pattern that fits no label, since it may be mistyped."""
+        for option, patterns, names in (
+            ("merge_classes", self.merge, labels),
+            ("drop_classes", self.drop, [*labels, *self.merge.values()]),
+        ):
+            if unused := [pattern for pattern in patterns if not _any_fits([pattern], names)]:
+                raise InputError(
+                    f"{source}: {unused[0]!r} in `{option}` is none of its labels, which are "
+                    f"{listing(map(repr, labels), 40)}. A ? stands for any character, such as a comma, and a * for any "
+                    "number of them."
+                )
+
+
+def _any_fits(patterns: Iterable[str], names: Collection[str]) -> bool:
+    return any(name == each or fnmatchcase(name.casefold(), each.casefold()) for each in patterns for name in names)

@@ -1,0 +1,166 @@
+"""The streaming model of activity recognition, and the timeline that it gives."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gafade.activities.classes import Classes
+from gafade.activities.features import Window
+from gafade.activities.table import smoothed, smoothing_weight
+from gafade.activities.windows import between_gaps
+from gafade.device.models import Model
+from gafade.device.streaming import LowPass, Streaming
+from gafade.errors import InputError
+from gafade.features.extract import Extractor
+from gafade.recordings.model import Recording
+from gafade.storage import to_json
+
+_SAMPLES_PER_BATCH = 200_000
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The class of the samples from `start` up to `stop`, which are numbered from 0."""
+
+    start: int
+    stop: int
+    label: str
+    probability: float
+
+
+class ActivityDetector(Streaming):
+    """Gives each window of a stream one of its `classes`, in constant memory.
+
+    `placements` names the sensors in the order of a sample's columns, and `rate_hz` is the rate that samples must have.
+    Features are averaged over time with a delay of `smooth_s`. `low_pass` is the filter that the samples are assumed to
+    have passed; `push` does not apply it. Get one from `ActivityDetector.load` or `Run.detector`.
+    """
+
+    def __init__(
+        self,
+        window: Window,
+        features: Sequence[str],
+        classes: Sequence[str],
+        model: Model,
+        smooth_s: float = 0.0,
+        low_pass: LowPass | None = None,
+        from_labels: Classes | None = None,
+    ) -> None:
+        extractor = Extractor(features, window)
+        super().__init__(tuple(extractor.features_by_sensor), extractor, model, low_pass)
+        self.window, self.classes, self.smooth_s = window, tuple(map(str, classes)), smooth_s
+        self.from_labels = from_labels or Classes()
+        if model.probabilities(model.mean[None]).shape != (1, len(classes)) or not 0 <= smooth_s < np.inf:
+            raise InputError("its classes, classifier and smoothing do not belong together.")
+        self.reset()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.classes)} classes from {len(self.features)} features"
+        return f"<ActivityDetector: {sizes} of {', '.join(self.placements)} at {self.rate_hz:g} Hz>"
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any]) -> "ActivityDetector":
+        """The detector in the content of a detector.json."""
+        window = Window(float(content["rate_hz"]), int(content["window_samples"]), int(content["step_samples"]))
+        model, low_pass = Model.from_dict(content["model"], len(content["features"])), LowPass.from_dict(content)
+        smooth_s, from_labels = float(content["smooth_s"]), Classes(**content["from_labels"])
+        return cls(window, content["features"], content["classes"], model, smooth_s, low_pass, from_labels)
+
+    def to_json(self) -> str:
+        """The text of a detector.json."""
+        content = {
+            "task": "activities",
+            "placements": self.placements,
+            "rate_hz": self.rate_hz,
+            "window_samples": self.window.samples,
+            "step_samples": self.window.step,
+            "smooth_s": self.smooth_s,
+            "classes": self.classes,
+            "from_labels": asdict(self.from_labels),
+            "features": self.features,
+            "model": self.model.to_dict(),
+            "low_pass": self.low_pass and asdict(self.low_pass),
+        }
+        return to_json(content, indent=2 if self.model.kind == "linear" else None)
+
+    def reset(self) -> None:
+        """Forget the stream so far, and number samples from 0 again."""
+        self._waiting, self._first = np.empty((0, self._width), np.float32), 0
+        self._last: np.ndarray | None = None
+
+    def push(self, samples: ArrayLike) -> list[Prediction]:
+        """Take samples of shape (n, channels), and return a prediction for each window that they complete.
+
+        The columns are the channels of each sensor in `placements`: x, y and z, in g with gravity or in rad/s.
+        """
+        waiting = np.concatenate([self._waiting, self._checked(samples, self._first + len(self._waiting))])
+        found, self._last = self._predicted(waiting, self._first, self._last)
+        used = len(found) * self.window.step
+        self._waiting, self._first = waiting[used:].copy(), self._first + used
+        return found
+
+    def detect(self, recording: Recording) -> list[Prediction]:
+        """The timeline of a whole recording: one prediction for each run of a class. It leaves out the gaps."""
+        samples, runs = self._samples_of(recording), []
+        for start, stop in between_gaps(recording):
+            timeline = Timeline(self.window)
+            runs += timeline.push(self._predicted(samples[start:stop], start)[0]) + timeline.rest()
+        return runs
+
+    def predictions(self, samples: np.ndarray) -> list[Prediction]:
+        """What `push` would give for a whole stream of valid samples."""
+        return self._predicted(samples, 0)[0]
+
+    def _predicted(
+        self, samples: np.ndarray, first: int, last: np.ndarray | None = None
+    ) -> tuple[list[Prediction], np.ndarray | None]:
+        found, weight = [], smoothing_weight(self.window, self.smooth_s)
+        for starts, windows in windows_of(samples, self.window):
+            last = (values := smoothed(self.extractor.of_samples(windows, self._slices), weight, last))[-1]
+            chances = self.model.probabilities(values)
+            found += self.labelled(first + starts, chances.argmax(axis=1), chances.max(axis=1))
+        return found, last
+
+    def labelled(self, starts: np.ndarray, classes: np.ndarray, probabilities: np.ndarray) -> list[Prediction]:
+        """The predictions of windows, given the numbers of their classes."""
+        columns = zip(starts.tolist(), classes.tolist(), probabilities.tolist(), strict=True)
+        return [Prediction(start, start + self.window.samples, self.classes[at], own) for start, at, own in columns]
+
+
+def windows_of(samples: np.ndarray, window: Window) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """All whole windows of a stream with their first samples, a batch at a time."""
+    starts = np.arange(0, len(samples) - window.samples + 1, window.step)
+    size = max(_SAMPLES_PER_BATCH // window.samples, 1)
+    for some in (starts[at : at + size] for at in range(0, len(starts), size)):
+        yield some, window.windows(samples, some)
+
+
+class Timeline:
+    """Joins predictions into runs of one class, with their mean probability.
+
+    A sample belongs to the window whose middle is nearest.
+    """
+
+    def __init__(self, window: Window) -> None:
+        self._margin, self._count = (window.samples - window.step) // 2, 0
+        self._run: Prediction | None = None
+
+    def push(self, predictions: Iterable[Prediction]) -> list[Prediction]:
+        """Take the next predictions of a stream, and return the runs that they end."""
+        ended = []
+        for each in predictions:
+            if (run := self._run) and run.label == each.label:
+                self._count += 1
+                mean = run.probability + (each.probability - run.probability) / self._count
+                self._run = replace(run, stop=each.stop, probability=mean)
+            else:
+                self._run, self._count = replace(each, start=each.start + self._margin * bool(run)), 1
+                ended += [replace(run, stop=self._run.start)] if run else []
+        return ended
+
+    def rest(self) -> list[Prediction]:
+        """The run that has not ended, if there is one."""
+        return [self._run] if self._run else []

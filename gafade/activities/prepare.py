@@ -1,0 +1,184 @@
+"""From a call to a search for activities: reading the recordings, and computing and pricing their windows' features."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gafade.activities.classes import Classes, labels_of, read_activities
+from gafade.activities.costs import hourly_price, measure_host
+from gafade.activities.features import Window
+from gafade.activities.table import rows_of
+from gafade.activities.windows import SUBJECT, Cut, cut
+from gafade.cost.named import profile_named
+from gafade.errors import InputError, listing
+from gafade.features.extract import Extractor
+from gafade.features.invariance import invariant_columns
+from gafade.options.calls import SelectCall
+from gafade.options.declare import changed, filled
+from gafade.options.selecting import Events
+from gafade.options.values import listed
+from gafade.progress import say, warn
+from gafade.recordings.complete import require_labels_and_subjects
+from gafade.recordings.merge import axis_warnings, merged, set_names, shared_placements, up_directions
+from gafade.recordings.model import Dataset, by_priority
+from gafade.recordings.rates import filtered_sensors, rates_to_try
+from gafade.recordings.raw import ReadOptions
+from gafade.recordings.resampled import at_rate
+from gafade.recordings.sensors import instrument_of
+from gafade.selection.problem.price import VariedPrice
+from gafade.selection.problem.rows import Problem
+from gafade.task.prepared import Prepared, nested_search, stored_notes
+from gafade.task.profile import Profile
+from gafade.task.requirements import one_person, require_subjects
+from gafade.task.settings import Settings
+
+# Neighbouring windows are alike, so they support less than so many rows would. With 3, DSADS loses a point.
+USUAL_C = {"lr": 0.3, "svm": 0.1}
+
+
+def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
+    """Cut the windows, and compute and price all candidates at each rate and window length."""
+    _refuse_other_options(call, settings)
+    profile = profile_named(settings.cost, measure_host, earlier)
+    say("Reading the recordings", call.progress)
+    reading = filled(ReadOptions, vars(call) | {"columns": call.named_columns} | {"rate_hz": _one_rate(call, settings)})
+    sets = _read(listed(call.data), reading, settings, call.progress)
+    dataset, classes = merged(sets), Classes(settings.drop_classes, settings.merge_classes)
+    classes.require_used(labels_of(dataset), dataset.source)
+    turned = axis_warnings([(each.source, up_directions(each)) for each in sets]) if settings.mounting != "any" else []
+    settings = replace(
+        settings,
+        placements=dataset.placements,
+        c=settings.c or USUAL_C.get(settings.classifier),
+        mounting=settings.mounting or ("any" if turned else None),
+    )
+    if unknown := [name for name in settings.placement_weights if name not in dataset.placements]:
+        raise InputError(f"`placement_weights` names {listing(unknown)}, but there are {listing(dataset.placements)}.")
+
+    rates = rates_to_try(settings.rates_hz, dataset) if settings.rates_hz else [dataset.rate_hz]
+    windows = [Window.of(seconds, settings.overlap, rate_hz) for rate_hz in rates for seconds in settings.window_s]
+    dataset = at_rate(dataset, rates[0]) if rates[0] != dataset.rate_hz else dataset
+    counted = cut(dataset, windows[0], classes)
+    rare = _require_learnable(counted, dataset, windows[0], settings, classes)
+    features = _candidates(windows, settings)
+    problems, prices, variants, resampled = [], [], [], dataset
+    for window in windows:
+        size = f"{len(features)} features of {len(counted.units):,} windows"
+        say(f"Pricing and computing {size}" + f" of {window.seconds:g} s at {window.rate_hz:g} Hz", call.progress)
+        resampled = resampled if resampled.rate_hz == window.rate_hz else at_rate(dataset, window.rate_hz)
+        extractor = Extractor(features, window)
+        prices.append(hourly_price(profile, extractor, window, len(counted.units.class_names), settings))
+        rows = rows_of(resampled, counted, extractor, window, settings)
+        problems.append(Problem(extractor.features, dataset.placements, extractor.sensor_of, (rows,), counted.units))
+        variants.append({**vars(window), "filtered": filtered_sensors(resampled)})
+
+    advice = " Only features that no rotation changes are used." if settings.mounting == "any" else ""
+    warnings = [*[one_person(counted.folds_by)] * (counted.folds_by != SUBJECT), *rare]
+    described = _described(dataset, sets, counted) | {
+        "training_windows": int(rows.trains.sum()),
+        "variants": variants,
+        **stored_notes(dataset.faults, dataset.guesses, [*warnings, *(each + advice for each in turned)]),
+        "reading": changed(replace(reading, placements=())),
+    }
+    price = prices[0] if len(prices) == 1 else VariedPrice((), (), tuple(prices))
+    nested = nested_search(Problem.of_variants(problems), price, settings)
+    return Prepared(replace(nested, tiers=tuple(range(len(windows)))), settings, profile, described)
+
+
+def _one_rate(call: SelectCall, settings: Settings) -> Any:
+    return None if settings.rates_hz else call.rate_hz
+
+
+def _refuse_other_options(call: SelectCall, settings: Settings) -> None:
+    given = [*changed(call, Events), *(name for name in ("daily", "priority", "ignore") if getattr(call, name))]
+    given += ["max_false_alarms"] * (settings.max_false_alarms is not None)
+    given += ["cost_per='event'"] * (settings.cost_per == "event")
+    if given:
+        raise InputError(f"`{given[0]}` does not apply to activities, which `window_s` asks for. Leave it out.")
+
+
+def _read(data: Sequence[Any], reading: ReadOptions, settings: Settings, progress: bool) -> list[Dataset]:
+    """The sets at the placements that all have, and at the rate of the slowest."""
+    if len(data) < 1 + (settings.outer == "dataset"):
+        raise InputError("Give at least one set of labelled recordings, and with `outer='dataset'` at least two.")
+    sets = [read_activities(each, reading, progress) for each in data]
+    for each in sets:
+        require_labels_and_subjects(each, needs_subjects=len(sets) > 1, needs_all_labelled=False)
+    placements = by_priority(shared_placements([(each.source, each.placements) for each in sets], ()))
+    narrowed = ReadOptions(rate_hz=min(each.rate_hz for each in sets))
+    return [read_activities(each.with_all(placements), narrowed) for each in sets]
+
+
+def _require_learnable(
+    counted: Cut, dataset: Dataset, window: Window, settings: Settings, classes: Classes
+) -> list[str]:
+    """Refuse data that cannot be scored. Warn, at once and in the result, of classes that cannot be learned."""
+    units, names, found = counted.units, counted.units.class_names, []
+    if len(names) < 2:
+        longest = max(map(len, dataset.recordings)) / dataset.rate_hz
+        raise InputError(
+            f"{dataset.source}: its windows of {window.seconds:g} s have {len(names)} class(es), and at least 2 are "
+            f"needed. Its labels are {listing(labels_of(dataset), 20)}, and its longest recording lasts "
+            f"{longest:.3g} s. Check `label`, `window_s` and `drop_classes`."
+        )
+    if len(names) > len(units) / 2:
+        raise InputError(
+            f"{dataset.source}: its {len(units):,} windows have {len(names):,} different labels, so they are no "
+            "classes. Name another column with `label`, or give a shorter `window_s`."
+        )
+    settings.learner.require_suits(len(names))
+    require_subjects(units, dataset.source, settings.outer != "none")
+    groups = [np.unique(units.group[units.label == at]) for at in range(len(names))]
+    alone = [
+        repr(name) + (f" (subject {units.group_names[own[0]]})" if units.group_names else "")
+        for name, own in zip(names, groups, strict=True)
+        if len(own) == 1
+    ]
+    if len(alone) > len(names) - 2:
+        raise InputError(
+            f"{dataset.source}: only one {counted.folds_by} has {listing(alone)}, so nothing is left to learn from "
+            "when that is held out. Record more, or check `label` and `subject`."
+        )
+    if alone:
+        found.append(
+            f"Only one {counted.folds_by} has {listing(alone)}. Such a class cannot be learned when it is tested, so "
+            "it scores 0 and lowers the macro F-score. `drop_classes` or `merge_classes` takes it out."
+        )
+    if unseen := sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names)):
+        found.append(
+            f"No window has {listing(map(repr, unseen))} at its middle, so this is not learned or scored. "
+            "Try a shorter `window_s`, or more `overlap`."
+        )
+    for text in found:
+        warn(text)
+    return found
+
+
+def _candidates(windows: Sequence[Window], settings: Settings) -> tuple[str, ...]:
+    """The features that every rate has."""
+    slowest = windows[-1]
+    features = [
+        f"{sensor}.{name}" for sensor in settings.placements for name in slowest.features(instrument_of(sensor))
+    ]
+    extractor = Extractor(features, slowest)
+    return (extractor.only(invariant_columns(extractor)) if settings.mounting == "any" else extractor).features
+
+
+def _described(dataset: Dataset, sets: Sequence[Dataset], counted: Cut) -> dict[str, Any]:
+    units, paths = counted.units, [each.source for each in sets]
+    return {
+        "source": dataset.source,
+        "format": dataset.format,
+        "recordings": len(dataset.recordings),
+        "classes": dict(zip(units.class_names, np.bincount(units.label).tolist(), strict=True)),
+        "subjects": len(dataset.subjects),
+        "folds_by": counted.folds_by,
+        "hours": dataset.hours,
+        "rate_hz": dataset.rate_hz,
+        "placements": list(dataset.placements),
+        "up": {name: up.round(3).tolist() for name, up in up_directions(dataset).items()},
+        "windows": counted.counts,
+        **({"datasets": dict(zip(set_names(paths), paths, strict=True))} if paths[1:] else {}),
+    }
