@@ -13,7 +13,7 @@ from gafade.progress import rewording
 from gafade.wording import with_flags
 
 app = typer.Typer(
-    help="Choose the sensors and features of a wearable fall detector. Start with: gafade demo",
+    help="Choose the sensors and features of a wearable fall or activity detector. Start with: gafade demo",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -51,6 +51,9 @@ def inspect(
         found = inspect_table(data, options)
         print(json.dumps(found, indent=2) if as_json else table_listing(found))
         return
+    if "window_s" in options:
+        named = {role: options.pop(role) for role in ("label", "subject") if role in options}
+        options["columns"] = options.get("columns", {}) | named
     if len(data) > 1 or {each.name for each in options_of(TableColumns)} & set(options):
         raise InputError("A second file, `label`, `subject` and `ignore` go with `table=True`.")
     say("Reading the recordings")
@@ -69,13 +72,13 @@ def detect(
         str, typer.Argument(metavar="DATA", help="Recordings, with or without labels; - for standard input.")
     ],
     options: Options,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the alarms here, not to the screen.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table here, not to the screen.")] = None,
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
-    """Run a run's detector over recordings, and list its alarms as CSV."""
+    """Run a run's detector over recordings, and list its alarms, or a timeline of activities, as CSV."""
     from gafade.atomic import write_files
     from gafade.falls.detector import Detector
-    from gafade.jobs.detect import HEADER, Detection
+    from gafade.jobs.detect import Detection
     from gafade.phrases import count
     from gafade.progress import say
     from gafade.recordings.model import Fault
@@ -92,12 +95,12 @@ def detect(
     rows: list[tuple[object, ...]] = []
     for row in detection:
         if not out:  # At once, for the sake of a live stream.
-            print(("" if rows else csv_line(HEADER)) + csv_line(row), end="", flush=True)
+            print(("" if rows else csv_line(detection.header)) + csv_line(row), end="", flush=True)
         rows.append(row)
     if out:
-        write_files({out: to_csv(HEADER, rows)})
+        write_files({out: to_csv(detection.header, rows)})
     elif not rows:
-        print(csv_line(HEADER), end="")
+        print(csv_line(detection.header), end="")
     for line in (
         *(f"Guessed {guess}" for guess in detection.reading.guesses),
         *fault_lines(map(vars, detection.reading.faults)),
@@ -105,7 +108,7 @@ def detect(
         say(line)
     for fault in [fault for fault in detection.reading.faults if fault.kind in _NAMED_FAULTS][:_MAX_NAMED]:
         tell(fault)
-    say(f"{count(len(rows), 'alarm')} in {count(detection.recordings, 'recording')}")
+    say(f"{count(len(rows), detection.noun)} in {count(detection.recordings, 'recording')}")
 
 
 @with_options(EvaluateCall, plugins=True)

@@ -22,15 +22,16 @@ _selection_options = with_options(SelectCall, plugins=True, required=["out"])
 def demo(
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")] = Path("demo-run"),
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run in --out.")] = False,
+    activities: Annotated[bool, typer.Option("--activities", help="Recognise activities, not falls.")] = False,
 ) -> None:
     """Run the whole selection on simulated recordings."""
     from gafade.atomic import write_files
-    from gafade.falls.simulate import simulate, wide_csv
+    from gafade.recordings.writing import wide_csv
 
-    data, table = simulate(), out / "simulated.csv"
+    data, table = gafade.simulate_activities() if activities else gafade.simulate(), out / "simulated.csv"
     if table.exists() and not overwrite:
         raise InputError(f"{out}: already holds a demo. Choose another --out, or replace it with --overwrite.")
-    run = gafade.select(data, max_features=10, out=out, overwrite=overwrite)
+    run = gafade.select(data, window_s=3 if activities else None, max_features=10, out=out, overwrite=overwrite)
     write_files({table: wide_csv(data)})
     _show(run, out)
     print(f"The simulated recordings are in {table}, to try the other commands on.")
@@ -109,13 +110,14 @@ def costs(
 
 
 def _emulated(target: str) -> "Profile":
+    from gafade.activities.firmware.footprint import with_windows
     from gafade.falls.firmware.measure import measure_device
     from gafade.progress import progress_bar
     from gafade.task.profile import SHIPPED
 
     require_choice("--cost with --measure", target, SHIPPED)
     with progress_bar(f"Counting instructions on the {target}") as show:
-        return measure_device(target, show)
+        return with_windows(measure_device(target, show))
 
 
 @with_options(plugins=True)
@@ -129,16 +131,15 @@ def export(
         str | None, typer.Option(metavar="SIZE", help="A gyroscope's count, as in '0.07 deg/s'.")
     ] = None,
     name: Annotated[
-        str, typer.Option("--name", metavar="NAME", help="The prefix of files and symbols.")
-    ] = "fall_detector",
+        str | None,
+        typer.Option("--name", metavar="NAME", help="The prefix of files and symbols. Default: the task's."),
+    ] = None,
     arduino: Annotated[bool, typer.Option("--arduino", help="Write a library with an example sketch.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
 ) -> None:
     """Write a run's detector as C99, and tell what it takes on a microcontroller."""
     from gafade.device import toolchain
     from gafade.device.profile import BLOCK
-    from gafade.falls.firmware.footprint import footprint
-    from gafade.falls.firmware.integer import IntegerDetector
     from gafade.jobs import export as job
     from gafade.progress import say
     from gafade.report.costs import footprint_listing
@@ -147,14 +148,15 @@ def export(
     form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
     detector, names = job.export(run, out, form)
     print(f"Wrote {', '.join(names)} in {out}")
-    if isinstance(detector, IntegerDetector):
+    if integer:
         print(f"\n{export_listing(detector, job.changed_decisions(run, detector))}")
     if not toolchain.is_installed():
         print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
         return
     say("Compiling and emulating; the first time, the compiler builds its runtime")
-    print(f"\n{footprint_listing({target: footprint(detector, target) for target in toolchain.TARGETS})}")
-    if integer:
+    measured, per = job.footprints(detector)
+    print(f"\n{footprint_listing(measured, per)}")
+    if integer and per == "event":
         print(f"Samples are pushed in blocks of {BLOCK}.")
 
 

@@ -19,4 +19,6 @@ def compare(call: SelectCall) -> Run:
     settings = Settings.of(call)
     if settings.outer == "none":
         raise InputError("Selectors are compared on held-out subjects, so `outer` cannot be none here.")
-    return run_selectors(call, settings.with_default_search(has_trigger=not call.table), list(SELECTORS))
+    return run_selectors(
+        call, settings.with_default_search(has_trigger=not (call.table or call.window_s)), list(SELECTORS)
+    )

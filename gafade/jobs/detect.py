@@ -3,8 +3,10 @@
 import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from gafade.activities.detector import ActivityDetector, Prediction, Timeline
 from gafade.falls.detector import Detector
 from gafade.falls.reading.load import for_falls
 from gafade.recordings.live.notes import Tell
@@ -13,8 +15,9 @@ from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sensors import channel_names
 from gafade.recordings.stream import SampleStream
 
-HEADER = ("subject", "recording", "sample", "time_s", "probability")
-Row = tuple[str, str, int, float, float]
+_OF_ALARMS = ("subject", "recording", "sample", "time_s", "probability")
+_OF_TIMELINE = ("subject", "recording", "start_s", "end_s", "label", "probability")
+Row = tuple[object, ...]
 
 
 @dataclass
@@ -27,19 +30,22 @@ class _Watch:
 
 
 class Detection:
-    """Iterating gives a row for each alarm. Then `recordings` and `reading` tell what was read.
+    """Iterating gives a row under `header` for each alarm, or for each run of one activity, which is the `noun`.
+    Then `recordings` and `reading` tell what was read.
 
-    A file gives the alarms of `load`. Standard input gives each alarm as it is raised, and calls `tell` at once with
+    A file gives the rows of `load`. Standard input gives each row as soon as it is known, and calls `tell` at once with
     any fault that only a live stream can have.
     """
 
-    def __init__(self, detector: Detector, data: str, options: dict[str, Any], tell: Tell | None = None) -> None:
+    def __init__(self, detector: Any, data: str, options: dict[str, Any], tell: Tell | None = None) -> None:
         self._detector, self._data, self._tell = detector, data, tell or (lambda _: None)
-        channels = channel_names(detector.placements)
-        self.reading = Reading(
-            for_falls(ReadOptions(**options, labelled=False, assumed_header=channels)), progress=True
-        )
-        self._stream = SampleStream(detector.placements, detector.rate_hz, self.reading, self._alarms)
+        reading = ReadOptions(**options, labelled=False, assumed_header=channel_names(detector.placements))
+        is_falls = isinstance(detector, Detector)
+        self.header: tuple[str, ...] = _OF_ALARMS if is_falls else _OF_TIMELINE
+        self.noun = "alarm" if is_falls else "activity"
+        self.reading = Reading(for_falls(reading) if is_falls else reading, progress=True)
+        use = self._alarms if is_falls else partial(_timelines, detector)
+        self._stream = SampleStream(detector.placements, detector.rate_hz, self.reading, use)
 
     def __iter__(self) -> Iterator[Row]:
         return self._stream.of_standard_input(self._tell) if self._data == "-" else self._stream.of_path(self._data)
@@ -66,3 +72,25 @@ def _push(watch: _Watch, chunk: Chunk) -> Iterator[Row]:
         tick = alarm.sample + watch.skipped[max(at for at in watch.skipped if at <= alarm.sample)]
         time_s = round(tick / watch.detector.rate_hz, 3)
         yield chunk.subject, chunk.recording, alarm.sample, time_s, round(alarm.probability, 4)
+
+
+def _timelines(detector: ActivityDetector, chunks: Iterable[Chunk]) -> Iterator[Row]:
+    """Each recording has its own detector, which starts again after a silence."""
+    streams: dict[tuple[str, str], tuple[ActivityDetector, Timeline, int]] = {}
+    next_ticks: dict[tuple[str, str], int] = {}
+
+    def rows(key: tuple[str, str], runs: list[Prediction]) -> Iterator[Row]:
+        for run in runs:
+            times_s = (round((streams[key][2] + at) / detector.rate_hz, 3) for at in (run.start, run.stop))
+            yield *key, *times_s, run.label, round(run.probability, 4)
+
+    for chunk in chunks:
+        if next_ticks.get(key := (chunk.subject, chunk.recording)) != chunk.first_tick:
+            yield from rows(key, streams[key][1].rest() if key in streams else [])
+            streams[key] = copy.copy(detector), Timeline(detector.window), chunk.first_tick
+            streams[key][0].reset()
+        own, timeline, _ = streams[key]
+        next_ticks[key] = chunk.first_tick + len(chunk.samples)
+        yield from rows(key, timeline.push(own.push(chunk.samples)))
+    for key, (_, timeline, _) in streams.items():
+        yield from rows(key, timeline.rest())

@@ -4,15 +4,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gafade.activities.detector import ActivityDetector
+from gafade.activities.firmware import export as of_activities
+from gafade.activities.firmware.footprint import footprint as activity_footprint
+from gafade.activities.firmware.integer import IntegerActivities
+from gafade.device import toolchain
+from gafade.device.firmware import Footprint
 from gafade.device.templates import write_sources
 from gafade.errors import InputError
-from gafade.falls.detector import Detector
 from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.files import DEFAULT_NAME, arduino_library, with_name
+from gafade.falls.firmware.files import arduino_library
+from gafade.falls.firmware.footprint import footprint
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.firmware.integer_export import integer_sources
-from gafade.jobs.integer import differences, in_counts
-from gafade.jobs.score import detector_of, recordings_for
+from gafade.falls.firmware.templates import CODE
+from gafade.jobs.integer import changed_labels, differences, in_counts
+from gafade.jobs.trained import detector_of, recordings_for
 from gafade.progress import say
 from gafade.recordings.raw import ReadOptions
 
@@ -24,7 +31,7 @@ class ExportOptions:
     integer: bool = False
     counts_per_g: float | None = None
     gyroscope_units: str | None = None
-    name: str = DEFAULT_NAME
+    name: str | None = None
     arduino: bool = False
     overwrite: bool = False
 
@@ -37,30 +44,41 @@ class ExportOptions:
             )
 
 
-def export(run: Path, out: Path, options: ExportOptions) -> tuple[Detector | IntegerDetector, list[str]]:
+def export(run: Path, out: Path, options: ExportOptions) -> tuple[Any, list[str]]:
     """Write the files. Returns the detector in the arithmetic that they use, and their names."""
-    detector: Detector | IntegerDetector
-    plain = detector = Detector.load(run)
-    if options.counts_per_g is None:
-        sources = c_sources(plain)
+    plain = detector = detector_of(run)[0]
+    if options.counts_per_g is not None:
+        detector = in_counts(plain, options.counts_per_g, options.gyroscope_units)
+    if isinstance(plain, ActivityDetector):
+        code, sources = of_activities.CODE, of_activities.c_sources(detector)
+        sources = of_activities.arduino_library(sources, detector) if options.arduino else sources
     else:
-        sources = integer_sources(detector := in_counts(plain, options.counts_per_g, options.gyroscope_units))
-    if options.arduino:
-        sources = arduino_library(sources, detector)
-    return detector, write_sources(with_name(sources, options.name), out, options.overwrite)
+        code, sources = CODE, integer_sources(detector) if options.integer else c_sources(detector)
+        sources = arduino_library(sources, detector) if options.arduino else sources
+    return detector, write_sources(code.with_name(sources, options.name), out, options.overwrite)
 
 
-def changed_decisions(run: Path, integer: IntegerDetector) -> dict[str, Any] | None:
+def footprints(detector: Any) -> tuple[dict[str, Footprint], str]:
+    """What an exported detector takes on each target, and what it classifies."""
+    if isinstance(detector, ActivityDetector | IntegerActivities):
+        return {target: activity_footprint(detector, target) for target in toolchain.TARGETS}, "window"
+    return {target: footprint(detector, target) for target in toolchain.TARGETS}, "event"
+
+
+def changed_decisions(run: Path, integer: IntegerDetector | IntegerActivities) -> dict[str, Any] | None:
     """The comparison on the run's labelled recordings; None if they cannot be read from where they were."""
     data = detector_of(run)[1]
     paths = [*data.get("datasets", {"": data.get("source", "")}).values()]
     if data.get("format") in (None, "simulated", "memory") or not all(path and Path(path).exists() for path in paths):
         return None
-    say("Reading the run's recordings, to compare the alarms")
+    say("Reading the run's recordings, to compare the results")
     try:
-        options = replace(ReadOptions(**data["reading"]), rate_hz=None, gyroscope=False, labelled=False)
+        options = replace(ReadOptions(**data["reading"]), rate_hz=None, gyroscope=False, labelled=False, spans=None)
         recordings = [each for path in paths for each in recordings_for(path, integer.detector, options).recordings]
     except InputError:
         return None
+    read = {"source": data["source"], "recordings": len(recordings)}
+    if isinstance(integer, IntegerActivities):
+        return read | changed_labels(integer, recordings)
     pairs = [(integer.detector.detect(each), integer.detect(each)) for each in recordings]
-    return {"source": data["source"], "recordings": len(recordings), **differences(integer, recordings, pairs)}
+    return read | differences(integer, recordings, pairs)

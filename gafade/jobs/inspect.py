@@ -4,13 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from gafade.activities.classes import Classes
+from gafade.activities.features import Window
+from gafade.activities.windows import cut
 from gafade.atomic import write_files
 from gafade.errors import InputError
 from gafade.jobs.load import load
-from gafade.options.calls import SelectCall
+from gafade.options.calls import LoadCall, SelectCall
+from gafade.options.selecting import Windows
 from gafade.progress import say
 from gafade.report.columns import describe_table
-from gafade.report.dataset import describe
+from gafade.report.dataset import describe, describe_windows
 from gafade.report.recording import PICTURE_KINDS, overview
 from gafade.tables.task import read_table_of
 from gafade.task.settings import Settings
@@ -32,4 +36,7 @@ def inspect_recordings(data: Path, keywords: Mapping[str, Any], picture: Path | 
     if picture:
         write_files({picture: overview(dataset, kind)})
         say(f"Wrote {picture}")
-    return describe(dataset)
+    if not (lengths := LoadCall(data, **keywords).window_s):
+        return describe(dataset)
+    counted = cut(dataset, Window.of(lengths[0], Windows().overlap, dataset.rate_hz), Classes(), for_folds=False)
+    return describe(dataset) | describe_windows(counted.units, counted.counts)

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gafade.activities.detector import ActivityDetector
+from gafade.activities.firmware.integer import IntegerActivities
 from gafade.falls.detector import Alarm, Detector
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.segmentation import find_events
@@ -13,10 +15,11 @@ from gafade.recordings.raw import rad_s_in
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE
 
 
-def in_counts(detector: Detector, counts_per_g: float, gyroscope_units: str | None) -> IntegerDetector:
+def in_counts(detector: Detector | ActivityDetector, counts_per_g: float, gyroscope_units: str | None) -> Any:
     """The detector for a sensor of this scale. `gyroscope_units` is the size of a gyroscope's count."""
     of_gyroscope = {GYROSCOPE: 1 / rad_s_in(gyroscope_units)} if gyroscope_units else {}
-    return IntegerDetector(detector, {ACCELEROMETER: counts_per_g, **of_gyroscope})
+    scales = {ACCELEROMETER: counts_per_g, **of_gyroscope}
+    return IntegerDetector(detector, scales) if isinstance(detector, Detector) else IntegerActivities(detector, scales)
 
 
 def differences(
@@ -41,3 +44,12 @@ def differences(
             counted[name] += more
         counted["moved"] += moved
     return {"counts_per_g": integer.counts_per_unit[ACCELEROMETER], **counted}
+
+
+def changed_labels(integer: IntegerActivities, recordings: Sequence[Recording]) -> dict[str, Any]:
+    """The same for the class of every window."""
+    same: list[bool] = []
+    for samples in (each.samples(integer.detector.placements) for each in recordings):
+        pairs = zip(integer.detector.predictions(samples), integer.predictions(samples), strict=True)
+        same += [one.label == other.label for one, other in pairs]
+    return {"counts_per_g": integer.counts_per_unit[ACCELEROMETER], "windows": len(same), "changed": same.count(False)}

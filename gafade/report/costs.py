@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import astuple
 
 from gafade.cost.pricing import price_of
-from gafade.falls.firmware.footprint import Footprint
+from gafade.device.firmware import Footprint
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger
 from gafade.phrases import amount
@@ -40,8 +40,8 @@ def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: 
     return f"{table(('feature', *stages), rows)}\n\n{titled(facts)}"
 
 
-def footprint_listing(footprints: dict[str, Footprint]) -> str:
+def footprint_listing(footprints: dict[str, Footprint], per: str = "event") -> str:
     """What a detector takes on each target."""
     rows = [(target, *(f"{value:,.0f}" for value in astuple(each))) for target, each in footprints.items()]
-    header = ("target", "flash (bytes)", "RAM (bytes)", "instructions per sample", "instructions per event")
+    header = ("target", "flash (bytes)", "RAM (bytes)", "instructions per sample", f"instructions per {per}")
     return f"{table(header, rows)}\n\nInstructions are counted in an emulator; they are neither cycles nor energy."

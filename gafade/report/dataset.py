@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from gafade.activities.words import window_lines
 from gafade.errors import listing
 from gafade.phrases import count
 from gafade.recordings.clock import nominal_rates_hz
@@ -11,6 +12,7 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
 from gafade.task.prepared import stored_notes
+from gafade.task.scores import Activities
 from gafade.wording import with_flags
 
 _FAULTS_SHOWN = 3
@@ -54,6 +56,16 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         "passed_over": dict(dataset.passed_over),
         "warnings": list(map(with_flags, dataset.warnings)),
     }
+
+
+def describe_windows(units: Activities, counts: dict[str, int]) -> dict[str, Any]:
+    """Each class's windows, minutes and subjects, and what is left out."""
+    members = {name: units.take(units.label == at) for at, name in enumerate(units.class_names)}
+    classes = {
+        name: {"windows": len(own), "minutes": 60 * float(own.hours.sum()), "subjects": len(set(own.group))}
+        for name, own in members.items()
+    }
+    return {"classes": classes, "windows": counts}
 
 
 def _mean_key(sensor: str) -> str:
@@ -108,6 +120,11 @@ def data_listing(found: dict[str, Any]) -> str:
         table(("subject", "recordings", "falls"), subjects),
         _fault_listing(found["faults"]),
     ]
+    if "classes" in found:
+        rows = [
+            (name, own["windows"], f"{own['minutes']:.1f}", own["subjects"]) for name, own in found["classes"].items()
+        ]
+        parts[2:3] = table(("class", "windows", "minutes", "subjects"), rows), "\n".join(window_lines(found["windows"]))
     return "\n\n".join([*parts, *([titled({"Warnings": found["warnings"]})] if found["warnings"] else [])])
 
 

@@ -16,10 +16,10 @@ _MOST_SUBJECTS, _MOST_ACTIVITIES, _MOST_CLASSES = 45, 18, 30
 def _scores(run: Record | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
     """The held-out scores, and what their positives are called."""
     if not isinstance(run, Record):
-        return run, "falls"
+        return run, "windows" if "classes" in run else "falls"
     if not (scores := run.held_out_scores()):
         raise InputError("This run has no held-out scores to draw.")
-    return scores, "rows" if "classes" in scores else f"{run.task.positive}s"
+    return scores, f"{run.task.scored if 'classes' in scores else run.task.positive}s"
 
 
 def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
@@ -51,7 +51,7 @@ def plot_errors(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> A
     """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix."""
     scores, positives = _scores(run)
     if "classes" in scores:
-        return _draw_confusion(drawing.axes(ax, confusion_size(len(scores["classes"]))), scores)
+        return _draw_confusion(drawing.axes(ax, confusion_size(len(scores["classes"]))), scores, positives)
     kinds, ax, noun = scores["by_activity"], drawing.axes(ax), "activity" if positives == "falls" else "label"
     shown = sorted(kinds, key=lambda each: -each["errors"] / each["count"])[:_MOST_ACTIVITIES]
     for is_fall, label, colour, hatch in (
@@ -83,7 +83,7 @@ def _bar_text(kind: Mapping[str, Any]) -> str:
     return f"{kind['errors']} of {kind['count']}" + (f", {kind['alarms']} alarms" if has_more else "")
 
 
-def _draw_confusion(ax: Axes, scores: Mapping[str, Any]) -> Axes:
+def _draw_confusion(ax: Axes, scores: Mapping[str, Any], scored: str) -> Axes:
     counts = np.array(scores["confusion_matrix"])
     shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     shown = np.sort(np.argsort(shares.diagonal(), kind="stable")[:_MOST_CLASSES])
@@ -98,5 +98,5 @@ def _draw_confusion(ax: Axes, scores: Mapping[str, Any]) -> Axes:
     note = f"; the worst {len(shown)} of {len(scores['classes'])}" if len(shown) < len(scores["classes"]) else ""
     ax.set(xlabel=f"Predicted class{note}", ylabel="True class")
     ax.figure.colorbar(image, ax=ax, shrink=0.7, label="% of the true class")
-    ax.set_title("Confusion matrix of the held-out rows", loc="left")
+    ax.set_title(f"Confusion matrix of the held-out {scored}", loc="left")
     return ax

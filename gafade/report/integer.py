@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gafade.device.firmware import InCounts
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.features.integer.features import LIMITS
 from gafade.phrases import count
@@ -11,7 +12,10 @@ from gafade.report.text import titled
 
 
 def difference_lines(found: Mapping[str, Any]) -> list[str]:
-    """How the integer code's alarms differ from those in floating point."""
+    """How the integer code's alarms differ from those in floating point, or its classes."""
+    if "windows" in found:
+        changed = f"{found['changed']:,} of {count(found['windows'], 'window')}"
+        return [f"{changed} get another class at {found['counts_per_g']:g} counts per g"]
     lines = [
         f"{found['lost'] + found['gained']:,} of {count(found['events'], 'decision')} change at "
         f"{found['counts_per_g']:g} counts per g: of {count(found['alarms'], 'alarm')}, {found['lost']:,} are lost, "
@@ -24,20 +28,23 @@ def difference_lines(found: Mapping[str, Any]) -> list[str]:
     return lines
 
 
-def export_listing(integer: IntegerDetector, found: Mapping[str, Any] | None) -> str:
+def export_listing(integer: InCounts, found: Mapping[str, Any] | None) -> str:
     """What integer arithmetic changed in a run's recordings, and the most that it can change."""
-    if integer.nodes:
-        bound = f"Rounding moves no feature by more than {integer.error:.2g} of its standard deviation"
-    else:
-        bound = f"Rounding moves the score by at most {integer.error:.2g}, and a probability by {integer.error / 4:.2g}"
     facts = {
         "Measured": [f"On {count(found['recordings'], 'recording')} of {found['source']}:", *difference_lines(found)]
         if found
         else ["Nothing, since the run's recordings are not at hand. gafade score --integer measures it on any data"],
         "Guaranteed": [
-            bound,
-            f"That is against exact arithmetic on the same counts, up to {LIMITS[ACCELEROMETER]:g} g",
+            *(_bound(integer) if isinstance(integer, IntegerDetector) else ()),
             "No 16-bit input can overflow",
         ],
     }
     return titled(facts)
+
+
+def _bound(integer: IntegerDetector) -> list[str]:
+    if integer.nodes:
+        bound = f"Rounding moves no feature by more than {integer.error:.2g} of its standard deviation"
+    else:
+        bound = f"Rounding moves the score by at most {integer.error:.2g}, and a probability by {integer.error / 4:.2g}"
+    return [bound, f"That is against exact arithmetic on the same counts, up to {LIMITS[ACCELEROMETER]:g} g"]

@@ -62,7 +62,7 @@ def front_listing(run: Record) -> str:
         "fitness": [row["fitness_text"] for row in rows],
     }
     texts = {
-        "rate, threshold": [row["setup"] for row in rows],
+        ", ".join(TRAITS.get(name, name) for name in run.task.traits(run, run.point)): [row["setup"] for row in rows],
         "sensors": [joined(row["sensors"], ",") for row in rows],
         f"alike in {len(run.folds())} folds": [row["alike"] for row in rows],
         "features": [joined(row["features"]) for row in rows],
@@ -77,9 +77,9 @@ def front_listing(run: Record) -> str:
 ROW_NOTE = (
     "The search maximises fitness, which luck moves less than it moves F, so a dearer row can have a lower F. "
     "Held-out F is that of the row's budget: each outer fold takes its own fittest mask within the row's cost and "
-    'number of sensors. "Alike" counts the folds that took the row\'s own sensors, rate and threshold; a fold with no '
-    "mask within the budget takes its nearest. If you pick a row by its held-out score, that score becomes "
-    "optimistic too."
+    'number of sensors. "Alike" counts the folds that took the row\'s own sensors, and its rate, threshold or window; '
+    "a fold with no mask within the budget takes its nearest. If you pick a row by its held-out score, that score "
+    "becomes optimistic too."
 )
 _COMPARISON_NOTE = (
     "All scores are held-out, with 95% intervals. The difference is a selector's F less gafade's, with a paired "

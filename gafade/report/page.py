@@ -49,6 +49,7 @@ def report_html(run: Record, summary: dict[str, Any], folder: str) -> str:
     if held_out := summary["held_out"]:
         classes = len(held_out.get("classes", ()))
         pictures[:0] = [
+            *(_picture(*each) for each in run.task.pictures(run)),
             *([_picture("Held-out F-score by subject", partial(plot_subjects, run))] if held_out["by_subject"] else []),
             _picture(
                 "Held-out errors", partial(plot_errors, run), confusion_size(classes) if classes else drawing.SIZE
@@ -107,7 +108,8 @@ def _cost_ticks(run: Record) -> list[tuple[float, str]]:
 def repeat_command(run: Record, folder: str) -> str:
     """The command that gives this run's front again, with every setting that a later default could change."""
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
-        return "gafade demo --out again   # or gafade.select(gafade.simulate(...), ...) with the settings below"
+        flag, name = (" --activities", "simulate_activities") if run.settings.window_s else ("", "simulate")
+        return f"gafade demo{flag} --out again   # or gafade.select(gafade.{name}(...), ...) with the settings below"
     plain, always = Settings().resolved(), ("evaluations", "c", "seed", "threshold_g", "stages_s")
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
     options.pop("max_false_alarms", None)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gafade import drawing
-from gafade.errors import listing
+from gafade.errors import InputError, listing
 from gafade.falls.detector import Detector
 from gafade.falls.segmentation import find_events
 from gafade.recordings.model import Dataset, Recording, by_priority
@@ -78,6 +78,8 @@ def plot_recording(
     recording: Recording, detector: Detector | None = None, *, placement: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """One sensor's signal, by default the trigger's. With a detector, also its threshold, events and alarms."""
+    if detector and not isinstance(detector, Detector):
+        raise InputError("plot_recording draws a fall detector's events. For activities, use plot_timeline.")
     placement = placement or (detector.placements if detector else by_priority(list(recording.signals)))[0]
     values, ax = recording.samples([placement]), drawing.axes(ax, (9.0, 3.8))
     time_s = np.arange(len(values)) / recording.rate_hz

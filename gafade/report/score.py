@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gafade.activities.words import window_lines
 from gafade.phrases import amount, count
 from gafade.report.integer import difference_lines
 from gafade.report.text import table, titled
@@ -14,21 +15,27 @@ _MOST_ROWS = 20
 def score_listing(found: dict[str, Any]) -> str:
     """The result of `score`, for reading."""
     data, detector = found["data"], found["detector"]
+    labelled = count(data["falls"], "fall") if "falls" in data else f"{len(found['classes'])} classes"
     facts = {
         "Detector": [
             f"{count(len(detector['features']), 'feature')} of {', '.join(detector['placements'])}, "
             f"at {detector['rate_hz']:g} Hz"
         ],
-        "Scores": score_lines(found) if data["falls"] else [daily_life_line(found["daily_life"])],
+        "Scores": score_lines(found, scored="window")
+        if data.get("falls") or "classes" in found
+        else [daily_life_line(found["daily_life"])],
         "Integer": _integer_lines(found),
         "Data": [
-            f"{data['source']}: {count(data['recordings'], 'recording')}, {count(data['falls'], 'fall')}, "
+            f"{data['source']}: {count(data['recordings'], 'recording')}, {labelled}, "
             f"{count(data['subjects'], 'subject')}, {amount(data['hours'])} hours",
+            *(window_lines(data["windows"]) if "windows" in data else ()),
             *fault_lines(data["faults"]),
         ],
         "Guessed": grouped_guesses(data["guesses"]),
         "Warning": data["warnings"],
     }
+    if "classes" in found:
+        return f"{titled(facts)}\n\n{_class_tables(found)}"
     activities = [
         (each["activity"], each["count"], *_errors(each["is_fall"], each), f"{each['hours']:.2f}")
         for each in sorted(found["by_activity"], key=lambda each: -each["errors" if each["is_fall"] else "alarms"])
@@ -44,6 +51,20 @@ def score_listing(found: dict[str, Any]) -> str:
     by_activity = _worst(("activity", "times", "missed", "false alarms", "hours"), activities)
     by_subject = _worst(("subject", "falls found", "missed", "false alarms", "hours without falls"), subjects)
     return f"{titled(facts)}\n\n{by_activity}\n\n{by_subject}"
+
+
+def _class_tables(found: dict[str, Any]) -> str:
+    scores, minutes = ("f_score", "precision", "recall"), ("minutes", "predicted_minutes")
+    classes = [
+        (each["class"], *(f"{each[key]:.3f}" for key in scores), *(f"{each[key]:.1f}" for key in minutes))
+        for each in found["by_class"]
+    ]
+    subjects = [
+        (each["subject"], f"{each['f_score']:.3f}", each["rows"], each["errors"])
+        for each in sorted(found["by_subject"], key=lambda each: each["f_score"])
+    ]
+    by_class = table(("class", "F", "precision", "recall", "minutes", "predicted"), classes)
+    return f"{by_class}\n\n{_worst(('subject', 'macro F', 'windows', 'errors'), subjects)}"
 
 
 def _integer_lines(found: dict[str, Any]) -> list[str]:

@@ -58,7 +58,8 @@ def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
     is_table = run.is_table
     more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
     ax.set(
-        xlabel="Sensor" if is_table else "Placement and stage", ylabel=("Feature" if is_table else "Statistic") + more
+        xlabel="Sensor" if is_table else "Placement and " + ("segment" if run.settings.window_s else "stage"),
+        ylabel=("Feature" if is_table else "Statistic") + more,
     )
     ax.set_title(f"Times picked in {len(chosen)} outer folds", loc="left")
     return ax

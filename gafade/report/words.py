@@ -18,7 +18,7 @@ _OLD_ROW = (
     "This row was chosen by gafade 0.2.0, which held each fold to the row's sensors, so its held-out score is too "
     "high. Choose the row again for a corrected one."
 )
-TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold"}
+TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold", "window_s": "window"}
 _FEATURES_LISTED = 20
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {
@@ -30,10 +30,10 @@ _LEFT_OUT = {
 }
 
 
-def score_lines(scores: Mapping[str, Any], falls: str = "falls") -> list[str]:
+def score_lines(scores: Mapping[str, Any], falls: str = "falls", scored: str = "row") -> list[str]:
     """Pooled scores, the headline first."""
     if "classes" in scores:
-        return _class_lines(scores)
+        return _class_lines(scores, scored)
     found = f"{scores['tp']:,} of {scores['tp'] + scores['fn']:,} {falls} found, {scores['fp']:,} wrongly flagged"
     lines = [
         f"F-score {scores['f_score']:.3f} (95% interval {interval(scores['f_score_interval'])})",
@@ -73,12 +73,12 @@ def daily_life_line(rate: Mapping[str, Any]) -> str:
     return line + f". One subject has {rate['most_in_one_subject']:,}, so the interval is too narrow" * is_one_person
 
 
-def _class_lines(scores: Mapping[str, Any]) -> list[str]:
+def _class_lines(scores: Mapping[str, Any], scored: str) -> list[str]:
     rows, errors = (sum(each[key] for each in scores["by_class"]) for key in ("rows", "errors"))
     worst = sorted(scores["by_class"], key=lambda each: each["f_score"])[:3]
     lines = [
         f"Macro F-score {scores['f_score']:.3f} (95% interval {interval(scores['f_score_interval'])})",
-        f"{rows - errors:,} of {rows:,} rows classified correctly: accuracy {scores['accuracy']:.3f}",
+        f"{rows - errors:,} of {rows:,} {scored}s classified correctly: accuracy {scores['accuracy']:.3f}",
         "Lowest F-scores: " + ", ".join(f"{each['f_score']:.3f} for class {each['class']}" for each in worst),
     ]
     if scores["sd_f_score"] is not None:
@@ -142,6 +142,8 @@ def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
         if (same := chosen.get("cost_share_at_same_rate")) and chosen["rate_hz"] != summary["data"]["rate_hz"]:
             rate += f", and {same:.1%} of theirs at {chosen['rate_hz']:g} Hz"
         lines.append(f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear{share}{rate}")
+    if per == "hour" and "events_per_hour" not in chosen:
+        return lines
     if per == "hour":
         basis = "daily life" if "daily" in summary["data"] else "these recordings"
         events = f"{amount(chosen['events_per_hour'])} events per hour in {basis}"
@@ -155,10 +157,10 @@ def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
 
 def _tested(data: Mapping[str, Any]) -> str:
     """What the folds hold out."""
-    return "subjects" if data["subjects"] > 1 else f"{data.get('folds_by', 'row')}s"
+    return "subjects" if data["subjects"] > 1 else re.sub(r"( of .*)?$", r"s\1", data.get("folds_by", "row"), count=1)
 
 
-def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
+def _fold_lines(summary: Mapping[str, Any], task: Task) -> list[str]:
     """What the outer folds chose, since the held-out score is theirs."""
     data, held_out = summary["data"], summary["held_out"]
     picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
@@ -168,7 +170,7 @@ def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
     if summary["chosen"]["rule"].get("is_budget"):
         lines.append("This is the score of the row's budget: each chose freely within its cost and number of sensors")
     if rates := held_out.get("rates_picked"):
-        setups = (f"{each['rate_hz']:g} Hz and {each['threshold_g']:g} g in {each['folds']}" for each in rates)
+        setups = (f"{task.traits_text(each).replace(', ', ' and ')} in {each['folds']}" for each in rates)
         lines.append(f"They took {listing(setups)}")
     alike = {name: times for name, times in held_out.get("folds_alike", {}).items() if has_choice or name != "sensors"}
     if alike:
@@ -191,7 +193,9 @@ def sections(task: Task, summary: Mapping[str, Any], reword: Callable[[str], str
         "Features": own["Features"],
         "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
         "Threshold": own["Threshold"],
-        "Held-out": [*score_lines(held_out, f"{task.positive}s"), *_fold_lines(summary)] if held_out else [],
+        "Held-out": [*score_lines(held_out, f"{task.positive}s", task.scored), *_fold_lines(summary, task)]
+        if held_out
+        else [],
         "Search": [
             f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
             f"{summary['evaluations']:,} on these same {people}"
