@@ -14,11 +14,11 @@ from sklearn.model_selection import PredefinedSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from gafade.falls.task import TASK
 from gafade.options.calls import SelectCall
 from gafade.selection import tuning
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.rows import Rows
+from gafade.task.registry import task_name_for, task_named
 from gafade.task.settings import Settings
 
 
@@ -60,7 +60,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 def nested_of(data: Any, **settings: Any) -> NestedSearch:
     """The events, features and costs that `select` would search."""
     call = SelectCall(data, progress=False, **settings)
-    return TASK.prepare(call, Settings.of(call), None).nested
+    return task_named(task_name_for(call)).prepare(call, Settings.of(call), None).nested
 
 
 def training_only(nested: NestedSearch) -> NestedSearch:

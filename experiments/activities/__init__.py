@@ -1,0 +1,1 @@
+"""How well, how cheaply and how fast are activities recognised?"""
