@@ -20,7 +20,7 @@ OPTIONS = {"window_s": 3, "rate_hz": 25, "outer": 5}
 
 
 def path_of(folder: Path, name: str) -> Path:
-    return next(folder.rglob(f"{name}.parquet"))
+    return folder / ("" if name == "harth" else "activities") / f"{name}.parquet"
 
 
 def of_all_features(nested: NestedSearch) -> float:

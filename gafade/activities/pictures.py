@@ -58,7 +58,7 @@ def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = 
     for start in np.flatnonzero(units.recording[rows][1:] != units.recording[rows][:-1])[:60] + 1:
         ax.axvline(start * step, color="0.85", lw=0.6, zorder=0)
     _class_axis(ax, [units.class_names[at] for at in shown])
-    ax.set(xlim=(0, len(rows) * step), xlabel="Scored time (minutes); thin lines part the recordings")
+    ax.set(xlim=(0, len(rows) * step), xlabel="Scored time (minutes); a thin line starts each recording")
     ax.set_title(drawing.literal(title), loc="left")
     drawing.legend(ax)
     return ax

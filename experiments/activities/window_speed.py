@@ -1,0 +1,119 @@
+"""Speed on activities against scikit-learn and tsfel, on one thread, and a whole run's memory and growth."""
+
+import threading
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import psutil
+import tsfel
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_limits
+
+import gafade
+from experiments.activities.recognition import OPTIONS
+from experiments.common import arguments, nested_of, print_table, timed
+from gafade.activities.features import Window
+from gafade.features.extract import Extractor
+
+# The statistics that both have. Ours of the jerk is a logarithm.
+SHARED = {"mean": "Mean", "std": "Standard deviation", "min": "Min", "max": "Max", "log_jerk": "Mean absolute diff"}
+
+
+def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> tuple[float, float]:
+    """The seconds for each mask. Ours include the rankings, and cross-validating the front."""
+    nested = nested_of(data, **OPTIONS)
+    (table,), units = nested.problem.tables, nested.problem.units
+
+    def search() -> list:
+        points = list(nested.search.points(judge := nested.judge(0), 0))
+        nested.search.verdict(judge, points)
+        return points
+
+    seconds, points = timed(search)
+    masks = [point.mask for point in points[len(points) // sample // 2 :: len(points) // sample]]
+    group, label = units.group[table.unit], units.label[table.unit]
+    splits = [(np.flatnonzero(table.trains & (group != at)), np.flatnonzero(group == at)) for at in np.unique(group)]
+    model = make_pipeline(StandardScaler(), LogisticRegression(C=nested.learner.c))
+    theirs = timed(lambda: [cross_val_predict(model, table.values[:, mask], label, cv=splits) for mask in masks])[0]
+    return seconds / len(points), theirs / len(masks)
+
+
+def features_against_tsfel(data: gafade.Dataset) -> tuple[float, float]:
+    """The seconds for each window of one sensor, from its samples. The values must agree."""
+    sensor, window = data.placements[0], Window(data.rate_hz, 75, 75)
+    xyz = np.concatenate([each.signals[sensor] for each in data.recordings[:4]])
+    extractor = Extractor([f"{sensor}.window.{signal}_{name}" for signal in "xyzm" for name in SHARED], window)
+    starts = np.arange(0, len(xyz) - window.samples + 1, window.step)
+    wanted = {
+        domain: {name: how for name, how in own.items() if name in SHARED.values()}
+        for domain, own in tsfel.get_features_by_domain().items()
+    }
+
+    def with_tsfel() -> pd.DataFrame:
+        signals = pd.DataFrame(np.column_stack([xyz, np.linalg.norm(xyz, axis=1)]), columns=list("xyzm"))
+        return tsfel.time_series_features_extractor(
+            wanted, signals, fs=data.rate_hz, window_size=window.samples, verbose=0, n_jobs=None
+        )
+
+    ours, values = min(
+        (timed(lambda: extractor(extractor.windows({sensor: xyz}, starts))) for _ in range(3)), key=_time
+    )
+    theirs, known = min((timed(with_tsfel) for _ in range(3)), key=_time)
+    values[:, len(SHARED) - 1 :: len(SHARED)] = np.exp(values[:, len(SHARED) - 1 :: len(SHARED)]) - 0.003
+    np.testing.assert_allclose(values, known[[f"{s}_{name}" for s in "xyzm" for name in SHARED.values()]], atol=1e-4)
+    return ours / len(starts), theirs / len(starts)
+
+
+def _time(result: tuple) -> float:
+    return result[0]
+
+
+def whole_run(data: gafade.Dataset, jobs: int) -> tuple[float, float]:
+    """The seconds of `select`, and the peak of the resident GB of all its processes together."""
+    done, peaks, own = threading.Event(), [0], psutil.Process()
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            with suppress(psutil.NoSuchProcess):
+                peaks.append(sum(each.memory_info().rss for each in [own, *own.children(recursive=True)]))
+
+    threading.Thread(target=watch, daemon=True).start()
+    seconds = timed(lambda: gafade.select(data, jobs=jobs, progress=False, **OPTIONS).summary)[0]
+    done.set()
+    return seconds, max(peaks) / 1e9
+
+
+def first_tenth(data: gafade.Dataset) -> gafade.Dataset:
+    """Of each recording."""
+    cut = [
+        replace(each, signals={name: own[: len(own) // 10] for name, own in each.signals.items()})
+        for each in data.recordings
+    ]
+    return replace(data, recordings=tuple(cut))
+
+
+if __name__ == "__main__":
+    given = arguments(__doc__, "data", masks=10, jobs=2)
+    dataset = gafade.load(given.data, window_s=3, rate_hz=25, progress=False)
+    tenth, whole = (whole_run(each, given.jobs) for each in (first_tenth(dataset), dataset))
+    print_table(
+        ["a tenth of the hours (s)", "all (s)", "ratio", "peak memory (GB)"],
+        [(f"{tenth[0]:.0f}", f"{whole[0]:.0f}", f"{whole[0] / tenth[0]:.1f}", f"{whole[1]:.2f}")],
+    )
+    with threadpool_limits(1):
+        times = {
+            "a mask, against `cross_val_predict`": search_against_scikit_learn(dataset, given.masks),
+            "a window's features, against tsfel": features_against_tsfel(dataset),
+        }
+    print_table(
+        ["", "gafade (ms)", "the other (ms)", "times faster"],
+        (
+            (name, f"{1e3 * own:.3g}", f"{1e3 * other:.3g}", f"{other / own:.0f}")
+            for name, (own, other) in times.items()
+        ),
+    )
