@@ -53,10 +53,10 @@ def show(name: str) -> None:
         "all features": f"{of_all_features(nested):.4f}",
         "by sensors": ", ".join(f"{score:.3f}" for score in by_sensors),
     }
+    figures["forest"] = f"{of_forest(nested):.3f}"
+    for title, options in (("all, untilted", {"tilt_deg": 0}), ("all, smoothed 3 s", {"smooth_s": 3})):
+        figures[title] = f"{of_all_features(nested_of(path, seed=given.seed, **OPTIONS, **options)):.3f}"
     if run.compared:
-        figures["forest"] = f"{of_forest(nested):.3f}"
-        for title, options in (("all, untilted", {"tilt_deg": 0}), ("all, smoothed 3 s", {"smooth_s": 3})):
-            figures[title] = f"{of_all_features(nested_of(path, seed=given.seed, **OPTIONS, **options)):.3f}"
         figures["hypervolume"] = ", ".join(f"{each['selector']} {each['hypervolume']:.4f}" for each in run.compared)
     print_table(["data", *figures], [[name, *figures.values()]])
 

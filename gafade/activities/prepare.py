@@ -9,6 +9,7 @@ import numpy as np
 from gafade.activities.classes import Classes, labels_of, read_activities
 from gafade.activities.costs import hourly_price, measure_host
 from gafade.activities.features import Window
+from gafade.activities.requirements import require_classes
 from gafade.activities.table import rows_of
 from gafade.activities.windows import SUBJECT, Cut, cut
 from gafade.cost.named import profile_named
@@ -19,7 +20,7 @@ from gafade.options.calls import SelectCall
 from gafade.options.declare import changed, filled
 from gafade.options.selecting import Events
 from gafade.options.values import listed
-from gafade.progress import say, warn
+from gafade.progress import say
 from gafade.recordings.complete import require_labels_and_subjects
 from gafade.recordings.merge import axis_warnings, merged, set_names, shared_placements, up_directions
 from gafade.recordings.model import Dataset, by_priority
@@ -31,7 +32,7 @@ from gafade.selection.problem.price import VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import Profile
-from gafade.task.requirements import one_person, require_subjects
+from gafade.task.requirements import one_person
 from gafade.task.settings import Settings
 
 # Neighbouring windows are alike, so they support less than so many rows would. With 3, DSADS loses a point.
@@ -61,7 +62,7 @@ def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | 
     windows = [Window.of(seconds, settings.overlap, rate_hz) for rate_hz in rates for seconds in settings.window_s]
     dataset = at_rate(dataset, rates[0]) if rates[0] != dataset.rate_hz else dataset
     counted = cut(dataset, windows[0], classes)
-    rare = _require_learnable(counted, dataset, windows[0], settings, classes)
+    rare = require_classes(counted, dataset, windows[0], settings, classes)
     features = _candidates(windows, settings)
     problems, prices, variants, resampled = [], [], [], dataset
     for window in windows:
@@ -109,51 +110,6 @@ def _read(data: Sequence[Any], reading: ReadOptions, settings: Settings, progres
     placements = by_priority(shared_placements([(each.source, each.placements) for each in sets], ()))
     narrowed = ReadOptions(rate_hz=min(each.rate_hz for each in sets))
     return [read_activities(each.with_all(placements), narrowed) for each in sets]
-
-
-def _require_learnable(
-    counted: Cut, dataset: Dataset, window: Window, settings: Settings, classes: Classes
-) -> list[str]:
-    """Refuse data that cannot be scored. Warn, at once and in the result, of classes that cannot be learned."""
-    units, names, found = counted.units, counted.units.class_names, []
-    if len(names) < 2:
-        longest = max(map(len, dataset.recordings)) / dataset.rate_hz
-        raise InputError(
-            f"{dataset.source}: its windows of {window.seconds:g} s have {len(names)} class(es), and at least 2 are "
-            f"needed. Its labels are {listing(labels_of(dataset), 20)}, and its longest recording lasts "
-            f"{longest:.3g} s. Check `label`, `window_s` and `drop_classes`."
-        )
-    if len(names) > len(units) / 2:
-        raise InputError(
-            f"{dataset.source}: its {len(units):,} windows have {len(names):,} different labels, so they are no "
-            "classes. Name another column with `label`, or give a shorter `window_s`."
-        )
-    settings.learner.require_suits(len(names))
-    require_subjects(units, dataset.source, settings.outer != "none")
-    groups = [np.unique(units.group[units.label == at]) for at in range(len(names))]
-    alone = [
-        repr(name) + (f" (subject {units.group_names[own[0]]})" if units.group_names else "")
-        for name, own in zip(names, groups, strict=True)
-        if len(own) == 1
-    ]
-    if len(alone) > len(names) - 2:
-        raise InputError(
-            f"{dataset.source}: only one {counted.folds_by} has {listing(alone)}, so nothing is left to learn from "
-            "when that is held out. Record more, or check `label` and `subject`."
-        )
-    if alone:
-        found.append(
-            f"Only one {counted.folds_by} has {listing(alone)}. Such a class cannot be learned when it is tested, so "
-            "it scores 0 and lowers the macro F-score. `drop_classes` or `merge_classes` takes it out."
-        )
-    if unseen := sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names)):
-        found.append(
-            f"No window has {listing(map(repr, unseen))} at its middle, so this is not learned or scored. "
-            "Try a shorter `window_s`, or more `overlap`."
-        )
-    for text in found:
-        warn(text)
-    return found
 
 
 def _candidates(windows: Sequence[Window], settings: Settings) -> tuple[str, ...]:

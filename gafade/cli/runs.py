@@ -10,7 +10,7 @@ from gafade.cli.options import DataPaths, Options, RunPath, with_options
 from gafade.errors import InputError, require_choice
 from gafade.options.calls import SelectCall
 from gafade.options.reading import require_rate
-from gafade.options.selecting import Events
+from gafade.options.selecting import Events, WindowLength
 
 if TYPE_CHECKING:
     from gafade.run import Run
@@ -85,7 +85,7 @@ def report(run: RunPath, options: Options) -> None:
     _show(write_pictures(run), run)
 
 
-@with_options(Events, plugins=True)
+@with_options(Events, WindowLength, plugins=True)
 def costs(
     options: Options,
     cost: Annotated[str | None, typer.Option(metavar="PROFILE", help="A profile, as for select.")] = None,
@@ -94,17 +94,25 @@ def costs(
     measure: Annotated[bool, typer.Option("--measure", help="Count a Cortex profile again, in the emulator.")] = False,
 ) -> None:
     """Show what each feature costs."""
+    from gafade.activities.costs import measure_host
+    from gafade.activities.features import Window
     from gafade.atomic import write_files
-    from gafade.cost.named import DEFAULT_PROFILE
+    from gafade.cost.named import DEFAULT_PROFILE, profile_named
     from gafade.falls.costs import profile_for
     from gafade.falls.segmentation import Trigger
-    from gafade.report.costs import cost_listing
+    from gafade.report.costs import cost_listing, window_cost_listing
     from gafade.task.settings import Settings
 
     settings = Settings(**options)
     require_rate("--rate", rate)
-    profile = _emulated(cost or DEFAULT_PROFILE) if measure and cost != "host" else profile_for(cost, settings.features)
-    print(cost_listing(profile, settings.features, Trigger.of(settings), rate))
+    if measure and cost != "host":
+        profile = _emulated(cost or DEFAULT_PROFILE)
+    else:
+        profile = profile_named(cost, measure_host) if settings.window_s else profile_for(cost, settings.features)
+    for seconds in settings.window_s:
+        print(window_cost_listing(profile, Window.of(seconds, 0, rate)))
+    if not settings.window_s:
+        print(cost_listing(profile, settings.features, Trigger.of(settings), rate))
     if out:
         write_files({out: profile.to_json()})
 

@@ -4,11 +4,15 @@ from gafade.errors import InputError, listing
 from gafade.recordings.model import Dataset
 
 
-def require_labels_and_subjects(dataset: Dataset, needs_subjects: bool, needs_all_labelled: bool = True) -> None:
-    """Without `needs_subjects`, no recording or every one must name its subject."""
+def require_labels_and_subjects(
+    dataset: Dataset, needs_subjects: bool, advice: str = "", needs_all_labelled: bool = True
+) -> None:
+    """Without `needs_subjects`, no recording or every one must name its subject. `advice` is for a lack of labels."""
     unlabelled = [recording.name for recording in dataset.recordings if not recording.activities]
     if unlabelled and (needs_all_labelled or dataset.unlabelled or len(unlabelled) == len(dataset.recordings)):
-        cause = dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)}"
+        cause = (
+            dataset.unlabelled or f"{listing(unlabelled, 3)} {_lack(unlabelled, 'label', dataset)} {advice}".rstrip()
+        )
         raise InputError(f"{dataset.source}: {cause}")
     nameless = [recording.name for recording in dataset.recordings if not recording.subject]
     if nameless and (needs_subjects or len(dataset.subjects) > 1):

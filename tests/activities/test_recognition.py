@@ -124,6 +124,22 @@ def test_a_class_of_one_subject_is_reported_before_the_search(data, monkeypatch)
         gafade.select(replace(data, recordings=recordings), **SMALL)
 
 
+def test_classes_that_differ_only_in_spelling_are_reported(data):
+    recordings = tuple(relabelled(each, ["walk", "Walk", "sit"]) for each in data.recordings)
+    with pytest.warns(Notice, match="'Walk', 'walk' differ only in spelling"):
+        gafade.select(replace(data, recordings=recordings), outer="none", **SMALL | {"evaluations": 5})
+
+
+@pytest.mark.parametrize("cost", ["cortex-m0-integer", pytest.param("host", marks=pytest.mark.slow)])
+def test_costs_lists_the_features_of_a_window(cli, cost):
+    code, printed, _ = cli("costs", "--window", 3, "--rate", 25, "--cost", cost)
+    costs = {
+        row[0]: float(row[1].replace(",", "")) for row in map(str.split, printed.split("\n\n")[0].splitlines()[1:])
+    }
+    assert (code, len(costs)) == (0, 71)
+    assert costs["x_mean"] < costs["x_band1"] < costs["band1"]
+
+
 def test_rates_and_window_lengths_are_searched_on_the_same_windows(data, found, tmp_path):
     run = gafade.select(data, rate_hz="auto", mounting="any", out=tmp_path, **SMALL | {"window_s": [6, 3]})
     assert [(each["rate_hz"], each["samples"]) for each in run.data["variants"]] == [

@@ -104,10 +104,10 @@ def test_classes_train_by_the_root_of_their_windows_however_many_hours_there_are
         assert np.bincount(trained).tolist() == [5367, 1789]
 
 
-def test_labels_that_are_no_falls_get_a_message_with_both_ways_on(cli, tmp_path):
-    pd.concat([frame([("walk", 4), ("sit", 4)], name) for name in "abc"]).to_csv(
-        path := tmp_path / "a.csv", index=False
-    )
+@pytest.mark.parametrize(("column", "first"), [("label", "walk"), ("label", ""), ("activity", "walk")])
+def test_labels_that_are_no_falls_get_a_message_with_both_ways_on(cli, tmp_path, column, first):
+    table, path = pd.concat([frame([(first, 4), ("sit", 4)], name) for name in "abc"]), tmp_path / "a.csv"
+    table.rename(columns={"label": column}).to_csv(path, index=False)
     for more in ([], ["--fall-labels", "none"]):
         code, _, error = cli("select", path, "--out", tmp_path / "run", "--units", "g", *more)
         assert (code, "--window 3" in error, "--fall-labels" in error) == (2, True, True)

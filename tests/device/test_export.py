@@ -7,6 +7,7 @@ from native import STRICT, Native, compile_in
 from support import DEFAULT_TRIGGER, detector_of, untrained
 
 import gafade
+from gafade.activities.features import Window
 from gafade.device.calls import definitions
 from gafade.device.templates import write_sources
 from gafade.falls.costs import typical_events
@@ -15,7 +16,8 @@ from gafade.falls.firmware.export import c_sources
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.kernels.basic import VIEWS
-from gafade.features.steps import KERNELS
+from gafade.features.steps import KERNELS, in_order
+from gafade.recordings.sensors import ACCELEROMETER
 
 FEATURES = ["waist.impact.max", "waist.event.severity", "waist.post.j3", "waist.pre.mad", "wrist.pre.x_std"]
 ROUNDING_MARGIN = 1e-3  # Of probability, either side of one half.
@@ -23,6 +25,7 @@ ROUNDING_MARGIN = 1e-3  # Of probability, either side of one half.
 
 def test_every_kernel_has_a_twin():
     used = {step.kernel for step in candidates(["p"], "all", Trigger(), 50).steps["p"]}
+    used |= {step.kernel for step in in_order(Window(25.0, 75, 38).features(ACCELEROMETER).values())}
     assert used == set(KERNELS.values())
     assert {kernel.name for kernel in used - set(VIEWS)} <= set(definitions())
 

@@ -23,7 +23,12 @@ def test_the_jobs_agree_on_their_options():
         dict(inspect.signature(job).parameters) for job in (gafade.select, gafade.load, gafade.evaluate)
     )
     assert inspect.signature(gafade.compare) == inspect.signature(gafade.select)
-    assert [name for name in load if evaluate.get(name) != load[name]] == ["gyroscope", "gyroscope_units"]
+    assert [name for name in load if evaluate.get(name) != load[name]] == [
+        "window_s",
+        "gyroscope",
+        "spans",
+        "gyroscope_units",
+    ]
     assert [name for name in load if select[name] != load[name]] == ["data", "rate_hz"]  # There may be several.
 
 

@@ -34,7 +34,8 @@ def complete_recordings(
     wanted = placements or dataset.placements
     if unknown := [name for name in priority if name not in wanted]:
         raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
-    require_labels_and_subjects(dataset, needs_subjects)
+    advice = f"If a column names activities, `fall_labels` says which are falls. {OR_ACTIVITIES}"
+    require_labels_and_subjects(dataset, needs_subjects, advice)
     if needs_falls and dataset.labels and not dataset.falls:
         raise InputError(
             f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "

@@ -45,7 +45,7 @@ class RowLabels:
             kind = InputError if row == len(table) - 1 else UnknownLabel  # A file that was cut off is damaged.
             raise kind(
                 f"{table.where(row, column)}: is empty. Every row needs a value here, so fill in the empty cells. "
-                "For activities, `window_s` takes them for time without a label."
+                "Then name any falls with `fall_labels`. For activities give `window_s=3`, which allows empty labels."
             )
         meanings = list(map(labelling.of_activity if are_activities else labelling.of_cell, labels))
         self._labels, self._is_fall = (codes, labels), np.array(list(map(bool, meanings)))
