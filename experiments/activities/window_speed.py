@@ -1,6 +1,7 @@
 """Speed on activities against scikit-learn and tsfel, on one thread, and a whole run's memory and growth."""
 
 import threading
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import tsfel
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
@@ -98,6 +100,7 @@ def first_tenth(data: gafade.Dataset) -> gafade.Dataset:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ConvergenceWarning)  # The stock solver stops early, which only saves it time.
     given = arguments(__doc__, "data", masks=10, jobs=2)
     dataset = gafade.load(given.data, window_s=3, rate_hz=25, progress=False)
     tenth, whole = (whole_run(each, given.jobs) for each in (first_tenth(dataset), dataset))

@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pyarrow as pa
+
 from gafade.errors import InputError, require_choice
 from gafade.files.read import frame_table
 from gafade.files.source import Source
@@ -86,7 +88,9 @@ def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dat
         raise InputError(f"Recordings come from a path, a DataFrame or a Dataset, not from a {type(data).__name__}.")
     with Source(data) as source:
         name = recognise(source, reading)
-        return assemble(FORMATS[name][1](source, reading), reading, str(source.path), name)
+        dataset = assemble(FORMATS[name][1](source, reading), reading, str(source.path), name)
+    pa.default_memory_pool().release_unused()  # Arrow would keep the tables' memory all through a search.
+    return dataset
 
 
 def _narrowed(dataset: Dataset, options: ReadOptions) -> Dataset:

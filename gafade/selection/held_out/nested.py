@@ -78,7 +78,7 @@ class NestedSearch:
         digest = hashlib.sha256(repr((problem.features, problem.sensor_of, self.space.price.terms)).encode())
         arrays = [array for table in problem.tables for array in (table.values, table.unit, table.trains)]
         for array in (units.group, units.label, *arrays, np.flatnonzero(units.counts_each)):
-            digest.update(np.ascontiguousarray(array).tobytes())
+            digest.update(np.ascontiguousarray(array).data)
         digest.update(b"" if units.source is None else units.source.tobytes())
         for table in problem.tables:
             digest.update(np.array(table.categorical, np.int64).tobytes())
@@ -101,7 +101,7 @@ def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.n
 
     def view(columns: Sequence[int], mask: Mask) -> View:
         table, encoded = training.tables[number := training.table_of(mask)], complete(number)
-        values, unit = encoded.values[:, list(encoded.columns(columns))][table.trains], table.unit[table.trains]
+        values, unit = encoded.values[table.trains].take(encoded.columns(columns), axis=1), table.unit[table.trains]
         labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
         return View(values, labels, np.array(columns), folds[unit], owners)
 

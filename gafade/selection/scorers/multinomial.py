@@ -23,6 +23,7 @@ _STEPS_PER_HESSIAN = 40
 _STEPS_PER_EARLY_HESSIAN = 6
 _MAX_HESSIANS = 12
 _MAX_SHORTENINGS = 30
+_ROWS_AT_ONCE = 512  # Of a long table, so that it is never copied in double precision.
 
 
 class FoldedMultinomial:
@@ -31,7 +32,10 @@ class FoldedMultinomial:
     def __init__(self, table: FoldedTable, recipe: Recipe) -> None:
         self._table, self._class_weights = table, table.class_weights(recipe.is_balanced)
         means, scales = table.scaling()
-        self._columns = ((table.columns - means[-1, :, None]) / scales[-1, :, None]).astype(np.float32)
+        self._columns = np.empty(table.values.shape[::-1], np.float32)
+        for start in range(0, len(table.values), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            self._columns[:, rows] = ((table.values[rows] - means[-1]) / scales[-1]).T
         self._penalties = (table.scaling(recipe.standardises)[1] / scales[-1]) ** 2
         self._recipe = recipe
 
@@ -47,26 +51,28 @@ class FoldedMultinomial:
         if not table.needs_fit[-1]:
             return logits
         columns = np.vstack([np.ones(len(logits), np.float32), self._columns[mask]])
-        whole, seen = self._loss(columns, mask, table.folds), table.class_counts[-1] > 0
+        trained = columns.take(table.trained, axis=1)
+        whole, seen = self._loss(trained, mask, table.folds), table.class_counts[-1] > 0
         start = _fit_roughly(whole)
         shared = whole.preconditioner(start)
         for fold in np.flatnonzero(table.needs_fit[:-1]).tolist():
-            loss, present = self._loss(columns, mask, fold), table.class_counts[fold] > 0
+            loss, present = self._loss(trained, mask, fold), table.class_counts[fold] > 0
             weights = start[present[seen]]
             weights = _fit(loss, weights - weights.mean(axis=0), shared if len(weights) == len(start) else None)
             rows = table.tested(fold)
-            logits[np.ix_(rows, present)] = (weights @ columns[:, rows]).T
+            logits[rows if present.all() else np.ix_(rows, present)] = (weights @ columns.take(rows, axis=1)).T
         return logits
 
-    def _loss(self, columns: np.ndarray, mask: list[int], fold: int) -> Loss:
+    def _loss(self, trained: np.ndarray, mask: list[int], fold: int) -> Loss:
         table = self._table
-        rows, present = table.trained[table.fold[table.trained] != fold], table.class_counts[fold] > 0
+        kept = np.flatnonzero(table.fold[table.trained] != fold)
+        rows, present = table.trained[kept], table.class_counts[fold] > 0
         labels = table.labels[rows]
         # For two classes scikit-learn fits one vector of weights. That equals two vectors with twice the penalty.
         c = self._recipe.c_for(len(table.trained), len(mask))
         penalty = np.append(0, self._penalties[fold, mask]) * (2 if present.sum() == 2 else 1) / c
         row_weights = table.weights[rows] * self._class_weights[fold, labels]
-        return Loss(columns.take(rows, axis=1), (np.cumsum(present) - 1)[labels], row_weights, penalty)
+        return Loss(trained.take(kept, axis=1), (np.cumsum(present) - 1)[labels], row_weights, penalty)
 
 
 def _fit_roughly(loss: Loss) -> np.ndarray:
