@@ -31,7 +31,8 @@ def demo(
     data, table = gafade.simulate_activities() if activities else gafade.simulate(), out / "simulated.csv"
     if table.exists() and not overwrite:
         raise InputError(f"{out}: already holds a demo. Choose another --out, or replace it with --overwrite.")
-    run = gafade.select(data, window_s=3 if activities else None, max_features=10, out=out, overwrite=overwrite)
+    own: dict[str, Any] = {"window_s": 3, "outer": 4} if activities else {}
+    run = gafade.select(data, max_features=10, out=out, overwrite=overwrite, **own)
     write_files({table: wide_csv(data)})
     _show(run, out)
     print(f"The simulated recordings are in {table}, to try the other commands on.")

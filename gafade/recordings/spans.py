@@ -89,7 +89,7 @@ def _span(raw: RawRecording, bounds: tuple[str, str], start: float, end: float, 
 
 
 def _recordings_named(table: Table, raws: Sequence[RawRecording], reading: Reading) -> list[RawRecording | None]:
-    """Each row's recording, by the end of its name and by its subject. None for a subject who is not wanted."""
+    """Each row's recording, by the end of its name and by its subject. None if `subjects` may have left it out."""
     names, subjects = (
         [""] * len(table) if (column := table.find(*own)) is None else table.texts(column)
         for own in (("recording", "file"), ("subject",))
@@ -99,7 +99,7 @@ def _recordings_named(table: Table, raws: Sequence[RawRecording], reading: Readi
         if (name, subject) not in found:
             own = [raw for raw in raws if not subject or name_key(raw.subject) == name_key(subject)]
             own = [raw for raw in own if not name or f"/{raw.name}".endswith((f"/{name}", f"/{stem_of(name)}"))]
-            if len(own) > 1 or (not own and reading.options.wants(subject) and not reading.options.subjects):
+            if len(own) > 1 or not (own or reading.options.subjects):
                 raise InputError(
                     f"{table.where(row)}: names {len(own) or 'none'} of the recordings, and must name one in its "
                     f"columns recording and subject. They are {listing(raw.name for raw in own or raws)}."

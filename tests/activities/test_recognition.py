@@ -261,10 +261,11 @@ def test_the_pictures_show_every_class_with_its_minutes(found):
 
 
 @pytest.mark.slow
-def test_compare_scores_every_selector_on_a_cluster_as_it_does_alone(data, found):
+def test_compare_scores_every_selector_on_a_cluster_as_it_does_alone(data):
+    options = SMALL | {"placements": "thigh", "mounting": "any", "drop_classes": "s*", "outer": 2, "evaluations": 40}
     distributed = pytest.importorskip("distributed")
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
-        run = gafade.compare(data, scheduler=cluster.scheduler_address, **SMALL)
-    assert run.comparison.f_score[0] == found.summary["held_out"]["f_score"]
+        run = gafade.compare(data, scheduler=cluster.scheduler_address, **options)
+    assert run.comparison.f_score[0] == gafade.select(data, **options).summary["held_out"]["f_score"]
     assert run.comparison.f_score.min() > 0.2
