@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
-from gafade.activities.table import smoothed, smoothing_weight
+from gafade.activities.table import batches, smoothed, smoothing_weight
 from gafade.activities.windows import between_gaps
 from gafade.device.models import Model
 from gafade.device.streaming import LowPass, Streaming
@@ -17,8 +17,6 @@ from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.recordings.model import Recording
 from gafade.storage import to_json
-
-_SAMPLES_PER_BATCH = 200_000
 
 
 @dataclass(frozen=True)
@@ -132,10 +130,8 @@ class ActivityDetector(Streaming):
 
 def windows_of(samples: np.ndarray, window: Window) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """All whole windows of a stream with their first samples, a batch at a time."""
-    starts = np.arange(0, len(samples) - window.samples + 1, window.step)
-    size = max(_SAMPLES_PER_BATCH // window.samples, 1)
-    for some in (starts[at : at + size] for at in range(0, len(starts), size)):
-        yield some, window.windows(samples, some)
+    for starts in batches(np.arange(0, len(samples) - window.samples + 1, window.step), window):
+        yield starts, window.windows(samples, starts)
 
 
 class Timeline:

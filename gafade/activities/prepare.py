@@ -48,7 +48,8 @@ def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | 
     sets = _read(listed(call.data), reading, settings, call.progress)
     dataset, classes = merged(sets), Classes(settings.drop_classes, settings.merge_classes)
     classes.require_used(labels_of(dataset), dataset.source)
-    turned = axis_warnings([(each.source, up_directions(each)) for each in sets]) if settings.mounting != "any" else []
+    may_differ = len(sets) > 1 and settings.mounting != "any"
+    turned = axis_warnings([(each.source, up_directions(each)) for each in sets]) if may_differ else []
     settings = replace(
         settings,
         placements=dataset.placements,

@@ -50,7 +50,7 @@ def rows_of(dataset: Dataset, counted: Cut, extractor: Extractor, window: Window
         stop = min(max(round(piece.stop * factor), start + 1), len(recording))
         signals = {name: signal[start:stop] for name, signal in recording.signals.items()}
         nearest, last = _nearest(piece, factor, stop - start, window), None
-        for numbers in _batches(np.arange(nearest[-1] + 1) if settings.smooth_s else np.unique(nearest), window):
+        for numbers in batches(np.arange(nearest[-1] + 1) if settings.smooth_s else np.unique(nearest), window):
             plain = extractor(windows := extractor.windows(signals, numbers * window.step))
             last = (values := smoothed(plain, weight, last))[-1]
             bounds = np.searchsorted(nearest, [numbers[0], numbers[-1] + 1])
@@ -82,7 +82,8 @@ def _nearest(piece: Piece, factor: float, samples: int, window: Window) -> np.nd
     return np.rint(numbers).astype(int).clip(0, max((samples - window.samples) // window.step, 0))
 
 
-def _batches(numbers: np.ndarray, window: Window) -> Iterator[np.ndarray]:
+def batches(numbers: np.ndarray, window: Window) -> Iterator[np.ndarray]:
+    """Windows' numbers or starts, so many at a time that their samples take little memory."""
     size = max(_SAMPLES_PER_BATCH // window.samples, 1)
     return (numbers[at : at + size] for at in range(0, len(numbers), size))
 

@@ -10,6 +10,7 @@ from gafade.activities.firmware.footprint import footprint as activity_footprint
 from gafade.activities.firmware.integer import IntegerActivities
 from gafade.device import toolchain
 from gafade.device.firmware import Footprint
+from gafade.device.streaming import Streaming
 from gafade.device.templates import write_sources
 from gafade.errors import InputError
 from gafade.falls.firmware.export import c_sources
@@ -46,7 +47,8 @@ class ExportOptions:
 
 def export(run: Path, out: Path, options: ExportOptions) -> tuple[Any, list[str]]:
     """Write the files. Returns the detector in the arithmetic that they use, and their names."""
-    plain = detector = detector_of(run)[0]
+    plain: Any = Streaming.load(run)
+    detector = plain
     if options.counts_per_g is not None:
         detector = in_counts(plain, options.counts_per_g, options.gyroscope_units)
     if isinstance(plain, ActivityDetector):

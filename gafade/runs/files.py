@@ -143,9 +143,7 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     for number, table in enumerate(problem.tables):
         own = _of_table(columns, number, len(problem.tables), problem.variants, problem.width)
         values = table.values[:, own]
-        if (
-            activities.class_names
-        ):  # No threshold is fitted later, so the other rows are not needed, and pack to nothing.
+        if activities.class_names:  # No threshold is fitted later, so only the rows that train are needed.
             values[~table.trains] = 0
         arrays |= {f"values_{number}": values, f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
