@@ -37,8 +37,9 @@ from gafade.task.profile import Profile
 from gafade.task.requirements import one_person
 from gafade.task.settings import Settings
 
-# Neighbouring windows are alike, so they support less than so many rows would. With 3, DSADS loses a point.
-USUAL_C = {"lr": 0.3, "svm": 0.1}
+# Neighbouring windows are alike, so they support less than so many rows would. Small masks do best near 0.3,
+# and all features near 0.1.
+USUAL_C = {"lr": 0.2, "svm": 0.1}
 
 
 def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
@@ -90,7 +91,8 @@ def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | 
     price = prices[0] if len(prices) == 1 else VariedPrice((), (), tuple(prices))
     settings = with_battery_limit(settings, hardware, problem := Problem.of_variants(problems), price)
     nested = nested_search(problem, price, settings)
-    return Prepared(replace(nested, tiers=tuple(range(len(windows)))), settings, profile, described)
+    nested = replace(nested, tiers=tuple(range(len(windows))), weighs_classes_alike=True)
+    return Prepared(nested, settings, profile, described)
 
 
 def _one_rate(call: SelectCall, settings: Settings) -> Any:

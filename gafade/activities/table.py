@@ -15,7 +15,7 @@ from gafade.recordings.sensors import trigger_of
 from gafade.selection.problem.rows import Rows, Units
 from gafade.task.settings import Settings
 
-TRAINING_ROWS = 8000
+TRAINING_ROWS, _MOST_ROWS_PER_WINDOW = 8000, 2
 _SAMPLES_PER_BATCH = 200_000
 
 
@@ -43,10 +43,8 @@ def rows_of(
     Before these rows stand those that train, in which each placement is tilted at random.
     """
     count, trained = len(counted.units), training_windows(counted.units)
-    table, tilts = (
-        np.empty((len(trained) + count, len(extractor.features)), np.float32),
-        _tilts(count, trained, settings),
-    )
+    table = np.empty((len(trained) + count, len(extractor.features)), np.float32)
+    tilts = _tilts(counted.units.group[trained], settings)
     done, weight, factor = 0, smoothing_weight(window, settings.smooth_s), window.rate_hz / counted.rate_hz
     step = counted.step * factor * steps
     for piece in counted.pieces:
@@ -68,17 +66,19 @@ def rows_of(
     return Rows(table, np.append(trained, np.arange(count)), np.arange(len(table)) < len(trained))
 
 
-def _tilts(count: int, trained: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
-    """For each sensor, a rotation of each training window. No two people wear a sensor at the same angle.
+def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
+    """For each sensor, a rotation of each training row. No two people wear a sensor at the same angle.
 
-    One is drawn for every window, so that no label moves the draw. The sensors of one placement turn together.
+    Each `group` has its own random numbers, so that its labels move no other group's. The sensors of one placement
+    turn together.
     """
-    rng, spread = np.random.default_rng(settings.seed), np.radians(settings.tilt_deg)
-    by_placement = {
-        name: Rotation.from_rotvec(rng.normal(0, spread, (count, 3))[trained]).as_matrix().astype(np.float32)
-        for name in dict.fromkeys(map(trigger_of, settings.placements))
-    }
-    return {name: by_placement[trigger_of(name)] for name in settings.placements}
+    placements = list(dict.fromkeys(map(trigger_of, settings.placements)))
+    angles, spread = np.empty((len(placements), len(group), 3)), np.radians(settings.tilt_deg)
+    for each, rows in zip(*np.unique(group, return_counts=True), strict=True):
+        rng = np.random.default_rng([settings.seed, each])
+        angles[:, group == each] = rng.normal(0, spread, (len(placements), rows, 3))
+    turns = [Rotation.from_rotvec(own).as_matrix().astype(np.float32) for own in angles]
+    return {name: turns[placements.index(trigger_of(name))] for name in settings.placements}
 
 
 def _nearest(piece: Piece, factor: float, samples: int, window: Window, step: float) -> np.ndarray:
@@ -94,16 +94,16 @@ def batches(numbers: np.ndarray, window: Window) -> Iterator[np.ndarray]:
 
 
 def training_windows(units: Units) -> np.ndarray:
-    """The numbers of at most about `TRAINING_ROWS` windows, evenly spaced within each subject's class.
+    """The window of each training row, evenly spaced within each subject's class. A rare window stands several times.
 
-    Neighbouring windows say nearly the same, and this way a search takes no longer with more hours. A subject's class
-    gives windows by the square root of what it has. For the macro F-score, that is better than equal shares, which
-    make rare classes seem common, and than the true shares.
+    Neighbouring windows say nearly the same, so `TRAINING_ROWS` are enough, and a search takes no longer with more
+    hours. A subject's class gives rows by the square root of what it has. For the macro F-score, that is better than
+    equal shares, which make rare classes seem common, and than the true shares.
     """
     classes, subjects = len(units.class_names), max(len(units.group_names), 1)
     cell = units.group * bool(units.group_names) * classes + units.label
-    order, found = np.argsort(cell, kind="stable"), []
+    order, most, found = np.argsort(cell, kind="stable"), min(TRAINING_ROWS, _MOST_ROWS_PER_WINDOW * len(units)), []
     for rows in np.split(order, np.flatnonzero(np.diff(cell[order])) + 1):
-        count = min(math.ceil(TRAINING_ROWS * math.sqrt(len(rows) / (len(units) * subjects * classes))), len(rows))
+        count = math.ceil(most * math.sqrt(len(rows) / (len(units) * subjects * classes)))
         found.append(rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)])
     return np.sort(np.concatenate(found))

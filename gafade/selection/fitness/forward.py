@@ -35,7 +35,7 @@ def forward_ranking(model: Likelihood, price: Price, size: int) -> list[int]:
                 root, design @ targets.T
             )
             variances = squares @ curvature - np.square(factor[: step + 1]).sum(axis=0)
-            renewal = step + 1 + step // 3 if len(model.classes) == 2 else size
+            renewal = size if model.view.is_discriminant else step + 1 + step // 3
         variances = np.maximum(variances, 0)
         gains = np.einsum("ct,ct->c", slopes, slopes) / (variances + ridge)
         merits = gains / (needs @ unpaid + least) ** tuning.THRIFT

@@ -55,7 +55,7 @@ class Judge:
             return (real := self.score(mask))._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
         model = self._model(mask)
         loss = model.fit(places := model.view.places(mask)).loss
-        loss += 0 if self.has_many_classes else tuning.noise_gain(self._c, loss) * len(places)
+        loss += 0 if self.is_discriminant else tuning.noise_gain(self._c, loss) * len(places)
         loss += (tuning.PICKING_NATS + math.log(self.variants)) * self._c * (1 - 1 / len(mask))
         if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
             loss += tuning.MISSED_NATS * (self._positives - int(model.view.target.sum()))
@@ -64,9 +64,9 @@ class Judge:
         return Score(fitness, fitness)
 
     @cached_property
-    def has_many_classes(self) -> bool:
+    def is_discriminant(self) -> bool:
         """Whether the fitness is that of discriminant analysis."""
-        return self.labels is not None and len(np.unique(self.labels)) > 2
+        return self.labels is not None and self._whole.is_discriminant
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """Sizes are tested up to the one that the default rule would take, since it needs to know no more.

@@ -35,8 +35,8 @@ class Fitted(NamedTuple):
 class Likelihood:
     """Standardised logistic regression with this `c`, whose loss includes its penalty.
 
-    With more than two classes it is shrunk linear discriminant analysis, which has a closed form. Each class then
-    weighs the same, as it does in the macro F-score.
+    Where the view `is_discriminant`, it is shrunk linear discriminant analysis, which has a closed form. Each class
+    then weighs the same, as it does in the macro F-score.
     """
 
     def __init__(self, view: View, c: float) -> None:
@@ -46,7 +46,7 @@ class Likelihood:
         self._row_shares = (1 / (len(self.classes) * np.bincount(self.labels)))[self.labels].astype(np.float32)
         self._sign, self._blind_loss = 2.0 * self.labels - 1, blind_loss(self.labels)
         self._means, self._scales = scaling(view.values)
-        self._type = np.float32 if len(self.classes) > 2 else np.float64
+        self._type = np.float32 if view.is_discriminant else np.float64
         self._dense = None if sparse.issparse(view.values) else self._scaled(view.values, slice(None))
 
     @property
@@ -72,24 +72,24 @@ class Likelihood:
         """The model of some columns of the view's `values`."""
         if len(self.classes) < 2:
             return Fitted(0.0, np.zeros((1, len(places) + 1)))
-        is_many = len(self.classes) > 2
-        is_narrow = len(places) <= (_WIDEST_TO_FACTOR if is_many else _WIDEST_FOR_NEWTON)
+        is_discriminant = self.view.is_discriminant
+        is_narrow = len(places) <= (_WIDEST_TO_FACTOR if is_discriminant else _WIDEST_FOR_NEWTON)
         table = self.table(places) if is_narrow else self._operator(places)
-        return self._discriminant(table, places) if is_many else self._logistic(table)
+        return self._discriminant(table, places) if is_discriminant else self._logistic(table)
 
     def logits(self, places: Sequence[int], values: Any) -> np.ndarray:
         """That model's logits for other rows, with shape (classes, rows)."""
         weights = self.fit(places).weights
         slopes = weights[:, 1:] / self._scales[places]
         logits = (values[:, places] @ slopes.T + weights[:, 0] - slopes @ self._means[places]).T
-        return np.vstack([np.zeros_like(logits), logits]) if len(self.classes) == 2 else logits
+        return np.vstack([np.zeros_like(logits), logits]) if len(logits) < len(self.classes) else logits
 
     def quadratic(self, places: Sequence[int], table: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """The ridge regression that is like the loss near the fit of some columns, whose `table` is given.
 
         It gives the rows' weights, their targets times those weights, and the penalty.
         """
-        if len(self.classes) == 2:
+        if not self.view.is_discriminant:
             weights = self.fit(places).weights[0]
             probabilities = expit(logits := weights[0] + weights[1:] @ table)
             curvature = probabilities * (1 - probabilities)

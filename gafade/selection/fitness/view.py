@@ -24,6 +24,12 @@ class View:
     columns: np.ndarray
     fold: np.ndarray
     owners: np.ndarray | None = None
+    weighs_classes_alike: bool = False
+
+    @cached_property
+    def is_discriminant(self) -> bool:
+        """Whether the fitness is that of discriminant analysis, in which each class weighs the same."""
+        return self.weighs_classes_alike or len(np.unique(self.target)) > 2
 
     @property
     def can_rank(self) -> bool:

@@ -28,7 +28,8 @@ class NestedSearch:
 
     Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
     `tiers` has a number for each, and a baseline tries only the first variant with each number. Its masks are
-    cross-validated only if the policy `chooses_by_score`.
+    cross-validated only if the policy `chooses_by_score`. With `weighs_classes_alike`, two classes have the fitness
+    that more classes have.
     """
 
     problem: Problem
@@ -40,6 +41,7 @@ class NestedSearch:
     seed: int
     tiers: tuple[float, ...] = ()
     chooses_by_score: bool = True
+    weighs_classes_alike: bool = False
 
     def variant(self, number: int) -> "NestedSearch":
         """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
@@ -74,7 +76,8 @@ class NestedSearch:
     def judge(self, fold: int) -> Judge:
         """The judge of a fold's search, which sees nothing of the units that the fold holds out."""
         training = self.problem.take(~self.is_test(fold))
-        return problem_judge(training, self.space, self.learner, unit_folds(training.units, self.inner, self.seed))
+        folds = unit_folds(training.units, self.inner, self.seed)
+        return problem_judge(training, self.space, self.learner, folds, self.weighs_classes_alike)
 
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""
@@ -94,7 +97,9 @@ def search_seed(seed: int, fold: int = 0) -> int:
     return seed * 100_003 + fold
 
 
-def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.ndarray) -> Judge:
+def problem_judge(
+    training: Problem, space: Space, learner: Learner, folds: np.ndarray, weighs_classes_alike: bool = False
+) -> Judge:
     """The judge that scores masks over these folds of a problem's units."""
     units = training.units
 
@@ -107,7 +112,7 @@ def problem_judge(training: Problem, space: Space, learner: Learner, folds: np.n
         table, encoded = training.tables[number := training.table_of(mask)], complete(number)
         values, unit = encoded.values[table.trains].take(encoded.columns(columns), axis=1), table.unit[table.trains]
         labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
-        return View(values, labels, np.array(columns), folds[unit], owners)
+        return View(values, labels, np.array(columns), folds[unit], owners, weighs_classes_alike)
 
     labels = units.label if learner.uses_c else None
     return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)

@@ -53,13 +53,13 @@ class Search:
 
     def score(self, judge: Judge, mask: Mask) -> Score:
         """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
-        if self.preset.is_guided or judge.has_many_classes:
+        if self.preset.is_guided or judge.is_discriminant:
             return judge.fitness(mask)
         return (real := judge.score(mask))._replace(soft=real.value)
 
     def verdict(self, judge: Judge | Race, points: list[Point]) -> Verdict:
         """The front of the points that were scored."""
-        if self.preset.is_guided or (isinstance(judge, Judge) and judge.has_many_classes):
+        if self.preset.is_guided or (isinstance(judge, Judge) and judge.is_discriminant):
             return verdict_of(judge, points)
         return Verdict(pareto_front(points), Sizing())
 
