@@ -2,12 +2,14 @@
 
 A preset is a DEAP toolbox with these operators. `repeats` counts the children in a row that were known already.
 
-    population()                  an empty population
-    start(population, repeats)    masks to begin with; none once there are enough
-    vary(population, repeats)     children, made by `var_and` or `var_or` with `select`, `mate` and `mutate`
-    repair(columns)               a mask within the limits
-    evaluate(mask)                its point
-    survive(population, point)    lets it take the place of worse individuals
+    population()                        an empty population
+    start(population, repeats)          masks to begin with; none once there are enough
+    vary(population, repeats, toolbox)  children, made by `var_and` or `var_or` with `select`, `mate` and `mutate`
+    repair(columns)                     a mask within the limits
+    evaluate(mask)                      its point
+    survive(population, point)          lets it take the place of worse individuals
+
+No operator holds its toolbox: that cycle would keep a finished search's tables in memory.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,7 +30,7 @@ def steady_state(toolbox: Toolbox, budget: int) -> Iterator[Point]:
     seen: set[Mask] = set()
     repeats = 0
     while repeats < _GIVE_UP_AFTER:
-        offspring = toolbox.start(population, repeats) or toolbox.vary(population, repeats)
+        offspring = toolbox.start(population, repeats) or toolbox.vary(population, repeats, toolbox)
         for mask in list(map(toolbox.repair, offspring)):
             if not mask or mask in seen:
                 repeats += 1

@@ -47,7 +47,7 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: 
     box.register("select", _parents, rng=rng)
     box.register("mate", variation.cross)
     box.register("mutate", lambda mask, repeats: variation.mutate(mask, min(1 + repeats // 8, 8)))
-    box.register("vary", var_or, toolbox=box, crossover=tuning.CROSSOVER, rng=rng)
+    box.register("vary", var_or, crossover=tuning.CROSSOVER, rng=rng)
     box.register("survive", _join_front, variation=variation, space=space)
     return box
 

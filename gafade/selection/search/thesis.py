@@ -30,7 +30,7 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, wei
     box.register("select", _by_rank, rng=rng)
     box.register("mate", _cross_bits, columns=columns, rng=rng)
     box.register("mutate", _flip_bits, rng=rng)
-    box.register("vary", var_and, toolbox=box)
+    box.register("vary", var_and)
     box.register("survive", _replace_worst, size=size, weights=weights or PUBLISHED_WEIGHTS, space=space)
     return box
 
