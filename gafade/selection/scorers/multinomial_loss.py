@@ -5,6 +5,7 @@ single precision, which halves their time.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -23,19 +24,24 @@ class Loss:
     def __init__(self, columns: np.ndarray, labels: np.ndarray, row_weights: np.ndarray, penalty: np.ndarray) -> None:
         self.classes, self.penalty, self.mean_weight = int(labels.max()) + 1, penalty, float(row_weights.mean())
         self.rows, self._columns, self._row_weights = len(labels), columns, row_weights.astype(np.float32)
-        self._rows = np.ascontiguousarray(columns.T)
         self._own_class = labels * len(labels) + np.arange(len(labels))  # Positions in a flat (classes, rows) array.
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return np.ascontiguousarray(self._columns.T)
 
     def gradient(self, weights: np.ndarray) -> np.ndarray:
         """The gradient, in the shape of the weights."""
         residuals = self._probabilities(weights, self._row_weights)
         residuals.reshape(-1)[self._own_class] -= self._row_weights
-        gradient = residuals @ self._rows + self.penalty * weights
+        gradient = (self._columns @ residuals.T).T + self.penalty * weights
         return gradient - gradient.mean(axis=0)  # At the optimum the classes' weights add up to 0.
 
     def preconditioner(self, weights: np.ndarray, is_cheap: bool = False) -> Preconditioner:
         """A function that multiplies by about the inverse Hessian. A cheap one ignores how classes interact."""
         probabilities = self._probabilities(weights, np.float32(1))
+        if is_cheap and not weights.any():  # All classes have the same block.
+            return self._inverse_by_class(probabilities[:1])
         if weights.size <= _WEIGHTS_FOR_ONE_PRODUCT:
             return self._inverse_of(self._dense_hessian(probabilities))
         if is_cheap or weights.size > _WEIGHTS_FOR_WHOLE_HESSIAN:
@@ -58,7 +64,7 @@ class Loss:
 
     def _dense_hessian(self, probabilities: np.ndarray) -> np.ndarray:
         size, every = len(self.penalty), np.arange(self.classes)
-        spread = ((probabilities * np.sqrt(self._row_weights))[:, None] * self._columns).reshape(-1, len(self._rows))
+        spread = ((probabilities * np.sqrt(self._row_weights))[:, None] * self._columns).reshape(-1, self.rows)
         hessian = -(spread @ spread.T).reshape(self.classes, size, self.classes, size)
         hessian[every, :, every] = 0
         hessian[every, :, every] = -hessian.sum(axis=2)  # The probabilities add up to 1, so each row of blocks to 0.
