@@ -106,6 +106,15 @@ def test_shuffled_labels_score_at_chance_even_for_one_person_with_overlapping_wi
     assert any("one person" in each for each in summary["warnings"]) == (subjects == 1)
 
 
+@pytest.mark.parametrize("subjects", [1, 4])
+def test_shuffled_labels_score_at_chance_on_real_recordings(real, subjects):
+    data, rng = gafade.load(real("activities/hapt.parquet"), window_s=3, progress=False), np.random.default_rng(1)
+    own = [each for each in data.recordings if each.subject in data.subjects[:subjects]]
+    shuffled = tuple(relabelled(each, rng.permutation(list("abcd") * 10).tolist()) for each in own)
+    summary = gafade.select(replace(data, recordings=shuffled), overlap=0.9, **SMALL | {"evaluations": 30}).summary
+    assert summary["held_out"]["f_score"] < 0.33
+
+
 def test_the_held_out_subjects_labels_change_nothing_in_their_fold(data, found):
     first = data.recordings[0]
     turned = [each.label for each in first.activities][::-1]

@@ -80,7 +80,7 @@ def test_every_window_length_describes_the_same_moments(window):
         dataset, counted, extractor, window, Settings(window_s=2, tilt_deg=0, placements="sensor"), window.step / 10
     )
     starts_s = 1000 * rows.values[~rows.trains, 0]
-    assert (rows.values[rows.trains] == rows.values[~rows.trains]).all()
+    assert (rows.values[rows.trains] == rows.values[~rows.trains][rows.unit[rows.trains]]).all()
     possible = np.arange(0, max(300 - window.samples, 0) + 1, window.step) / 10
     distances = np.abs(counted.units.time_s[:, None] - possible - window.samples // 2 / 10)
     assert "rise" in counted.units.kind
@@ -108,7 +108,8 @@ def test_only_the_rows_that_train_are_tilted():
     tilted, tested = rows.values[rows.trains], rows.values[~rows.trains]
     assert tested[:, 0].std() < 0.01
     assert tilted[:, 0].std() == pytest.approx(np.radians(5), rel=0.15)
-    assert tilted[:, 1] == pytest.approx(tested[:, 1], abs=1e-5)
+    assert tilted[:, 1] == pytest.approx(tested[rows.unit[rows.trains], 1], abs=1e-5)
+    assert len(np.unique(tilted[:, 0])) == len(tilted) > len(tested)
 
 
 def test_classes_train_by_the_root_of_their_windows_however_many_hours_there_are():
@@ -116,6 +117,12 @@ def test_classes_train_by_the_root_of_their_windows_however_many_hours_there_are
         label = np.repeat([0, 1], [9 * size, size])
         trained = label[training_windows(Units(0 * label, label, label < 0, ("a",), class_names=("x", "y")))]
         assert np.bincount(trained).tolist() == [5367, 1789]
+
+
+def test_on_little_data_the_root_holds_too_since_a_rare_class_repeats_its_windows():
+    label = np.repeat([0, 1], [98, 2])
+    times = np.bincount(training_windows(Units(0 * label, label, label < 0, ("a",), class_names=("x", "y"))))
+    assert (times[:98].sum(), set(times[:98]), times[98:].tolist()) == (140, {1, 2}, [10, 10])
 
 
 @pytest.mark.parametrize(("column", "first"), [("label", "walk"), ("label", ""), ("activity", "walk")])

@@ -16,8 +16,8 @@ from gafade.selection.problem.price import Price
 from gafade.selection.scorers.classifiers import Learner
 
 
-def view_of(X, y):
-    return View(X, y, np.arange(X.shape[1]), np.arange(len(y)) % 5)
+def view_of(X, y, **more):
+    return View(X, y, np.arange(X.shape[1]), np.arange(len(y)) % 5, **more)
 
 
 def simulated(rows, columns, classes, seed=0):
@@ -37,18 +37,20 @@ def test_the_loss_of_two_classes_is_scikit_learns_with_its_penalty(rows, columns
 
 
 @pytest.mark.parametrize("as_given", [np.asarray, sparse.csc_array])
-@pytest.mark.parametrize("columns", [4, 1100])
-def test_more_classes_have_shrunk_discriminant_analysis_and_weigh_the_same(columns, as_given):
-    X, y = simulated(200, columns, 4)
+@pytest.mark.parametrize(("columns", "classes"), [(4, 4), (1100, 4), (4, 2)])
+def test_shrunk_discriminant_analysis_weighs_the_classes_the_same(columns, classes, as_given):
+    X, y = simulated(200, columns, classes)
     X, y = X[kept := (y > 0) | (np.arange(200) < 40)], y[kept]
-    rows, shares = scale(X), 1 / (4 * np.bincount(y)[y])
-    means = np.array([rows[y == each].mean(axis=0) for each in range(4)])
+    rows, shares = scale(X), 1 / (classes * np.bincount(y)[y])
+    means = np.array([rows[y == each].mean(axis=0) for each in range(classes)])
     weights = np.linalg.solve(
         np.cov((rows - means[y]).T, ddof=0, aweights=shares) + (0.05 + 0.01 / len(y)) * np.eye(columns), means.T
     )
     probabilities = special.softmax(rows @ weights - np.diag(means @ weights) / 2, axis=1)
-    share = np.log(0.3 + 0.7 * probabilities[np.arange(len(y)), y]) @ shares / np.log(0.3 + 0.7 / 4)
-    loss = Likelihood(view_of(as_given(X), y), 100).fit(list(range(columns))).loss
+    share = np.log(0.3 + 0.7 * probabilities[np.arange(len(y)), y]) @ shares / np.log(0.3 + 0.7 / classes)
+    model = Likelihood(view_of(as_given(X), y, weighs_classes_alike=classes == 2), 100)
+    loss, logits = model.fit(list(range(columns))).loss, model.logits(list(range(columns)), as_given(X))
+    assert special.softmax(logits.T, axis=1) == pytest.approx(probabilities, abs=0.01)
     assert loss == pytest.approx(share * len(y) * stats.entropy(np.bincount(y)), abs=0.01)
 
 

@@ -1,5 +1,7 @@
+import gc
 import itertools
 import random
+import weakref
 
 import numpy as np
 import pytest
@@ -175,3 +177,16 @@ def test_hypervolume_and_stability_by_hand():
     assert hypervolume([halfway], (100, 2)) == pytest.approx(1 / 8)
     assert stability([(0, 1), (0, 1)], 4) == 1
     assert stability([(0, 1), (0, 2)], 4) == pytest.approx(0)
+
+
+@pytest.mark.parametrize("method", ["pareto", "thesis"])
+def test_a_finished_search_frees_its_rows_without_the_garbage_collector(method):
+    judge = Judge(*made_up(0))
+    reference = weakref.ref(judge)
+    gc.disable()
+    try:
+        assert len(list(Search(preset_named(method), 100).points(judge, 0))) == 100
+        del judge
+        assert reference() is None
+    finally:
+        gc.enable()
