@@ -1,6 +1,7 @@
 """What the user is told when something cannot be done, or is done otherwise than expected."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 from gafade.wording import Setting, settings_in
 
@@ -25,6 +26,11 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     shown = [str(name) for name in names]
     rest = f" and {len(shown) - most} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest name, after a space; nothing if none is near."""
+    return "".join(f" Did you mean {each!r}?" for each in get_close_matches(name, list(known), 1))
 
 
 def require_choice(what: str, value: object, choices: Iterable[object]) -> None:

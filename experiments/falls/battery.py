@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import gafade
-from experiments.common import arguments, nested_of, print_table
-from gafade.selection.scorers.pooled import PooledScorer
+from experiments.common import arguments, print_table
 
 SETS = {"sisfall": ("sisfall.parquet", {"outer": 10}), "hapt": ("activities/hapt.parquet", {"outer": 5, "window_s": 3})}
 
@@ -31,15 +30,7 @@ def rows(name: str, sensor: str) -> Iterator[tuple[object, ...]]:
     yield of_choice("default", run)
     slowest = run.front.rate_hz.min()
     yield of_choice("lowest rate", run.choose(max_cost=1.1 * run.front.cost[run.front.rate_hz == slowest].max()))
-    nested = nested_of(path, rate_hz=run.data["rate_hz"], **options)
-    score = PooledScorer(nested.problem, nested.learner, nested.outer_fold - 1)(range(nested.problem.width)).value
-    yield row(
-        "all features",
-        run.data["rate_hz"],
-        nested.problem.width,
-        score,
-        nested.space.price(range(nested.problem.width)),
-    )
+    yield row("all features", run.data["rate_hz"], run.problem.width, run.all_features_score, run.everything.cost)
     currents = run.summary["chosen"]["devices"][0]["currents_ua"]
     notes.append(f"{sensor}: " + ", ".join(f"{consumer} {own:.3g}" for consumer, own in currents.items() if own))
     if run.hardware.sensor.counts_per_deg_s:

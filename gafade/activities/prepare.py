@@ -14,7 +14,7 @@ from gafade.activities.requirements import require_classes
 from gafade.activities.table import rows_of
 from gafade.activities.windows import SUBJECT, Cut, cut
 from gafade.cost.current import CurrentPrice, described_hardware, hardware_of, with_battery_limit
-from gafade.cost.named import cycles_profile, profile_named
+from gafade.cost.named import profile_of_run
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.features.invariance import invariant_columns
@@ -45,8 +45,7 @@ USUAL_C = {"lr": 0.2, "svm": 0.1}
 def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
     """Cut the windows, and compute and price all candidates at each rate and window length."""
     _refuse_other_options(call, settings)
-    hardware, cost = hardware_of(settings), settings.cost
-    profile = cycles_profile(cost, hardware, earlier) if hardware else profile_named(cost, measure_host, earlier)
+    profile = profile_of_run(settings.cost, hardware_of(settings), measure_host, earlier)
     say("Reading the recordings", call.progress)
     reading = filled(ReadOptions, vars(call) | {"columns": call.named_columns} | {"rate_hz": _one_rate(call, settings)})
     sets = _read(listed(call.data), reading, settings, call.progress)

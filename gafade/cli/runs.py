@@ -176,12 +176,12 @@ def export(
     from gafade.report.hardware import settings_listing
     from gafade.report.integer import export_listing
 
-    form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite).suited_to(run)
+    form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
     detector, names = job.export(run, out, form)
     print(f"Wrote {', '.join(names)} in {out}")
     if (plain := getattr(detector, "detector", detector)).hardware:
         print(f"\n{settings_listing(plain, *job.estimated_cycles(detector))}")
-    if form.integer:
+    if is_integer := plain is not detector:
         print(f"\n{export_listing(detector, job.changed_decisions(run, detector))}")
     if not toolchain.is_installed():
         print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
@@ -189,7 +189,7 @@ def export(
     say("Compiling and emulating; the first time, the compiler builds its runtime")
     measured, per = job.footprints(detector)
     print(f"\n{footprint_listing(measured, per)}")
-    if form.integer and per == "event":
+    if is_integer and per == "event":
         print(f"Samples are pushed in blocks of {BLOCK}.")
 
 

@@ -18,7 +18,14 @@ def shipped_profile(name: str) -> Profile:
     return Profile.load(Path(__file__).parent / "profiles" / f"{name}.json")
 
 
-def cycles_profile(cost: str | None, hardware: Hardware, earlier: Profile | None = None) -> Profile:
+def profile_of_run(
+    cost: str | None, hardware: Hardware | None, measure_host: Callable[[], Profile], earlier: Profile | None
+) -> Profile:
+    """The profile that `cost` names, which with hardware must count its processor's cycles."""
+    return _cycles_profile(cost, hardware, earlier) if hardware else profile_named(cost, measure_host, earlier)
+
+
+def _cycles_profile(cost: str | None, hardware: Hardware, earlier: Profile | None) -> Profile:
     """The cycles of a processor's core: by default in floating point if it has an FPU, and otherwise in integers."""
     core = hardware.processor.core
     name = cost or core + INTEGER * (core != DEFAULT_PROFILE)

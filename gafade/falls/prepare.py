@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from gafade.cost.current import described_hardware, hardware_of, with_battery_limit
-from gafade.cost.named import cycles_profile
+from gafade.cost.named import profile_of_run
 from gafade.errors import InputError, listing, require_choice
-from gafade.falls.costs import profile_for
+from gafade.falls.costs import measure_host
 from gafade.falls.counting import SUBJECT, folds_by, grouped_activities
 from gafade.falls.daily import namesakes
 from gafade.falls.features.catalogue import FEATURE_SETS
@@ -63,8 +63,8 @@ def prepare_recordings(
     dataset = sources.dataset
     placements = tuple(dataset.recordings[0].signals)
     settings = settings.with_placements(placements)
-    hardware, cost = hardware_of(settings), settings.cost
-    profile = cycles_profile(cost, hardware, earlier) if hardware else profile_for(cost, settings.features, earlier)
+    hardware = hardware_of(settings)
+    profile = profile_of_run(settings.cost, hardware, partial(measure_host, settings.features), earlier)
     if settings.is_hourly and profile.features:
         raise InputError(
             f"{profile.name}: has no cost for the work on each sample, which a cost per hour needs. "

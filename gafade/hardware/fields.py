@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
-from difflib import get_close_matches
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from gafade.errors import InputError, listing
+from gafade.errors import InputError, did_you_mean, listing
 
 Kind = TypeVar("Kind")
 
@@ -30,9 +29,8 @@ def require_keys(content: Any, known: list[str], place: str) -> None:
     if not isinstance(content, Mapping):
         raise InputError(f"{place} must be a table, as in [{place}], and not {content!r}.")
     for key in (key for key in content if key not in known):
-        near = get_close_matches(key, known, 1)
-        advice = f"Did you mean {near[0]}?" if near else f"The keys are {listing(known, 20)}."
-        raise InputError(f"{f'[{place}]' if place else 'the file'} has the unknown key {key!r}. {advice}")
+        advice = did_you_mean(key, known) or f" The keys are {listing(known, 20)}."
+        raise InputError(f"{f'[{place}]' if place else 'the file'} has the unknown key {key!r}.{advice}")
 
 
 def checked(kind: Any, value: Any, place: str) -> Any:

@@ -3,12 +3,11 @@
 import re
 import tomllib
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from gafade.errors import InputError, listing
+from gafade.errors import InputError, did_you_mean, listing
 from gafade.hardware.device import Hardware
 from gafade.hardware.fields import built, checked, require_keys
 from gafade.hardware.parts import Battery, Processor, SensorPart
@@ -93,7 +92,7 @@ def _part(name: str, kinds: list[str]) -> dict[str, Any]:
         if key in shipped()[kind]:
             return {kind: shipped()[kind][key]}
     known = [each for kind in kinds for each in shipped()[kind]]
-    near = "".join(f" Did you mean {each}?" for each in get_close_matches(key, known, 1))
+    near = did_you_mean(key, known)
     raise InputError(
         f"{name!r} is no known {kinds[0] if len(kinds) == 1 else 'part'}.{near} There are {listing(known, 20)}. "
         f"Write amounts with their unit, as in {EXAMPLE}, and describe other parts in a .toml file."

@@ -45,6 +45,11 @@ def sensor_settings(hardware: Hardware, rate_hz: float, has_gyroscope: bool) -> 
     return [*lines, *["gyroscope: off"] * bool(sensor.counts_per_deg_s)]
 
 
+def hungriest_device(chosen: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The device in a run's summary whose battery ends first."""
+    return max(chosen["devices"], key=lambda device: device["current_ua"])
+
+
 def with_self_discharge(hardware: Hardware, device: Mapping[str, Any]) -> dict[str, float]:
     """All that drains a device's battery, the largest first."""
     currents = device["currents_ua"] | {"self_discharge": hardware.battery.self_discharge_ua}
@@ -54,7 +59,7 @@ def with_self_discharge(hardware: Hardware, device: Mapping[str, Any]) -> dict[s
 def battery_lines(hardware: Hardware, chosen: Mapping[str, Any]) -> list[str]:
     """The battery's life in a run's summary, and what decides it."""
     devices, days, rate_hz = chosen["devices"], chosen["battery_days"], chosen["rate_hz"]
-    worst = max(devices, key=lambda device: device["current_ua"])
+    worst = hungriest_device(chosen)
     shares = [f"{CONSUMERS[name]} {amount(own)}" for name, own in with_self_discharge(hardware, worst).items()]
     name, mode = hardware.mode_at(rate_hz)
     lines = [

@@ -22,6 +22,7 @@ from gafade.falls.firmware.footprint import footprint
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.firmware.integer_export import integer_sources
 from gafade.falls.firmware.templates import CODE
+from gafade.hardware.device import Hardware
 from gafade.jobs.integer import changed_labels, differences, in_counts
 from gafade.jobs.trained import detector_of, recordings_for
 from gafade.progress import say
@@ -40,9 +41,9 @@ class ExportOptions:
     arduino: bool = False
     overwrite: bool = False
 
-    def suited_to(self, run: Path) -> "ExportOptions":
+    def suited_to(self, hardware: Hardware | None, run: Path) -> "ExportOptions":
         """With a run's hardware, the defaults are the arithmetic that was priced, and the scales of its sensor."""
-        if (hardware := Streaming.load(run).hardware) is None:
+        if hardware is None:
             return self
         is_integer = self.integer
         if is_integer is None and (run / "costs.json").is_file():
@@ -66,9 +67,9 @@ class ExportOptions:
 
 def export(run: Path, out: Path, options: ExportOptions) -> tuple[Any, list[str]]:
     """Write the files. Returns the detector in the arithmetic that they use, and their names."""
-    options.check()
     plain: Any = Streaming.load(run)
-    detector = plain
+    detector, options = plain, options.suited_to(plain.hardware, run)
+    options.check()
     if options.counts_per_g is not None:
         detector = in_counts(plain, options.counts_per_g, options.gyroscope_units)
     if isinstance(plain, ActivityDetector):

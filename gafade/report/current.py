@@ -7,7 +7,7 @@ from gafade import drawing
 from gafade.errors import InputError
 from gafade.hardware.device import ESTIMATE
 from gafade.hardware.named import EXAMPLE
-from gafade.hardware.words import CONSUMERS, parts_text, with_self_discharge
+from gafade.hardware.words import CONSUMERS, hungriest_device, parts_text, with_self_discharge
 from gafade.phrases import amount
 from gafade.runs.summary import summarise
 from gafade.task.record import Record
@@ -19,8 +19,8 @@ def plot_current(run: Record, *, ax: Axes | None = None) -> Axes:
     """The mean current of each consumer, in the chosen detector's device with the shortest battery life."""
     if (hardware := run.hardware) is None:
         raise InputError(f"This run has no currents. Select with parts, as in {EXAMPLE}.")
-    devices = (getattr(run, "summary", None) or summarise(run))["chosen"]["devices"]
-    device = max(devices, key=lambda each: each["current_ua"])
+    chosen = (getattr(run, "summary", None) or summarise(run))["chosen"]
+    devices, device = chosen["devices"], hungriest_device(chosen)
     currents, ax = with_self_discharge(hardware, device), drawing.axes(ax, CURRENT_SIZE)
     colours = [drawing.GREY if name == "self_discharge" else drawing.BLUE for name in currents]
     bars = ax.barh(-np.arange(len(currents)), list(currents.values()), color=colours)

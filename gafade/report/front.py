@@ -66,9 +66,8 @@ def chart_of(run: Record) -> Chart:
     if run.hardware:
         title += f" at {run.task.traits(run, point).get('rate_hz', run.data['rate_hz']):g} Hz"
         title += f", for about {amount(run.battery_of(point)['battery_days'])} days"
-    source = run.data["source"].rstrip("/").rpartition("/")[2][:60]
     return Chart(
-        title if source == "the DataFrame" else f"{source}: {title}",
+        title if run.source_name == "the DataFrame" else f"{run.source_name}: {title}",
         rows,
         chosen,
         Mark(f"Chosen: {score:.3f}", point.cost, score, bounds),

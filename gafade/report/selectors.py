@@ -45,7 +45,7 @@ def draw_selectors(run: Record, ax: Axes | None, cost_label: str, score_name: st
     margin = max(0.06 * (high - low), 0.002)
     ax.set(ylim=(low - margin, high + margin), xlabel=drawing.literal(cost_label))
     ax.set_ylabel(f"{score_name} on held-out data (trend)")
-    ax.set_title(drawing.literal(f"Selectors on {run.data['source'].rstrip('/').rpartition('/')[2]}"), loc="left")
+    ax.set_title(drawing.literal(f"Selectors on {run.source_name}"), loc="left")
     ax.grid(color="0.92")
     drawing.legend(ax, spacing=0.8)
     return ax

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from gafade import spellings
@@ -15,7 +14,7 @@ from gafade.errors import InputError
 from gafade.files.table import Table
 from gafade.names import name_key
 from gafade.tables import bookkeeping
-from gafade.tables.quantities import numbers_of, require_one_mark
+from gafade.tables.quantities import days_of, numbers_of, require_one_mark
 
 NUMBERS, YES_NO, TICKS, RANGES, DURATIONS, CATEGORIES = (
     "numbers",
@@ -151,10 +150,9 @@ class _Cells:
             return self._mapped(DURATIONS, lengths)
         if not self.is_kept:
             return Column(bookkeeping.CLOCK)
-        dates = pd.to_datetime(pd.Series(list(self.filled)), format="ISO8601", errors="coerce", utc=True)
-        if dates.isna().any():  # Day and month cannot be told apart, so the dates can only be categories.
+        days = days_of(list(self.filled))
+        if np.isnan(days).any():  # Day and month cannot be told apart, so the dates can only be categories.
             return None
-        days = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
         return replace(self._mapped(NUMBERS, dict(zip(self.filled, days, strict=True))), is_date=True)
 
     def _ranges(self) -> Column | None:

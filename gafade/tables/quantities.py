@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from gafade import spellings
@@ -11,6 +12,12 @@ from gafade.errors import InputError
 from gafade.files.table import Table
 
 _FAR_ABOVE = 30
+
+
+def days_of(texts: Sequence[str]) -> np.ndarray:
+    """ISO 8601 dates as days since 1970. Any other text gives NaN."""
+    dates = pd.to_datetime(pd.Series(texts), format="ISO8601", errors="coerce", utc=True)
+    return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy()
 
 
 def numbers_of(table: Table, column: int, texts: Sequence[str | None], codes: np.ndarray) -> np.ndarray:

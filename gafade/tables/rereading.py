@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from gafade import spellings
@@ -14,7 +13,7 @@ from gafade.files.table import Table
 from gafade.names import name_key
 from gafade.progress import warn
 from gafade.tables.columns import CATEGORIES, DURATIONS, NUMBERS, RANGES, TICK_MARKS, TICKS, YES_NO, Column
-from gafade.tables.quantities import numbers_of
+from gafade.tables.quantities import days_of, numbers_of
 
 _DATES, _UNKNOWN_CATEGORY = "dates", -math.inf
 
@@ -54,15 +53,10 @@ def _meaning_of(reading: Mapping[str, Any]) -> Callable[[str], float | None]:
         TICKS: lambda text: 1.0 if text.casefold() in TICK_MARKS else 0.0 if not text else None,
         RANGES: lambda text: sum(ends) / 2 if (ends := spellings.limits(text)) else None,
         DURATIONS: spellings.seconds,
-        _DATES: _days,
+        _DATES: lambda text: None if math.isnan(days := days_of([text])[0]) else days,
         CATEGORIES: lambda text: levels.get(name_key(text), _UNKNOWN_CATEGORY),
     }
     return meanings[reading["kind"]]
-
-
-def _days(text: str) -> float | None:
-    date = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-    return None if pd.isna(date) else (date - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
 
 
 def _quantities(table: Table, column: int, texts: list[str], codes: np.ndarray, unit: str) -> np.ndarray:

@@ -85,6 +85,11 @@ class Record(NestedFronts[Activities]):
         return flagged(logits, unit, choice.cut, len(self.problem.units))[fold.tested].tolist()
 
     @property
+    def source_name(self) -> str:
+        """The data's name in a title, without its folders."""
+        return self.data["source"].rstrip("/").rpartition("/")[2][:60]
+
+    @property
     def is_table(self) -> bool:
         """Whether the run was on a ready feature table, and not on recordings."""
         return self.data["rate_hz"] is None

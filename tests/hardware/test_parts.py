@@ -79,7 +79,7 @@ def test_own_parts_come_from_a_file_and_survive_storing(tmp_path):
 @pytest.mark.parametrize(
     ("parts", "message"),
     [
-        ("lis2dw13,nrf52840,225mAh", "'lis2dw13' is no known part. Did you mean lis2dw12?"),
+        ("lis2dw13,nrf52840,225mAh", "'lis2dw13' is no known part. Did you mean 'lis2dw12'?"),
         ("lis2dw12,nrf52840,225", "Write amounts with their unit"),
         ("lis2dw12,nrf52840,225mA", "For a battery, write 225mAh"),
         ("lis2dw12,nrf52840,0mAh", "capacity_mah must be above 0"),
@@ -105,7 +105,7 @@ def test_a_mistake_in_the_words_is_named(parts, message):
             "= 16 samples\n",
             "is not valid TOML: Expected newline or end of document after a statement (at line 10",
         ),
-        ("board_ua", "board_uA", "the file has the unknown key 'board_uA'. Did you mean board_ua?"),
+        ("board_ua", "board_uA", "the file has the unknown key 'board_uA'. Did you mean 'board_ua'?"),
         ("= 2.5", "= -2.5", "board_ua takes numbers from 0 up, and not -2.5"),
         ("= 2.5", "= nan", "board_ua takes numbers"),
         ("= 2.5", "= true", "board_ua takes numbers"),

@@ -4,13 +4,12 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from functools import cached_property
 from numbers import Integral
 from random import Random
 from typing import Any
 
-from gafade.errors import InputError
+from gafade.errors import InputError, did_you_mean
 from gafade.selection.problem.price import Price
 
 Mask = tuple[int, ...]
@@ -28,7 +27,7 @@ def required_columns(keep: Any, names: Sequence[str]) -> Mask:
     for feature in [keep] if isinstance(keep, str) else () if keep is None else keep:
         is_index = isinstance(feature, Integral) and not isinstance(feature, bool) and 0 <= int(feature) < len(names)
         if not is_index and feature not in names:
-            near = "".join(f" Did you mean {each!r}?" for each in get_close_matches(str(feature), names, 1))
+            near = did_you_mean(str(feature), names)
             raise InputError(f"`keep` names {feature!r}, which is no column's name or index.{near}")
         required.add(int(feature) if is_index else names.index(feature))
     return tuple(sorted(required))
