@@ -106,7 +106,7 @@ def test_the_published_preset_keeps_its_size_and_its_best():
     toolbox, told = THESIS.toolbox(space, Guide(), random.Random(0), 40, 440, None), []
     population = toolbox.population()
     for _ in range(100):
-        for columns in toolbox.start(population, 0) or toolbox.vary(population, 0):
+        for columns in toolbox.start(population, 0) or toolbox.vary(population, 0, toolbox):
             told.append(Point.of(tuple(columns), score(columns), space))
             toolbox.survive(population, told[-1])
     assert (len(told), len(population), Search(THESIS).budget) == (160, 40, 440)
