@@ -5,13 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gafade import drawing
 from gafade.atomic import is_half_replaced, write_files
 from gafade.errors import InputError
 from gafade.report import words
-from gafade.report.front import drawn_front, plot_front
 from gafade.report.listings import run_listing
-from gafade.report.page import overview_html, report_html
 from gafade.runs.files import read_record, record_files, require_one_run
 from gafade.runs.folder import locked, refuse_existing, replace_run_files
 from gafade.runs.summary import summarise
@@ -38,6 +35,8 @@ class Run(Record):
         return run_listing(self, words.sections(self.task, self.summary, with_keywords))
 
     def _repr_html_(self) -> str:
+        from gafade.report.page import overview_html
+
         return overview_html(self, words.sections(self.task, self.summary, with_keywords))
 
     def pipeline(self) -> "Pipeline":
@@ -73,6 +72,10 @@ def write_pictures(folder: Path) -> Run:
 
 
 def _pictures(run: Run, folder: Path) -> dict[str, str | bytes]:
+    from gafade import drawing  # Matplotlib is slow to import, and the workers should not wait for it.
+    from gafade.report.front import drawn_front, plot_front
+    from gafade.report.page import report_html
+
     front = drawn_front(run)
     return {
         "pareto.png": drawing.png(lambda ax: plot_front(run, ax=ax)) if run.compared else front[1].png,

@@ -20,7 +20,7 @@ Searches = dict[SearchKey, FoldSearch]
 _FIRST_SLICE_S = 0.1
 _SLICE_S = 20.0
 _MOST_LOSSES = 3
-_NEEDED_LATER = ("scipy.signal", "sklearn.linear_model", "sklearn.dummy", "sklearn.pipeline")
+_NEEDED_LATER = ("scipy.signal", "sklearn.linear_model", "sklearn.dummy", "sklearn.pipeline", "matplotlib.figure")
 
 
 def work_through(

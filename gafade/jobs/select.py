@@ -52,7 +52,7 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
         checkpoint = Checkpoint(out, execution.resume)
         finished = load_run(out) if out and checkpoint.is_finished else None
         may_need_solver = settings.classifier == "lr" and not settings.window_s
-        workers.warm_up(partial(get_ready, may_need_solver), partial(get_ready, False))
+        workers.warm_up(partial(get_ready, may_need_solver, True), partial(get_ready, may_need_solver, False))
 
         prepared = task_named(task_name).prepare(call, settings, finished.profile if finished else checkpoint.profile)
         nested = prepared.nested

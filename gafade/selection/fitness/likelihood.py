@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 from scipy.special import expit
 
@@ -122,6 +122,8 @@ class Likelihood:
         if isinstance(table, np.ndarray):
             loss, weights = _newton_fit(table, sign, self.c)
             return Fitted(loss, weights[None])
+
+        from scipy import optimize  # Only wide masks need it, and a worker starts sooner without it.
 
         def with_gradient(weights: np.ndarray) -> tuple[float, np.ndarray]:
             margins = sign * (weights[0] + table.T @ weights[1:])

@@ -17,7 +17,7 @@ from gafade.selection.held_out.nested import NestedSearch, search_seed
 from gafade.selection.problem.front import Point, Score, improvements
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.logistic import compile_solver
-from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.selection.scorers.pooled import PooledScorer, compile_scores, held_out_scorer
 from gafade.selection.search.baselines import BASELINES, Training
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
@@ -74,10 +74,10 @@ def keys_of(nested: NestedSearch, selectors: list[str]) -> list[SearchKey]:
     return [SearchKey(name, fold) for fold in range(nested.outer_fold.max() + 1) for name in selectors]
 
 
-def get_ready(with_solver: bool) -> None:
-    """A new worker imports this module. On a first run, one also compiles the solver while the data is being read."""
-    if with_solver:
-        compile_solver()
+def get_ready(needs_solver: bool, is_first: bool) -> None:
+    """A new worker imports this module. On a first run, workers also compile while the data is being read."""
+    if needs_solver:
+        (compile_solver if is_first else compile_scores)()
 
 
 def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: float) -> tuple[SearchKey, FoldSearch]:

@@ -18,6 +18,7 @@ from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FastPath, FoldedTable, softmax
 from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
+from gafade.selection.scorers.logistic_loss import total_loss
 
 _FINE_TOLERANCE = 1e-6
 
@@ -167,6 +168,13 @@ def held_out_scorer(problem: Problem, is_test: np.ndarray, learner: Learner) -> 
     """A scorer whose `outputs` on the test units come from one model, trained on all the others."""
     tables = tuple(replace(table, trains=table.trains & ~is_test[table.unit]) for table in problem.tables)
     return PooledScorer(replace(problem, tables=tables), learner, is_test.astype(np.int64))
+
+
+def compile_scores() -> None:
+    """Score two rows, so that the sums of the fitness and of the F-score are compiled and cached."""
+    is_positive, logits = np.array([True, False]), np.zeros(2)
+    _tally(logits, np.arange(2), is_positive, is_positive, np.zeros(2))
+    total_loss(logits, np.ones(2), np.empty(2))
 
 
 @compiled
