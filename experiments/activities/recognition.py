@@ -1,7 +1,6 @@
 """Held-out macro F on activities: the default, all features, a random forest, each number of sensors, and baselines.
 
-FOLDER holds harth.parquet and, in activities/, dsads.parquet, hapt.parquet and daphnet.parquet. The runs are kept in
-the cache folder, so delete it after changing the code.
+FOLDER holds the files of `SETS`. The runs are kept in the cache folder, so delete it after changing the code.
 """
 
 import math
@@ -14,17 +13,27 @@ from sklearn.metrics import f1_score
 import gafade
 from experiments.common import arguments, nested_of, print_table
 from gafade.selection.held_out.nested import NestedSearch
-from gafade.selection.scorers.pooled import PooledScorer
+from gafade.selection.held_out.work import scores_of_all_features
 
 OPTIONS = {"window_s": 3, "rate_hz": 25, "outer": 5}
+DEVELOPED_ON = {
+    "dsads": ("activities/dsads.parquet", {}),
+    "hapt": ("activities/hapt.parquet", {}),
+    "harth": ("harth.parquet", {}),
+    "daphnet": ("activities/daphnet.parquet", {}),
+}
+SETS = DEVELOPED_ON | {  # No default of activities was chosen on these.
+    "sisfall": ("sisfall.parquet", {"label": "activity", "drop_classes": "F*"}),
+    "fallalld": ("fallalld-wrist.parquet", {"label": "activity", "drop_classes": "A1*"}),
+    "tug": ("mobility/tug.zip", {}),
+}
 
 
-def path_of(folder: Path, name: str) -> Path:
-    return folder / ("" if name == "harth" else "activities") / f"{name}.parquet"
-
-
-def of_all_features(nested: NestedSearch) -> float:
-    return PooledScorer(nested.problem, nested.learner, nested.outer_fold - 1)(range(nested.problem.width)).value
+def run_of(name: str, seed: int) -> gafade.Run:
+    """The first seed of the four main sets has the baselines too."""
+    job, (file, own) = gafade.compare if name in DEVELOPED_ON and not seed else gafade.select, SETS[name]
+    options = {"out": given.cache / f"{name}-{seed}", "resume": True, "jobs": given.jobs, "progress": False}
+    return job(given.folder / file, seed=seed, **options, **OPTIONS, **own)
 
 
 def of_forest(nested: NestedSearch) -> float:
@@ -40,29 +49,44 @@ def of_forest(nested: NestedSearch) -> float:
     return f1_score(label, predicted, average="macro")
 
 
-def show(name: str) -> None:
-    path, job = path_of(given.folder, name), gafade.compare if given.job == "compare" else gafade.select
-    out = given.cache / f"{name}-{given.job}-{given.seed}"
-    run = job(path, out=out, resume=True, seed=given.seed, jobs=given.jobs, progress=False, **OPTIONS)
-    held_out, nested = run.summary["held_out"], nested_of(path, seed=given.seed, **OPTIONS)
+def default_row(name: str) -> list[str]:
+    """Means over the seeds, and each seed's difference."""
+    runs = [run_of(name, seed) for seed in range(given.seeds)]
+    ours, of_all = (
+        np.array([run.summary["held_out"]["f_score"] for run in runs]),
+        np.array([run.all_features_score for run in runs]),
+    )
+    cost = np.mean([run.summary["held_out"]["mean_cost"] / run.whole[0] for run in runs])
+    size, problem = np.mean([len(pick.point.mask) for run in runs for pick in run.picks]), runs[0].problem
+    return [
+        f"{name}, {len(problem.units.group_names)} subjects, {len(problem.units.class_names)} classes",
+        f"{ours.mean():.3f} ({ours.min():.3f} to {ours.max():.3f})",
+        f"{of_all.mean():.3f}",
+        ", ".join(f"{100 * each:+.2f}" for each in ours - of_all),
+        f"{cost:.0%}",
+        f"{size:.0f} of {problem.width}",
+    ]
+
+
+def show_first_seed(name: str) -> None:
+    run, path = run_of(name, 0), given.folder / SETS[name][0]
     by_sensors = (run.held_out_f_score(run.policy.for_budget(math.inf, at + 1)) for at in range(run.whole[1]))
     figures = {
-        "default": f"{held_out['f_score']:.4f}",
-        "its cost": f"{held_out['mean_cost'] / run.whole[0]:.1%}",
-        "features": f"{np.mean([len(pick.point.mask) for pick in run.picks]):.0f} of {run.problem.width}",
-        "all features": f"{of_all_features(nested):.4f}",
-        "by sensors": ", ".join(f"{score:.3f}" for score in by_sensors),
+        "default": f"{run.summary['held_out']['f_score']:.4f}",
+        "all features": f"{run.all_features_score:.4f}",
+        "forest": f"{of_forest(nested_of(path, **OPTIONS)):.3f}",
     }
-    figures["forest"] = f"{of_forest(nested):.3f}"
     for title, options in (("all, untilted", {"tilt_deg": 0}), ("all, smoothed 3 s", {"smooth_s": 3})):
-        figures[title] = f"{of_all_features(nested_of(path, seed=given.seed, **OPTIONS, **options)):.3f}"
-    if run.compared:
-        figures["hypervolume"] = ", ".join(f"{each['selector']} {each['hypervolume']:.4f}" for each in run.compared)
+        figures[title] = f"{scores_of_all_features(nested_of(path, **OPTIONS, **options))[1]:.3f}"
+    figures["by sensors"] = ", ".join(f"{score:.3f}" for score in by_sensors)
+    figures["hypervolume"] = ", ".join(f"{each['selector']} {each['hypervolume']:.4f}" for each in run.compared)
     print_table(["data", *figures], [[name, *figures.values()]])
 
 
 if __name__ == "__main__":
-    options = {"job": "compare", "seed": 0, "jobs": 2, "cache": Path("results/recognition")}
-    given = arguments(__doc__, "folder", sets="dsads,hapt,harth,daphnet", **options)
-    for each in given.sets.split(","):
-        show(each)
+    given = arguments(__doc__, "folder", sets=",".join(SETS), seeds=4, jobs=2, cache=Path("results/recognition"))
+    names = given.sets.split(",")
+    header = ["data", "default", "all features", "difference by seed (points)", "its cost", "its features"]
+    print_table(header, map(default_row, names))
+    for each in (name for name in names if name in DEVELOPED_ON):
+        show_first_seed(each)
