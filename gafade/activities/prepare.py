@@ -37,8 +37,8 @@ from gafade.task.profile import Profile
 from gafade.task.requirements import one_person
 from gafade.task.settings import Settings
 
-# Neighbouring windows are alike, so they support less than so many rows would. Small masks do best near 0.3,
-# and all features near 0.1.
+# Neighbouring windows are alike, so they support less than so many rows would.
+# Small masks do best with a C near 0.3, and all features near 0.1.
 USUAL_C = {"lr": 0.2, "svm": 0.1}
 
 
