@@ -90,7 +90,7 @@ def prepare_activities(call: SelectCall, settings: Settings, earlier: Profile | 
     price = prices[0] if len(prices) == 1 else VariedPrice((), (), tuple(prices))
     settings = with_battery_limit(settings, hardware, problem := Problem.of_variants(problems), price)
     nested = nested_search(problem, price, settings)
-    nested = replace(nested, tiers=tuple(range(len(windows))), weighs_classes_alike=True)
+    nested = replace(nested, tiers=tuple(range(len(windows))), rows_are_alike=True)
     return Prepared(nested, settings, profile, described)
 
 

@@ -11,6 +11,7 @@ from gafade.selection.fitness.backward import backward_ranking
 from gafade.selection.fitness.copies import copies_in
 from gafade.selection.fitness.forward import forward_ranking
 from gafade.selection.fitness.likelihood import Likelihood
+from gafade.selection.fitness.sizing import standard_errors
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.price import Price
 from gafade.selection.scorers.classifiers import Learner
@@ -48,7 +49,7 @@ def test_shrunk_discriminant_analysis_weighs_the_classes_the_same(columns, class
     )
     probabilities = special.softmax(rows @ weights - np.diag(means @ weights) / 2, axis=1)
     share = np.log(0.3 + 0.7 * probabilities[np.arange(len(y)), y]) @ shares / np.log(0.3 + 0.7 / classes)
-    model = Likelihood(view_of(as_given(X), y, weighs_classes_alike=classes == 2), 100)
+    model = Likelihood(view_of(as_given(X), y, rows_are_alike=classes == 2), 100)
     loss, logits = model.fit(list(range(columns))).loss, model.logits(list(range(columns)), as_given(X))
     assert special.softmax(logits.T, axis=1) == pytest.approx(probabilities, abs=0.01)
     assert loss == pytest.approx(share * len(y) * stats.entropy(np.bincount(y)), abs=0.01)
@@ -72,6 +73,14 @@ def test_columns_whose_step_is_paid_for_come_before_a_better_one_that_is_dear():
     price = Price(tuple(map(frozenset, [(0, 2), (1, 3), (0, 4), (0, 5)])), (100, 100, 1, 1, 1, 1))
     ranking = forward_ranking(Likelihood(view_of(X, y), 1), price, 4)
     assert (ranking[0], set(ranking[1:3]), ranking[3]) == (0, {2, 3}, 1)
+
+
+def test_rows_that_are_alike_have_the_standard_error_of_their_folds_means():
+    X, y = simulated(100, 2, 2)
+    X, weights = X + 3 * (np.arange(100) % 5)[:, None], np.full(100, 0.01)
+    assert standard_errors(X.T, weights, view_of(X, y)) == pytest.approx(stats.sem(X, ddof=0))
+    of_folds = stats.sem(X.reshape(20, 5, 2).mean(axis=0))
+    assert standard_errors(X.T, weights, view_of(X, y, rows_are_alike=True)) == pytest.approx(of_folds)
 
 
 def test_multiples_are_found_whatever_their_sign_and_offset_and_near_ones_are_not():

@@ -48,11 +48,21 @@ def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
     weights = 1 / (len(counts) * counts[labels])  # Each class counts the same.
     scores, chance = right @ weights, 1 / len(counts)
     best = int(scores.argmax())
-    shortfalls = right[best] - right
-    errors = np.linalg.norm((shortfalls - (scores[best] - scores)[:, None]) * weights, axis=1)
+    errors = standard_errors(right[best] - right, weights, view)
     most = sizes[np.flatnonzero(scores[best] - scores <= tuning.HARM_IN_ERRORS * errors)[-1]]
-    beats_chance = scores[best] > chance + 2 * math.sqrt(chance * (1 - chance) * weights @ weights)
-    return Sizing(None if most == largest else most, bool(beats_chance))
+    luck = math.sqrt(chance * (1 - chance) * weights @ weights)
+    if view.rows_are_alike:
+        luck = max(luck, standard_errors(right, weights, view)[best])
+    return Sizing(None if most == largest else most, bool(scores[best] > chance + 2 * luck))
+
+
+def standard_errors(values: np.ndarray, weights: np.ndarray, view: View) -> np.ndarray:
+    """Of the weighted means of `values`, which has shape (means, rows). Rows that are alike err together, by fold."""
+    parts = (values - (values @ weights)[:, None]) * weights
+    if not view.rows_are_alike:
+        return np.linalg.norm(parts, axis=1)
+    folds = np.unique(view.fold)
+    return np.linalg.norm(parts @ (view.fold[:, None] == folds), axis=1) * math.sqrt(len(folds) / (len(folds) - 1))
 
 
 def _right(training: View, test: View, space: Space, c: float, sizes: Sequence[int]) -> np.ndarray:

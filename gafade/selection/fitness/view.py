@@ -17,6 +17,8 @@ class View:
 
     Where a category is spread over several columns of `values`, `owners` gives each one's position in `columns`. Its
     best column then sets its rank. `fold` has each row's inner fold.
+
+    Where a group's `rows_are_alike`, as overlapping windows are, their number overstates what they can support.
     """
 
     values: Any
@@ -24,12 +26,12 @@ class View:
     columns: np.ndarray
     fold: np.ndarray
     owners: np.ndarray | None = None
-    weighs_classes_alike: bool = False
+    rows_are_alike: bool = False
 
     @cached_property
     def is_discriminant(self) -> bool:
-        """Whether the fitness is that of discriminant analysis, in which each class weighs the same."""
-        return self.weighs_classes_alike or len(np.unique(self.target)) > 2
+        """Whether the fitness is that of discriminant analysis, whose shrinkage does not fade with more rows."""
+        return self.rows_are_alike or len(np.unique(self.target)) > 2
 
     @property
     def can_rank(self) -> bool:

@@ -28,8 +28,7 @@ class NestedSearch:
 
     Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
     `tiers` has a number for each, and a baseline tries only the first variant with each number. Its masks are
-    cross-validated only if the policy `chooses_by_score`. With `weighs_classes_alike`, two classes have the fitness
-    that more classes have.
+    cross-validated only if the policy `chooses_by_score`. For `rows_are_alike`, see `View`.
     """
 
     problem: Problem
@@ -41,7 +40,7 @@ class NestedSearch:
     seed: int
     tiers: tuple[float, ...] = ()
     chooses_by_score: bool = True
-    weighs_classes_alike: bool = False
+    rows_are_alike: bool = False
 
     def variant(self, number: int) -> "NestedSearch":
         """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
@@ -77,7 +76,7 @@ class NestedSearch:
         """The judge of a fold's search, which sees nothing of the units that the fold holds out."""
         training = self.problem.take(~self.is_test(fold))
         folds = unit_folds(training.units, self.inner, self.seed)
-        return problem_judge(training, self.space, self.learner, folds, self.weighs_classes_alike)
+        return problem_judge(training, self.space, self.learner, folds, self.rows_are_alike)
 
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""
@@ -98,7 +97,7 @@ def search_seed(seed: int, fold: int = 0) -> int:
 
 
 def problem_judge(
-    training: Problem, space: Space, learner: Learner, folds: np.ndarray, weighs_classes_alike: bool = False
+    training: Problem, space: Space, learner: Learner, folds: np.ndarray, rows_are_alike: bool = False
 ) -> Judge:
     """The judge that scores masks over these folds of a problem's units."""
     units = training.units
@@ -112,7 +111,7 @@ def problem_judge(
         table, encoded = training.tables[number := training.table_of(mask)], complete(number)
         values, unit = encoded.values[table.trains].take(encoded.columns(columns), axis=1), table.unit[table.trains]
         labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
-        return View(values, labels, np.array(columns), folds[unit], owners, weighs_classes_alike)
+        return View(values, labels, np.array(columns), folds[unit], owners, rows_are_alike)
 
     labels = units.label if learner.uses_c else None
     return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)
