@@ -16,7 +16,7 @@ NOISE_NATS = 0.5  # With 0, noise columns of paid sensors cost GSTRIDE 0.02 of i
 MISSED_NATS = 4.0  # For a fall without an event: that of a probability of 0.02. It was not varied.
 ERRORS_PER_FEATURE = 0.5  # Where the real model is searched. It keeps noise out of masks on simulated tables.
 
-# The fitness with more than two classes, and that of activities. The logistic one costs Daphnet 3 points.
+# The fitness with more than two classes, and that of activities. The logistic one costs Daphnet over 2 points.
 LEAST_SHRINKAGE = 0.05
 WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where every training row is right.
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
