@@ -3,8 +3,10 @@
 Equal expressions are one step, which is computed, charged and exported once however many features use it.
 """
 
+import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +42,14 @@ class Step:
     inputs: tuple["Step", ...]
     constants: tuple[float, ...]
     length: int
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since it takes a walk through all earlier steps. Unlike that of text, it holds in another process."""
+        return hash((zlib.crc32(self.kernel.name.encode()), self.inputs, self.constants, self.length))
 
     @property
     def size(self) -> int:

@@ -1,7 +1,7 @@
 """The fronts that a nested search found, and what choosing from them does on held-out groups."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
@@ -88,8 +88,17 @@ class NestedFronts(Generic[AnyUnits]):
         untested = units.take(np.setdiff1d(np.arange(len(units)), [at for fold in folds for at in fold.tested]))
         counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
         for fold, own in zip(folds, steps, strict=True):
-            tested, offer = units.take(np.array(fold.tested, int)), self.offer(fold)
-            choices = (policy.for_budget(cost, sensors).choose(offer) for cost in own.tolist())
+            tested = units.take(np.array(fold.tested, int))
+            choices = _by_budget(policy, self.offer(fold), own.tolist(), sensors)
             by_step = np.array([total_counts(tested, np.array(self.outputs_of(fold, each), int)) for each in choices])
             counts = counts + by_step[np.searchsorted(own, costs, side="right") - 1]
         return costs, mean_score(counts)
+
+
+def _by_budget(policy: Policy, offer: Offer, costs: Sequence[float], sensors: int) -> Iterator[Choice]:
+    """The choice at each of the front's rising costs. It is the one before, or a point of just that cost."""
+    last = None
+    for cost in costs:
+        rivals = [point for point in offer.front if point is last or point.cost == cost]
+        yield (choice := policy.for_budget(cost, sensors).choose(replace(offer, front=rivals)))
+        last = choice.point

@@ -117,7 +117,7 @@ def _fill_wide_hessian(table: np.ndarray, residuals: np.ndarray, start: int, sto
         largest = max(largest, abs(residuals[row]))
     for row in range(start, stop):
         rows[count] = row
-        count += abs(residuals[row]) > 1e-5 * largest
+        count += abs(residuals[row]) > 2e-4 * largest
     roots, weighted = np.empty(count + 1), np.empty((len(out), count + 1))
     for at in range(count):
         roots[at] = np.sqrt(abs(residuals[rows[at]]) * (1 - abs(residuals[rows[at]])))
