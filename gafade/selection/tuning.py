@@ -28,6 +28,7 @@ SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 # On windows of activities, more features carry over better to new people. With 1/3, HARTH and Daphnet lose 0.3 points.
 WINDOW_PRICE_FACTOR, WINDOW_COST_SHARE = 0.1, 0.5
+WINDOW_SENSOR_FACTOR = 0.5  # With 1, DSADS takes three sensors of five, and loses about a point.
 
 # The final classifier.
 C_PER_ROW = 0.25  # For each row that a column has. Wide tables score the same from 0.1 to 1.
@@ -43,6 +44,7 @@ LEAST_GAIN = 0.1  # The share of the loss that keeps a second mask in a band, or
 FORWARD_RIDGE, ELIMINATION_RIDGE = 0.1, 0.3  # Of the ridge rankings, as shares of a column's variance.
 DROPPED_PER_STEP = 0.15
 TRIED_ALONE = 20  # The best columns of each sensor that start as masks of their own.
+MOST_SENSORS_RANKED = 5  # The largest set of sensors that gets rankings of its own.
 RANK_OFFSET, GUIDANCE = 5, 0.75  # A column is drawn by its sum of 1 / (rank + offset), to this power.
 PROVEN_SHARE = 0.25  # Of new columns, those that come from masks which joined the front lately.
 TOURNAMENT = 4

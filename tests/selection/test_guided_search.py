@@ -14,8 +14,11 @@ from sklearn.preprocessing import StandardScaler, scale
 from gafade import GAFadeSelector
 from gafade.selection.fitness.guide import guide_of
 from gafade.selection.fitness.view import View
+from gafade.selection.held_out.nested import problem_judge
 from gafade.selection.problem.price import Price
+from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Space
+from gafade.selection.scorers.classifiers import Learner
 
 
 def table(seed, rows=150, columns=12, classes=3):
@@ -131,3 +134,12 @@ def test_no_mask_holds_a_column_and_a_multiple_of_it(columns, estimator):
     selector = GAFadeSelector(estimator, random_state=0, max_evaluations=300).fit(np.hstack([X, 7 - 9.81 * X]), y)
     for features in selector.front_.features:
         assert len({int(name[1:]) % columns for name in features}) == len(features)
+
+
+def test_with_many_classes_the_best_pair_of_sensors_has_large_masks_from_the_start():
+    rng, y, strength = np.random.default_rng(0), np.arange(900) % 3, np.repeat([0.1, 0.25, 0.1, 0.2], 12)
+    X = rng.normal(size=(900, 48)) + 2 * strength * (y[:, None] == np.arange(48) % 3)
+    problem = Problem.of_rows(X, y, np.arange(900) % 5)
+    space = Space(tuple(np.arange(48) // 12), Price.by_column([1] * 48))
+    seeds = problem_judge(problem, space, Learner(), problem.units.group).guide.seeds
+    assert (*range(12, 24), *range(36, 48)) in seeds

@@ -1,6 +1,6 @@
 """What quick rankings of the training rows tell a search: where to start, and what to try."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +21,12 @@ class Guide:
     weights: Sequence[float] = ()
 
 
-def guide_of(whole: View, by_sensor: Sequence[View], space: Space, c: float | None) -> Guide:
+def guide_of(
+    whole: View, by_sensor: Sequence[View], space: Space, c: float | None, sensor_sets: Iterable[View] = ()
+) -> Guide:
     """Rank all columns and each sensor's own. `c` is that of the fitness, and None where the real model is searched.
 
+    `sensor_sets` are ranked too, since mutation alone seldom reaches a large mask on a few of the sensors.
     Seeds are the first columns of each ranking at sizes from one to all, and the best and cheapest columns alone.
     """
     if not whole.can_rank:
@@ -40,6 +43,7 @@ def guide_of(whole: View, by_sensor: Sequence[View], space: Space, c: float | No
     votes = np.full(len(whole.columns), 1 / (len(whole.columns) + tuning.RANK_OFFSET))
     for path in (*paths, *(path for path in own if len(path) >= tuning.TRIED_ALONE)):
         votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
+    own += [] if c is None else [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
     prefixes = [path[:size] for path in map(space.first_allowed, (*paths, *own)) for size in size_grid(len(path))]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
     cheapest = [[min(each, key=lambda column: space.price([column]))] for each in space.columns_by_sensor.values()]

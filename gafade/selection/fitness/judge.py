@@ -1,7 +1,7 @@
 """Scoring masks for one search: their fitness, and what the real classifier makes of those on the front."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from gafade.selection.fitness.guide import Guide, guide_of
 from gafade.selection.fitness.likelihood import Likelihood, blind_loss
 from gafade.selection.fitness.sizing import Sizing, sizing
 from gafade.selection.fitness.view import View
-from gafade.selection.fitness.worth import default_point
+from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_PRICES, Prices, default_point
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask, Space
 
@@ -47,7 +47,20 @@ class Judge:
             return Guide()
         own = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
         by_sensor = [self.view(columns, tuple(columns)) for columns in own]
-        return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c)
+        sets = (self.view(columns, tuple(columns)) for columns in self._best_sensor_sets())
+        return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c, sets)
+
+    def _best_sensor_sets(self) -> Iterator[list[int]]:
+        """The columns of the best two sensors, three and so on, short of all. Only a closed form fits these quickly."""
+        rest, taken = list(self.space.columns_by_sensor.values()), list[int]()
+        if len(rest) < 3 or not self.is_discriminant or not self._whole.can_rank:
+            return
+        model = self._model(tuple(rest[0]))
+        for before in range(min(len(rest) - 1, tuning.MOST_SENSORS_RANKED)):
+            rest.remove(best := min(rest, key=lambda own: model.fit(model.view.places([*taken, *own])).loss))
+            taken = sorted([*taken, *best])
+            if before:
+                yield taken
 
     def fitness(self, mask: Mask) -> Score:
         """What a guided search sees. With a linear classifier, the fitness stands in for the score as well."""
@@ -67,6 +80,11 @@ class Judge:
     def is_discriminant(self) -> bool:
         """Whether the fitness is that of discriminant analysis."""
         return self.labels is not None and self._whole.is_discriminant
+
+    @property
+    def front_prices(self) -> Prices:
+        """The prices at which a mask on more sensors must be worth more, to be listed."""
+        return WINDOW_PRICES if self.is_discriminant and self._whole.rows_are_alike else USUAL_PRICES
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """Sizes are tested up to the one that the default rule would take, since it needs to know no more.

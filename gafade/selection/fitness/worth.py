@@ -12,24 +12,27 @@ FitnessWeights = tuple[float, float, float]
 
 
 class Prices(NamedTuple):
-    """Factors on the default choice's prices of `cost` and `features`, and the most `share` of all cost it takes."""
+    """Factors on the default choice's prices, and the most `share` of all cost that it takes."""
 
     cost: float = 1.0
     features: float = 1.0
     share: float = 1.0
+    sensors: float = 1.0
 
 
 USUAL_PRICES = Prices()
-WINDOW_PRICES = Prices(tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_COST_SHARE)
+WINDOW_PRICES = Prices(
+    tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_COST_SHARE, tuning.WINDOW_SENSOR_FACTOR
+)
 # Most of a current is the sensor's, so it says little of a mask's size, and half of it may be out of reach.
-WINDOW_CURRENT_PRICES = Prices(features=tuning.WINDOW_PRICE_FACTOR)
+WINDOW_CURRENT_PRICES = WINDOW_PRICES._replace(cost=1.0, share=1.0)
 
 
 def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0, prices: Prices = USUAL_PRICES) -> float:
     """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
     price = prices.cost * tuning.COST_PRICE * point.cost / (whole_cost or 1)
     price += prices.features * tuning.FEATURE_PRICE * math.log2(len(point.mask))
-    return point.fitness - price - (tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
+    return point.fitness - price - (prices.sensors * tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
 
 
 def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: Prices = USUAL_PRICES) -> Point:

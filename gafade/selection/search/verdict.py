@@ -1,6 +1,7 @@
 """From the masks that a search scored to its front."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from gafade.selection import tuning
@@ -24,13 +25,13 @@ def verdict_of(judge: Judge | Race, points: Sequence[Point], needs_scores: bool 
     Without `needs_scores`, the front only serves the default rule and budgets, and the fitness stays in their place.
     """
     first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
-    front = _spaced(pareto_front(points), first.space.whole[0])
+    front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_prices))
     if not needs_scores:
         return Verdict(front, first.sizing(front) if front[1:] else Sizing())
     return Verdict(front := list(map(judge.confirmed, front)), first.sizing(front))
 
 
-def _spaced(front: list[Point], whole_cost: float) -> list[Point]:
+def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:
     """One point stands for all that are nearly the same, since each takes a cross-validation and a row of the list.
 
     That is the fittest of a band, unless fewer sensors do about as well. A point that clearly gains always stays.
@@ -42,7 +43,7 @@ def _spaced(front: list[Point], whole_cost: float) -> list[Point]:
 
     def earns_its_sensors(point: Point, others: list[Point]) -> bool:
         fewer = [each for each in others if each.sensors < point.sensors]
-        return gains_clearly(point, fewer) or worth(point, whole_cost) > max(worth(each, whole_cost) for each in fewer)
+        return gains_clearly(point, fewer) or worth_of(point) > max(map(worth_of, fewer))
 
     kept: list[Point] = []
     fittest, bands = max(front, key=lambda point: point.fitness), {band_of(point): point for point in front}
