@@ -38,7 +38,7 @@ def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) ->
     notes = [f"the lowest {len(shown)} of {len(scored)}"] if len(shown) < len(scored) else []
     if others:
         notes.append(
-            f"{len(others)} more have no {positives}, and {sum(each['fp'] for each in others)} wrongly flagged"
+            f"{len(others)} more with no {positives}, and {sum(each['fp'] for each in others)} wrongly flagged"
         )
     ax.set(xlabel="; ".join([f"Subject ({positives})", *notes]), ylabel="Held-out F-score")
     ax.set_title("Scores by subject", loc="left")
