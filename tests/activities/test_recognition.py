@@ -115,6 +115,14 @@ def test_shuffled_labels_score_at_chance_on_real_recordings(real, subjects):
     assert summary["held_out"]["f_score"] < 0.33
 
 
+def test_a_sensor_of_pure_noise_beside_a_real_one_is_left_out(real):
+    frame = pd.read_parquet(real("activities/hapt.parquet"), filters=[("subject", "<=", "user05")])
+    frame[["wrist_x", "wrist_y", "wrist_z"]] = np.random.default_rng(0).normal([0, 0, 1000], 100, (len(frame), 3))
+    run = gafade.select(frame, window_s=3, rate_hz=25, outer="none", evaluations=1000, jobs=1, progress=False)
+    assert max(run.points, key=lambda point: point.fitness).sensors == 2
+    assert list(run.detector.placements) == ["waist"]
+
+
 def test_the_held_out_subjects_labels_change_nothing_in_their_fold(data, found):
     first = data.recordings[0]
     turned = [each.label for each in first.activities][::-1]

@@ -11,7 +11,7 @@ from gafade.selection.fitness.backward import backward_ranking
 from gafade.selection.fitness.copies import copies_in
 from gafade.selection.fitness.forward import forward_ranking
 from gafade.selection.fitness.likelihood import Likelihood
-from gafade.selection.fitness.sizing import standard_errors
+from gafade.selection.fitness.sizing import gain_by_noise, standard_errors
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.price import Price
 from gafade.selection.scorers.classifiers import Learner
@@ -49,7 +49,7 @@ def test_shrunk_discriminant_analysis_weighs_the_classes_the_same(columns, class
     )
     probabilities = special.softmax(rows @ weights - np.diag(means @ weights) / 2, axis=1)
     share = np.log(0.3 + 0.7 * probabilities[np.arange(len(y)), y]) @ shares / np.log(0.3 + 0.7 / classes)
-    model = Likelihood(view_of(as_given(X), y, rows_are_alike=classes == 2), 100)
+    model = Likelihood(view_of(as_given(X), y, window=np.arange(len(y)) if classes == 2 else None), 100)
     loss, logits = model.fit(list(range(columns))).loss, model.logits(list(range(columns)), as_given(X))
     assert special.softmax(logits.T, axis=1) == pytest.approx(probabilities, abs=0.01)
     assert loss == pytest.approx(share * len(y) * stats.entropy(np.bincount(y)), abs=0.01)
@@ -80,7 +80,19 @@ def test_rows_that_are_alike_have_the_standard_error_of_their_folds_means():
     X, weights = X + 3 * (np.arange(100) % 5)[:, None], np.full(100, 0.01)
     assert standard_errors(X.T, weights, view_of(X, y)) == pytest.approx(stats.sem(X, ddof=0))
     of_folds = stats.sem(X.reshape(20, 5, 2).mean(axis=0))
-    assert standard_errors(X.T, weights, view_of(X, y, rows_are_alike=True)) == pytest.approx(of_folds)
+    assert standard_errors(X.T, weights, view_of(X, y, window=np.arange(len(y)))) == pytest.approx(of_folds)
+
+
+@pytest.mark.parametrize(("windows", "repeats"), [(2000, 1), (2000, 3), (6000, 1)])
+def test_the_gain_by_noise_falls_with_the_windows_and_not_with_their_repeats(windows, repeats):
+    """A column of noise puts a squared distance d = 4 / windows between two even classes.
+
+    The right class's probability p then has the mean 1/2 + d/8 and the variance d/16, which gives log(0.3 + 0.7 p).
+    """
+    window, slope = np.repeat(np.arange(windows), repeats), 0.7 / 0.65
+    by_hand = 4 / windows * (slope / 8 - slope**2 / 32) / -np.log(0.65)
+    view = view_of(np.zeros((len(window), 100)), window % 2, window=window)
+    assert gain_by_noise(view, range(100), 1) == pytest.approx(by_hand, rel=0.3)
 
 
 def test_multiples_are_found_whatever_their_sign_and_offset_and_near_ones_are_not():

@@ -167,6 +167,13 @@ def test_the_default_pays_the_stated_prices(mask, cost, sensors, price):
         assert Policy().choose(Offer(front, (16, 2), Sizing(sensor_luck=0.02))).point == front[is_taken]
 
 
+@pytest.mark.parametrize(("luck", "row"), [(0.0, 2), (0.01, 2), (0.02, 0)])
+def test_the_luck_of_features_can_drop_a_sensor_and_never_shrinks_a_mask(luck, row):
+    rows = ((8, 0.5, 1), (4, 0.58, 2), (8, 0.6, 2))
+    front = [Point(tuple(range(size)), 0, fitness, 0, 0, sensors) for size, fitness, sensors in rows]
+    assert Policy().choose(Offer(front, (16, 2), Sizing(feature_luck=luck))).point == front[row]
+
+
 def test_the_default_is_no_larger_than_unseen_rows_support():
     front = [Point(tuple(range(size)), 0, size / 4, 0, size, 1) for size in (2, 3, 4)]
     assert [len(Policy().choose(Offer(front, (9, 1), Sizing(most))).point.mask) for most in (1, 3, None)] == [2, 3, 4]

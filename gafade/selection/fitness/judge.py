@@ -11,7 +11,7 @@ from gafade.selection import tuning
 from gafade.selection.fitness.copies import copies_in
 from gafade.selection.fitness.guide import Guide, guide_of
 from gafade.selection.fitness.likelihood import Likelihood, blind_loss
-from gafade.selection.fitness.sizing import Sizing, sizing
+from gafade.selection.fitness.sizing import Sizing, gain_by_noise, sizing
 from gafade.selection.fitness.view import View
 from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_PRICES, Prices, default_point
 from gafade.selection.problem.front import Point, Score
@@ -96,7 +96,12 @@ class Judge:
         cost, sensors = self.space.whole
         luck = round(self._c * math.log(len(self.space.sensor_of) / sensors) / self._blind_loss, 5)
         largest = len(default_point(points, cost, Sizing(sensor_luck=luck)).mask)
-        return sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
+        found = sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
+        if sensors == 1 or not self._whole.rows_are_alike:
+            return found
+        width = len(self.space.sensor_of)  # The mask may be of another variant, whose features are the same.
+        mask = [column % width for column in default_point(points, cost, found, WINDOW_PRICES).mask]
+        return found._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
 
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall. It keeps its fitness."""

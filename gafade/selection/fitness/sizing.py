@@ -6,13 +6,14 @@ columns are tested on that fold.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gafade.selection import tuning
 from gafade.selection.fitness.forward import forward_ranking
-from gafade.selection.fitness.likelihood import Likelihood
+from gafade.selection.fitness.likelihood import Likelihood, blind_loss
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.space import Space
 
@@ -28,12 +29,14 @@ class Sizing(NamedTuple):
     """What a search's own rows say of the size of a mask.
 
     `most_features` do no harm, and None is any number. `beats_chance` is whether some number clearly does.
-    `sensor_luck` is the fitness that the best of one more sensor's columns may add by luck.
+    `sensor_luck` is the fitness that the best of one more sensor's columns may add by luck. On windows of a
+    signal, it may add `feature_luck` more for each feature of the mask.
     """
 
     most_features: int | None = None
     beats_chance: bool = True
     sensor_luck: float = 0.0
+    feature_luck: float = 0.0
 
 
 def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
@@ -54,6 +57,21 @@ def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
     if view.rows_are_alike:
         luck = max(luck, standard_errors(right, weights, view)[best])
     return Sizing(None if most == largest else most, bool(scores[best] > chance + 2 * luck))
+
+
+def gain_by_noise(view: View, mask: Sequence[int], c: float) -> float:
+    """The fitness that a column of noise adds to a mask of a view of windows, as the mean over many such columns.
+
+    It is large where a class has few windows, since each class weighs the same.
+    """
+    assert view.window is not None
+    own, count = view.values[:, view.places(mask)], min(len(mask), tuning.LARGEST_EVOLVED)
+    windows, window = np.unique(view.window, return_inverse=True)
+    noise = np.random.default_rng(0).standard_normal((len(windows), count), np.float32)[window]
+    columns = np.arange(own.shape[1] + count)
+    model = Likelihood(replace(view, values=np.hstack([own, noise]), columns=columns, owners=None), c)
+    gain = model.fit(columns[:-count].tolist()).loss - model.fit(columns.tolist()).loss
+    return max(gain, 0) / (count * blind_loss(view.target))
 
 
 def standard_errors(values: np.ndarray, weights: np.ndarray, view: View) -> np.ndarray:

@@ -18,7 +18,7 @@ class View:
     Where a category is spread over several columns of `values`, `owners` gives each one's position in `columns`. Its
     best column then sets its rank. `fold` has each row's inner fold.
 
-    Where a group's `rows_are_alike`, as overlapping windows are, their number overstates what they can support.
+    Where the rows are windows of a signal, `window` numbers each one's. A window may stand in several rows.
     """
 
     values: Any
@@ -26,7 +26,12 @@ class View:
     columns: np.ndarray
     fold: np.ndarray
     owners: np.ndarray | None = None
-    rows_are_alike: bool = False
+    window: np.ndarray | None = None
+
+    @property
+    def rows_are_alike(self) -> bool:
+        """A group's windows are alike, so their number overstates what they can support."""
+        return self.window is not None
 
     @cached_property
     def is_discriminant(self) -> bool:
@@ -55,7 +60,8 @@ class View:
 
     def of_rows(self, rows: np.ndarray) -> "View":
         """The same columns in some of the rows."""
-        return replace(self, values=self.values[rows], target=self.target[rows], fold=self.fold[rows])
+        window = None if self.window is None else self.window[rows]
+        return replace(self, values=self.values[rows], target=self.target[rows], fold=self.fold[rows], window=window)
 
     def places(self, mask: Iterable[int]) -> list[int]:
         """Where some of the problem's columns are in `values`."""

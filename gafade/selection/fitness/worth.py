@@ -41,7 +41,14 @@ def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing, pr
     allowed = [point for point in points if len(point.mask) <= most]
     if prices.share < 1:
         allowed = [point for point in allowed if point.cost <= prices.share * whole_cost] or allowed
-    return max(allowed, key=lambda point: worth(point, whole_cost, sizing.sensor_luck, prices))
+
+    def worth_of(point: Point, feature_luck: float = 0.0) -> float:
+        return worth(point, whole_cost, sizing.sensor_luck + feature_luck * len(point.mask), prices)
+
+    # The luck of features decides only between numbers of sensors. It is no reason for a smaller mask on the same ones.
+    counts = sorted({point.sensors for point in allowed})
+    best = (max((point for point in allowed if point.sensors == count), key=worth_of) for count in counts)
+    return max(best, key=lambda point: worth_of(point, sizing.feature_luck))
 
 
 def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:

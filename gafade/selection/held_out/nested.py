@@ -111,7 +111,7 @@ def problem_judge(
         table, encoded = training.tables[number := training.table_of(mask)], complete(number)
         values, unit = encoded.values[table.trains].take(encoded.columns(columns), axis=1), table.unit[table.trains]
         labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
-        return View(values, labels, np.array(columns), folds[unit], owners, rows_are_alike)
+        return View(values, labels, np.array(columns), folds[unit], owners, unit if rows_are_alike else None)
 
     labels = units.label if learner.uses_c else None
     return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)
