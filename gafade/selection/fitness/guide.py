@@ -43,7 +43,8 @@ def guide_of(
     votes = np.full(len(whole.columns), 1 / (len(whole.columns) + tuning.RANK_OFFSET))
     for path in (*paths, *(path for path in own if len(path) >= tuning.TRIED_ALONE)):
         votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
-    own += [] if c is None else [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
+    if c is not None:
+        own += [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
     prefixes = [path[:size] for path in map(space.first_allowed, (*paths, *own)) for size in size_grid(len(path))]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
     cheapest = [[min(each, key=lambda column: space.price([column]))] for each in space.columns_by_sensor.values()]

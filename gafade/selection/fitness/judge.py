@@ -99,8 +99,7 @@ class Judge:
         found = sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
         if sensors == 1 or not self._whole.rows_are_alike:
             return found
-        width = len(self.space.sensor_of)  # The mask may be of another variant, whose features are the same.
-        mask = [column % width for column in default_point(points, cost, found, WINDOW_PRICES).mask]
+        mask = default_point(points, cost, found, WINDOW_PRICES).mask
         return found._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
 
     def confirmed(self, point: Point) -> Point:

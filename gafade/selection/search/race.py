@@ -4,12 +4,13 @@ Each variant has the same features with other values and prices, and a search of
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from gafade.selection import tuning
 from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.problem.front import Point, Score, pareto_front
 from gafade.selection.problem.space import Mask
 
@@ -32,6 +33,10 @@ class Race:
         """A point with the real classifier's score and recall."""
         variant = self.variant_of(point)
         return self.moved(self.judges[variant].confirmed(self.moved(point, 0)), variant)
+
+    def sizing(self, points: Sequence[Point]) -> Sizing:
+        """That of the first variant, since all have the same units and features."""
+        return self.first.sizing([self.moved(point, 0) for point in points])
 
     def variant_of(self, point: Point) -> int:
         """The variant of a point whose columns are numbered over all variants."""

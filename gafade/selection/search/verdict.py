@@ -27,8 +27,8 @@ def verdict_of(judge: Judge | Race, points: Sequence[Point], needs_scores: bool 
     first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
     front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_prices))
     if not needs_scores:
-        return Verdict(front, first.sizing(front) if front[1:] else Sizing())
-    return Verdict(front := list(map(judge.confirmed, front)), first.sizing(front))
+        return Verdict(front, judge.sizing(front) if front[1:] else Sizing())
+    return Verdict(front := list(map(judge.confirmed, front)), judge.sizing(front))
 
 
 def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:
