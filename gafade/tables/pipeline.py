@@ -15,6 +15,7 @@ from gafade.files import head
 from gafade.files.read import frame_table
 from gafade.files.table import tidy
 from gafade.selection.problem.encoding import shown_codes
+from gafade.selection.scorers.imbalance import TWO_CLASS_BALANCES, with_classes_swapped
 from gafade.tables.names import quoted
 from gafade.tables.reading import TableReading
 from gafade.tables.rereading import reread
@@ -25,13 +26,19 @@ class ChosenColumns(TransformerMixin, BaseEstimator):
     """Takes some `features` from a DataFrame, as numbers with NaN for missing ones. It learns nothing.
 
     `readings` says how each that is not plain numbers was read; None if that is not known. `shown` has the codes of
-    each categorical one that get a column.
+    each categorical one that get a column. `decimal` is the table's mark, for text that has no mark of its own.
     """
 
+    decimal: str | None = None  # A pickle of gafade 0.3.0 has none.
+
     def __init__(
-        self, features: Sequence[str], readings: Mapping[str, Any] | None, shown: Mapping[str, Sequence[int]]
+        self,
+        features: Sequence[str],
+        readings: Mapping[str, Any] | None,
+        shown: Mapping[str, Sequence[int]],
+        decimal: str | None = None,
     ) -> None:
-        self.features, self.readings, self.shown = features, readings, shown
+        self.features, self.readings, self.shown, self.decimal = features, readings, shown, decimal
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Do nothing."""
@@ -45,7 +52,8 @@ class ChosenColumns(TransformerMixin, BaseEstimator):
         table, blocks = frame_table(self._own_columns(X), TableReading()), []
         for at, name in enumerate(self.features):
             reading = None if self.readings is None else self.readings.get(name, {})
-            values = reread(replace(table, decimal=(reading or {}).get("decimal")), at, reading)[:, None]
+            decimal = (reading or {}).get("decimal", self.decimal)
+            values = reread(replace(table, decimal=decimal), at, reading)[:, None]
             blocks.append(
                 np.where(np.isnan(values), np.nan, values == self.shown[name]) if name in self.shown else values
             )
@@ -90,20 +98,43 @@ def pipeline_of(record: Record) -> Pipeline:
     own = None if readings is None else {name: readings[name] for name in names if name in readings}
     values = problem.with_columns(mask).tables[0].encoded().values
     imputer = SimpleImputer(keep_empty_features=True).fit(values)
-    model = record.settings.learner.fit(imputer.transform(values), _labels(record))
-    steps = [ChosenColumns(names, own, shown), imputer, model[0], model[1]]
+    scaler, classifier = _fitted(record, imputer.transform(values))
+    steps = [ChosenColumns(names, own, shown, record.data.get("decimal")), imputer, scaler, classifier]
     return Pipeline(list(zip(("columns", "imputer", "scaler", "classifier"), steps, strict=True)))
+
+
+def _fitted(record: Record, values: np.ndarray) -> tuple[Any, Any]:
+    """The scaler, and a classifier whose sorted `classes_` are the table's own labels.
+
+    It learns from the labels' numbers, since scikit-learn takes a label such as 0.5 for a quantity.
+    """
+    learner, searched = record.settings.learner, record.problem.units.label
+    classes, numbers = np.unique(_labels(record), return_inverse=True)
+    if learner.balance in TWO_CLASS_BALANCES:  # These must know which class is the positive one.
+        scaler, classifier = learner.fit(values, searched)
+        if not np.array_equal(numbers, searched):
+            classifier = with_classes_swapped(classifier)
+    else:
+        scaler, classifier = learner.fit(values, numbers)
+    classifier.classes_ = classes
+    return scaler, classifier
 
 
 def _labels(record: Record) -> np.ndarray:
     """The labels as the table has them. Where several of them mean yes, or no, they are True and False."""
     units = record.problem.units
-    if not units.class_names and len(set(units.kind)) > 2:
+    if units.class_names:
+        written = np.array(units.class_names)[units.label]
+    elif len(set(units.kind)) == 2:
+        written = units.kind.astype(str)
+    else:
         return units.label
-    written = np.array(units.class_names)[units.label] if units.class_names else units.kind.astype(str)
     if record.data.get("label_is_text"):
         return written.astype(object)
-    if set(lower := np.char.lower(written)) <= {"true", "false"}:
+    lower = np.char.lower(written)
+    if set(lower) <= {"true", "false"}:
         return lower == "true"
-    numbers = pd.to_numeric(written, errors="coerce")
-    return numbers.astype(np.int64) if (numbers % 1 == 0).all() else written.astype(object)
+    numbers = pd.to_numeric(np.char.replace(written, record.data.get("decimal") or ".", "."), errors="coerce")
+    if not np.isfinite(numbers).all():
+        return written.astype(object)
+    return numbers if (numbers % 1).any() else numbers.astype(np.int64)

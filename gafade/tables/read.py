@@ -33,6 +33,7 @@ class FeatureTable:
     positive, or indexes `classes` if there are any. Without `subjects`, each row is its own.
     `columns` has the name and the role of each column in the file, with its kind or with why it is left out.
     `readings` says how to read more rows of each feature that is not plain numbers. In a file, no label counts as text.
+    `decimal` is the table's decimal mark, if its text shows one.
     """
 
     source: str
@@ -49,6 +50,7 @@ class FeatureTable:
     columns: tuple[tuple[str, str, str], ...]
     readings: dict[str, Any]
     label_is_text: bool
+    decimal: str | None
 
 
 def read_feature_table(
@@ -81,8 +83,14 @@ def read_feature_table(
     return FeatureTable(
         table.name, names, values, labels, written, classes, numbers, subjects, categorical,
         tuple(table.header[column] for column in ignored), tuple(warnings), described,
-        {name: own for name, own in readings.items() if own}, is_frame and table.is_text(label),
+        {name: own for name, own in readings.items() if own}, is_frame and table.is_text(label), _decimal_mark(table),
     )  # fmt: skip
+
+
+def _decimal_mark(table: Table) -> str | None:
+    """Where columns differ it is the point, since the reading of a column notes only a comma."""
+    marks = [table.decimal] if table.decimal else table.marks.values()
+    return next((mark for mark in ".," if mark in marks), None)
 
 
 def _roles(table: Table, columns: TableColumns, reading: TableReading) -> tuple[int, int | None]:

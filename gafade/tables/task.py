@@ -70,6 +70,7 @@ class TableTask(Task):
             **({"sources": paths} if len(paths) == 2 else {}),
             "readings": table.readings,
             "label_is_text": table.label_is_text,
+            "decimal": table.decimal,
             "reading": {"table": True, **given_columns, **changed(call, _Reading)},
         }
         name, unit = (settings.cost, "cost units") if settings.cost else ("one per feature", "features")

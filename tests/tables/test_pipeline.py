@@ -105,3 +105,41 @@ def test_a_run_of_an_earlier_release_has_one_for_plain_numbers(name):
     )
     with pytest.raises(InputError, match="'yes'"):
         run.pipeline().predict(frame.map(lambda _: "yes"))
+
+
+def two_kinds(first, second):
+    rng = np.random.default_rng(0)
+    is_second = rng.random(120) < 0.3
+    return pd.DataFrame({"a": rng.normal(4 * is_second), "label": np.where(is_second, second, first)})
+
+
+@pytest.mark.parametrize(("balance", "classifier"), [("cascade", "lr"), ("cascade", "cart"), ("ranking", "svm")])
+@pytest.mark.parametrize("labels", [("adl", "fall"), ("normal", "fall"), (-1, 1), ("cat", "dog"), (2, 7)])
+def test_a_balance_for_two_classes_gives_the_tables_own_labels(balance, classifier, labels):
+    table, options = two_kinds(*labels), BRIEF | {"balance": balance, "classifier": classifier, "inner": 2}
+    run = gafade.select(table, **options)
+    pipeline = run.pipeline()
+    searched = run.settings.learner.fit(table[["a"]].to_numpy(), run.problem.units.label)
+    assert list(pipeline.classes_) == sorted(labels)
+    assert pipeline.predict(table).tolist() == [labels[int(each)] for each in searched.predict(table[["a"]].to_numpy())]
+    assert pipeline.score(table, table.label) > 0.9
+
+
+@pytest.mark.parametrize("decimal", [".", ","])
+def test_labels_with_fractions_stay_numbers(tmp_path, decimal):
+    table = two_kinds(10.0, 2.5)
+    table.to_csv(tmp_path / "t.csv", index=False, sep=";", decimal=decimal)
+    pipeline = gafade.select(tmp_path / "t.csv", **BRIEF).pipeline()
+    assert pipeline.classes_.tolist() == [2.5, 10.0]
+    assert (pipeline.predict(table) == table.label).mean() > 0.9
+
+
+@pytest.mark.parametrize(("thousands", "decimal"), [(",", "."), (".", ",")])
+def test_a_pipeline_reads_the_thousands_separators_of_its_own_table(tmp_path, thousands, decimal):
+    table = two_kinds("no", "yes")
+    steps = (20_000 + 1000 * table.a).astype(int)
+    written = {"steps": [f"{each:,}".replace(",", thousands) for each in steps], "noise": table.a.array[::-1]}
+    pd.DataFrame(written | {"label": table.label}).to_csv(tmp_path / "t.csv", index=False, sep=";", decimal=decimal)
+    pipeline = gafade.select(tmp_path / "t.csv", max_features=1, keep="steps", **BRIEF).pipeline()
+    rows = pd.read_csv(tmp_path / "t.csv", sep=";", dtype=str)
+    assert pipeline[0].transform(rows).ravel().tolist() == steps.tolist()

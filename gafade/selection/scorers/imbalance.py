@@ -69,6 +69,17 @@ def _pairwise_ranking(classifier: Any, rows: np.ndarray, labels: np.ndarray, see
     return classifier
 
 
+def with_classes_swapped(classifier: Any) -> Any:
+    """A fitted classifier of two classes that makes the same decisions, with the positive class first."""
+    from sklearn.base import clone
+
+    if hasattr(classifier, "coef_"):
+        classifier.coef_, classifier.intercept_ = -classifier.coef_, -classifier.intercept_
+        return classifier
+    rows, labels = classifier.training_rows_
+    return _plain(clone(classifier), rows, ~labels)
+
+
 def best_threshold(scores: np.ndarray, labels: np.ndarray, merit: Callable[..., np.ndarray]) -> float:
     """The cut, midway between two scores, above which flagging gives the highest `merit(tp, fp, fn)`."""
     order = np.argsort(-scores, kind="stable")
