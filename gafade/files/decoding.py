@@ -35,10 +35,7 @@ def text_blocks(file: IO[bytes], name: str, reading: FileReading, live: bool = F
     while 0 < len(chunk) < 4 and (more := read(BLOCK_BYTES)):
         chunk += more
     stated = _marked_encoding(chunk) or reading.options.encoding
-    try:
-        decoder = codecs.getincrementaldecoder(stated or "utf-8")("strict" if stated else "surrogateescape")
-    except LookupError:
-        raise InputError(f"`encoding={stated!r}` is unknown. Examples: utf-8, cp1252, cp1250, shift_jis.") from None
+    decoder = codecs.getincrementaldecoder(stated or "utf-8")("strict" if stated else "surrogateescape")
     held, lines_before = "", 0
     while True:
         try:

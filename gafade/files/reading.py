@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from gafade.errors import require_choice
+from gafade.errors import InputError, require_choice
 from gafade.options.reading import Text
 
 
@@ -18,6 +18,7 @@ class FileReading:
 
     def __post_init__(self) -> None:
         require_choice("`decimal`", self.options.decimal or ".", (".", ","))
+        _require_text_encoding(self.options.encoding or "utf-8")
 
     def guess(self, text: str) -> None:
         """Note something that was inferred, not stated."""
@@ -35,3 +36,13 @@ class FileReading:
     def describes_columns(self, name: str) -> bool:
         """Whether the name of a MATLAB struct says what its fields hold, and so must stay in their names."""
         return False
+
+
+def _require_text_encoding(encoding: str) -> None:
+    """Python also has codecs that do not give text, such as hex."""
+    try:
+        "".encode(encoding)
+    except (LookupError, ValueError, TypeError):
+        raise InputError(
+            f"`encoding={encoding!r}` is unknown as an encoding of text. Examples: utf-8, cp1252, cp1250, shift_jis."
+        ) from None

@@ -24,7 +24,7 @@ from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.held_out.nested import search_seed
 from gafade.selection.problem.front import improvements
 from gafade.selection.problem.price import Price
-from gafade.selection.problem.space import Space, required_columns
+from gafade.selection.problem.space import Space, limit_or_none, required_columns
 from gafade.selection.scorers.threads import one_blas_thread
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.presets import DEFAULT_EVALUATIONS, preset_named
@@ -150,10 +150,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         require_stable_columns(self.estimator, names, space.required)
         judge = judge_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
         tolerance = default_tolerance(inputs, self.scoring) if self.tolerance is None else self.tolerance
-        policy, points = (
-            Policy(tolerance, search.fitness_weights, self.max_sensors, self.max_cost, self.max_features),
-            [],
-        )
+        policy = Policy(tolerance, search.fitness_weights, space.max_sensors, space.max_cost, space.max_features)
+        points = []
         with one_blas_thread(), progress_bar("Searching", bool(self.verbose)) as show:
             for point in search.points(judge, search_seed(seed)):
                 points.append(point)
@@ -218,10 +216,10 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         return Space(
             sensor_of,
             Price.by_column(costs.tolist()),
-            self.max_sensors,
-            self.max_cost,
+            limit_or_none(self.max_sensors),
+            limit_or_none(self.max_cost),
             required_columns(self.keep, names),
-            self.max_features,
+            limit_or_none(self.max_features),
             min_features=self.min_features,
         )
 

@@ -15,6 +15,7 @@ from gafade.progress import warn
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_CURRENT_PRICES, WINDOW_PRICES
 from gafade.selection.problem.folds import parse_folding
+from gafade.selection.problem.space import limit_or_none
 from gafade.selection.scorers.classifiers import Learner, fixed_c
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.presets import PARETO, THESIS, Preset, preset_named
@@ -35,6 +36,14 @@ def false_alarm_limit(per_24_hours: float | None, classifier: str) -> float | No
     if classifier == "cart":
         raise InputError("cart answers only yes or no, so `max_false_alarms` has no threshold to move. Use lr or svm.")
     return float(per_24_hours)
+
+
+def _whole_number(name: str, value: Any) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not 0 <= float(value) < 2**32 or value % 1:
+        raise InputError(f"`{name}` takes a whole number from 0 to 2^32, not {value}.")
+    return int(float(value))
 
 
 @declared
@@ -63,11 +72,10 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
             "outer": parse_folding("`outer`", self.outer, allow_none=True),
             "inner": parse_folding("`inner`", self.inner, allow_none=False),
         }
-        for name in ("evaluations", "population", "max_sensors", "max_features", "min_features", "seed"):
-            if (value := getattr(self, name)) is not None:
-                if value != int(value) or not 0 <= value < 2**32:
-                    raise InputError(f"`{name}` takes a whole number from 0 to 2^32, not {value}.")
-                tidy[name] = int(value)
+        for name in ("evaluations", "population", "min_features", "seed"):
+            tidy[name] = _whole_number(name, getattr(self, name))
+        for name in ("max_sensors", "max_features"):
+            tidy[name] = _whole_number(name, limit_or_none(getattr(self, name)))
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._check_hardware()

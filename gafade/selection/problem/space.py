@@ -16,6 +16,11 @@ Mask = tuple[int, ...]
 _MOST_TO_FILL = 300  # Filling the last of a budget takes a price for each column that is left.
 
 
+def limit_or_none(limit: Any) -> Any:
+    """None for a limit of infinity, which is no limit."""
+    return None if limit == math.inf else limit
+
+
 def paid_sensors(used: set[int], companions: Sequence[int]) -> set[int]:
     """The sensors that a mask uses, and the companion that the first of them needs."""
     return used | {companions[min(used)]} if companions and used else used
