@@ -1,6 +1,7 @@
 """What the user is told when something cannot be done, or is done otherwise than expected."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 from gafade.wording import Setting, settings_in
@@ -15,6 +16,24 @@ class InputError(ValueError):
     def __init__(self, *args: object) -> None:
         super().__init__(*args)
         self.settings: tuple[Setting, ...] = settings_in(str(self))
+
+
+class OutOfMemory(InputError, MemoryError):
+    """The data is too large for the memory that is free."""
+
+
+@contextmanager
+def explaining_lack_of_memory() -> Iterator[None]:
+    """Turn a `MemoryError` into a message that says what lowers the need."""
+    try:
+        yield
+    except OutOfMemory:
+        raise
+    except MemoryError as error:
+        raise OutOfMemory(
+            "The memory ran out. Use less data with `subjects`, `placements` or a lower `rate_hz`. A search also takes "
+            "less with `jobs=1`, and for activities with a lower `overlap`."
+        ) from error
 
 
 class Notice(UserWarning):

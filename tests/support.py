@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import gafade
 from gafade.device.models import Model
 from gafade.falls.detector import Detector
 from gafade.falls.problem import build_problems
@@ -56,6 +57,24 @@ def long_frame(dataset):
         ],
         ignore_index=True,
     )
+
+
+def activity_frame(subjects, seed=0):
+    """Simulated activities on the thigh, at 25 Hz, as a table."""
+    parts = []
+    for recording in gafade.simulate_activities(subjects, ["thigh"], repeats=1, seed=seed).recordings:
+        label = np.empty(len(recording), object)
+        for activity in recording.activities:
+            label[activity.start : activity.stop] = activity.label
+        samples = pd.DataFrame(recording.signals["thigh"], columns=["thigh_x", "thigh_y", "thigh_z"])
+        times_s = samples.index / recording.rate_hz
+        parts.append(samples.assign(subject=recording.subject, recording=recording.name, label=label, time_s=times_s))
+    return pd.concat(parts, ignore_index=True)
+
+
+def bouts_of(frame):
+    """A number for each run of one label in such a table."""
+    return (frame.label.ne(frame.label.shift()) | frame.recording.ne(frame.recording.shift())).cumsum()
 
 
 def resting(samples, peaks=None):

@@ -6,8 +6,10 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from gafade.errors import InputError, listing
+from gafade.recordings.copies import copy_warnings
 from gafade.recordings.labelling import Labelling
 from gafade.recordings.load import read_dataset
+from gafade.recordings.losses import loss_warning
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import Reading, ReadOptions
 
@@ -26,7 +28,21 @@ def read_activities(data: Any, options: ReadOptions, progress: bool = False) -> 
     """Read or narrow a data set, with its labels as they are written."""
     if options.fall_labels:
         raise InputError("`fall_labels` is for fall detection, and `window_s` for activities. Give only one of them.")
-    return read_dataset(data, replace(options, labelling=ClassLabels()), progress)
+    return with_warnings(read_dataset(data, replace(options, labelling=ClassLabels()), progress))
+
+
+def with_warnings(dataset: Dataset) -> Dataset:
+    """The dataset with a warning if anything was left out of it. A single file may be all that there is of a class."""
+    if not dataset.left_out:
+        return replace(dataset, warnings=tuple(copy_warnings(dataset.faults)))
+    lost = {label for loss in dataset.left_out.values() for label in loss.labels}
+    vanished = sorted(lost - set(labels_of(dataset)))
+    consequence = ""
+    if vanished:
+        consequence = f"Nothing is left of {listing(map(repr, vanished))}, so that is neither learned nor scored."
+    elif lost:
+        consequence = f"They hold {listing(map(repr, sorted(lost)))}."
+    return replace(dataset, warnings=(loss_warning(dataset, consequence), *copy_warnings(dataset.faults)))
 
 
 def labels_of(dataset: Dataset) -> list[str]:

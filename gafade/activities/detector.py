@@ -1,5 +1,6 @@
 """The streaming model of activity recognition, and the timeline that it gives."""
 
+import copy
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -10,7 +11,6 @@ from numpy.typing import ArrayLike
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
 from gafade.activities.table import batches, smoothed, smoothing_weight
-from gafade.activities.windows import between_gaps
 from gafade.device.models import Model
 from gafade.device.streaming import LowPass, Streaming
 from gafade.errors import InputError
@@ -100,10 +100,15 @@ class ActivityDetector(Streaming):
         self._waiting, self._first = waiting[used:].copy(), self._first + used
         return found
 
+    def skip(self) -> None:
+        """Go on after missing samples: start a new window, but keep the average over time."""
+        self._first += len(self._waiting)
+        self._waiting = self._waiting[:0]
+
     def detect(self, recording: Recording) -> list[Prediction]:
         """The timeline of a whole recording: one prediction for each run of a class. It leaves out the gaps."""
         samples, runs = self._samples_of(recording), []
-        for start, stop in between_gaps(recording):
+        for start, stop in recording.between_gaps():
             timeline = Timeline(self.window)
             runs += timeline.push(self._predicted(samples[start:stop], start)[0]) + timeline.rest()
         return runs
@@ -111,6 +116,14 @@ class ActivityDetector(Streaming):
     def predictions(self, samples: np.ndarray) -> list[Prediction]:
         """What `push` would give for a whole stream of valid samples."""
         return self._predicted(samples, 0)[0]
+
+    def joined_labels(self, pieces: Iterable[np.ndarray]) -> Iterator[list[str]]:
+        """The label of each window of each piece, where the pieces are one stream with samples missing between."""
+        detector = copy.copy(self)
+        detector.reset()
+        for samples in pieces:
+            yield [prediction.label for prediction in detector.push(samples)]
+            detector.skip()
 
     def _predicted(
         self, samples: np.ndarray, first: int, last: np.ndarray | None = None

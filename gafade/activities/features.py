@@ -1,8 +1,8 @@
 """The features of a window, and what they mean."""
 
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from gafade.errors import InputError
@@ -43,6 +43,13 @@ class Window(Layout):
         """The nearest in whole samples."""
         samples = round(seconds * rate_hz)
         return cls(rate_hz, samples, max(round(samples * (1 - overlap)), 1))
+
+    @classmethod
+    def at_rates(cls, seconds: float, overlap: float, rates_hz: Sequence[float]) -> "list[Window]":
+        """One for each rate. All take the step of the slowest, so that their windows do not drift apart."""
+        step_s = cls.of(seconds, overlap, min(rates_hz)).step_s
+        windows = [cls.of(seconds, overlap, rate_hz) for rate_hz in rates_hz]
+        return [replace(window, step=min(round(step_s * window.rate_hz), window.samples)) for window in windows]
 
     @property
     def seconds(self) -> float:

@@ -31,7 +31,7 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
             "classes. Name another column with `label`, or give a shorter `window_s`."
         )
     settings.learner.require_suits(len(names))
-    require_subjects(units, dataset.source, settings.outer != "none")
+    require_subjects(units, dataset.source)
     groups = [np.unique(units.group[units.label == at]) for at in range(len(names))]
     alone = [
         repr(name) + (f" (subject {units.group_names[own[0]]})" if units.group_names else "")

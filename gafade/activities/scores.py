@@ -1,29 +1,33 @@
 """A finished activity detector's scores on other recordings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gafade.activities.detector import ActivityDetector, Prediction
-from gafade.activities.windows import Cut
+from gafade.activities.detector import ActivityDetector
+from gafade.activities.windows import Cut, Piece
 from gafade.recordings.model import Dataset
 from gafade.selection.held_out.classes import scores_of_classes
 
-Predict = Callable[[np.ndarray], list[Prediction]]
+JoinedLabels = Callable[[Iterable[np.ndarray]], Iterator[list[str]]]
 
 
-def predicted_classes(detector: ActivityDetector, dataset: Dataset, counted: Cut, predict: Predict) -> np.ndarray:
-    """The name of the class that each counted window is given. Every piece is a stream of its own."""
-    found = []
-    for piece in counted.pieces:
-        signals = dataset.recordings[piece.recording].signals
-        own = predict(np.hstack([signals[name][piece.start : piece.stop] for name in detector.placements]))
-        found += [
-            own[at].label for at in (piece.middles - piece.start - detector.window.samples // 2) // detector.window.step
-        ]
-    return np.array(found, object)
+def predicted_classes(
+    detector: ActivityDetector, dataset: Dataset, counted: Cut, labels_of: JoinedLabels
+) -> np.ndarray:
+    """The name of the class that each counted window is given, in the stream of its subject."""
+
+    def samples_of(piece: Piece) -> np.ndarray:
+        signals = piece.signals(dataset)
+        return np.hstack([signals[sensor] for sensor in detector.placements])
+
+    predicted = np.empty(len(counted.units), object)
+    for stream in counted.streams:
+        for piece, labels in zip(stream, labels_of(map(samples_of, stream)), strict=True):
+            predicted[piece.units] = np.array(labels, object)[piece.nearest_windows(detector.window)]
+    return predicted
 
 
 def scores_of(counted: Cut, predicted: np.ndarray) -> dict[str, Any]:

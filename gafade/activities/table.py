@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
 
 from gafade.activities.features import Window
-from gafade.activities.windows import Cut, Piece
+from gafade.activities.windows import Cut
 from gafade.features.extract import Extractor
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import trigger_of
@@ -32,38 +32,37 @@ def smoothed(values: np.ndarray, weight: float, last: np.ndarray | None = None) 
     return lfilter([weight], [1, weight - 1], values, axis=0, zi=before[None])[0]
 
 
-def rows_of(
-    dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings, steps: float = 1
-) -> Rows:
-    """For each counted window, the features of the nearest `window`, which may have another length and rate.
+def rows_of(dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings) -> Rows:
+    """For each counted window, the features that a detector with `window` has at that moment of its stream.
 
-    So every length is scored on the same moments. Such a window starts every so many `steps` of the counted ones,
-    since a step in whole samples would drift against them, and so score worse at a change of label.
-    In a piece that is shorter than a window, the last sample repeats.
-    Before these rows stand those that train, in which each placement is tilted at random.
+    That window may have another length and rate, so all variants are scored on the same moments.
+    Before these rows stand those that train. Their windows are centred on the moments, and are tilted at random.
     """
-    count, trained = len(counted.units), training_windows(counted.units)
-    table = np.empty((len(trained) + count, len(extractor.features)), np.float32)
+    unit_count, trained = len(counted.units), training_windows(counted.units)
+    table = np.empty((len(trained) + unit_count, len(extractor.features)), np.float32)
+    training, tested = table[: len(trained)], table[len(trained) :]
     tilts = _tilts(counted.units.group[trained], settings)
-    done, weight, factor = 0, smoothing_weight(window, settings.smooth_s), window.rate_hz / counted.rate_hz
-    step = counted.step * factor * steps
-    for piece in counted.pieces:
-        recording = dataset.recordings[piece.recording]
-        start = min(round(piece.start * factor), len(recording) - 1)
-        stop = min(max(round(piece.stop * factor), start + 1), len(recording))
-        signals = {name: signal[start:stop] for name, signal in recording.signals.items()}
-        nearest, last = _nearest(piece, factor, stop - start, window, step), None
-        for numbers in batches(np.arange(nearest[-1] + 1) if settings.smooth_s else np.unique(nearest), window):
-            plain = extractor(windows := extractor.windows(signals, np.rint(numbers * step).astype(int)))
-            last = (values := smoothed(plain, weight, last))[-1]
-            bounds = np.searchsorted(nearest, [numbers[0], numbers[-1] + 1])
-            table[len(trained) + done + np.arange(*bounds)] = values[np.searchsorted(numbers, nearest[slice(*bounds)])]
-            copies = np.arange(*np.searchsorted(trained, done + bounds))
-            at = np.searchsorted(numbers, nearest[trained[copies] - done])
-            tilted = extractor({name: tilts[name][copies] @ own[at] for name, own in windows.items()})
-            table[copies] = tilted + (values[at] - plain[at])  # A tilt lasts, so smoothing does not lessen it.
-        done += len(nearest)
-    return Rows(table, np.append(trained, np.arange(count)), np.arange(len(table)) < len(trained))
+    weight = smoothing_weight(window, settings.smooth_s)
+    for stream in counted.streams:
+        average = None
+        for piece in stream:
+            signals, nearest = piece.signals(dataset), piece.nearest_windows(window)
+            needed = np.arange(len(piece.stretch.starts_of(window))) if settings.smooth_s else np.unique(nearest)
+            for numbers in batches(needed, window):
+                values = smoothed(extractor(extractor.windows(signals, numbers * window.step)), weight, average)
+                average = values[-1]
+                in_batch = slice(*np.searchsorted(nearest, [numbers[0], numbers[-1] + 1]))
+                tested[piece.units][in_batch] = values[np.searchsorted(numbers, nearest[in_batch])]
+
+            centred = piece.centred_starts(window)
+            for rows in batches(np.arange(*np.searchsorted(trained, [piece.units.start, piece.units.stop])), window):
+                in_piece = trained[rows] - piece.first_unit
+                samples = extractor.windows(signals, centred[in_piece])
+                values = extractor({sensor: tilts[sensor][rows] @ upright for sensor, upright in samples.items()})
+                if settings.smooth_s:  # A tilt lasts, so it moves the average as much as it moves one window.
+                    values += tested[trained[rows]] - extractor(samples)
+                training[rows] = values
+    return Rows(table, np.append(trained, np.arange(unit_count)), np.arange(len(table)) < len(trained))
 
 
 def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
@@ -79,12 +78,6 @@ def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
         angles[:, group == each] = rng.normal(0, spread, (len(placements), rows, 3))
     turns = [Rotation.from_rotvec(own).as_matrix().astype(np.float32) for own in angles]
     return {name: turns[placements.index(trigger_of(name))] for name in settings.placements}
-
-
-def _nearest(piece: Piece, factor: float, samples: int, window: Window, step: float) -> np.ndarray:
-    """The numbers of the windows whose middles are nearest to those that count."""
-    numbers = ((piece.middles - piece.start) * factor - window.samples // 2) / step
-    return np.rint(numbers).astype(int).clip(0, max(int((samples - window.samples + 0.999) / step), 0))
 
 
 def batches(numbers: np.ndarray, window: Window) -> Iterator[np.ndarray]:

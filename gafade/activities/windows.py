@@ -1,17 +1,19 @@
 """Cutting recordings into windows, and finding each one's class and its group for the folds."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
-from gafade.recordings.model import Dataset, Recording
+from gafade.activities.stretches import Span, Stretch, filter_margin, spans_of, stretches_of
+from gafade.recordings.copies import joined_groups
+from gafade.recordings.model import Dataset
 from gafade.selection.problem.folds import USUAL_FOLDS
 from gafade.task.scores import Activities
 
@@ -19,151 +21,193 @@ SUBJECT, RECORDING, SPAN, PART = "subject", "recording", "labelled span", "part 
 _FEWEST_GROUPS = 3
 
 
-class Span(NamedTuple):
-    """Samples `start` up to `stop` with one class. The name is empty without a label, and None for a dropped one."""
-
-    start: int
-    stop: int
-    name: str | None
-
-
 class Piece(NamedTuple):
-    """Samples of one recording that no window reaches out of, and the middles of those of its windows that count."""
+    """A stretch of one recording, and the middle samples of those of its windows that count.
+
+    These windows are the units from `first_unit` on.
+    """
 
     recording: int
-    start: int
-    stop: int
+    stretch: Stretch
     middles: np.ndarray
+    first_unit: int
+
+    @property
+    def units(self) -> slice:
+        """The numbers of its units."""
+        return slice(self.first_unit, self.first_unit + len(self.middles))
+
+    def signals(self, dataset: Dataset) -> dict[str, np.ndarray]:
+        """Its samples in a dataset, which may have another rate."""
+        start, stop, _ = self.stretch.at_rate(dataset.rate_hz)
+        return {sensor: signal[start:stop] for sensor, signal in dataset.recordings[self.recording].signals.items()}
+
+    def centred_starts(self, window: Window) -> np.ndarray:
+        """For each unit, the first sample of the `window` around its middle, counted from the start of the piece."""
+        start, stop, _ = self.stretch.at_rate(window.rate_hz)
+        middles = np.rint(self.middles * window.rate_hz / self.stretch.rate_hz).astype(int)
+        return (middles - window.samples // 2).clip(start, stop - window.samples) - start
+
+    def nearest_windows(self, window: Window) -> np.ndarray:
+        """For each unit, the number of the `window` that a detector's timeline takes its label from."""
+        numbers = (self.centred_starts(window) + window.step // 2) // window.step
+        return np.minimum(numbers, len(self.stretch.starts_of(window)) - 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """The counted windows of a data set as `units`, piece by piece. `counts` says what became of all its time."""
+    """The counted windows of a data set as `units`. `counts` says what became of all its time.
 
-    pieces: list[Piece]
+    `streams` has the pieces of each subject, in the order in which a detector meets them.
+    """
+
+    streams: list[list[Piece]]
     units: Activities
-    rate_hz: float
-    step: int
     folds_by: str
     counts: dict[str, int]
 
+    @property
+    def joins(self) -> int:
+        """How often a stream goes on from one piece to another."""
+        return sum(len(stream) - 1 for stream in self.streams)
 
-def cut(dataset: Dataset, window: Window, classes: Classes, for_folds: bool = True) -> Cut:
-    """A window has the class of its middle sample, whatever else it spans. So a class may be shorter than a window.
 
-    No window reaches over a gap. Where folds divide one person's spans, none reaches from one part into the next.
+def cut(dataset: Dataset, windows: Sequence[Window], classes: Classes, for_folds: bool = True, seed: int = 0) -> Cut:
+    """Count the first of the `windows`, in the stretches that hold all of them. No window is ever padded.
+
+    A window has the class of its middle sample, whatever else it spans. So a class may be shorter than a window.
+    No window reaches over a gap. Where folds divide one person's class, none reaches from one part into the next.
     """
+    window = windows[0]
     spans = [spans_of(recording, classes) for recording in dataset.recordings]
-    by = _folds_by(dataset, spans) if for_folds else SUBJECT
-    borders: Sequence[Sequence[int]] = [()] * len(spans)
-    if by == PART:
-        spans, borders = _in_parts(spans, window)
-    counts, pieces, found = Counter[str](), [], []
-    subjects, first_spans = dataset.subjects, np.cumsum([0, *map(len, spans)])
-    for number, (recording, own) in enumerate(zip(dataset.recordings, spans, strict=True)):
-        stretches = between_gaps(recording)
+    folds_by = _folds_by(dataset, spans) if for_folds else SUBJECT
+    if folds_by == PART:
+        spans = _in_parts(dataset, spans, windows)
+    counts, pieces, unit_spans = Counter[str](), list[Piece](), [np.empty(0, int)]
+    first_span = 0
+    for number, stretches in enumerate(stretches_of(dataset, windows)):
         counts["gaps"] += len(stretches) - 1 if stretches else 1
-        starts, stops = (np.array([span[at] for span in own]) for at in (0, 1))
-        names = np.array([span.name for span in own], object)
-        is_class = np.array([bool(span.name) for span in own])
-        for start, stop in (each for stretch in stretches for each in _divided(*stretch, borders[number])):
-            counts["too_short"] += stop - start < window.samples
-            firsts = np.arange(start, stop - window.samples + 1, window.step)
-            at = np.searchsorted(starts, firsts + window.samples // 2, side="right") - 1
-            counts["unlabelled"] += int((names[at] == "").sum())
-            counts["dropped"] += int((~is_class[at] & (names[at] != "")).sum())
-            firsts, at = firsts[is_class[at]], at[is_class[at]]
-            counts["mixed"] += int(((firsts < starts[at]) | (firsts + window.samples > stops[at])).sum())
-            if len(at):
-                pieces.append(Piece(number, start, stop, firsts + window.samples // 2))
-                group = {SUBJECT: subjects.index(recording.subject), RECORDING: number}.get(
-                    by, first_spans[number] + at
-                )
-                found.append((np.broadcast_to(group, len(at)), names[at]))
-    units = _units(dataset, window, pieces, found, by)
-    kinds = ("mixed", "unlabelled", "dropped", "gaps", "too_short")
-    return Cut(
-        pieces,
-        units,
-        dataset.rate_hz,
-        window.step,
-        by,
-        {"counted": len(units)} | {kind: counts[kind] for kind in kinds},
-    )
+        if folds_by in (SPAN, PART):
+            stretches = _divided(stretches, _repeats(spans[number]))
+        starts = np.array([span.start for span in spans[number]])
+        stops = np.array([span.stop for span in spans[number]])
+        is_class = np.array([bool(span.name) for span in spans[number]])
+        is_dropped = np.array([span.name is None for span in spans[number]])
+        for stretch in stretches:
+            if not stretch.holds(windows):
+                counts["too_short"] += 1
+                continue
+            firsts = np.array(stretch.starts_of(window))
+            span = np.searchsorted(starts, firsts + window.samples // 2, side="right") - 1
+            counts["unlabelled"] += int((~is_class[span] & ~is_dropped[span]).sum())
+            counts["dropped"] += int(is_dropped[span].sum())
+            firsts, span = firsts[is_class[span]], span[is_class[span]]
+            counts["mixed"] += int(((firsts < starts[span]) | (firsts + window.samples > stops[span])).sum())
+            pieces.append(Piece(number, stretch, firsts + window.samples // 2, counts["counted"]))
+            counts["counted"] += len(span)
+            unit_spans.append(first_span + span)
+        first_span += len(starts)
+    units = _units(dataset, window, pieces, spans, np.concatenate(unit_spans), folds_by)
+    kinds = ("counted", "mixed", "unlabelled", "dropped", "gaps", "too_short")
+    return Cut(_streams(dataset, pieces, folds_by, seed), units, folds_by, {kind: counts[kind] for kind in kinds})
 
 
-def spans_of(recording: Recording, classes: Classes) -> list[Span]:
-    """A recording from its start to its end, divided where the class changes."""
-    found = []
-    for name, run in groupby(recording.activities, lambda each: each.label and classes.of(each.label)):
-        own = list(run)
-        found.append(Span(own[0].start, own[-1].stop, name))
-    return found or [Span(0, len(recording), "")]
+def _streams(dataset: Dataset, pieces: Sequence[Piece], folds_by: str, seed: int) -> list[list[Piece]]:
+    """Each subject's recordings one after the other, in a random order.
+
+    A detector that remembers must pay for every change of activity, also where each recording holds only one.
+    Where the folds divide one person's recordings, the pieces are shuffled too, so that none follows its neighbour.
+    """
+    blocks_by_subject: dict[str, dict[int, list[Piece]]] = defaultdict(lambda: defaultdict(list))
+    for number, piece in enumerate(pieces):
+        block = number if folds_by in (SPAN, PART) else piece.recording
+        blocks_by_subject[dataset.recordings[piece.recording].subject][block].append(piece)
+    streams = []
+    for subject, by_block in blocks_by_subject.items():
+        blocks = list(by_block.values())
+        order = np.random.default_rng([seed, *subject.encode()]).permutation(len(blocks))
+        streams.append([piece for block in order for piece in blocks[block]])
+    return streams
 
 
-def between_gaps(recording: Recording) -> list[tuple[int, int]]:
-    """The first and the stop sample of each stretch in which every sensor sent samples."""
-    rate_hz, recorded = recording.rate_hz, recording.as_recorded
-    gaps = [(at, at) for at, _ in recording.skips] + [
-        (math.floor(start_s * rate_hz + 1e-6) + 1, math.ceil(stop_s * rate_hz - 1e-6))
-        for sensor in recording.signals
-        if sensor in recorded
-        for start_s, stop_s in recorded[sensor].gaps_s
-    ]
-    found, start = [], 0
-    for begin, end in [*sorted(gaps), (len(recording), 0)]:
-        if (stop := min(begin, len(recording))) > start + 1:
-            found.append((start, stop))
-        start = max(start, end)
-    return found
+def _repeats(spans: Sequence[Span]) -> list[int]:
+    """The first sample of each span that has the same class as the labelled span before it."""
+    labelled = [span for span in spans if span.name]
+    return [span.start for before, span in pairwise(labelled) if span.name == before.name]
 
 
-def _divided(start: int, stop: int, borders: Sequence[int]) -> Iterator[tuple[int, int]]:
-    return iter(pairwise([start, *(at for at in borders if start < at < stop), stop]))
+def _divided(stretches: Sequence[Stretch], borders: Sequence[int]) -> list[Stretch]:
+    parts = []
+    for start, stop, rate_hz in stretches:
+        within = [border for border in borders if start < border < stop]
+        parts += [Stretch(*bounds, rate_hz) for bounds in pairwise([start, *within, stop])]
+    return parts
 
 
 def _folds_by(dataset: Dataset, spans: Sequence[Sequence[Span]]) -> str:
     """The largest kind of group of which every class has enough."""
     if len(dataset.subjects) > 1:
         return SUBJECT
-    in_recordings = Counter(name for own in spans for name in {span.name for span in own} if name)
-    in_spans = Counter(span.name for own in spans for span in own if span.name)
-    for by, times in ((RECORDING, in_recordings), (SPAN, in_spans)):
-        if min(times.values(), default=0) >= _FEWEST_GROUPS:
-            return by
+    in_recordings, in_spans = Counter[str](), Counter[str]()
+    for of_recording in spans:
+        names = [span.name for span in of_recording if span.name]
+        in_recordings.update(set(names))
+        in_spans.update(names)
+    for folds_by, groups in ((RECORDING, in_recordings), (SPAN, in_spans)):
+        if min(groups.values(), default=0) >= _FEWEST_GROUPS:
+            return folds_by
     return PART
 
 
-def _in_parts(spans: Sequence[Sequence[Span]], window: Window) -> tuple[list[list[Span]], list[list[int]]]:
-    """The spans divided so that each class has a part for every fold, and the new borders. A part holds a window."""
-    times = Counter(span.name for own in spans for span in own)
-    parts, borders = [list[Span]() for _ in spans], [list[int]() for _ in spans]
-    for number, own in enumerate(spans):
-        for start, stop, name in own:
-            count = min(math.ceil(USUAL_FOLDS / times[name]), (stop - start) // window.samples) if name else 1
+def _in_parts(dataset: Dataset, spans: Sequence[Sequence[Span]], windows: Sequence[Window]) -> list[list[Span]]:
+    """The spans divided so that each class has a part for every fold. A part holds the longest window."""
+    times = Counter(span.name for of_recording in spans for span in of_recording)
+    longest = max(math.ceil(window.seconds * dataset.rate_hz - 1e-6) for window in windows)
+    divided = []
+    for recording, of_recording in zip(dataset.recordings, spans, strict=True):
+        fewest_samples = longest + 2 * filter_margin(recording, windows)
+        parts = []
+        for start, stop, name in of_recording:
+            count = min(math.ceil(USUAL_FOLDS / times[name]), (stop - start) // fewest_samples) if name else 1
             edges = np.linspace(start, stop, max(count, 1) + 1).round().astype(int).tolist()
-            parts[number] += [Span(*pair, name) for pair in pairwise(edges)]
-            borders[number] += edges[1:-1]
-    return parts, borders
+            parts += [Span(*bounds, name) for bounds in pairwise(edges)]
+        divided.append(parts)
+    return divided
 
 
 def _units(
-    dataset: Dataset, window: Window, pieces: Sequence[Piece], found: Sequence[tuple[np.ndarray, np.ndarray]], by: str
+    dataset: Dataset,
+    window: Window,
+    pieces: Sequence[Piece],
+    spans: Sequence[Sequence[Span]],
+    unit_span: np.ndarray,
+    folds_by: str,
 ) -> Activities:
-    group, kind = (np.concatenate(own) for own in zip((np.empty(0, int), np.empty(0, object)), *found, strict=True))
-    (names, label), (groups, group) = (np.unique(each, return_inverse=True) for each in (kind, group))
-    recordings = [dataset.recordings[piece.recording] for piece in pieces]
-    sizes, sets = [len(piece.middles) for piece in pieces], sorted({each.set_name for each in dataset.recordings})
+    """`unit_span` has the number of each unit's span, among the spans of all recordings."""
+    recordings = dataset.recordings
+    counted_spans, span = np.unique(unit_span, return_inverse=True)
+    span_names = np.array([each.name for of_recording in spans for each in of_recording], object)[counted_spans]
+    span_recordings = np.repeat(np.arange(len(spans)), list(map(len, spans)))[counted_spans]
+    span_subjects = np.array([each.subject for each in recordings], object)[span_recordings]
+    span_groups = {SUBJECT: span_subjects, RECORDING: span_recordings}.get(folds_by, counted_spans)
+    class_names, span_labels = np.unique(span_names, return_inverse=True)
+    group_names, span_groups = np.unique(span_groups, return_inverse=True)
+    kind, label, group, recording = span_names[span], span_labels[span], span_groups[span], span_recordings[span]
+    if folds_by != SUBJECT:
+        middles = np.concatenate([np.empty(0, int), *(piece.middles for piece in pieces)])
+        starts = middles - (window.step + 1) // 2
+        group = joined_groups(dataset, group, recording, starts, starts + window.step)
+    times_s = [recordings[piece.recording].times_s(piece.middles) for piece in pieces]
     units = Activities(
         group,
         label,
         np.zeros(len(kind), bool),
-        tuple(np.array(dataset.subjects, object)[groups]) if by == SUBJECT else (),
+        tuple(group_names) if folds_by == SUBJECT else (),
         np.full(len(kind), window.step_s / 3600),
         kind,
-        class_names=tuple(names),
-        recording=np.repeat([each.name for each in recordings], sizes),
-        time_s=np.array([each.time_s(at) for each, own in zip(recordings, pieces, strict=True) for at in own.middles]),
+        class_names=tuple(class_names),
+        recording=np.array([each.name for each in recordings])[recording],
+        time_s=np.concatenate([np.empty(0), *times_s]),
     )
-    source = np.repeat([sets.index(each.set_name) for each in recordings], sizes)
-    return replace(units, source=source) if len(sets) > 1 else units
+    set_names, source = np.unique([each.set_name for each in recordings], return_inverse=True)
+    return replace(units, source=source[recording]) if len(set_names) > 1 else units

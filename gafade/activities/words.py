@@ -23,7 +23,7 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[s
             "windows",
             *[low_pass_note(chosen["rate_hz"])] * bool(chosen["needs_low_pass"]),
         ],
-        "Data": window_lines(summary["data"]["windows"]),
+        "Data": [*window_lines(summary["data"]["windows"]), *join_lines(summary["data"])],
     }
 
 
@@ -38,3 +38,13 @@ def window_lines(counts: Mapping[str, int]) -> list[str]:
     left_out = ", ".join(text for cause, text in causes.items() if counts[cause])
     mixed = f"; {counts['mixed']:,} span a change of label, and have that of their middle" * bool(counts["mixed"])
     return [f"{count(counts['counted'], 'window')} are scored{mixed}", *[f"Not scored: {left_out}"] * bool(left_out)]
+
+
+def join_lines(data: Mapping[str, Any]) -> list[str]:
+    """How a detector that remembers was scored, if recordings were joined for it."""
+    if not data.get("joins"):
+        return []
+    return [
+        "Each subject's recordings were joined in a random order and scored as one stream, with no reset. So the "
+        "score includes the delay of the smoothing at each change of activity"
+    ]

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from gafade.cli import clinic, recordings, runs
-from gafade.errors import InputError, Notice
+from gafade.errors import InputError, Notice, explaining_lack_of_memory
 from gafade.garbage import collect_garbage_seldom
 from gafade.progress import rewording
 from gafade.wording import with_flags
@@ -50,7 +50,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     earlier = rewording.set(with_flags)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), explaining_lack_of_memory():
             warnings.simplefilter("always", Notice)
             warnings.showwarning = _show_warning
             app(arguments, prog_name="gafade")

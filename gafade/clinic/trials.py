@@ -50,7 +50,7 @@ def _unread(dataset: Dataset) -> Iterator[Trial]:
     details = {fault.recording: fault.detail.removeprefix("left out: ") for fault in dataset.faults}
     return (
         Trial("", name, why_not=f"{cause}: {details.get(name, '')}".strip(": "))
-        for name, (cause, _) in dataset.left_out.items()
+        for name, (cause, *_) in dataset.left_out.items()
     )
 
 

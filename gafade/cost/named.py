@@ -9,6 +9,7 @@ from gafade.hardware.device import Hardware
 from gafade.names import placement_name
 from gafade.tables.costs import read_costs
 from gafade.task.profile import BUILT_IN, CYCLES, INTEGER, SHIPPED, Profile
+from gafade.task.settings import Settings
 
 DEFAULT_PROFILE = "cortex-m4"
 
@@ -19,10 +20,18 @@ def shipped_profile(name: str) -> Profile:
 
 
 def profile_of_run(
-    cost: str | None, hardware: Hardware | None, measure_host: Callable[[], Profile], earlier: Profile | None
+    settings: Settings, hardware: Hardware | None, measure_host: Callable[[], Profile], earlier: Profile | None
 ) -> Profile:
     """The profile that `cost` names, which with hardware must count its processor's cycles."""
-    return _cycles_profile(cost, hardware, earlier) if hardware else profile_named(cost, measure_host, earlier)
+    if hardware:
+        return _cycles_profile(settings.cost, hardware, earlier)
+    profile = profile_named(settings.cost, measure_host, earlier)
+    if settings.is_hourly and profile.features:
+        raise InputError(
+            f"{profile.name}: has no cost for the work on each sample, which a cost per hour needs. "
+            "Give `cost` a measured profile, such as cortex-m4."
+        )
+    return profile
 
 
 def _cycles_profile(cost: str | None, hardware: Hardware, earlier: Profile | None) -> Profile:

@@ -47,7 +47,7 @@ def price_of(profile: Profile, extractor: Extractor, placement_weights: Mapping[
                     why = ", a feature of your own that has no C kernel" * step.kernel.name.startswith("custom:")
                     raise InputError(
                         f"The cost profile {profile.name} has no measurement for {feature}{why}. "
-                        "Use `cost='host'`, or give `cost` a file of feature,cost."
+                        "Use `cost='host'`, or for a cost per event give `cost` a file of feature,cost."
                     )
                 if step not in numbers:
                     numbers[step] = len(costs)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gafade.recordings.copies import joined_groups
 from gafade.recordings.model import Dataset, Recording
 from gafade.task.scores import LONGEST_TRIAL_S, Activities
 
@@ -80,8 +81,14 @@ def grouped_activities(dataset: Dataset) -> Activities:
     activities, by = activities_of(dataset), folds_by(dataset)
     if by == SUBJECT:
         return activities
-    sizes = [len(counted_parts(each)) for each in dataset.recordings] if by == RECORDING else [1] * len(activities)
-    return replace(activities, group=np.repeat(np.arange(len(sizes)), sizes), group_names=())
+    parts = [
+        (number, part.start, part.stop)
+        for number, each in enumerate(dataset.recordings)
+        for part in counted_parts(each)
+    ]
+    recording, start, stop = np.array(parts, np.int64).reshape(-1, 3).T
+    group = recording if by == RECORDING else np.arange(len(activities))
+    return replace(activities, group=joined_groups(dataset, group, recording, start, stop), group_names=())
 
 
 def part_at(parts: list[Part], samples: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from gafade.cost.current import described_hardware, hardware_of, with_battery_li
 from gafade.cost.named import profile_of_run
 from gafade.errors import InputError, listing, require_choice
 from gafade.falls.costs import measure_host
-from gafade.falls.counting import SUBJECT, folds_by, grouped_activities
+from gafade.falls.counting import folds_by, grouped_activities
 from gafade.falls.daily import namesakes
 from gafade.falls.features.catalogue import FEATURE_SETS
 from gafade.falls.missed import missed_fall_warnings
@@ -23,13 +23,14 @@ from gafade.options.declare import changed, filled
 from gafade.options.selecting import TableColumns
 from gafade.options.values import listed
 from gafade.progress import say
-from gafade.recordings.merge import set_names, up_directions
+from gafade.recordings.merge import set_names, subject_names, up_directions
+from gafade.recordings.postures import postures_of
 from gafade.recordings.raw import ReadOptions
 from gafade.selection.problem.price import VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import Profile
-from gafade.task.requirements import one_person, require_learnable
+from gafade.task.requirements import few_people, require_learnable
 from gafade.task.settings import Settings
 
 _IF_TURNED: dict[str | None, str] = {
@@ -64,12 +65,7 @@ def prepare_recordings(
     placements = tuple(dataset.recordings[0].signals)
     settings = settings.with_placements(placements)
     hardware = hardware_of(settings)
-    profile = profile_of_run(settings.cost, hardware, partial(measure_host, settings.features), earlier)
-    if settings.is_hourly and profile.features:
-        raise InputError(
-            f"{profile.name}: has no cost for the work on each sample, which a cost per hour needs. "
-            "Give `cost` a measured profile, such as cortex-m4."
-        )
+    profile = profile_of_run(settings, hardware, partial(measure_host, settings.features), earlier)
     variants, life = variants_of(sources, settings, call.progress, hardware)
     missed, joined = _missed_falls(variants), _joined_subjects(sources, life, settings)
     turned = [] if settings.mounting == "any" else turned_sensors(sources, life)
@@ -77,8 +73,8 @@ def prepare_recordings(
         settings, columns = replace(settings, mounting="any"), invariant_columns(variants[0].extractor)
         variants = [variant.only(columns) for variant in variants]
     warnings = [*dataset.warnings, *missed, *joined, *(f"{each} {_IF_TURNED[settings.mounting]}" for each in turned)]
-    if (by := folds_by(dataset)) != SUBJECT:
-        warnings.insert(0, one_person(by))
+    by = folds_by(dataset)
+    warnings = [*few_people(grouped_activities(dataset), by), *warnings]
     described = {
         "source": dataset.source,
         "format": dataset.format,
@@ -90,6 +86,8 @@ def prepare_recordings(
         "rate_hz": variants[0].dataset.rate_hz,
         "placements": list(placements),
         "up": {name: up.round(3).tolist() for name, up in up_directions(dataset).items()},
+        "postures": postures_of(dataset),
+        "subject_names": subject_names(sources.sets),
         "events": variants[0].events,
         "falls_triggered": variants[0].falls_triggered,
         "variants": [variant.described() for variant in variants],

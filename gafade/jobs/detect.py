@@ -9,8 +9,10 @@ from typing import Any
 from gafade.activities.detector import ActivityDetector, Prediction, Timeline
 from gafade.falls.detector import Detector
 from gafade.falls.reading.load import for_falls
+from gafade.progress import warn
 from gafade.recordings.live.notes import Tell
 from gafade.recordings.live.track import Chunk
+from gafade.recordings.rates import is_slower, slower_warning
 from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sensors import channel_names
 from gafade.recordings.stream import SampleStream
@@ -47,7 +49,10 @@ class Detection:
         self.noun = "alarm" if is_falls else "activity"
         self.reading = Reading(for_falls(reading) if is_falls else reading, progress=True)
         use = self._alarms if is_falls else partial(_timelines, detector)
-        self._stream = SampleStream(detector.placements, detector.rate_hz, self.reading, use)
+        self._stream = SampleStream(
+            detector.placements, detector.rate_hz, self.reading, lambda chunks: use(self._rate_checked(chunks))
+        )
+        self._has_warned = False
 
     def __iter__(self) -> Iterator[Row]:
         return self._stream.of_standard_input(self._tell) if self._data == "-" else self._stream.of_path(self._data)
@@ -56,6 +61,14 @@ class Detection:
     def recordings(self) -> int:
         """How many recordings the detector ran over."""
         return self._stream.recordings
+
+    def _rate_checked(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+        """The same chunks. The warning comes with the first that is too slow, since a live stream may never end."""
+        for chunk in chunks:
+            if not self._has_warned and is_slower(chunk.source_rate_hz, self._detector.rate_hz):
+                warn(slower_warning(chunk.recording, chunk.source_rate_hz, self._detector.rate_hz))
+                self._has_warned = True
+            yield chunk
 
     def _alarms(self, chunks: Iterable[Chunk]) -> Iterator[Row]:
         watches: dict[tuple[str, str], _Watch] = {}
@@ -77,7 +90,7 @@ def _push(watch: _Watch, chunk: Chunk) -> Iterator[Row]:
 
 
 def _timelines(detector: ActivityDetector, chunks: Iterable[Chunk]) -> Iterator[Row]:
-    """Each recording has its own detector, which starts again after a silence."""
+    """Each recording has its own detector, which starts again after a gap. So no row covers time without samples."""
     streams: dict[tuple[str, str], tuple[ActivityDetector, Timeline, int]] = {}
     next_ticks: dict[tuple[str, str], int] = {}
 
@@ -87,12 +100,14 @@ def _timelines(detector: ActivityDetector, chunks: Iterable[Chunk]) -> Iterator[
             yield *key, *times_s, run.label, round(run.probability, 4)
 
     for chunk in chunks:
-        if next_ticks.get(key := (chunk.subject, chunk.recording)) != chunk.first_tick:
-            yield from rows(key, streams[key][1].rest() if key in streams else [])
-            streams[key] = copy.copy(detector), Timeline(detector.window), chunk.first_tick
-            streams[key][0].reset()
-        own, timeline, _ = streams[key]
-        next_ticks[key] = chunk.first_tick + len(chunk.samples)
-        yield from rows(key, timeline.push(own.push(chunk.samples)))
+        key = chunk.subject, chunk.recording
+        for first_tick, samples in chunk.between_gaps():
+            if next_ticks.get(key) != first_tick:
+                yield from rows(key, streams[key][1].rest() if key in streams else [])
+                streams[key] = copy.copy(detector), Timeline(detector.window), first_tick
+                streams[key][0].reset()
+            own, timeline, _ = streams[key]
+            next_ticks[key] = first_tick + len(samples)
+            yield from rows(key, timeline.push(own.push(samples)))
     for key, (_, timeline, _) in streams.items():
         yield from rows(key, timeline.rest())

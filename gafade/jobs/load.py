@@ -14,7 +14,7 @@ def load(call: LoadCall) -> Dataset:
 
     A `Dataset` is narrowed instead. The result's `guesses`, `faults` and `warnings` tell what was inferred, what was
     left out or flagged, and what may mislead a score. For activities give any `window_s`: labels are then kept as
-    they are written, and none has to mean a fall.
+    they are written, and none has to mean a fall. Copies of a recording are kept: `select` leaves them out.
     """
     read = read_activities if call.window_s else read_falls
     return read(call.data, filled(ReadOptions, vars(call)), call.progress)

@@ -14,7 +14,14 @@ from gafade.falls.missed import missed_fall_warnings
 from gafade.features.integer.features import USUAL_COUNTS
 from gafade.jobs.integer import differences, in_counts
 from gafade.jobs.score_activities import score_activities
-from gafade.jobs.trained import detector_of, is_count, recordings_for, recordings_in_any_unit, transfer_warnings
+from gafade.jobs.trained import (
+    detector_of,
+    is_count,
+    rate_warnings,
+    recordings_for,
+    recordings_in_any_unit,
+    transfer_warnings,
+)
 from gafade.options.calls import ScoreCall
 from gafade.options.declare import filled, takes
 from gafade.progress import late_progress_bar, say
@@ -59,7 +66,8 @@ def score(call: ScoreCall) -> dict[str, Any]:
     else:
         scores, counts, warnings = _score_falls(detector, fixed, dataset, call.progress)
         own = {"decision_threshold": detector.decision_threshold}
-    warnings = [*dataset.warnings, *warnings, *transfer_warnings(detector, trained_on, dataset)]
+    warnings = [*dataset.warnings, *warnings, *rate_warnings(call.data, dataset)]
+    warnings += transfer_warnings(detector, trained_on, dataset)
     return {
         "detector": {
             "placements": list(detector.placements),

@@ -19,11 +19,13 @@ from gafade.selection.held_out.work import (
     keys_of,
     scores_of_all_features,
 )
+from gafade.selection.problem.rows import Problem
 from gafade.task.prepared import Prepared
 from gafade.task.registry import task_name_for, task_named
 from gafade.task.settings import Execution, Settings
 from gafade.workers.cluster import Cluster
 from gafade.workers.local import Workers
+from gafade.workers.memory import require_memory
 
 
 @takes(SelectCall)
@@ -63,6 +65,7 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
             Plan.of(finished).require_same(plan, out)
             say(f"{out} is complete already.", execution.progress)
             return finished
+        _require_memory(nested.problem, 1 if execution.scheduler else workers.count)
         searches = checkpoint.begin(plan, prepared.profile, keys_of(nested, selectors))
 
         try:
@@ -83,6 +86,13 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
         if run.is_complete:
             checkpoint.remove()
         return run
+
+
+def _require_memory(problem: Problem, searches: int) -> None:
+    tables = {id(table.values): table.values for table in problem.tables}.values()
+    size = f"{problem.width:,} features of {sum(map(len, tables)):,} rows"
+    advice = "Less data or fewer candidates lower that: see `subjects`, `placements` and, for a table, `ignore`."
+    require_memory(size, sum(values.nbytes for values in tables), searches, advice, is_computed=True)
 
 
 def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[SearchKey, FoldSearch]) -> Run:

@@ -1,5 +1,6 @@
 """What the jobs on a finished detector share: finding it, and reading recordings as it takes them."""
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,9 +20,11 @@ from gafade.falls.reading.load import read_falls
 from gafade.features.invariance import invariant_columns
 from gafade.names import UNNAMED
 from gafade.options.values import Data
-from gafade.recordings.merge import axis_warnings, up_directions
+from gafade.recordings import clock
 from gafade.recordings.model import Dataset
+from gafade.recordings.postures import axis_warnings, postures_of, upright_postures
 from gafade.recordings.quality import magnitude
+from gafade.recordings.rates import is_slower, slower_warning
 from gafade.recordings.raw import ReadOptions
 from gafade.recordings.sensors import sole_placement, trigger_of
 from gafade.run import Run
@@ -82,19 +85,47 @@ def recordings_for(data: Data, detector: Streaming, options: ReadOptions, progre
     return read(dataset, ReadOptions(placements=placements))
 
 
+def rate_warnings(given: Data, dataset: Dataset) -> list[str]:
+    """A warning if some of what was `given` is slower than the `dataset` that was made of it for a detector."""
+    loaded_hz = given.rate_hz if isinstance(given, Dataset) else math.inf
+    rates_hz = {recording.name: min(loaded_hz, *recording.recorded_rates_hz) for recording in dataset.recordings}
+    slower = [name for name, rate_hz in rates_hz.items() if is_slower(rate_hz, dataset.rate_hz)]
+    if not slower:
+        return []
+    name = dataset.source if len(slower) == len(rates_hz) else f"Some of the data ({listing(slower, 3)})"
+    return [slower_warning(name, clock.median(np.array([rates_hz[each] for each in slower])), dataset.rate_hz)]
+
+
 def transfer_warnings(detector: Streaming, trained_on: dict[str, Any], dataset: Dataset) -> list[str]:
     """Where the data is that of training, or has its sensors turned in another way."""
-    warnings = []
-    sources = [*trained_on.get("datasets", {"": trained_on.get("source")}).values()]
-    if dataset.source in (*sources, *trained_on.get("daily", {}).get("sources", ())) and Path(dataset.source).exists():
-        warnings.append(
-            f"The run was given {dataset.source} too. The score is too high for any subject that it trained on."
-        )
-    if "up" in trained_on and len(invariant_columns(detector.extractor)) < len(detector.features):
-        ups = up_directions(dataset)
-        trained = {name: np.array(trained_on["up"][name]) for name in ups}
-        warnings += [
-            f"{each} The detector depends on that. Select with `mounting='any'`."
-            for each in axis_warnings([("training", trained), ("this data", ups)])
-        ]
-    return warnings
+    return [*_seen_warnings(trained_on, dataset), *_turned_warnings(detector, trained_on, dataset)]
+
+
+def _seen_warnings(trained_on: dict[str, Any], dataset: Dataset) -> list[str]:
+    if not Path(dataset.source).exists():
+        return []
+    labelled = trained_on.get("datasets", {"": trained_on.get("source")}).values()
+    if dataset.source in trained_on.get("daily", {}).get("sources", ()):
+        seen = list(dataset.subjects)
+    elif dataset.source not in labelled:
+        seen = []
+    elif "subject_names" in trained_on:
+        trained = {name for joined in trained_on["subject_names"] for name in (joined, *joined.split("+"))}
+        seen = [subject for subject in dataset.subjects if subject in trained]
+    else:  # Format version 3 and earlier kept only the option that chose the subjects.
+        reading = ReadOptions(subjects=trained_on.get("reading", {}).get("subjects"))
+        seen = list(filter(reading.wants, dataset.subjects))
+    if not seen:
+        return []
+    whom = listing(filter(None, seen), 5) or "it"
+    return [f"The run was given {dataset.source} too, and trained on {whom}. So the score is too high for new people."]
+
+
+def _turned_warnings(detector: Streaming, trained_on: dict[str, Any], dataset: Dataset) -> list[str]:
+    if len(invariant_columns(detector.extractor)) == len(detector.features):
+        return []
+    class_of = detector.from_labels.of if isinstance(detector, ActivityDetector) else None
+    # Format version 3 and earlier kept only the direction at the start of the recordings, which suits trials of falls.
+    trained = trained_on.get("postures") or upright_postures({} if class_of else trained_on.get("up", {}))
+    turned = axis_warnings([("training", trained), ("this data", postures_of(dataset, class_of))])
+    return [f"{warning} The detector depends on that. Select with `mounting='any'`." for warning in turned]

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 from functools import wraps
 from typing import Any, Generic, ParamSpec, Self, TypeVar, dataclass_transform, get_args, overload
 
+from gafade.errors import explaining_lack_of_memory
+
 Given = TypeVar("Given")
 Kept = TypeVar("Kept")
 Result = TypeVar("Result")
@@ -103,7 +105,8 @@ def takes(kind: Callable[Keywords, Options]) -> Callable[[Callable[[Options], Re
                 signature.bind(*values, **named)
             except TypeError as error:
                 raise TypeError(f"{job.__name__}() {error}") from None
-            return job(kind(*values, **named))
+            with explaining_lack_of_memory():
+                return job(kind(*values, **named))
 
         text, *examples = inspect.cleandoc(job.__doc__ or "").partition("\n\nExamples\n")
         call.__doc__ = text + _documented(kind) + "".join(examples)

@@ -12,8 +12,9 @@ from gafade.names import UNNAMED
 from gafade.options.reading import MAX_RATE_HZ
 from gafade.recordings import clock
 from gafade.recordings.cleaner import Cleaner
+from gafade.recordings.fingerprints import Fingerprints, checksum, fingerprints
 from gafade.recordings.guessing.gyroscopes import NAME_THE_AXES
-from gafade.recordings.model import Activity, AsRecorded, Dataset, Fault, Recording, by_priority
+from gafade.recordings.model import Activity, AsRecorded, Dataset, Fault, Loss, Recording, by_priority
 from gafade.recordings.raw import RawRecording, Reading, ReadOptions, Stream, placement_for
 from gafade.recordings.sampling import sampled
 from gafade.recordings.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
@@ -61,7 +62,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
         if measured := rates.pop(raw):
             recordings.append(_on_clock(raw, measured, rate_hz, reading))
         else:
-            reading.left_out[raw.name] = "damaged", _has_fall(raw)
+            reading.left_out[raw.name] = Loss.of("damaged", raw.label_changes)
     return Dataset(
         tuple(recordings), rate_hz, source, format_name, source_rates, tuple(reading.faults), tuple(reading.guesses),
         (), reading.passed_over, reading.left_out, tuple(sorted(reading.labels)), reading.unlabelled,
@@ -154,12 +155,12 @@ def _wanted(found: Iterable[RawRecording], reading: Reading, source: str) -> lis
         else:
             missing = ", ".join(options.placements)
             reading.faults.append(Fault("missing placement", raw.name, missing, "recording left out"))
-            reading.left_out[raw.name] = "missing placement", _has_fall(raw)
+            reading.left_out[raw.name] = Loss.of("missing placement", raw.label_changes)
     return kept
 
 
-def _has_fall(raw: RawRecording) -> bool | None:
-    return any(change.is_fall for change in raw.label_changes) if raw.label_changes else None
+def _has_fall(raw: RawRecording) -> bool:
+    return any(change.is_fall for change in raw.label_changes)
 
 
 def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
@@ -201,7 +202,17 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
         name: AsRecorded(rates[name], *cleaner.quality.range_g, _gaps_s(streams[name], rates[name], ticks, rate_hz))
         for name, cleaner in cleaners.items()
     }
-    return Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded, unfiltered=unfiltered)
+    prints = {
+        checksum(signals[name]): _fingerprints(raw.streams[name], origins[name], ticks, rate_hz) for name in signals
+    }
+    recording = Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded)
+    return replace(recording, unfiltered=unfiltered, fingerprints=prints)
+
+
+def _fingerprints(stream: Stream, origin_s: float, ticks: np.ndarray, rate_hz: float) -> Fingerprints:
+    """Those of a stream as it was written, with their times on the clock that has no silences."""
+    hashes, times_s = fingerprints(stream.values, stream.time_s - origin_s)
+    return Fingerprints(hashes, np.searchsorted(ticks, times_s * rate_hz - 0.5).clip(max=len(ticks) - 1) / rate_hz)
 
 
 def _gaps_s(stream: Stream, source_hz: float, ticks: np.ndarray, rate_hz: float) -> tuple[tuple[float, float], ...]:
@@ -228,13 +239,18 @@ def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[A
     ]
     activities = []
     for change, start, stop in zip(raw.label_changes, starts, [*starts[1:], len(time_s)], strict=False):
-        fall_sample = None
-        if change.fall_time_s is not None:
-            if not 0 <= change.fall_time_s <= time_s[-1] + clock.LONG_GAP_S:
-                raise InputError(
-                    f"{raw.name}: fall_time_s is {change.fall_time_s:g}, but the recording lasts {time_s[-1]:.1f} s. "
-                    "Give it in seconds from the first sample."
-                )
-            fall_sample = int(np.searchsorted(time_s, change.fall_time_s))
+        fall_sample = None if change.fall_time_s is None else _fall_sample(raw, change.fall_time_s, time_s, origin)
         activities.append(Activity(start, stop, change.is_fall, change.name, fall_sample, change.label))
     return tuple(activities)
+
+
+def _fall_sample(raw: RawRecording, fall_time_s: float, time_s: np.ndarray, origin: float) -> int:
+    """The time counts from the file's first row, which lies before the first sample if it has an empty cell."""
+    first_row_s = min([origin, *(skipped_s.min() for skipped_s in raw.skipped_s.values() if len(skipped_s))])
+    file_time_s = time_s + (origin - first_row_s)
+    if not 0 <= fall_time_s <= file_time_s[-1] + clock.LONG_GAP_S:
+        raise InputError(
+            f"{raw.name}: fall_time_s is {fall_time_s:g}, but the recording lasts {file_time_s[-1]:.1f} s. "
+            "Give it in seconds from the first row."
+        )
+    return int(np.searchsorted(file_time_s, fall_time_s))

@@ -35,6 +35,17 @@ def first_big_step_back(time_s: np.ndarray) -> int | None:
     return int(behind[0]) if len(behind) else None
 
 
+def with_empty_stamps_filled(time_s: np.ndarray) -> np.ndarray:
+    """The stamps of consecutive rows, with each NaN replaced by the time that its neighbours give it."""
+    known = np.flatnonzero(~np.isnan(time_s))
+    if len(known) == len(time_s):
+        return time_s
+    step_s = median(np.diff(time_s[known]) / np.diff(known)) if len(known) > 1 else 0.0
+    rows = np.arange(len(time_s))
+    beyond_ends = rows - rows.clip(known[0], known[-1])
+    return np.interp(rows, known, time_s[known]) + step_s * beyond_ends
+
+
 def stream_rate_hz(time_s: np.ndarray) -> float:
     """Samples per second, leaving out the gaps."""
     steps = np.diff(time_s)

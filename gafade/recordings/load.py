@@ -81,7 +81,7 @@ def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dat
     if isinstance(data, Dataset):
         return _narrowed(data, reading.options)
     if hasattr(data, "columns") and hasattr(data, "reset_index"):
-        table, content = frame_table(data, reading), Content(Entry("", "recording"), Reading(reading.options), None)
+        table, content = frame_table(data, reading), Content(Entry("", "recording"), Reading(reading.options))
         fill(content, table)
         return assemble(recordings_of([content], reading), reading, table.name, "table")
     if not isinstance(data, str | os.PathLike):

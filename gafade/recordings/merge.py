@@ -1,20 +1,18 @@
-"""Several data sets as one, and whether their sensors are turned alike."""
+"""Several data sets as one."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from pathlib import PurePath
 
 import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.names import name_key
+from gafade.recordings.copies import overlaps
 from gafade.recordings.model import Dataset
-from gafade.recordings.orientation import axis_name, up_direction
+from gafade.recordings.orientation import up_direction
 from gafade.recordings.sensors import instrument_of
-
-_OTHER_WAY_DEGREES = 45
 
 
 def set_names(sources: Sequence[str]) -> list[str]:
@@ -76,17 +74,15 @@ def merged(datasets: Sequence[Dataset]) -> Dataset:
 
 def _refuse_copies(datasets: Sequence[Dataset]) -> None:
     """A recording that is in two sets would be tested by a classifier that has learned it."""
-    first: dict[bytes, tuple[int, str]] = {}
-    for number, dataset in enumerate(datasets):
-        for recording in dataset.recordings:
-            signal = next(iter(recording.signals.values()))
-            sample = signal[:: max(len(signal) // 64, 1)]
-            seen_in, name = first.setdefault(sample.tobytes(), (number, recording.name))
-            if seen_in != number and len(np.unique(sample)) > 32:
-                raise InputError(
-                    f"{dataset.source}: {recording.name} has the same samples as {name} in "
-                    f"{datasets[seen_in].source}. Give each recording only once."
-                )
+    recordings = [recording for dataset in datasets for recording in dataset.recordings]
+    set_of = [number for number, dataset in enumerate(datasets) for _ in dataset.recordings]
+    for overlap in overlaps(recordings):
+        copy, original = overlap.recording, overlap.original
+        if set_of[copy] != set_of[original]:
+            raise InputError(
+                f"{datasets[set_of[copy]].source}: {recordings[copy].name} has the same samples as "
+                f"{recordings[original].name} in {datasets[set_of[original]].source}. Give each recording only once."
+            )
 
 
 def up_directions(dataset: Dataset) -> dict[str, np.ndarray]:
@@ -98,12 +94,6 @@ def up_directions(dataset: Dataset) -> dict[str, np.ndarray]:
     }
 
 
-def axis_warnings(ups: Sequence[tuple[str, Mapping[str, np.ndarray]]]) -> list[str]:
-    """A warning for each placement whose sensor is turned differently in some of the sources."""
-    warnings = []
-    for placement in ups[0][1]:
-        cosines = [float(one[placement] @ other[placement]) for (_, one), (_, other) in combinations(ups, 2)]
-        if min(cosines, default=1) < np.cos(np.radians(_OTHER_WAY_DEGREES)):
-            ways = listing(f"{axis_name(own[placement])} in {name}" for name, own in ups)
-            warnings.append(f"The axes of the {placement} sensor point different ways: up is {ways}.")
-    return warnings
+def subject_names(sets: Sequence[Dataset]) -> list[str]:
+    """The subjects of some sets, as their files name them."""
+    return sorted({subject for dataset in sets for subject in dataset.subjects})

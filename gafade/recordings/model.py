@@ -1,12 +1,15 @@
 """Recordings on one uniform clock, and what is known to be wrong with them."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.recordings.fingerprints import Fingerprints, checksum, fingerprints
 from gafade.recordings.sensors import instrument_of
 
 # The trunk comes first because its impacts are the most informative; placements not listed here follow, by name.
@@ -74,6 +77,8 @@ class Recording:
     set_name: str = ""  # Where several data sets are used together.
     unfiltered: Mapping[str, np.ndarray] = field(default_factory=dict)  # Of the signals that were low-pass filtered.
     counted_as: "Recording | None" = None  # The same recording at the rate at which its activities are counted.
+    # Those of the files' own samples, by the checksum of the signal that was made of them.
+    fingerprints: Mapping[int, Fingerprints] | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))
@@ -97,6 +102,41 @@ class Recording:
         """Seconds from the start of the recording."""
         return sample / self.rate_hz + sum(seconds for at, seconds in self.skips if at <= sample)
 
+    def times_s(self, samples: np.ndarray) -> np.ndarray:
+        """The same for an array of samples."""
+        skips_before = np.searchsorted([sample for sample, _ in self.skips], samples, side="right")
+        skipped_s = np.cumsum([0.0, *(seconds for _, seconds in self.skips)])
+        return samples / self.rate_hz + skipped_s[skips_before]
+
+    def between_gaps(self) -> list[tuple[int, int]]:
+        """The first and the stop sample of each stretch in which every sensor sent samples."""
+        gaps = [(sample, sample) for sample, _ in self.skips]
+        for stream in self._streams:
+            for start_s, stop_s in stream.gaps_s:
+                gaps.append((math.floor(start_s * self.rate_hz + 1e-6) + 1, math.ceil(stop_s * self.rate_hz - 1e-6)))
+        stretches, start = [], 0
+        for gap_start, gap_stop in [*sorted(gaps), (len(self), 0)]:
+            stop = min(gap_start, len(self))
+            if stop > start + 1:
+                stretches.append((start, stop))
+            start = max(start, gap_stop)
+        return stretches
+
+    def fingerprints_of(self, sensor: str) -> Fingerprints:
+        """A sensor's fingerprints. They are of its file if that is known, since resampling hides an excerpt."""
+        signal = self.signals[sensor]
+        stored = (self.fingerprints or {}).get(checksum(signal))
+        return stored or fingerprints(signal, np.arange(len(signal)) / self.rate_hz)
+
+    @property
+    def recorded_rates_hz(self) -> list[float]:
+        """The rates that its sensors had in their files."""
+        return [stream.rate_hz for stream in self._streams] or [self.rate_hz]
+
+    @property
+    def _streams(self) -> list[AsRecorded]:
+        return [self.as_recorded[sensor] for sensor in self.signals if sensor in self.as_recorded]
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -106,6 +146,29 @@ class Fault:
     recording: str
     placement: str
     detail: str
+
+
+class Labelled(Protocol):
+    """An `Activity`, or the change of label that becomes one."""
+
+    @property
+    def is_fall(self) -> bool: ...
+    @property
+    def label(self) -> str: ...
+
+
+class Loss(NamedTuple):
+    """Why a file or a recording is left out, and what is known of its labels."""
+
+    cause: str
+    is_fall: bool | None
+    labels: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, cause: str, known: Sequence[Labelled]) -> "Loss":
+        """The loss of something with these labels."""
+        is_fall = any(each.is_fall for each in known) if known else None
+        return cls(cause, is_fall, tuple(sorted({each.label for each in known} - {""})))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +187,13 @@ class Dataset:
     guesses: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     passed_over: Mapping[str, str] = field(default_factory=dict)
-    left_out: Mapping[str, tuple[str, bool | None]] = field(default_factory=dict)
+    left_out: Mapping[str, Loss] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
     unlabelled: str = ""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of gafade 0.3.0 has plain pairs in `left_out`."""
+        vars(self).update(state, left_out={name: Loss(*loss) for name, loss in state["left_out"].items()})
 
     def __repr__(self) -> str:
         return (
@@ -169,7 +236,7 @@ class Dataset:
             missing = [name for name in placements if name not in recording.signals]
             if missing:
                 faults.append(Fault("missing placement", recording.name, ", ".join(missing), "recording left out"))
-                left_out[recording.name] = "missing placement", recording.falls > 0 if recording.activities else None
+                left_out[recording.name] = Loss.of("missing placement", recording.activities)
             else:
                 unfiltered = {name: own for name, own in recording.unfiltered.items() if name in placements}
                 signals = {name: recording.signals[name] for name in placements}

@@ -51,3 +51,18 @@ def filtered_sensors(dataset: Dataset) -> list[str]:
     """The sensors that were low-pass filtered in most recordings."""
     filtered = Counter(name for each in dataset.recordings for name in each.unfiltered)
     return sorted(name for name, times in filtered.items() if 2 * times > len(dataset.recordings))
+
+
+def is_slower(source_rate_hz: float, rate_hz: float) -> bool:
+    """Whether samples must be interpolated to reach a rate."""
+    return clock.resampling(source_rate_hz, rate_hz) == "interpolate"
+
+
+def slower_warning(name: str, source_rate_hz: float, rate_hz: float) -> str:
+    """The warning for data that is slower than its detector."""
+    nominal_hz = clock.nominal_rate_hz([source_rate_hz])
+    return (
+        f"{name} is sampled at {nominal_hz:g} Hz, and the detector takes {rate_hz:g} Hz. The samples between are "
+        "interpolated, so fast movement is missing and the detector will make more errors. Record faster, or select "
+        f"again with `rate_hz={nominal_hz:g}`."
+    )

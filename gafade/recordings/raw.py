@@ -16,7 +16,7 @@ from gafade.options.declare import declared
 from gafade.options.reading import Gyroscopes, Placements, Positives, Rate, Samples, Spans, require_rate
 from gafade.recordings import signals
 from gafade.recordings.labelling import Labelling
-from gafade.recordings.model import Fault
+from gafade.recordings.model import Fault, Loss
 from gafade.recordings.sensors import (
     GYROSCOPE,
     Instrument,
@@ -63,7 +63,7 @@ class Stream:
 class LabelChange:
     """A label that applies from `start_s`, on the streams' clock, until the next change. It becomes an `Activity`.
 
-    `fall_time_s` counts from the recording's first sample.
+    `fall_time_s` counts from the recording's first row.
     """
 
     is_fall: bool
@@ -75,12 +75,21 @@ class LabelChange:
 
 @dataclass(frozen=True, eq=False)
 class RawRecording:
-    """A recording as it is in its file, with its streams by sensor name. An unlabelled one has no label changes."""
+    """A recording as it is in its file, with its streams by sensor name. An unlabelled one has no label changes.
+
+    `skipped_s` has the times of a sensor's rows that gave no sample, because a cell is empty.
+    """
 
     name: str
     subject: str
     streams: Mapping[str, Stream]
     label_changes: tuple[LabelChange, ...] = ()
+    skipped_s: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def row_times_s(self, sensor: str) -> np.ndarray:
+        """The time of each of a sensor's rows in the file, whether it gave a sample or not."""
+        time_s, skipped_s = self.streams[sensor].time_s, self.skipped_s.get(sensor, ())
+        return np.sort(np.concatenate([time_s, skipped_s])) if len(skipped_s) else time_s
 
 
 @declared
@@ -163,15 +172,15 @@ def rad_s_in(unit: str) -> float:
 class Reading(FileReading):
     """One reading of a source: its options, and what has been noted so far.
 
-    `passed_over` says why each file was not needed. `left_out` has the cause for each file or recording that is lost,
-    and whether it is a fall. `labels` are all that were seen, and `unlabelled` says why names gave none.
+    `passed_over` says why each file was not needed. `left_out` has each file or recording that is lost.
+    `labels` are all that were seen, and `unlabelled` says why names gave none.
     """
 
     options: ReadOptions = field(default_factory=ReadOptions)
     faults: list[Fault] = field(default_factory=list)
     progress: bool = False
     passed_over: dict[str, str] = field(default_factory=dict)
-    left_out: dict[str, tuple[str, bool | None]] = field(default_factory=dict)
+    left_out: dict[str, Loss] = field(default_factory=dict)
     labels: set[str] = field(default_factory=set)
     unlabelled: str = ""
 
@@ -193,11 +202,11 @@ class Reading(FileReading):
         """Note a sound file that is not needed."""
         self.passed_over[name] = why
 
-    def leave_out(self, kind: str, name: str, placement: str, why: str, label: LabelChange | None) -> None:
+    def leave_out(self, kind: str, name: str, placement: str, why: str, labels: Sequence[LabelChange] = ()) -> None:
         """Note a file that cannot be used."""
         self.faults.append(Fault(kind, name, placement, f"left out: {why}"))
-        self.left_out[name] = kind, label.is_fall if label else None
+        self.left_out[name] = Loss.of(kind, labels)
 
-    def damaged(self, name: str, error: InputError, label: LabelChange | None = None) -> None:
+    def damaged(self, name: str, error: InputError, labels: Sequence[LabelChange] = ()) -> None:
         """Note a file that is left out because it is damaged."""
-        self.leave_out("damaged", name, "", str(error), label)
+        self.leave_out("damaged", name, "", str(error), labels)

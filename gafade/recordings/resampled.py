@@ -6,6 +6,7 @@ from functools import partial
 
 from gafade.hardware.device import Hardware
 from gafade.recordings import clock
+from gafade.recordings.fingerprints import checksum
 from gafade.recordings.model import Dataset, Recording
 from gafade.recordings.raw import Stream
 from gafade.recordings.sampling import sampled
@@ -48,6 +49,6 @@ def _at_rate(recording: Recording, rate_hz: float, hardware: Hardware | None) ->
         for each in recording.activities
     )
     skips = tuple((moved(at), seconds) for at, seconds in recording.skips)
-    return replace(
-        recording, rate_hz=rate_hz, signals=signals, activities=activities, skips=skips, unfiltered=unfiltered
-    )
+    prints = {checksum(signal): recording.fingerprints_of(sensor) for sensor, signal in signals.items()}
+    moved_recording = replace(recording, rate_hz=rate_hz, signals=signals, activities=activities, skips=skips)
+    return replace(moved_recording, unfiltered=unfiltered, fingerprints=prints)

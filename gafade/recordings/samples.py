@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 
@@ -46,7 +46,8 @@ def header_test(reading: Reading) -> IsHeader:
 class Piece:
     """The samples of one signal of one placement in one recording, the rows that hold them, and the header's unit.
 
-    `take` counts from 1 where the rows of a recording turned out to be several takes.
+    `take` counts from 1 where the rows of a recording turned out to be several takes. `skipped_rows` have an
+    empty cell, and `skipped_s` is their time.
     """
 
     subject: str
@@ -57,6 +58,8 @@ class Piece:
     stated_unit: str | None
     signal: str = signals.UNSTATED
     take: int = 0
+    skipped_rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    skipped_s: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 class SampleReader:
@@ -137,11 +140,7 @@ class SampleReader:
                 self._reading.guess("blank lines are ignored where the signal runs on across them")
             return pieces
         self._reading.guess("a file's takes are read as recordings of their own, where its rows or its clock break off")
-        return [
-            replace(each, rows=each.rows[start:stop], stream=each.stream[start:stop], take=take)
-            for each, own in zip(pieces, starts, strict=True)
-            for take, (start, stop) in enumerate(pairwise([0, *own, len(each.rows)]), 1)
-        ]
+        return [take for piece, firsts in zip(pieces, starts, strict=True) for take in _in_takes(piece, firsts, table)]
 
     def note_missing_values(self) -> None:
         """Record one fault for each stream that had incomplete rows in any block."""
@@ -231,14 +230,17 @@ class SampleReader:
             self._rows_before[key] += len(rows)
         else:
             times = time_s[rows]
-        if np.isnan(values).any() or np.isnan(times).any():
-            missing = np.isnan(values).sum(axis=1)
-            whole = (missing == 0) & ~np.isnan(times)
-            if (partial_rows := rows[~whole & (missing < len(axes))]).size:
-                count, place = self._incomplete.get(key[:3], (0, table.where(partial_rows[0])))
-                self._incomplete[key[:3]] = count + len(partial_rows), place
-            rows, times, values = rows[whole], times[whole], values[whole]
-        return Piece(*key[:3], rows, Stream(times, values), unit, key[3]) if len(rows) else None
+        if not (np.isnan(values).any() or np.isnan(times).any()):
+            return Piece(*key[:3], rows, Stream(times, values), unit, key[3])
+        missing = np.isnan(values).sum(axis=1)
+        whole = (missing == 0) & ~np.isnan(times)
+        if (partial_rows := rows[~whole & (missing < len(axes))]).size:
+            count, place = self._incomplete.get(key[:3], (0, table.where(partial_rows[0])))
+            self._incomplete[key[:3]] = count + len(partial_rows), place
+        if not whole.any():
+            return None
+        piece = Piece(*key[:3], rows[whole], Stream(times[whole], values[whole]), unit, key[3])
+        return replace(piece, skipped_rows=rows[~whole], skipped_s=clock.with_empty_stamps_filled(times)[~whole])
 
     def _in_order(self, piece: Piece, table: Table) -> Piece:
         rows, times, values = piece.rows, piece.stream.time_s, piece.stream.values
@@ -247,6 +249,27 @@ class SampleReader:
         elif (back := clock.first_big_step_back(times)) is not None:
             raise jump_back(table.where(rows[back], self.time.column), times[:back].max() - times[back])
         return replace(piece, rows=rows, stream=Stream(np.maximum.accumulate(times), values))
+
+
+def _in_takes(piece: Piece, firsts: np.ndarray, table: Table) -> Iterator[Piece]:
+    """A piece cut before each of some samples."""
+    borders = [_first_row_of_take(piece, first, table) for first in firsts]
+    take_of_skipped = np.searchsorted(borders, piece.skipped_rows, side="right")
+    for number, (start, stop) in enumerate(pairwise([0, *firsts, len(piece.rows)])):
+        skipped = take_of_skipped == number
+        take = replace(piece, rows=piece.rows[start:stop], stream=piece.stream[start:stop], take=number + 1)
+        yield replace(take, skipped_rows=piece.skipped_rows[skipped], skipped_s=piece.skipped_s[skipped])
+
+
+def _first_row_of_take(piece: Piece, first: int, table: Table) -> int:
+    """A take may start with skipped rows. It starts after the blank line, or else where the clock breaks off."""
+    between = slice(*np.searchsorted(piece.skipped_rows, piece.rows[first - 1 : first + 1]))
+    rows = np.array([piece.rows[first - 1], *piece.skipped_rows[between], piece.rows[first]])
+    time_s = np.array([piece.stream.time_s[first - 1], *piece.skipped_s[between], piece.stream.time_s[first]])
+    follows_blank = table.follows_blank(rows)
+    if follows_blank.any():
+        return rows[follows_blank.argmax()]
+    return rows[np.abs(np.diff(time_s)).argmax() + 1]
 
 
 def jump_back(place: str, seconds: float, advice: str = "") -> InputError:

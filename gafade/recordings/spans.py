@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,8 @@ from gafade.tables.header import open_table
 
 _FROM_START, _ON_CLOCK, _SAMPLES = _BOUNDS = ("start_s", "end_s"), ("start_time", "end_time"), ("first", "last")
 _COLUMNS = (
-    "A file of spans has the columns recording and label, and start_s and end_s in seconds from the first sample, "
-    "start_time and end_time in seconds on the recording's own clock, or the first and last sample, counted from 1."
+    "A file of spans has the columns recording and label, and start_s and end_s in seconds from the first row, "
+    "start_time and end_time in seconds on the recording's own clock, or the first and last row, counted from 1."
 )
 
 
@@ -65,24 +66,28 @@ def with_spans(raws: Sequence[RawRecording], path: str, reading: Reading) -> lis
         raise InputError(f"{table.name}: has the columns {listing(table.header)}. {_COLUMNS}")
     starts, ends = (table.numbers(table.require([name], _COLUMNS), blank=False) for name in stated[0])
     labels, found = table.texts(table.require(["label"], _COLUMNS)), {raw: list[Span]() for raw in raws}
+    clocks_of = cache(lambda raw: [raw.row_times_s(sensor) for sensor in raw.streams])
     for row, raw in enumerate(_recordings_named(table, raws, reading)):
         if raw:
-            found[raw].append(_span(raw, stated[0], starts[row], ends[row], labels[row], table.where(row)))
+            span = _span(raw.name, clocks_of(raw), stated[0], starts[row], ends[row], labels[row], table.where(row))
+            found[raw].append(span)
     reading.labels.clear()
     return [replace(raw, label_changes=changes_of(own, reading)) for raw, own in found.items()]
 
 
-def _span(raw: RawRecording, bounds: tuple[str, str], start: float, end: float, label: str, place: str) -> Span:
-    clocks = [stream.time_s for stream in raw.streams.values()]
+def _span(
+    name: str, clocks: Sequence[np.ndarray], bounds: tuple[str, str], start: float, end: float, label: str, place: str
+) -> Span:
+    """A span of the recording whose sensors' rows have these `clocks`."""
     if bounds == _SAMPLES:
         if len(set(map(len, clocks))) > 1:
-            raise InputError(f"{place}: the sensors of {raw.name} differ in their samples. Give start_s and end_s.")
+            raise InputError(f"{place}: the sensors of {name} differ in their samples. Give start_s and end_s.")
         return of_samples(clocks[0], start, end, label, place)
     origin = min(own[0] for own in clocks)
     shift, last = origin * (bounds == _FROM_START), max(own[-1] for own in clocks)
     if not (start < end and origin - LONG_GAP_S <= start + shift <= last and end + shift <= last + 2 * LONG_GAP_S):
         raise InputError(
-            f"{place}: {start:.12g} to {end:.12g} s is no span of {raw.name}, which runs from {origin - shift:.12g} to "
+            f"{place}: {start:.12g} to {end:.12g} s is no span of {name}, which runs from {origin - shift:.12g} to "
             f"{last - shift:.12g} s. {_COLUMNS}"
         )
     return Span(start + shift, end + shift, label, place)

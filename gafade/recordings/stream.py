@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from gafade.errors import InputError, listing
 from gafade.files.decoding import text_blocks
 from gafade.files.delimited import delimited_blocks
@@ -169,9 +171,12 @@ class SampleStream(Generic[Result]):
 def chunks_of(recording: Recording, placements: Sequence[str]) -> Iterator[Chunk]:
     """A recording's samples, cut where a silence was taken out of its clock."""
     values, starts = recording.samples(placements), [0, *(at for at, _ in recording.skips)]
+    in_gap, slowest_hz = np.ones(len(values), bool), min(recording.recorded_rates_hz)
+    for start, stop in recording.between_gaps():
+        in_gap[start:stop] = False
     for start, stop in zip(starts, [*starts[1:], len(values)], strict=True):
         first_tick = round(recording.time_s(start) * recording.rate_hz)
-        yield Chunk(recording.subject, recording.name, first_tick, values[start:stop])
+        yield Chunk(recording.subject, recording.name, first_tick, values[start:stop], in_gap[start:stop], slowest_hz)
 
 
 def _refuse_difference(fault: Fault) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gafade.activities.words import window_lines
+from gafade.activities.words import join_lines, window_lines
 from gafade.phrases import amount, count
 from gafade.report.integer import difference_lines
 from gafade.report.text import table, titled
@@ -29,6 +29,7 @@ def score_listing(found: dict[str, Any]) -> str:
             f"{data['source']}: {count(data['recordings'], 'recording')}, {labelled}, "
             f"{count(data['subjects'], 'subject')}, {amount(data['hours'])} hours",
             *(window_lines(data["windows"]) if "windows" in data else ()),
+            *join_lines(data),
             *fault_lines(data["faults"]),
         ],
         "Guessed": grouped_guesses(data["guesses"]),

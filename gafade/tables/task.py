@@ -23,7 +23,7 @@ from gafade.task.base import Task
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import BUILT_IN, Profile
 from gafade.task.record import Record
-from gafade.task.requirements import one_person, require_learnable
+from gafade.task.requirements import few_people, require_learnable
 from gafade.task.scores import Activities
 from gafade.task.settings import Settings
 
@@ -58,6 +58,7 @@ class TableTask(Task):
         problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
         given_columns = changed(replace(call, ignore=table.ignored), TableColumns)
         paths = [os.fspath(each) for each in listed(call.data) if isinstance(each, str | os.PathLike)]
+        cautions = few_people(units, "row") if table.subjects else []
         described = {
             "source": table.source,
             "format": "feature table",
@@ -66,7 +67,7 @@ class TableTask(Task):
             "subjects": len(table.subjects),
             "rate_hz": None,
             "placements": list(names),
-            **stored_notes((), notes.guesses, [*table.warnings, *[one_person("row")] * (len(table.subjects) == 1)]),
+            **stored_notes((), notes.guesses, [*table.warnings, *cautions]),
             **({"sources": paths} if len(paths) == 2 else {}),
             "readings": table.readings,
             "label_is_text": table.label_is_text,

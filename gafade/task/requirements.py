@@ -9,21 +9,25 @@ from gafade.selection.problem.rows import Units
 _FEW_ROWS = 5
 
 
-def one_person(part: str) -> str:
-    """The warning for a run whose folds cannot be by subject."""
-    return (
-        f"The data is of one person, or names no subjects, so the folds are by {part}. The score holds at best for "
-        "this person, and does not hold for new people. For that, record at least 3."
-    )
+def few_people(units: Units, part: str) -> list[str]:
+    """The warning for a run on one or two people. `part` is what a fold keeps whole where there is only one."""
+    if not units.group_names:
+        return [
+            f"The data is of one person, or names no subjects, so the folds are by {part}. The score holds at best for "
+            "this person, and does not hold for new people. For that, record at least 3."
+        ]
+    if len(units.group_names) == 2:
+        return [
+            "The data has only two subjects, so each of two folds learns from one person and tests on the other. Two "
+            "people say little about how much new people differ. Record at least 3."
+        ]
+    return []
 
 
-def require_subjects(units: Units, source: str, held_out: bool) -> None:
-    """Refuse too few subjects for the folds."""
-    if (subjects := units.group_names) and len(subjects) < (needed := 3 if held_out else 2):
-        raise InputError(
-            f"{source}: has {len(subjects)} subject(s), {listing(subjects)}. Testing on new people needs at least "
-            f"{needed}" + (", or 2 with `outer='none'`." if held_out else ".")
-        )
+def require_subjects(units: Units, source: str) -> None:
+    """Refuse folds by subject where there is only one."""
+    if len(units.group_names) == 1:
+        raise InputError(f"{source}: has 1 subject, {units.group_names[0]}. Testing on new people needs at least 2.")
 
 
 def require_learnable(
@@ -47,7 +51,7 @@ def require_learnable(
         raise InputError(
             f"{source}: has no {missing[0]} in the data that is used. Check the labels, `subjects` and `placements`."
         )
-    require_subjects(units, source, held_out)
+    require_subjects(units, source)
     for name, rows in members.items():
         if (parts := rows.sum() if subjects else len(np.unique(units.group[rows]))) < needed and (
             units.class_names or not subjects

@@ -21,13 +21,18 @@ class WorkerLost(Exception):
     """A worker died, and tasks with it. They can be sent again."""
 
 
+def worker_count(jobs: int | None) -> int:
+    """How many processes `jobs` asks for."""
+    return joblib.effective_n_jobs(jobs) if jobs else min(joblib.cpu_count(), _MOST_BY_DEFAULT)
+
+
 class Workers:
     """This machine's cores. `run` hands back each result as it arrives."""
 
     _warming: Any = ()
 
     def __init__(self, jobs: int | None) -> None:
-        self.count: int = joblib.effective_n_jobs(jobs) if jobs else min(joblib.cpu_count(), _MOST_BY_DEFAULT)
+        self.count: int = worker_count(jobs)
 
     def __enter__(self) -> "Workers":
         return self

@@ -162,7 +162,7 @@ def test_rates_and_window_lengths_are_searched_on_the_same_windows(data, found, 
     assert [(each["rate_hz"], each["samples"]) for each in run.data["variants"]] == [
         (25, 75), (25, 150), (12.5, 38), (12.5, 75),
     ]  # fmt: skip
-    assert run.data["windows"] == found.data["windows"]
+    assert run.data["windows"]["counted"] == found.data["windows"]["counted"]
     assert sum(each["folds"] for each in run.summary["held_out"]["rates_picked"]) == 4
     row = int(run.front.cost.idxmin())
     cheapest = gafade.load_run(tmp_path).choose(row).detector
@@ -181,7 +181,6 @@ def test_rates_and_window_lengths_are_searched_on_the_same_windows(data, found, 
         ({"fall_labels": "lying"}, "Give only one of them"),
         ({"threshold_g": 2}, "`threshold_g` does not apply to activities"),
         ({"max_false_alarms": 1}, "`max_false_alarms` does not apply"),
-        ({"subjects": "sim01,sim02"}, "has 2 subject"),
     ],
 )
 def test_options_that_cannot_work_are_refused(data, options, message):

@@ -29,7 +29,7 @@ def loaded(data, **options):
 
 
 def windows(table, classes=None, for_folds=False):
-    return cut(loaded(table), Window(10.0, 20, 10), classes or Classes(), for_folds)
+    return cut(loaded(table), [Window(10.0, 20, 10)], classes or Classes(), for_folds)
 
 
 def test_a_window_has_the_label_of_its_middle_and_unlabelled_time_is_counted():
@@ -71,16 +71,15 @@ def test_one_person_has_the_largest_groups_that_all_classes_allow(recordings, re
     assert (units.group[:, None] == units.group)[is_near & (units.label[:, None] == units.label)].all()
 
 
-@pytest.mark.parametrize("window", [Window(10.0, 20, 10), Window(10.0, 61, 30), Window(10.0, 400, 200)])
+@pytest.mark.parametrize("window", [Window(10.0, 20, 10), Window(10.0, 61, 30), Window(10.0, 300, 150)])
 def test_every_window_length_describes_the_same_moments(window):
     dataset = loaded(frame([("walk", 14), ("rise", 1), ("sit", 15)]))
-    counted = cut(dataset, Window(10.0, 20, 10), Classes(), for_folds=False)
+    counted = cut(dataset, [Window(10.0, 20, 10), window], Classes(), for_folds=False)
     extractor = Extractor(["sensor.window.x_min"], window)
-    rows = rows_of(
-        dataset, counted, extractor, window, Settings(window_s=2, tilt_deg=0, placements="sensor"), window.step / 10
-    )
+    rows = rows_of(dataset, counted, extractor, window, Settings(window_s=2, tilt_deg=0, placements="sensor"))
     starts_s = 1000 * rows.values[~rows.trains, 0]
-    assert (rows.values[rows.trains] == rows.values[~rows.trains][rows.unit[rows.trains]]).all()
+    centred_s = (counted.units.time_s - window.samples // 2 / 10).clip(0, 30 - window.seconds)
+    assert 1000 * rows.values[rows.trains, 0] == pytest.approx(centred_s[rows.unit[rows.trains]], abs=1e-4)
     possible = np.arange(0, max(300 - window.samples, 0) + 1, window.step) / 10
     distances = np.abs(counted.units.time_s[:, None] - possible - window.samples // 2 / 10)
     assert "rise" in counted.units.kind
@@ -90,8 +89,8 @@ def test_every_window_length_describes_the_same_moments(window):
 
 
 def test_a_rate_whose_step_is_no_whole_number_of_samples_is_cut_at_the_same_moments():
-    dataset, slow = loaded(frame([("walk", 200), ("sit", 200)])), Window.of(3, 0.5, 5)
-    counted = cut(dataset, Window.of(3, 0.5, 10), Classes(), for_folds=False)
+    dataset, (fast, slow) = loaded(frame([("walk", 200), ("sit", 200)])), Window.at_rates(3, 0.5, [10, 5])
+    counted = cut(dataset, [fast, slow], Classes(), for_folds=False)
     extractor, settings = (
         Extractor(["sensor.window.x_mean"], slow),
         Settings(window_s=3, tilt_deg=0, placements="sensor"),
@@ -103,7 +102,7 @@ def test_a_rate_whose_step_is_no_whole_number_of_samples_is_cut_at_the_same_mome
 def test_only_the_rows_that_train_are_tilted():
     dataset, window = loaded(frame([("walk", 300), ("sit", 300)])), Window(10.0, 20, 10)
     extractor = Extractor(["sensor.window.z_mean", "sensor.window.m_mean"], window)
-    counted = cut(dataset, window, Classes(), for_folds=False)
+    counted = cut(dataset, [window], Classes(), for_folds=False)
     rows = rows_of(dataset, counted, extractor, window, Settings(window_s=2, tilt_deg=5, placements="sensor"))
     tilted, tested = rows.values[rows.trains], rows.values[~rows.trains]
     assert tested[:, 0].std() < 0.01
@@ -127,7 +126,10 @@ def test_on_little_data_the_root_holds_too_since_a_rare_class_repeats_its_window
 
 @pytest.mark.parametrize(("column", "first"), [("label", "walk"), ("label", ""), ("activity", "walk")])
 def test_labels_that_are_no_falls_get_a_message_with_both_ways_on(cli, tmp_path, column, first):
-    table, path = pd.concat([frame([(first, 4), ("sit", 4)], name) for name in "abc"]), tmp_path / "a.csv"
+    table, path = (
+        pd.concat([frame([(first, 4), ("sit", 4)], name, seed=ord(name)) for name in "abc"]),
+        tmp_path / "a.csv",
+    )
     table.rename(columns={"label": column}).to_csv(path, index=False)
     for more in ([], ["--fall-labels", "none"]):
         code, _, error = cli("select", path, "--out", tmp_path / "run", "--units", "g", *more)

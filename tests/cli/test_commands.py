@@ -24,7 +24,6 @@ def test_help_imports_nothing_heavy():
     ("arguments", "message"),
     [
         (["--subjects", "sim05"], "has no falls"),
-        (["--subjects", "sim0[12]"], "needs at least 3"),
         (["--subjects", "nobody"], "no subject matches"),
         (["--placements", "nose"], "has no placement nose. It has waist, wrist"),
         (["--max-cost", "0.5"], "the cheapest costs"),

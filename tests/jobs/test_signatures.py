@@ -71,8 +71,8 @@ def test_a_run_on_a_table_loads_nothing_about_recordings_or_falls(tmp_path):
 
 
 def test_each_front_end_words_a_fix_in_its_own_way(cli, simulated_file, tmp_path):
-    with pytest.raises(gafade.InputError, match="or 2 with `outer='none'`") as raised:
-        gafade.select(simulated_file, subjects="sim0[12]", jobs=1, progress=False)
-    assert raised.value.settings == (("outer", "none"),)
-    errors = cli("select", simulated_file, "--subjects", "sim0[12]", "--jobs", 1, "--out", tmp_path)[2]
-    assert "or 2 with --outer none." in errors
+    with pytest.raises(gafade.InputError, match="as in `window_s=3`") as raised:
+        gafade.select(simulated_file, overlap=0.2, jobs=1, progress=False)
+    assert [name for name, _ in raised.value.settings] == ["overlap", "window_s"]
+    errors = cli("select", simulated_file, "--overlap", 0.2, "--jobs", 1, "--out", tmp_path)[2]
+    assert "as in --window 3." in errors

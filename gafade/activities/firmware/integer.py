@@ -1,7 +1,7 @@
 """An activity detector in integer arithmetic. It gives exactly the predictions of the exported integer code."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -58,7 +58,17 @@ class IntegerActivities(InCounts):
 
     def predictions(self, samples: np.ndarray) -> list[Prediction]:
         """The predictions for a whole stream in the detector's own units, which are first rounded to counts."""
-        found, state = [], None
+        return self._predicted(samples, None)[0]
+
+    def joined_labels(self, pieces: Iterable[np.ndarray]) -> Iterator[list[str]]:
+        """See `ActivityDetector.joined_labels`."""
+        average = None
+        for samples in pieces:
+            predictions, average = self._predicted(samples, average)
+            yield [prediction.label for prediction in predictions]
+
+    def _predicted(self, samples: np.ndarray, state: np.ndarray | None) -> tuple[list[Prediction], np.ndarray | None]:
+        found = []
         for starts, windows in windows_of(self.counts(samples), self.detector.window):
             pairs = zip(self.values(windows).T, self.scalings, strict=True)
             rows = np.column_stack([weigh(own, *how[:2]) - how[2] for own, how in pairs]).clip(-_MOST, _MOST)
@@ -71,4 +81,4 @@ class IntegerActivities(InCounts):
             powers = np.where(whole < 16, ONE - (part * (44_014 - 44 * part) >> 8) >> whole.clip(0, 16), 0)
             chances = ONE * CERTAIN // powers.sum(axis=1) / CERTAIN
             found += self.detector.labelled(starts, scores.argmax(axis=1), chances)
-        return found
+        return found, state

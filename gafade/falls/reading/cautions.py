@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gafade.errors import listing
 from gafade.recordings import clock
+from gafade.recordings.copies import copy_warnings
+from gafade.recordings.losses import loss_warning
 from gafade.recordings.model import Dataset, Recording
 
 _FEW_FILES = 3
@@ -23,6 +24,7 @@ def with_warnings(dataset: Dataset) -> Dataset:
     trials = [each for each in dataset.recordings if len({activity.is_fall for activity in each.activities}) == 1]
     found = [
         *_left_out(dataset),
+        *copy_warnings(dataset.faults),
         *_rates(trials, dataset.placements),
         *_ranges(trials, dataset.placements),
         *_lengths(trials),
@@ -32,20 +34,19 @@ def with_warnings(dataset: Dataset) -> Dataset:
 
 def _left_out(dataset: Dataset) -> Iterator[str]:
     lost, kept = list(dataset.left_out.values()), Counter(each.falls > 0 for each in dataset.recordings)
-    by_class = Counter(is_fall for _, is_fall in lost if is_fall is not None)
+    by_class = Counter(loss.is_fall for loss in lost if loss.is_fall is not None)
     share = {kind: by_class[kind] / (by_class[kind] + kept[kind] or 1) for kind in (True, False)}
     worst = max(share, key=lambda kind: share[kind])
     is_one_sided = share[worst] >= 3 * share[not worst] and (
         share[worst] >= _LARGE_SHARE or by_class[worst] > _FEW_FILES
     )
-    if not (is_one_sided or len(lost) > _FEW_FILES or len(lost) > _LARGE_SHARE * (len(lost) + kept.total())):
-        return
-    causes = listing(f"{cause}: {times}" for cause, times in Counter(cause for cause, _ in lost).most_common())
-    text = f"{len(lost):,} of {len(lost) + kept.total():,} files or recordings were left out ({causes})."
     if is_one_sided:
         kind, total = "falls" if worst else "daily activities", by_class[worst] + kept[worst]
-        text += f" Mostly {kind} are lost, {by_class[worst]:,} of {total:,}, so the score may not hold for them."
-    yield f"{text} gafade inspect lists them."
+        yield loss_warning(
+            dataset, f"Mostly {kind} are lost, {by_class[worst]:,} of {total:,}, so the score may not hold for them."
+        )
+    elif len(lost) > _FEW_FILES or len(lost) > _LARGE_SHARE * (len(lost) + kept.total()):
+        yield loss_warning(dataset)
 
 
 def _limit_between(values: np.ndarray, is_fall: np.ndarray) -> tuple[float, float] | None:

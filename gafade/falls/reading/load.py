@@ -7,6 +7,7 @@ from gafade.errors import InputError, listing
 from gafade.falls.reading.cautions import with_warnings
 from gafade.falls.reading.labels import OR_ACTIVITIES, FallLabels
 from gafade.recordings.complete import require_labels_and_subjects
+from gafade.recordings.copies import without_copies
 from gafade.recordings.load import read_dataset
 from gafade.recordings.model import Dataset, by_priority
 from gafade.recordings.raw import ReadOptions
@@ -41,4 +42,4 @@ def complete_recordings(
             f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
             f"Check `fall_labels`, `subjects` and `placements`. {OR_ACTIVITIES}"
         )
-    return with_warnings(dataset.with_all(by_priority(wanted, priority)))
+    return with_warnings(without_copies(dataset.with_all(by_priority(wanted, priority))))

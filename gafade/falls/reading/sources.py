@@ -19,9 +19,10 @@ from gafade.names import UNNAMED
 from gafade.options.declare import changed
 from gafade.options.values import Data
 from gafade.recordings.labelling import UnknownLabel
-from gafade.recordings.merge import axis_warnings, merged, set_names, shared_placements, up_directions
+from gafade.recordings.merge import merged, set_names, shared_placements
 from gafade.recordings.model import Dataset, Fault
 from gafade.recordings.orientation import unit_vector
+from gafade.recordings.postures import axis_warnings, postures_of, upright_postures
 from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sensors import channel_slices, sole_placement
 from gafade.recordings.stream import SampleStream, chunks_of
@@ -188,4 +189,5 @@ def turned_sensors(sources: Sources, life: DailyLife) -> list[str]:
     if len(sources.sets) + len(life.ups) < 2:
         return []
     names = set_names([each.source for each in sources.sets])
-    return axis_warnings([*zip(names, map(up_directions, sources.sets), strict=True), *life.ups])
+    of_life = [(name, upright_postures(ups)) for name, ups in life.ups]
+    return axis_warnings([*zip(names, map(postures_of, sources.sets), strict=True), *of_life])

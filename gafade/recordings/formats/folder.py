@@ -79,7 +79,7 @@ def _note_foreign_files(source: Source, stems: set[str], reading: Reading) -> No
     """A logger's own file is a recording that is lost, unless it has been converted."""
     for name in () if source.is_single or reading.options.layout else source.names:
         if is_recording(name) and stem_of(name) not in stems:
-            reading.leave_out("not read", name, "", f"it is {foreign_kind(name)}", None)
+            reading.leave_out("not read", name, "", f"it is {foreign_kind(name)}")
 
 
 def _settle_placements(contents: Sequence[Content], reading: Reading) -> None:

@@ -14,10 +14,12 @@ import pyarrow.csv
 from gafade.errors import InputError
 from gafade.files.packing import OverLimit, plain_name
 from gafade.files.source import Source
-from gafade.progress import late_progress_bar
+from gafade.files.table import simplify
+from gafade.progress import late_progress_bar, warn
 from gafade.recordings.raw import LabelChange, Reading, ReadOptions
 
 Parsed = TypeVar("Parsed")
+_FIELDS = {"label": ("label", "activity"), "activity": ("activity",), "subject": ("subject",)}
 _HEADER = re.compile(rb"(?:[ \t;]*(?:%[^\n]*)?\r?\n)*")
 
 
@@ -31,7 +33,7 @@ def parse_files(
     pattern: re.Pattern[str],
     reading: Reading,
     parse: Callable[[str, re.Match[str], bytes], Parsed],
-    label: Callable[[re.Match[str], ReadOptions], LabelChange | None] = lambda *_: None,
+    label: Callable[[re.Match[str], ReadOptions], LabelChange] | None = None,
 ) -> Iterator[Parsed]:
     """Parse every matching file, but for those that are damaged or are copies. `label` tells a damaged one's class."""
 
@@ -44,6 +46,7 @@ def parse_files(
         except InputError as error:
             return error
 
+    _warn_of_unused_columns(source, reading.options)
     entries = matching(source, pattern)
     seen: dict[tuple[str, int], str] = {}
     bar = late_progress_bar(f"Reading {len(entries):,} files", reading.progress)
@@ -51,11 +54,21 @@ def parse_files(
         for done, ((name, match), result) in enumerate(zip(entries, pool.map(attempt, entries), strict=True), 1):
             update(done / len(entries))
             if isinstance(result, InputError):
-                reading.damaged(name, result, label(match, reading.options))
+                reading.damaged(name, result, [label(match, reading.options)] if label else [])
             elif seen.setdefault((match[0], result[0]), name) != name:
                 reading.pass_over(name, "a copy of another file of the same name")
             else:
                 yield result[1]
+
+
+def _warn_of_unused_columns(source: Source, options: ReadOptions) -> None:
+    """The option may be meant for other data of the same call, so it is no error."""
+    for role, name in options.columns.items():
+        if simplify(name) not in _FIELDS.get(role, ()):
+            warn(
+                f"{source.path}: has a fixed layout with no column {name!r}, so that is not its {role}. "
+                "Its labels come from its own fields, label or activity."
+            )
 
 
 def read_grid(content: bytes, delimiter: str, columns: int) -> np.ndarray:

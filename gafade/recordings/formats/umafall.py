@@ -8,6 +8,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.files.source import Source
+from gafade.files.table import simplify
 from gafade.recordings.clock import first_big_step_back
 from gafade.recordings.formats.grid import parse_files, read_grid
 from gafade.recordings.raw import LabelChange, RawRecording, Reading, ReadOptions, Stream
@@ -26,7 +27,10 @@ def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
 
 
 def _label(match: re.Match[str], options: ReadOptions) -> LabelChange:
-    return LabelChange(options.labelling.of_public_set("umafall", match[3]), match[4], label=match[3])
+    """A file's name has a label, which is ADL or Fall, and an activity. The user may take the activity as the label."""
+    kind, activity = match[3], match[4]
+    label = activity if simplify(options.columns.get("label", "")) == "activity" else kind
+    return LabelChange(options.labelling.of_public_set("umafall", kind), activity, label=label)
 
 
 def _parse(_: str, match: re.Match[str], content: bytes, options: ReadOptions) -> RawRecording:

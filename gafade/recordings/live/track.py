@@ -24,12 +24,24 @@ _OTHER_CLOCK_S = 86_400.0
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
-    """Consecutive samples of a recording on the detector's clock. `first_tick` counts from its start."""
+    """Consecutive samples of a recording on the detector's clock. `first_tick` counts from its start.
+
+    `in_gap` marks the samples at which some sensor sent nothing, so that its last one is held. `source_rate_hz` is
+    the rate at which the slowest sensor was recorded.
+    """
 
     subject: str
     recording: str
     first_tick: int
     samples: np.ndarray
+    in_gap: np.ndarray
+    source_rate_hz: float
+
+    def between_gaps(self) -> Iterator[tuple[int, np.ndarray]]:
+        """The first tick and the samples of each stretch that holds no gap."""
+        edges = np.flatnonzero(np.diff(~self.in_gap, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2).tolist():
+            yield self.first_tick + start, self.samples[start:stop]
 
 
 class Track:
@@ -163,7 +175,19 @@ class Track:
                     for name, stream in streams.items()
                 ]
                 self._next_tick = stop
-                yield Chunk(*self._key, first, np.hstack(parts))
+                slowest_hz = min(sensor.rate_hz for sensor in self.sensors.values())
+                yield Chunk(*self._key, first, np.hstack(parts), self._in_gap(streams, first, stop), slowest_hz)
+
+    def _in_gap(self, streams: Mapping[str, Stream], first: int, stop: int) -> np.ndarray:
+        """Which ticks lie within a long pause of some sensor. A late start and an early end are pauses too."""
+        ticks, in_gap = np.arange(first, stop), np.zeros(stop - first, bool)
+        end_s = max((stop - 1) / self._rate_hz, *(stream.time_s[-1] for stream in streams.values()))
+        for name, stream in streams.items():
+            time_s = np.concatenate([[0], stream.time_s, [end_s]])
+            after = np.searchsorted(time_s * self._rate_hz, ticks - 1e-6).clip(1, len(time_s) - 1)
+            is_pause = time_s[after] - time_s[after - 1] > clock.long_gap_s(self.sensors[name].rate_hz) + 1e-6
+            in_gap |= is_pause & (time_s[after] * self._rate_hz > ticks + 1e-6)
+        return in_gap
 
     def _limit_memory(self) -> None:
         for name, sensor in self.sensors.items():

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 import joblib
+import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.files import head
@@ -47,6 +48,7 @@ class Part:
     stream: Stream
     stated_unit: str | None
     label_changes: tuple[LabelChange, ...]
+    skipped_s: np.ndarray  # The times of its rows that have an empty cell.
 
 
 @dataclass(eq=False)
@@ -54,12 +56,12 @@ class Content:
     """What a file held, or its `error`. `roles` are those that its columns gave.
 
     `labels` has each label in its rows, with a place where its meaning is unknown. `shown` has the reading options
-    that the file left no doubt about.
+    that the file left no doubt about. `lost_labels` is what is known of the labels of a file with an error.
     """
 
     entry: Entry
     notes: Reading
-    label: LabelChange | None
+    lost_labels: tuple[LabelChange, ...] = ()
     header: tuple[str, ...] = ()
     parts: list[Part] = field(default_factory=list)
     roles: frozenset[str] = frozenset()
@@ -143,7 +145,7 @@ def _in_parallel(source: Source, files: Sequence[list[Entry]], options: ReadOpti
 def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Content]:
     """One file, which a manifest may list once for each of its placements."""
     notes, first = Reading(options), entries[0]
-    contents = [Content(entry, notes if entry is first else Reading(options), entry.label) for entry in entries]
+    contents = [Content(entry, notes if entry is first else Reading(options)) for entry in entries]
     try:
         if "signal" in first.stated:
             raise NoAcceleration(f"{source.describe(first.path)}: is not an accelerometer's file.", first.signal)
@@ -152,24 +154,32 @@ def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Co
     except OverLimit:
         raise
     except InputError as error:
-        return [replace(content, error=error.with_traceback(None)) for content in contents]
+        error = error.with_traceback(None)
+        return [replace(content, error=error, lost_labels=_named_label(content.entry)) for content in contents]
     for content in contents:
         try:
             fill(content, table)
         except InputError as error:
             # A new error, because the traceback and the cause of this one would keep the whole table in memory.
             content.error = copy.copy(error)
-            content.label = _label_in(table, options) or content.label
+            content.lost_labels = _labels_in(table, options) or _named_label(content.entry)
     return contents
 
 
-def _label_in(table: Table, options: ReadOptions) -> LabelChange | None:
-    """Whether a table that cannot be used holds a fall, which tells which class is lost."""
+def _named_label(entry: Entry) -> tuple[LabelChange, ...]:
+    return (entry.label,) if entry.label else ()
+
+
+def _labels_in(table: Table, options: ReadOptions) -> tuple[LabelChange, ...]:
+    """The labels of a table that cannot be used, which tell which classes are lost."""
     with suppress(InputError):
-        if (column := find_role(table, "label", Reading(options))) is not None:
+        column = find_role(table, "label", Reading(options))
+        if column is None and options.labelling.has_classes:
+            column = find_role(table, "activity", Reading(options))
+        if column is not None:
             labels = table.categories(column, blank=True)[1]
-            return LabelChange(any(map(options.labelling.of_cell, labels)), "")
-    return None
+            return tuple(LabelChange(bool(options.labelling.of_cell(text)), text, label=text) for text in labels)
+    return ()
 
 
 def fill(content: Content, table: Table) -> None:
@@ -206,7 +216,17 @@ def fill(content: Content, table: Table) -> None:
             "/".join(filter(None, [name * ("recording" in reader.roles), f"take {take}" * bool(take)])),
         )
         content.parts += [
-            Part(entry, table.name, *key, each.placement, each.signal, each.stream, each.stated_unit, changes)
+            Part(
+                entry,
+                table.name,
+                *key,
+                each.placement,
+                each.signal,
+                each.stream,
+                each.stated_unit,
+                changes,
+                each.skipped_s,
+            )
             for each in own
         ]
     content.roles, content.labels = (

@@ -14,6 +14,7 @@ from gafade.recordings.guessing.axes import NoAcceleration
 from gafade.recordings.guessing.gravity import Evidence, Gravity
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.labelling import UnknownLabel
+from gafade.recordings.model import Loss
 from gafade.recordings.raw import LabelChange, RawRecording, Reading, Stream
 from gafade.recordings.sensors import instrument_of
 from gafade.recordings.sets.files import Content, Part
@@ -49,6 +50,7 @@ def recordings_of(
             key[0],
             {part.placement: part.stream for part in parts},
             _label_changes(parts, reading),
+            {part.placement: part.skipped_s for part in parts},
         )
         for key, parts in sessions.items()
         if parts
@@ -61,14 +63,14 @@ def _sound_files(contents: Sequence[Content], reading: Reading, has_others: bool
     failed = [(content, content.error) for content in contents if content.error]
     has_headers = any(not head.is_numbered(content.header) for content in sound)
     for content, error in failed:
-        is_list = head.is_numbered(content.header) and has_headers and not content.label
+        is_list = head.is_numbered(content.header) and has_headers and not content.lost_labels
         is_note = content.entry.is_note and not content.header and len(contents) > 1
         if is_list or is_note or (isinstance(error, NoAcceleration) and (error.signal or not content.entry.listed_at)):
             _pass_over(content, error, sound, reading)
         elif len(contents) + has_others == 1 or isinstance(error, UnknownLabel) or _has_a_fix(error, reading):
             raise error
         else:
-            reading.damaged(content.entry.path, error, content.label)
+            reading.damaged(content.entry.path, error, content.lost_labels)
     if failed and not (sound or has_others or reading.faults):
         raise max(failed, key=lambda each: (not getattr(each[1], "signal", ""), len(each[0].header)))[1]
     for content in sound:
@@ -87,8 +89,7 @@ def _pass_over(content: Content, error: InputError, sound: Sequence[Content], re
     reading.pass_over(entry.path, signal or "no accelerometer columns")
     # A file that is named like the recordings and has enough columns may be one, under names that are not known.
     if not signal and len(content.header) >= 3 and _is_named_alike(entry.path, sound):
-        is_fall = content.label.is_fall if content.label else None
-        reading.left_out[entry.path] = "no accelerometer columns (`columns`)", is_fall
+        reading.left_out[entry.path] = Loss.of("no accelerometer columns (`columns`)", content.lost_labels)
 
 
 def _is_named_alike(path: str, sound: Sequence[Content]) -> bool:
@@ -206,8 +207,7 @@ def _to_g(sessions: Sessions, reading: Reading) -> None:
             reading.guess(f"the columns of {each.placement!r} are passed over: they are not acceleration with gravity")
             del parts[at]
         elif flaw and fine and (each.name, each.placement) not in fine:
-            label = max(part.label_changes, key=lambda change: change.is_fall, default=None)
-            reading.leave_out(flaw[0], part.entry.path, part.placement, flaw[1], label)
+            reading.leave_out(flaw[0], part.entry.path, part.placement, flaw[1], part.label_changes)
             del parts[at]
         else:
             parts[at] = replace(part, stream=Stream(part.stream.time_s, units.in_g(part.stream.values, scale)))

@@ -24,12 +24,23 @@ def unit_folds(units: Units, folding: Folding, seed: int) -> np.ndarray:
     """Each unit's fold. Groups without names are stratified by their highest label, into five folds by default."""
     if folding == "dataset" and units.source is not None:
         return _source_folds(units.group, units.source)
+    if units.group_names and np.ptp(units.group) == 0:  # An outer fold that trains on one person.
+        return _consecutive_folds(units.label, folding if isinstance(folding, int) else USUAL_FOLDS)
     if units.group_names:
         return group_folds(units.group, folding, seed)
     groups, index = np.unique(units.group, return_inverse=True)
     label = np.zeros(len(groups), units.label.dtype)
     np.maximum.at(label, index, units.label)
     return stratified_folds(label, min(folding if isinstance(folding, int) else USUAL_FOLDS, len(groups)), seed)[index]
+
+
+def _consecutive_folds(label: np.ndarray, folds: int) -> np.ndarray:
+    """Each label's units in equal runs, one for each fold. So neighbours in time, which are alike, stay together."""
+    fold = np.empty(len(label), int)
+    for value in np.unique(label):
+        members = np.flatnonzero(label == value)
+        fold[members] = np.arange(len(members)) * folds // len(members)
+    return np.unique(fold, return_inverse=True)[1]
 
 
 def _source_folds(group: np.ndarray, source: np.ndarray) -> np.ndarray:

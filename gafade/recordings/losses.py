@@ -1,0 +1,15 @@
+"""Telling of the files and recordings that were left out of a set."""
+
+from collections import Counter
+
+from gafade.errors import listing
+from gafade.recordings.model import Dataset
+
+
+def loss_warning(dataset: Dataset, consequence: str = "") -> str:
+    """How much was left out and why, with a task's sentence on what follows from that."""
+    lost = len(dataset.left_out)
+    times = Counter(loss.cause for loss in dataset.left_out.values())
+    causes = listing(f"{cause}: {count}" for cause, count in times.most_common())
+    amount = f"{lost:,} of {lost + len(dataset.recordings):,} files or recordings were left out ({causes})."
+    return " ".join(filter(None, [amount, consequence, "gafade inspect lists them."]))
