@@ -6,6 +6,8 @@ The names here are the whole public interface. Each is imported on first use, so
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gafade.storage.pickles import keep_moved_modules_importable
+
 if TYPE_CHECKING:
     from gafade.activities.detector import ActivityDetector as ActivityDetector
     from gafade.activities.detector import Prediction as Prediction
@@ -65,6 +67,7 @@ _MODULES = {
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = list(_HOMES)
+keep_moved_modules_importable()
 
 
 def __getattr__(name: str) -> Any:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from gafade.wording import Setting, settings_in
+from gafade.text.options import Setting, settings_in
 
 
 class InputError(ValueError):
     """A file, option or argument cannot be used. The message names the place, the cause and the fix.
 
-    `settings` holds the settings that the message offers as the fix. See `gafade.wording` for how to name one.
+    `settings` holds the settings that the message offers as the fix. See `gafade.text.options` for how to name one.
     """
 
     def __init__(self, *args: object) -> None:

@@ -5,16 +5,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gafade.atomic import is_half_replaced, write_files
 from gafade.errors import InputError
-from gafade.report import words
+from gafade.report import sentences
 from gafade.report.listings import run_listing
 from gafade.runs.files import read_record, record_files, require_one_run
 from gafade.runs.folder import locked, refuse_existing, replace_run_files
 from gafade.runs.summary import summarise
-from gafade.storage import reading_json, to_json
+from gafade.storage.atomic import is_half_replaced, write_files
+from gafade.storage.formats import reading_json, to_json
 from gafade.task.record import Record
-from gafade.wording import with_keywords
+from gafade.text.options import with_keywords
 
 if TYPE_CHECKING:
     from sklearn.pipeline import Pipeline
@@ -32,12 +32,12 @@ class Run(Record):
         return summarise(self)
 
     def __repr__(self) -> str:
-        return run_listing(self, words.sections(self.task, self.summary, with_keywords))
+        return run_listing(self, sentences.sections(self.task, self.summary, with_keywords))
 
     def _repr_html_(self) -> str:
         from gafade.report.page import overview_html
 
-        return overview_html(self, words.sections(self.task, self.summary, with_keywords))
+        return overview_html(self, sentences.sections(self.task, self.summary, with_keywords))
 
     def pipeline(self) -> "Pipeline":
         """For a run on a table: a fitted scikit-learn Pipeline, which takes a DataFrame with the table's columns.
@@ -72,7 +72,7 @@ def write_pictures(folder: Path) -> Run:
 
 
 def _pictures(run: Run, folder: Path) -> dict[str, str | bytes]:
-    from gafade import drawing  # Matplotlib is slow to import, and the workers should not wait for it.
+    from gafade.charts import drawing  # Matplotlib is slow to import, and the workers should not wait for it.
     from gafade.report.front import drawn_front, plot_front
     from gafade.report.page import report_html
 
@@ -91,7 +91,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             pass
     run = read_record(path, Run)
     with reading_json(path / "summary.json", "run summary") as summary:
-        words.sections(run.task, summary)  # Touches every field that is shown, so that a missing one is reported.
+        sentences.sections(run.task, summary)  # Touches every field that is shown, so that a missing one is reported.
         require_one_run(path, run, summary)
         vars(run).update(summary=summary, compared=summary.get("comparison", []))
     return run

@@ -6,7 +6,7 @@ import pytest
 
 @pytest.mark.slow
 def test_a_cached_kernel_follows_a_change_in_any_file_that_it_calls(tmp_path):
-    head = "from gafade.compiled import compiled\n"
+    head = "from gafade.numerics.compiled import compiled\n"
     (tmp_path / "middle.py").write_text(f"{head}from inner import low\n@compiled\ndef middle():\n    return low()\n")
     (tmp_path / "outer.py").write_text(f"{head}from middle import middle\n@compiled\ndef top():\n    return middle()\n")
 

@@ -6,8 +6,8 @@ import os
 import pytest
 
 from gafade import InputError
-from gafade.atomic import write_files
-from gafade.storage import reading_json, to_csv
+from gafade.storage.atomic import write_files
+from gafade.storage.formats import reading_json, to_csv
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "\t=1", "  =1", "\r=1"])

@@ -9,7 +9,7 @@ import typer
 
 import gafade
 from gafade.cli import app
-from gafade.wording import settings_in
+from gafade.text.options import settings_in
 
 PACKAGE = Path(gafade.__file__).parent
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
@@ -43,7 +43,7 @@ def public_keywords():
 
 
 def test_only_the_front_ends_spell_flags():
-    strings = strings_outside("cli", "report", "wording.py")
+    strings = strings_outside("cli", "report", "text")
     assert {(name, flag) for name, text in strings for flag in FLAG.findall(text)} == COMPILER_FLAGS
 
 
@@ -51,7 +51,7 @@ def test_every_setting_in_a_message_exists():
     commands = typer.main.get_command(app).commands.values()
     flags = {flag for command in commands for each in command.params for flag in (*each.opts, *each.secondary_opts)}
     keywords = public_keywords()
-    named = [(name, setting) for name, text in strings_outside("wording.py") for setting in settings_in(text)]
+    named = [(name, setting) for name, text in strings_outside("text") for setting in settings_in(text)]
     assert "units" in {setting.name for _, setting in named}
     assert [
         (name, each) for name, each in named if each.name not in keywords and each.as_arguments()[0] not in flags

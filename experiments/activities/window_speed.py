@@ -25,7 +25,7 @@ from experiments.activities.recognition import OPTIONS
 from experiments.common import arguments, nested_of, print_table, timed
 from gafade.activities.features import Window
 from gafade.features.extract import Extractor
-from gafade.wording import Setting
+from gafade.text.options import Setting
 
 # The statistics that both have. Ours of the jerk is a logarithm.
 SHARED = {"mean": "Mean", "std": "Standard deviation", "min": "Min", "max": "Max", "log_jerk": "Mean absolute diff"}

@@ -14,7 +14,7 @@ import pandas as pd
 
 import gafade
 from experiments.common import arguments, print_table
-from gafade.phrases import amount
+from gafade.text.numbers import amount
 
 _MEASURE = """
 import json, re, sys, time

@@ -21,13 +21,13 @@ from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from experiments.common import arguments, nested_of, print_table
-from gafade import drawing
-from gafade.atomic import write_files
+from gafade.charts import drawing
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.quality import hypervolume, objectives
 from gafade.selection.problem.front import Point, Score, pareto_front
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.variation import Variation
+from gafade.storage.atomic import write_files
 
 MARKS = (30, 100, 200, 300, 500, 700, 1000, 1500, 2000, 3000)
 

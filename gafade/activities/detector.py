@@ -16,7 +16,7 @@ from gafade.device.streaming import LowPass, Streaming
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.recordings.model import Recording
-from gafade.storage import to_json
+from gafade.storage.formats import to_json
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError
 from gafade.task.record import Record
 

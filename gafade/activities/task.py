@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gafade.activities import words
+from gafade.activities import summary_lines
 from gafade.activities.classes import Classes
 from gafade.activities.costs import hourly_price
 from gafade.activities.detector import ActivityDetector
@@ -30,7 +30,7 @@ class ActivityTask(Task):
     """Any number of classes, on windows of a fixed length."""
 
     row, priced, scored = "recording", "window", "window"
-    prepare, sections = staticmethod(prepare_activities), staticmethod(words.sections)
+    prepare, sections = staticmethod(prepare_activities), staticmethod(summary_lines.sections)
     read_detector = staticmethod(ActivityDetector.from_dict)
 
     def detector(self, record: Record) -> ActivityDetector:

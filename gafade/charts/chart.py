@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gafade.names import joined
-from gafade.phrases import amount, count
+from gafade.text.names import joined
+from gafade.text.numbers import amount, count
 
 _LONGEST_NAMES = 50
 

@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.charts.chart import Chart
 from gafade.charts.picture import SIZE, places_in
 

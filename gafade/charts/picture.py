@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.charts.chart import Chart, Mark, Row, short
-from gafade.phrases import count
+from gafade.text.numbers import count
 
 SIZE = (8.4, 5.2)
 _MOST_LINES = 6

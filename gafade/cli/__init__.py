@@ -9,9 +9,9 @@ import typer
 
 from gafade.cli import clinic, recordings, runs
 from gafade.errors import InputError, Notice, explaining_lack_of_memory
-from gafade.garbage import collect_garbage_seldom
 from gafade.progress import rewording
-from gafade.wording import with_flags
+from gafade.text.options import with_flags
+from gafade.workers.garbage import collect_garbage_seldom
 
 app = typer.Typer(
     help="Choose the sensors and features of a wearable fall or activity detector. Start with: gafade demo",

@@ -19,10 +19,10 @@ def mobility(
     options: Options,
 ) -> None:
     """Turn recordings of a mobility test into a table of features, for select --table."""
-    from gafade.phrases import count
+    from gafade.report.sentences import grouped_guesses
     from gafade.report.text import titled
-    from gafade.report.words import grouped_guesses
-    from gafade.wording import with_flags
+    from gafade.text.numbers import count
+    from gafade.text.options import with_flags
 
     if "fall_labels" in options:
         raise InputError("mobility reads no labels, so leave out --fall-labels. --join adds labels from a table.")

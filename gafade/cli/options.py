@@ -10,7 +10,7 @@ import typer
 
 from gafade.errors import InputError
 from gafade.options.declare import FIRST, WORK, Option, options_of
-from gafade.wording import Setting, with_flags
+from gafade.text.options import Setting, with_flags
 
 Options = dict[str, Any]
 Command = Callable[..., None]

@@ -76,14 +76,14 @@ def detect(
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
     """Run a run's detector over recordings, and list its alarms, or a timeline of activities, as CSV."""
-    from gafade.atomic import write_files
     from gafade.falls.detector import Detector
     from gafade.jobs.detect import Detection
-    from gafade.phrases import count
     from gafade.progress import say
     from gafade.recordings.model import Fault
-    from gafade.report.words import fault_lines
-    from gafade.storage import csv_line, to_csv
+    from gafade.report.sentences import fault_lines
+    from gafade.storage.atomic import write_files
+    from gafade.storage.formats import csv_line, to_csv
+    from gafade.text.numbers import count
 
     if out and out.exists() and Path(data).exists() and out.samefile(data):
         raise InputError(f"{out}: is the data itself. Choose another --out.")

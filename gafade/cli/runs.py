@@ -25,8 +25,8 @@ def demo(
     activities: Annotated[bool, typer.Option("--activities", help="Recognise activities, not falls.")] = False,
 ) -> None:
     """Run the whole selection on simulated recordings."""
-    from gafade.atomic import write_files
     from gafade.recordings.writing import wide_csv
+    from gafade.storage.atomic import write_files
 
     data, table = gafade.simulate_activities() if activities else gafade.simulate(), out / "simulated.csv"
     if table.exists() and not overwrite:
@@ -102,11 +102,11 @@ def costs(
     """Show what each feature costs."""
     from gafade.activities.costs import measure_host
     from gafade.activities.features import Window
-    from gafade.atomic import write_files
     from gafade.cost.named import DEFAULT_PROFILE, profile_named
     from gafade.falls.costs import profile_for
     from gafade.falls.segmentation import Trigger
     from gafade.report.costs import cost_listing, window_cost_listing
+    from gafade.storage.atomic import write_files
     from gafade.task.settings import Settings
 
     settings = Settings(**options)
@@ -195,7 +195,7 @@ def export(
 
 def _show(run: "Run", folder: Path) -> None:
     from gafade.report.listings import run_listing
-    from gafade.report.words import sections
+    from gafade.report.sentences import sections
 
     print(f"{run_listing(run, sections(run.task, run.summary))}\n")
     if run.task.caution:

@@ -157,7 +157,7 @@ class SlowFusion(_Fusion):
 
     def fit(self, X: Any, y: Any) -> Self:
         """Fit `weights_`."""
-        from gafade import networks
+        from gafade.numerics import networks
 
         if not (0 <= self.dropout < 1 and min(*self.branch, self.head, self.epochs) >= 1):
             raise InputError("`dropout` must be from 0 to under 1, and `branch`, `head` and `epochs` at least 1.")
@@ -172,7 +172,7 @@ class SlowFusion(_Fusion):
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Each row's probability of each class."""
-        from gafade import networks
+        from gafade.numerics import networks
 
         blocks = self._blocks_of(X)
         second = networks.probabilities(self.network_, self.weights_, self.preparation_.transform(np.hstack(blocks)))

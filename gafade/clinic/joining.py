@@ -9,10 +9,10 @@ import pandas as pd
 from gafade.errors import InputError, listing
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.names import name_key
 from gafade.progress import warn
 from gafade.tables.header import open_table
 from gafade.tables.reading import ROLES
+from gafade.text.names import name_key
 
 
 def joined(measures: pd.DataFrame, other: Any) -> pd.DataFrame:

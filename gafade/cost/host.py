@@ -8,9 +8,9 @@ from functools import partial
 import numba
 import numpy as np
 
-from gafade.compiled import compiled
 from gafade.cost.cases import Case, steps_to_measure
 from gafade.features.steps import compute
+from gafade.numerics.compiled import compiled
 from gafade.task.profile import Profile
 
 _REPEATS = 15

@@ -6,10 +6,10 @@ from pathlib import Path
 from gafade.errors import InputError, listing
 from gafade.files.reading import FileReading
 from gafade.hardware.device import Hardware
-from gafade.names import placement_name
 from gafade.tables.costs import read_costs
 from gafade.task.profile import BUILT_IN, CYCLES, INTEGER, SHIPPED, Profile
 from gafade.task.settings import Settings
+from gafade.text.names import placement_name
 
 DEFAULT_PROFILE = "cortex-m4"
 

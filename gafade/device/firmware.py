@@ -16,7 +16,7 @@ from gafade.errors import InputError
 from gafade.features.integer.features import integer_features
 from gafade.features.integer.scales import MOST_COUNTS
 from gafade.features.steps import compute, in_order
-from gafade.hardware.words import sensor_settings
+from gafade.hardware.descriptions import sensor_settings
 from gafade.recordings.sensors import GYROSCOPE, Instrument, Sensor, channel_slices, instrument_of
 
 CERTAIN = 10_000  # A probability of 1 in the integer code.

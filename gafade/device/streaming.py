@@ -10,7 +10,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gafade.atomic import write_files
 from gafade.device.models import Model
 from gafade.errors import InputError, listing
 from gafade.features.extract import Extractor
@@ -18,7 +17,8 @@ from gafade.hardware.device import Hardware
 from gafade.recordings import clock
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import channel_names, channel_slices
-from gafade.storage import reading_json
+from gafade.storage.atomic import write_files
+from gafade.storage.formats import reading_json
 from gafade.task.registry import task_named
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import jinja2
 
-from gafade.atomic import write_files
 from gafade.device.calls import number
 from gafade.errors import InputError
+from gafade.storage.atomic import write_files
 
 # Keywords of C and C++, and names from the standard library and Arduino that a user might well choose.
 _TAKEN = frozenset(

@@ -9,11 +9,11 @@ import numpy as np
 
 from gafade.falls.segmentation import EventCutter, Trigger
 from gafade.features.extract import Extractor
-from gafade.names import name_key
 from gafade.recordings.live.track import Chunk
 from gafade.recordings.sensors import channel_slices, trigger_of
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.task.scores import Activities
+from gafade.text.names import name_key
 
 DAILY_LIFE = "daily life"
 

@@ -14,7 +14,7 @@ from gafade.falls.segmentation import EventCutter, Trigger
 from gafade.features.extract import Extractor
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import with_trigger
-from gafade.storage import to_json
+from gafade.storage.formats import to_json
 
 
 @dataclass(frozen=True)

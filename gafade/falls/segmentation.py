@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gafade.compiled import compiled
 from gafade.errors import InputError
 from gafade.falls.features.catalogue import catalogue
 from gafade.features.layout import Layout
 from gafade.features.steps import Step
+from gafade.numerics.compiled import compiled
 from gafade.recordings.sensors import Instrument
 from gafade.task.settings import Settings
 

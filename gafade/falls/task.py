@@ -11,7 +11,7 @@ from scipy.special import expit
 from gafade.device.models import Model
 from gafade.device.streaming import LowPass
 from gafade.errors import InputError
-from gafade.falls import summary, words
+from gafade.falls import summary, summary_lines
 from gafade.falls.detector import Detector
 from gafade.falls.prepare import prepare_recordings, read_recordings
 from gafade.falls.setups import setup_of
@@ -32,8 +32,8 @@ _STAGES = ("pre", "impact", "post", "event")
 class FallTask(Task):
     """Falls against daily activities, on the events that the EvenT-ML state machine finds."""
 
-    row, positive, priced, caution = "recording", "fall", "event", words.CAUTION
-    add_to_summary, sections = staticmethod(summary.add_to_summary), staticmethod(words.sections)
+    row, positive, priced, caution = "recording", "fall", "event", summary_lines.CAUTION
+    add_to_summary, sections = staticmethod(summary.add_to_summary), staticmethod(summary_lines.sections)
     read_detector = staticmethod(Detector.from_dict)
 
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:

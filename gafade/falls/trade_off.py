@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError
-from gafade.phrases import amount, count
 from gafade.task.fold_logits import is_rated
 from gafade.task.record import Record
 from gafade.task.scores import false_alarm_rate, hours_to_show
+from gafade.text.numbers import amount, count
 
 _LOWEST_RECALL = 0.5
 

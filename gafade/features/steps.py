@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 
 KERNELS: dict[str, "Kernel"] = {}
 BatchFunction = Callable[..., np.ndarray]

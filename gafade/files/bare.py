@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gafade.files.head import COMMENT_MARKS, Head, Rows, numbered, numbers_in
-from gafade.spellings import is_nothing
+from gafade.text.cell_values import is_nothing
 
 _FEWEST_ROWS = 4
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gafade.files.reading import FileReading
 from gafade.files.table import tidy
-from gafade.spellings import MISSING
+from gafade.text.cell_values import MISSING
 
 # Whether a row is the wanted header. A higher number is a better fit, which decides between worksheets.
 IsHeader = Callable[[Sequence[str]], int]

@@ -14,10 +14,10 @@ import pyarrow as pa
 
 from gafade.errors import InputError, listing
 from gafade.files import head
+from gafade.files.name_words import words_of
 from gafade.files.packing import Budget
 from gafade.files.reading import FileReading
 from gafade.files.table import Table
-from gafade.files.words import words_of
 
 Variables = dict[str, Any]
 _HEADER_BYTES = 128

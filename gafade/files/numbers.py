@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gafade.spellings import MISSING
+from gafade.text.cell_values import MISSING
 
 _PLAIN = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _GAPS = " '\u2019\u00a0\u202f\u2009"  # What may stand between thousands, besides a point or a comma.

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gafade.atomic import write_files
 from gafade.errors import InputError
 from gafade.falls.reading.load import for_falls
 from gafade.files.source import Source
@@ -13,7 +12,8 @@ from gafade.recordings.load import recognise
 from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sets.draft import HEADER, draft_rows
 from gafade.recordings.sets.files import read_files
-from gafade.storage import to_csv
+from gafade.storage.atomic import write_files
+from gafade.storage.formats import to_csv
 
 
 def write_manifest(data: Path, out: Path, keywords: Mapping[str, Any]) -> dict[str, list[str]]:

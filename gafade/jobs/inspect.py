@@ -7,7 +7,6 @@ from typing import Any
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
 from gafade.activities.windows import cut
-from gafade.atomic import write_files
 from gafade.errors import InputError
 from gafade.jobs.load import load
 from gafade.options.calls import LoadCall, SelectCall
@@ -17,6 +16,7 @@ from gafade.recordings.copies import without_copies
 from gafade.report.columns import describe_table
 from gafade.report.dataset import describe, describe_windows
 from gafade.report.recording import PICTURE_KINDS, overview
+from gafade.storage.atomic import write_files
 from gafade.tables.task import read_table_of
 from gafade.task.settings import Settings
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gafade.atomic import write_files
 from gafade.clinic.joining import joined
 from gafade.clinic.phases import Trial
 from gafade.clinic.trials import TESTS, trials_of
@@ -18,7 +17,8 @@ from gafade.options.declare import filled, takes
 from gafade.options.values import Data
 from gafade.progress import late_progress_bar, say, warn
 from gafade.recordings.raw import ReadOptions
-from gafade.storage import to_csv
+from gafade.storage.atomic import write_files
+from gafade.storage.formats import to_csv
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,7 +99,7 @@ def _cell(value: object) -> object:
 
 
 def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
-    from gafade import drawing
+    from gafade.charts import drawing
     from gafade.report import phases
 
     taken: set[str] = set()

@@ -18,7 +18,6 @@ from gafade.falls.detector import Detector
 from gafade.falls.reading.labels import says_fall
 from gafade.falls.reading.load import read_falls
 from gafade.features.invariance import invariant_columns
-from gafade.names import UNNAMED
 from gafade.options.values import Data
 from gafade.recordings import clock
 from gafade.recordings.model import Dataset
@@ -28,7 +27,8 @@ from gafade.recordings.rates import is_slower, slower_warning
 from gafade.recordings.raw import ReadOptions
 from gafade.recordings.sensors import sole_placement, trigger_of
 from gafade.run import Run
-from gafade.storage import reading_json
+from gafade.storage.formats import reading_json
+from gafade.text.names import UNNAMED
 
 _AT_REST_G = (0.85, 1.25)
 

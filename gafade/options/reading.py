@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 
 from gafade.errors import InputError, listing
-from gafade.names import placement_name, placement_names
 from gafade.options.declare import DATA, FIRST, GUESSES, Option, Plain, declared
 from gafade.options.values import FilePath, Labels, Names, labels, numbers, pairs, words
+from gafade.text.names import placement_name, placement_names
 
 MAX_RATE_HZ = 10_000
 

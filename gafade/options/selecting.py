@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gafade.errors import InputError
-from gafade.names import placement_name, placement_names
 from gafade.options.declare import CHOICE, DAILY, EVENTS, FIRST, SEARCH, TABLE, WINDOWS, WORK, Option, Plain, declared
 from gafade.options.values import FilePath, Labels, Names, floats, labels, numbers, pairs, words
+from gafade.text.names import placement_name, placement_names
 
 
 @declared

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.guessing.attitude import Attitude
 from gafade.recordings.guessing.axes import Accelerometer, Triple

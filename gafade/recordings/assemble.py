@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.names import UNNAMED
 from gafade.options.reading import MAX_RATE_HZ
 from gafade.recordings import clock
 from gafade.recordings.cleaner import Cleaner
@@ -20,6 +19,7 @@ from gafade.recordings.sampling import sampled
 from gafade.recordings.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
 from gafade.recordings.spans import with_spans
 from gafade.recordings.stamps import RateMeter
+from gafade.text.names import UNNAMED
 
 MAX_SAMPLES = 1_000_000_000
 Either = TypeVar("Either", Recording, RawRecording)

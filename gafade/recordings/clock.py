@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gafade.compiled import compiled
 from gafade.errors import InputError
+from gafade.numerics.compiled import compiled
 from gafade.recordings.raw import Stream
 
 LONG_GAP_S = 0.5

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 
 _RUN, _WINDOW = 16, 16
 _FEWEST_DIFFERENT = 12  # A sensor at rest flickers between a few values, and two such runs can agree by chance.

@@ -8,11 +8,11 @@ from pathlib import PurePath
 import numpy as np
 
 from gafade.errors import InputError, listing
-from gafade.names import name_key
 from gafade.recordings.copies import overlaps
 from gafade.recordings.model import Dataset
 from gafade.recordings.orientation import up_direction
 from gafade.recordings.sensors import instrument_of
+from gafade.text.names import name_key
 
 
 def set_names(sources: Sequence[str]) -> list[str]:

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gafade.errors import InputError, require_choice
+from gafade.files.name_words import words_of
 from gafade.files.reading import FileReading
-from gafade.files.words import words_of
 from gafade.hardware.device import Hardware
-from gafade.names import UNNAMED
 from gafade.options.declare import declared
 from gafade.options.reading import Gyroscopes, Placements, Positives, Rate, Samples, Spans, require_rate
 from gafade.recordings import signals
@@ -26,6 +25,7 @@ from gafade.recordings.sensors import (
     sole_placement,
     trigger_of,
 )
+from gafade.text.names import UNNAMED
 
 
 @dataclass(frozen=True, eq=False)

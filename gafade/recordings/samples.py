@@ -10,9 +10,8 @@ import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.files.head import IsHeader
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
-from gafade.names import UNNAMED, placement_name
 from gafade.recordings import clock, signals
 from gafade.recordings.acceleration import AccelerationReader, Axes, attitude_of
 from gafade.recordings.guessing.attitude import find_attitudes
@@ -30,6 +29,7 @@ from gafade.recordings.model import Fault
 from gafade.recordings.raw import Reading, Stream
 from gafade.recordings.takes import take_starts
 from gafade.tables.labels import read_names
+from gafade.text.names import UNNAMED, placement_name
 
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")

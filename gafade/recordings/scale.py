@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.recordings.quality import Finding, blocks, magnitude
 from gafade.recordings.sensors import ACCELEROMETER
 

@@ -11,12 +11,12 @@ import numpy as np
 from gafade.errors import InputError, listing
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.names import name_key
 from gafade.recordings.clock import LONG_GAP_S
 from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.raw import LabelChange, RawRecording, Reading
 from gafade.recordings.sets.names import stem_of
 from gafade.tables.header import open_table
+from gafade.text.names import name_key
 
 _FROM_START, _ON_CLOCK, _SAMPLES = _BOUNDS = ("start_s", "end_s"), ("start_time", "end_time"), ("first", "last")
 _COLUMNS = (

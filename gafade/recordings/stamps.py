@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.recordings import clock
 
 _HEAD_S = 5.0

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import listing
-from gafade.phrases import count
 from gafade.report.text import table, titled
 from gafade.tables.read import FEATURE, LABEL, SUBJECT, FeatureTable
 from gafade.task.prepared import stored_notes
-from gafade.wording import with_flags
+from gafade.text.numbers import count
+from gafade.text.options import with_flags
 
 _LONGEST_RUN = 30  # More columns of one kind in a row share a line.
 

@@ -10,10 +10,10 @@ from gafade.device.firmware import Footprint
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
-from gafade.phrases import amount
 from gafade.recordings.sensors import ACCELEROMETER
 from gafade.report.text import table, titled
 from gafade.task.profile import Profile
+from gafade.text.numbers import amount
 
 
 def cost_listing(profile: Profile, feature_set: str, trigger: Trigger, rate_hz: float) -> str:

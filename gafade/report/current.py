@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError
+from gafade.hardware.descriptions import CONSUMERS, hungriest_device, parts_text, with_self_discharge
 from gafade.hardware.device import ESTIMATE
 from gafade.hardware.named import EXAMPLE
-from gafade.hardware.words import CONSUMERS, hungriest_device, parts_text, with_self_discharge
-from gafade.phrases import amount
 from gafade.runs.summary import summarise
 from gafade.task.record import Record
+from gafade.text.numbers import amount
 
 CURRENT_SIZE = (8.0, 3.8)
 

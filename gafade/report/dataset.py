@@ -4,16 +4,16 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from gafade.activities.words import window_lines
+from gafade.activities.summary_lines import window_lines
 from gafade.errors import listing
-from gafade.phrases import count
 from gafade.recordings.clock import nominal_rates_hz
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
 from gafade.task.prepared import stored_notes
 from gafade.task.scores import Activities
-from gafade.wording import with_flags
+from gafade.text.numbers import count
+from gafade.text.options import with_flags
 
 _FAULTS_SHOWN = 3
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError
 from gafade.task.record import Record
 

@@ -5,18 +5,18 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.charts.chart import Chart, Mark, Row, headline
 from gafade.charts.explorer import Drawn, drawn
 from gafade.charts.picture import draw_front
 from gafade.hardware.device import ESTIMATE
 from gafade.hardware.parts import Battery
-from gafade.phrases import amount, count, interval
 from gafade.report.listings import front_rows
 from gafade.report.selectors import draw_selectors
 from gafade.selection.estimator.fitted import HasFront, found_by
 from gafade.selection.held_out.intervals import pooled_scores
 from gafade.task.record import Record
+from gafade.text.numbers import amount, count, interval
 
 
 def plot_front(run: Record | HasFront, *, ax: Axes | None = None) -> Axes:

@@ -4,14 +4,14 @@ import textwrap
 from collections.abc import Sequence
 
 from gafade.device.streaming import Streaming
+from gafade.hardware.descriptions import sensor_settings
 from gafade.hardware.device import ESTIMATE, Hardware
 from gafade.hardware.named import EXAMPLE, shipped
 from gafade.hardware.parts import Battery, Processor, SensorPart
-from gafade.hardware.words import sensor_settings
-from gafade.phrases import amount
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import titled
-from gafade.wording import with_flags
+from gafade.text.numbers import amount
+from gafade.text.options import with_flags
 
 _WIDTH = 106
 

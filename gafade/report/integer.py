@@ -6,9 +6,9 @@ from typing import Any
 from gafade.device.firmware import InCounts
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.features.integer.features import LIMITS
-from gafade.phrases import count
 from gafade.recordings.sensors import ACCELEROMETER
 from gafade.report.text import titled
+from gafade.text.numbers import count
 
 
 def difference_lines(found: Mapping[str, Any]) -> list[str]:

@@ -5,11 +5,11 @@ import textwrap
 from typing import Any
 
 from gafade.hardware.device import ESTIMATE
-from gafade.names import joined
-from gafade.phrases import amount, count, interval, told_apart
+from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines
 from gafade.report.text import table, titled
-from gafade.report.words import TRAITS, fault_lines, grouped_guesses, score_lines
 from gafade.task.record import Record
+from gafade.text.names import joined
+from gafade.text.numbers import amount, count, interval, told_apart
 
 
 def front_rows(run: Record) -> list[dict[str, Any]]:

@@ -9,11 +9,10 @@ from typing import Any
 import jinja2
 from matplotlib.axes import Axes
 
-from gafade import drawing, phrases
+from gafade.charts import drawing
 from gafade.charts.chart import Chart
 from gafade.charts.explorer import Drawn, explorer_html
-from gafade.names import joined
-from gafade.report import listings, words
+from gafade.report import listings, sentences
 from gafade.report.current import CURRENT_SIZE, plot_current
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import drawn_front, plot_front
@@ -21,7 +20,9 @@ from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.selection.held_out.work import OURS
 from gafade.task.record import Record
 from gafade.task.settings import Settings
-from gafade.wording import Setting
+from gafade.text import numbers
+from gafade.text.names import joined
+from gafade.text.options import Setting
 
 _FAULTS_SHOWN = 300
 
@@ -31,8 +32,8 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("gafade.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters |= {
-        "amount": phrases.amount,
-        "interval": phrases.interval,
+        "amount": numbers.amount,
+        "interval": numbers.interval,
         "names": partial(joined, separator=", "),
     }
     return environment
@@ -64,7 +65,7 @@ def report_html(run: Record, summary: dict[str, Any], folder: str, front: tuple[
         .render(
             summary=summary,
             is_table=run.is_table,
-            sections=words.sections(run.task, summary),
+            sections=sentences.sections(run.task, summary),
             caution=run.task.caution,
             rows=listings.front_rows(run),
             row_note=listings.row_note(run),

@@ -5,7 +5,7 @@ from itertools import cycle
 
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.clinic.phases import Trial
 
 SIZE = (9.5, 4.0)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError, listing
 from gafade.falls.detector import Detector
 from gafade.falls.segmentation import find_events

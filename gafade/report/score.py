@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gafade.activities.words import join_lines, window_lines
-from gafade.phrases import amount, count
+from gafade.activities.summary_lines import join_lines, window_lines
 from gafade.report.integer import difference_lines
+from gafade.report.sentences import daily_life_line, fault_lines, grouped_guesses, score_lines
 from gafade.report.text import table, titled
-from gafade.report.words import daily_life_line, fault_lines, grouped_guesses, score_lines
+from gafade.text.numbers import amount, count
 
 _MOST_ROWS = 20
 

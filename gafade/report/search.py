@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.errors import InputError
 from gafade.selection.estimator.fitted import HasFront, found_by
 from gafade.selection.held_out.quality import hypervolume, worst_score

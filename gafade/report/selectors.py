@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.charts.picture import rising
 from gafade.selection.held_out.work import OURS
 from gafade.selection.search.baselines import PUBLISHED_SIZE

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gafade.atomic import write_files
-from gafade.build import build_name
 from gafade.errors import InputError, listing
 from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
 from gafade.runs.migrations import migrated_plan, settings_to_resume
 from gafade.selection.held_out.work import FoldSearch, SearchKey
-from gafade.storage import reading_json, to_json
+from gafade.storage.atomic import write_files
+from gafade.storage.build import build_name
+from gafade.storage.formats import reading_json, to_json
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.names import joined
 from gafade.runs.migrations import migrated_record
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
@@ -16,12 +15,13 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem, Rows
-from gafade.storage import reading_json, to_csv, to_json
-from gafade.task.arrays import npz, opened
+from gafade.storage.arrays import npz, opened
+from gafade.storage.formats import reading_json, to_csv, to_json
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.scores import LONGEST_TRIAL_S, Activities
 from gafade.task.settings import Settings
+from gafade.text.names import joined
 
 Loaded = TypeVar("Loaded", bound=Record)
 _OPTIONAL = ("source", "daily_life", "recording", "time_s")

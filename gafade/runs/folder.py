@@ -6,8 +6,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from gafade.atomic import restore, write_files
 from gafade.errors import InputError
+from gafade.storage.atomic import restore, write_files
 from gafade.task.settings import Execution
 
 RUN_FILES = (

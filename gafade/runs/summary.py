@@ -6,7 +6,7 @@ from typing import Any
 
 from gafade.runs.cautions import run_warnings
 from gafade.task.record import Record
-from gafade.wording import with_flags
+from gafade.text.options import with_flags
 
 
 def summarise(record: Record) -> dict[str, Any]:

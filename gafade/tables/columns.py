@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from gafade import spellings
 from gafade.errors import InputError
 from gafade.files.table import Table
-from gafade.names import name_key
 from gafade.tables import bookkeeping
 from gafade.tables.quantities import days_of, numbers_of, require_one_mark
+from gafade.text import cell_values
+from gafade.text.names import name_key
 
 NUMBERS, YES_NO, TICKS, RANGES, DURATIONS, CATEGORIES = (
     "numbers",
@@ -75,7 +75,7 @@ class _Cells:
         self.table, self.column, self.name, self.is_kept = table, column, table.header[column], is_kept
         self.codes, self.texts = table.categories(column, blank=True)
         counts = zip(self.texts, np.bincount(self.codes).tolist(), strict=True)
-        self.filled = {text: count for text, count in counts if not spellings.is_nothing(text)}
+        self.filled = {text: count for text, count in counts if not cell_values.is_nothing(text)}
 
     def read(self) -> Column:
         if not self.filled:
@@ -104,34 +104,34 @@ class _Cells:
     def _yes_or_no(self) -> Column | None:
         if "" in self.texts and len(ticks := set(map(str.casefold, self.filled))) == 1 and ticks <= set(TICK_MARKS):
             return self._mapped(TICKS, dict.fromkeys(self.filled, 1.0) | {"": 0.0})
-        known = {text: spellings.truth(text, short=True) for text in self.filled}
-        has_words = any(spellings.truth(text) is not None for text in self.filled)
+        known = {text: cell_values.truth(text, short=True) for text in self.filled}
+        has_words = any(cell_values.truth(text) is not None for text in self.filled)
         letters = {text.casefold() for text, value in known.items() if value is not None}
         if not (has_words or letters in ({"y", "n"}, {"t", "f"})) or not {0, 1} <= set(known.values()):
             return None
         others = [text for text, value in known.items() if value is None and text.casefold() != "none"]
-        if self._share(others.__contains__) > _MOST_STRAYS or not all(map(spellings.is_word, others)):
+        if self._share(others.__contains__) > _MOST_STRAYS or not all(map(cell_values.is_word, others)):
             return None
         return self._mapped(YES_NO, known)
 
     def _quantities(self) -> Column | None:
-        parts = {text: found for text in self.filled if (found := spellings.number_and_unit(text))}
-        parts = {text: found for text, found in parts.items() if not spellings.is_number(text)}
+        parts = {text: found for text in self.filled if (found := cell_values.number_and_unit(text))}
+        parts = {text: found for text, found in parts.items() if not cell_values.is_number(text)}
         if self._share(parts.__contains__) < 0.5 or len({number for number, _ in parts.values()}) <= 2:
             parts = {}  # A few cells such as "1O" or "5s" are mistakes, and "1st" and "2nd" are categories.
         units = Counter(unit for _, unit in parts.values())
         if len(units) > 1 and (len(self.filled) <= _FEW_VALUES or len(units) > len(parts) / 4):
             return None
         unit = max(units, key=units.__getitem__, default="")
-        numbers = {text: text for text in self.filled if spellings.is_number(text)}
+        numbers = {text: text for text in self.filled if cell_values.is_number(text)}
         numbers |= {text: number for text, (number, own) in parts.items() if own == unit}
         others = [text for text in self.filled if text not in numbers]
         if self._share(numbers.__contains__) < 0.5 and len(numbers) < max(2 * len(others), 3):
             return None
-        if len(self.filled) <= _FEW_VALUES and any(map(spellings.limits, others)):  # Such as 0, 1, 2 and "3+".
+        if len(self.filled) <= _FEW_VALUES and any(map(cell_values.limits, others)):  # Such as 0, 1, 2 and "3+".
             return None
-        bounds = {text: limit for text in others if (limit := spellings.bound(text)) is not None}
-        words = {text for text in others if text not in bounds and spellings.is_word(text)}
+        bounds = {text: limit for text in others if (limit := cell_values.bound(text)) is not None}
+        words = {text for text in others if text not in bounds and cell_values.is_word(text)}
         # What is left is mistyped, and is refused with its place.
         respelled = [
             None if text not in self.filled or text in words or text in bounds else numbers.get(text, text)
@@ -143,9 +143,9 @@ class _Cells:
         return Column(NUMBERS, values, self._strays(words.__contains__), bounded, unit)
 
     def _times(self) -> Column | None:
-        if self._share(spellings.is_stamp) <= 0.5:
+        if self._share(cell_values.is_stamp) <= 0.5:
             return None
-        lengths = {text: spellings.seconds(text) for text in self.filled}
+        lengths = {text: cell_values.seconds(text) for text in self.filled}
         if any(lengths.values()) and (self.is_kept or bookkeeping.is_duration(self.name)):
             return self._mapped(DURATIONS, lengths)
         if not self.is_kept:
@@ -156,9 +156,9 @@ class _Cells:
         return replace(self._mapped(NUMBERS, dict(zip(self.filled, days, strict=True))), is_date=True)
 
     def _ranges(self) -> Column | None:
-        ranges = {text: found for text in self.filled if (found := spellings.limits(text))}
+        ranges = {text: found for text in self.filled if (found := cell_values.limits(text))}
         others = [text for text in self.filled if text not in ranges]
-        if self._share(others.__contains__) > _MOST_STRAYS or not all(map(spellings.is_word, others)):
+        if self._share(others.__contains__) > _MOST_STRAYS or not all(map(cell_values.is_word, others)):
             return None
         ordered = sorted(set(ranges.values()))
         # "<70" and "70+" have one limit, and ranges that overlap have no order.
@@ -174,10 +174,12 @@ class _Cells:
             return Column(ONE_VALUE)
         if not self.is_kept and (kind := bookkeeping.kind_of_text(self.name)):
             return Column(kind)
-        if not self.is_kept and (self.column not in self.table.nominal or len(number) > spellings.MOST_CATEGORIES):
-            if len(number) > spellings.most_categories(sum(self.filled.values())):
-                if self._share(spellings.is_figures) > 0.5:  # Such as "(1.5)" for -1.5. This refuses the first of them.
-                    figures = [text if spellings.is_figures(text) else None for text in self.texts]
+        if not self.is_kept and (self.column not in self.table.nominal or len(number) > cell_values.MOST_CATEGORIES):
+            if len(number) > cell_values.most_categories(sum(self.filled.values())):
+                if (
+                    self._share(cell_values.is_figures) > 0.5
+                ):  # Such as "(1.5)" for -1.5. This refuses the first of them.
+                    figures = [text if cell_values.is_figures(text) else None for text in self.texts]
                     numbers_of(self.table, self.column, figures, self.codes)
                 return Column(MANY_VALUES)
             digits = [found[1] for text in self.filled if (found := _CODE.fullmatch(text))]

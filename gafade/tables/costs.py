@@ -8,9 +8,9 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.names import UNNAMED
 from gafade.tables.header import open_table
 from gafade.tables.labels import read_names
+from gafade.text.names import UNNAMED
 
 
 def _is_header(cells: Sequence[str]) -> bool:

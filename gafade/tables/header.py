@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gafade import spellings
 from gafade.errors import InputError
 from gafade.files.head import IsHeader, is_numbered
 from gafade.files.packing import OverLimit
@@ -16,6 +15,7 @@ from gafade.files.reading import FileReading
 from gafade.files.source import Source
 from gafade.files.table import Table, tidy
 from gafade.tables.names import matches, without_brackets
+from gafade.text import cell_values
 
 _MOST_EXTRA_ROWS = 3
 _ROWS_COMPARED = 200
@@ -114,7 +114,7 @@ def _row_of_words(table: Table) -> list[str] | None:
     row = []
     for name, cells in zip(table.header, table.cells, strict=True):
         first, *below = Table(table.name, (name,), (cells[:_ROWS_COMPARED],)).texts(0, blank=True)
-        if spellings.is_number(first) and any(map(spellings.is_number, below)):
+        if cell_values.is_number(first) and any(map(cell_values.is_number, below)):
             return None
         row.append(first)
     return row
@@ -133,7 +133,7 @@ def _fills_gaps(header: Sequence[str], row: Sequence[str]) -> bool:
 
 
 def _fills_gaps_of(header: Sequence[str], line: Sequence[str]) -> bool:
-    return len(line) == len(header) and not any(map(spellings.is_number, line)) and _fills_gaps(header, line)
+    return len(line) == len(header) and not any(map(cell_values.is_number, line)) and _fills_gaps(header, line)
 
 
 def _describes(table: Table, row: Sequence[str], label_columns: Sequence[int]) -> bool:
@@ -145,8 +145,8 @@ def _describes(table: Table, row: Sequence[str], label_columns: Sequence[int]) -
         return False
     top, own, above_numbers = rest.rows(0, _ROWS_COMPARED), [], False
     for column, word in enumerate(row):
-        if not spellings.is_nothing(word):
+        if not cell_values.is_nothing(word):
             below = top.categories(column, blank=True)[1]
             own.append(word not in below)
-            above_numbers |= own[-1] and any(map(spellings.is_number, below))
+            above_numbers |= own[-1] and any(map(cell_values.is_number, below))
     return above_numbers or (len(own) > 1 and all(own))

@@ -7,8 +7,8 @@ import numpy as np
 
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.names import name_key
 from gafade.tables.reading import TableReading
+from gafade.text.names import name_key
 
 _POSITIVES = {"fall", "falls", "fell", "falling", "1", "yes", "y", "true", "positive"}
 _NEGATIVES = {

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from gafade import spellings
 from gafade.errors import InputError
 from gafade.files import head
 from gafade.files.table import Table
@@ -13,6 +12,7 @@ from gafade.tables.header import open_with_names
 from gafade.tables.names import matches
 from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.two_files import turned, with_labels
+from gafade.text import cell_values
 
 _MOST_CLASSES = 100
 
@@ -81,6 +81,6 @@ def _class_rank(table: Table, column: int) -> int:
     texts = table.categories(column, blank=True)[1]
     if not 2 <= len(texts) <= min(_MOST_CLASSES, len(table) / 2):
         return 0
-    if not any(map(spellings.is_number, texts)):
+    if not any(map(cell_values.is_number, texts)):
         return 2
     return int(all(text.rstrip("0").rstrip(".").lstrip("+-").isdecimal() or not text.strip("0.") for text in texts))

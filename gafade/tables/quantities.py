@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from gafade import spellings
 from gafade.errors import InputError
 from gafade.files.table import Table
+from gafade.text import cell_values
 
 _FAR_ABOVE = 30
 
@@ -42,7 +42,7 @@ def require_one_mark(table: Table, column: int, values: np.ndarray) -> None:
         return
     for row in large.tolist():
         text = str(table.cells[column][row].as_py()).strip()
-        if text[-4:-3] in (".", ",") and sum(map(text.count, ".,")) == 1 and spellings.is_number(text):
+        if text[-4:-3] in (".", ",") and sum(map(text.count, ".,")) == 1 and cell_values.is_number(text):
             mark = "," if "." in text else "."
             if mark == table.marks.get(column):
                 raise InputError(

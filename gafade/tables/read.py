@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gafade import spellings
 from gafade.errors import InputError, listing
 from gafade.files.table import Table
 from gafade.options.selecting import TableColumns
@@ -20,6 +19,7 @@ from gafade.tables.opening import open_labelled
 from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.rereading import reading_of
 from gafade.tables.sequences import Subjects
+from gafade.text import cell_values
 
 FEATURE, LABEL, SUBJECT, LEFT_OUT = "feature", "label", "subject", "left out"
 _FEWEST_TO_SUSPECT = 20
@@ -184,7 +184,7 @@ def _labels(
         return is_positive[codes[rows]], np.array(texts, dtype=object)[codes[rows]], ()
     present, labels = np.unique(classes[0][rows], return_inverse=True)
     names = tuple(classes[1][at] for at in present)
-    if len(names) > 2 and "+" not in names and (marks := list(filter(spellings.is_nothing, names))):
+    if len(names) > 2 and "+" not in names and (marks := list(filter(cell_values.is_nothing, names))):
         row = np.flatnonzero(rows)[(labels == names.index(marks[0])).argmax()]
         raise InputError(
             f"{table.where(row, column)}: {marks[0]!r} marks a missing label, and labels are never imputed. Fill it in "

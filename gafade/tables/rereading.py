@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gafade import spellings
 from gafade.errors import InputError, listing
 from gafade.files.table import Table
-from gafade.names import name_key
 from gafade.progress import warn
 from gafade.tables.columns import CATEGORIES, DURATIONS, NUMBERS, RANGES, TICK_MARKS, TICKS, YES_NO, Column
 from gafade.tables.quantities import days_of, numbers_of
+from gafade.text import cell_values
+from gafade.text.names import name_key
 
 _DATES, _UNKNOWN_CATEGORY = "dates", -math.inf
 
@@ -40,7 +40,7 @@ def reread(table: Table, column: int, reading: Mapping[str, Any] | None) -> np.n
     if kind == NUMBERS:
         return _quantities(table, column, texts, codes, reading.get("unit", ""))
     meaning = _meaning_of(reading)
-    values = [None if kind != TICKS and spellings.is_nothing(text) else meaning(text) for text in texts]
+    values = [None if kind != TICKS and cell_values.is_nothing(text) else meaning(text) for text in texts]
     unknown = [text for text, own in zip(texts, values, strict=True) if own in (None, _UNKNOWN_CATEGORY)]
     _tell(table, column, unknown, "none of its categories" if kind == CATEGORIES else "missing")
     return np.array(values, np.float64)[codes]
@@ -49,10 +49,10 @@ def reread(table: Table, column: int, reading: Mapping[str, Any] | None) -> np.n
 def _meaning_of(reading: Mapping[str, Any]) -> Callable[[str], float | None]:
     levels = {key: float(at) for at, key in enumerate(reading.get("levels", ()))}
     meanings: dict[str, Callable[[str], float | None]] = {
-        YES_NO: lambda text: spellings.truth(text, short=True),
+        YES_NO: lambda text: cell_values.truth(text, short=True),
         TICKS: lambda text: 1.0 if text.casefold() in TICK_MARKS else 0.0 if not text else None,
-        RANGES: lambda text: sum(ends) / 2 if (ends := spellings.limits(text)) else None,
-        DURATIONS: spellings.seconds,
+        RANGES: lambda text: sum(ends) / 2 if (ends := cell_values.limits(text)) else None,
+        DURATIONS: cell_values.seconds,
         _DATES: lambda text: None if math.isnan(days := days_of([text])[0]) else days,
         CATEGORIES: lambda text: levels.get(name_key(text), _UNKNOWN_CATEGORY),
     }
@@ -63,13 +63,13 @@ def _quantities(table: Table, column: int, texts: list[str], codes: np.ndarray, 
     respelled: list[str | None] = []
     bounds, words = {}, []
     for at, text in enumerate(texts):
-        number, own = (text, unit) if spellings.is_number(text) else spellings.number_and_unit(text) or (None, unit)
+        number, own = (text, unit) if cell_values.is_number(text) else cell_values.number_and_unit(text) or (None, unit)
         if own != unit:
             place = table.where(int((codes == at).argmax()), column)
             raise InputError(f"{place}: {text!r} is not in the unit that the table had, {unit or 'none'}. Convert it.")
-        if number is None and (limit := spellings.bound(text)) is not None:
+        if number is None and (limit := cell_values.bound(text)) is not None:
             bounds[at] = limit
-        elif number is None and (spellings.is_nothing(text) or spellings.is_word(text)):
+        elif number is None and (cell_values.is_nothing(text) or cell_values.is_word(text)):
             words.append(text)
         else:
             number = number or text  # What is mistyped is refused below, with its place.
@@ -82,5 +82,5 @@ def _quantities(table: Table, column: int, texts: list[str], codes: np.ndarray, 
 
 
 def _tell(table: Table, column: int, texts: list[str], taken_as: str) -> None:
-    if strays := [text for text in texts if not spellings.is_nothing(text) and text.casefold() != "none"]:
+    if strays := [text for text in texts if not cell_values.is_nothing(text) and text.casefold() != "none"]:
         warn(f"In column {table.header[column]!r}, {listing(map(repr, strays), 5)} is read as {taken_as}.")

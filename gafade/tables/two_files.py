@@ -9,8 +9,8 @@ import pyarrow as pa
 from gafade.errors import InputError
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify
-from gafade.names import name_key
 from gafade.tables.names import quoted
+from gafade.text.names import name_key
 
 SAMPLE = "sample id"
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gafade.errors import InputError
-from gafade.names import joined
 from gafade.options.calls import SelectCall
 from gafade.selection.problem.front import Point
 from gafade.task.profile import Profile
 from gafade.task.settings import Settings
+from gafade.text.names import joined
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,7 @@ from gafade.selection.problem.space import Space, required_columns
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
-from gafade.wording import with_flags
+from gafade.text.options import with_flags
 
 
 @dataclass(frozen=True, eq=False)

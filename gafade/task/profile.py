@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from gafade.errors import InputError
-from gafade.storage import reading_json, to_json
+from gafade.storage.formats import reading_json, to_json
 
 INTEGER, CYCLES = "-integer", "-cycles"
 IN_INSTRUCTIONS = ("cortex-m4", "cortex-m0", f"cortex-m4{INTEGER}", f"cortex-m0{INTEGER}")

@@ -10,9 +10,9 @@ from typing import Any, Self
 import pandas as pd
 
 from gafade.errors import InputError
+from gafade.hardware.descriptions import in_days
 from gafade.hardware.device import Hardware
 from gafade.hardware.named import EXAMPLE
-from gafade.hardware.words import in_days
 from gafade.selection.choice.cut import flagged
 from gafade.selection.choice.frames import front_table, history_table
 from gafade.selection.choice.policy import Choice, Offer, Policy, require_row

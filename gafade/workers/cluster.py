@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from gafade.build import build_name
 from gafade.errors import InputError
+from gafade.storage.build import build_name
 from gafade.workers.local import Result, WorkerLost, Workers
 
 _CONNECT_S = 15
@@ -109,9 +109,9 @@ def _checked_call(wanted: str) -> Callable[..., tuple[str | None, bytes]]:
 
         if not find_spec("gafade"):
             return None, b""
-        if not find_spec("gafade.build"):
+        if not find_spec("gafade.storage.build"):
             return "0.1.0", b""  # The only release without that module.
-        if (build := import_module("gafade.build").build_name()) != wanted or not call:
+        if (build := import_module("gafade.storage.build").build_name()) != wanted or not call:
             return build, b""
         function, arguments = pickle.loads(call)
         return build, pickle.dumps(function(pickle.loads(shared), *arguments))

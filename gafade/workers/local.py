@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import joblib
 
-from gafade.garbage import collect_garbage_seldom
+from gafade.workers.garbage import collect_garbage_seldom
 
 Result = TypeVar("Result")
 _MOST_BY_DEFAULT = 16  # Each process takes memory, and there are seldom many more folds.

@@ -28,7 +28,7 @@ def table(seed=0, rows=200):
 @pytest.fixture
 def networks():
     pytest.importorskip("optax")
-    from gafade import networks
+    from gafade.numerics import networks
 
     return networks
 

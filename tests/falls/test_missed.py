@@ -10,7 +10,7 @@ from gafade.falls.missed import missed_fall_warnings
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.recordings.model import Activity
 from gafade.task.settings import Settings
-from gafade.wording import settings_in
+from gafade.text.options import settings_in
 
 
 def trials(*falls):

@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from support import QUICK
 
 import gafade
-from gafade.wording import settings_in
+from gafade.text.options import settings_in
 
 
 def model_for(rows, columns):

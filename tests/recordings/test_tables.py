@@ -8,7 +8,7 @@ from support import QUICK, assert_same_recordings, long_frame
 
 import gafade
 from gafade.files import decoding, packing
-from gafade.wording import with_flags
+from gafade.text.options import with_flags
 
 
 @pytest.fixture(scope="module")

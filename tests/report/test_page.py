@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from support import QUICK, long_frame
 
 import gafade
-from gafade import drawing
+from gafade.charts import drawing
 from gafade.report.front import drawn_front
 
 pytestmark = pytest.mark.pictures

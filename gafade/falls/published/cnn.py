@@ -31,7 +31,7 @@ class Cnn(PublishedDetector):
         return Segments(scaled.astype(np.float32), at, lengths[at])
 
     def judge(self, examples: Examples) -> Judge:
-        from gafade import networks
+        from gafade.numerics import networks
 
         if (length := self.samples(WINDOW_S)) < _FEWEST_SAMPLES:
             raise InputError(f"The network needs a `rate_hz` of at least 2, not {self.rate_hz:g}.")

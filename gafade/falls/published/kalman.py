@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gafade.compiled import compiled
 from gafade.falls.published import signals
 from gafade.falls.published.base import Examples, Judge, PublishedDetector, Segments
 from gafade.falls.published.threshold import most_accurate
+from gafade.numerics.compiled import compiled
 
 _RATE_HZ = 25
 _UPRIGHT_COUNTS = (0.0, -258.0, 0.0)

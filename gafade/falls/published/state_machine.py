@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.signal import lfilter
 
-from gafade.compiled import compiled
 from gafade.falls.published.base import Alarms, Examples, PublishedDetector, Segments
+from gafade.numerics.compiled import compiled
 from gafade.recordings.quality import magnitude
 
 # Moving (g), falling (ratio), impact (g), turn (radians), settling (s), still (g).

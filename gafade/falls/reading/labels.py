@@ -7,8 +7,8 @@ import numpy as np
 
 from gafade.errors import listing
 from gafade.falls.reading import name_labels
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
 from gafade.recordings.guessing.columns import find_role
 from gafade.recordings.labelling import Labelling, UnknownLabel
 from gafade.recordings.name_levels import Levels

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import compress
 
-from gafade.files.words import words_of
+from gafade.files.name_words import words_of
 from gafade.recordings.name_levels import Levels, text_at, usual_level, without_counters
 from gafade.tables.labels import is_positive
 

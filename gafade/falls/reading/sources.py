@@ -15,7 +15,6 @@ from gafade.falls.reading.load import complete_recordings, read_falls
 from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
 from gafade.hardware.device import Hardware
-from gafade.names import UNNAMED
 from gafade.options.declare import changed
 from gafade.options.values import Data
 from gafade.recordings.labelling import UnknownLabel
@@ -27,6 +26,7 @@ from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sensors import channel_slices, sole_placement
 from gafade.recordings.stream import SampleStream, chunks_of
 from gafade.task.settings import Settings
+from gafade.text.names import UNNAMED
 
 # These say how files are written. The others choose among the labelled data, or explain its labels.
 _OF_FILES = (

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gafade.falls.stress.trials import Tried
-from gafade.task.arrays import npz, opened
+from gafade.storage.arrays import npz, opened
 
 _STRESS_ARRAYS = ("condition", "unit", "logits")
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gafade.compiled import compiled
 from gafade.features.kernels.statistics import FLAT_VARIANCE
 from gafade.features.steps import number_kernel, signal_kernel
+from gafade.numerics.compiled import compiled
 
 
 @signal_kernel()

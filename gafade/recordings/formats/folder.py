@@ -10,7 +10,6 @@ from gafade.files.binary import foreign_kind, is_recording
 from gafade.files.packing import plain_name
 from gafade.files.read import SUFFIXES
 from gafade.files.source import Source
-from gafade.names import UNNAMED
 from gafade.recordings import signals
 from gafade.recordings.formats import edge_impulse
 from gafade.recordings.guessing.axes import stated_axes
@@ -20,6 +19,7 @@ from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.files import Content
 from gafade.recordings.sets.names import entries_of, stem_of
 from gafade.recordings.sets.recordings import recordings_of
+from gafade.text.names import UNNAMED
 
 _OTHER_SUFFIXES = (".dat", ".data", ".log", ".asc")
 _LAYOUT = "`layout='{subject}/{label}/*'`"

@@ -10,7 +10,6 @@ from gafade.files.packing import OverLimit, plain_name
 from gafade.files.read import WORKBOOKS, read_table, table_blocks
 from gafade.files.source import Source
 from gafade.files.table import Table, simplify
-from gafade.names import UNNAMED, name_key, placement_name
 from gafade.recordings.formats.folder import table_names
 from gafade.recordings.guessing.columns import find_role
 from gafade.recordings.labelling import Labelling, UnknownLabel
@@ -20,6 +19,7 @@ from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.files import Content, in_batches, read_files
 from gafade.recordings.sets.names import entries_of
 from gafade.recordings.sets.recordings import recordings_of
+from gafade.text.names import UNNAMED, name_key, placement_name
 
 _FILE_NAMES = ("file", "filename", "file_name", "path", "filepath", "file_path")
 _ROLES = ("subject", "recording", "placement", "label")

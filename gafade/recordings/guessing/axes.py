@@ -8,14 +8,14 @@ from functools import lru_cache
 
 from gafade.errors import InputError, listing
 from gafade.files import head
+from gafade.files.name_words import words_of
 from gafade.files.table import Table, simplify
-from gafade.files.words import words_of
-from gafade.names import placement_name
 from gafade.recordings import signals
 from gafade.recordings.guessing.attitude import Attitude, completes_quaternion
 from gafade.recordings.guessing.columns import leading_clocks, named_column
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import Reading
+from gafade.text.names import placement_name
 
 NAME_THE_AXES = "`columns={'x': 'NAME', 'y': 'NAME', 'z': 'NAME'}`"
 _SHORT_FOR_ACCELERATION = {"a", "ac", "force"}

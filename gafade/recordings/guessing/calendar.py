@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gafade.errors import InputError
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
 
 _NAMES = {
     "year": ("year", "years", "yr", "yyyy"),

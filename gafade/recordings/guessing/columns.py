@@ -8,8 +8,8 @@ import numpy as np
 
 from gafade.errors import InputError, require_choice
 from gafade.files import head
+from gafade.files.name_words import words_of
 from gafade.files.table import Table, simplify
-from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.guessing.calendar import clock_parts
 from gafade.recordings.raw import Reading

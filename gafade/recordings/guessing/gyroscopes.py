@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.guessing import axes
 from gafade.recordings.guessing.axes import NoAcceleration, Triple

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from gafade.files.words import words_of
+from gafade.files.name_words import words_of
 from gafade.options.reading import MAX_RATE_HZ
 from gafade.recordings import signals
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.files.name_words import words_of
 from gafade.files.table import Table
-from gafade.files.words import words_of
 from gafade.recordings import signals
 from gafade.recordings.guessing.attitude import Attitude, rotations
 from gafade.recordings.guessing.axes import Triple

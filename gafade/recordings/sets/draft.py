@@ -5,9 +5,9 @@ from pathlib import Path
 
 from gafade.errors import InputError
 from gafade.files.source import Source
-from gafade.names import UNNAMED
 from gafade.recordings.guessing.axes import NoAcceleration
 from gafade.recordings.sets.files import Content
+from gafade.text.names import UNNAMED
 
 HEADER = ("file", "subject", "recording", "placement", "label", "activity", "fall_time_s")
 

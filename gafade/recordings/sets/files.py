@@ -14,12 +14,11 @@ import numpy as np
 
 from gafade.errors import InputError, listing
 from gafade.files import head
+from gafade.files.name_words import words_of
 from gafade.files.packing import OverLimit
 from gafade.files.read import is_packed, joined, table_blocks
 from gafade.files.source import Source
 from gafade.files.table import Table
-from gafade.files.words import words_of
-from gafade.names import UNNAMED
 from gafade.progress import late_progress_bar
 from gafade.recordings import signals
 from gafade.recordings.guessing.axes import NAME_THE_AXES, NoAcceleration
@@ -29,6 +28,7 @@ from gafade.recordings.raw import LabelChange, Reading, ReadOptions, Stream
 from gafade.recordings.samples import NAMING_ROLES, Piece, SampleReader, header_test
 from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.row_labels import RowLabels, with_spans
+from gafade.text.names import UNNAMED
 
 BATCH_BYTES = 32 * 2**20
 _TYPICAL_PACKING = 5

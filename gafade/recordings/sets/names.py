@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
+from gafade.files.name_words import words_of
 from gafade.files.packing import plain_name
-from gafade.files.words import words_of
-from gafade.names import name_key, placement_name
 from gafade.recordings import signals
 from gafade.recordings.guessing.placements import BODY_PARTS, split_placement
 from gafade.recordings.labelling import Labelling
 from gafade.recordings.raw import LabelChange
 from gafade.recordings.sets.entry import Entry
+from gafade.text.names import name_key, placement_name
 
 _LONG_PREFIX = "subject|subj|sub|sbj|participant|person|user|volunteer|vol|patient|pat|proband|sujeto"
 # Best first: S1 may also be a session, and P1 a position.

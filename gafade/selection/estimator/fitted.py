@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from gafade.errors import InputError
-from gafade.phrases import amount, count
 from gafade.selection.choice.policy import Offer, Policy, require_row
 from gafade.selection.problem.front import Point
+from gafade.text.numbers import amount, count
 
 if TYPE_CHECKING:
     from gafade.charts.chart import Chart

@@ -6,7 +6,7 @@ score counts rows by their probabilities, and `penalised` then subtracts a penal
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.selection.estimator.inputs import Inputs
 from gafade.selection.problem.metrics import ratio
 from gafade.selection.tuning import ERRORS_PER_FEATURE

@@ -9,10 +9,10 @@ from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 
-from gafade import spellings
 from gafade.errors import InputError, listing
-from gafade.names import name_key
 from gafade.progress import warn
+from gafade.text import cell_values
+from gafade.text.names import name_key
 
 
 def has_text(X: Any) -> bool:
@@ -38,17 +38,17 @@ def _is_text(column: pd.Series) -> bool:
 
 def _converted(column: pd.Series, name: object) -> Any:
     texts = column.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip())
-    texts = texts.mask(texts.map(spellings.is_nothing).astype(bool))
+    texts = texts.mask(texts.map(cell_values.is_nothing).astype(bool))
     numbers, filled = pd.to_numeric(texts, errors="coerce").astype(float), int(texts.count())
     if not isinstance(column.dtype, pd.CategoricalDtype) and 2 * numbers.count() >= filled:
         words = texts[numbers.isna()].dropna().unique().tolist()
-        if mistyped := [word for word in words if not spellings.is_word(word)]:
+        if mistyped := [word for word in words if not cell_values.is_word(word)]:
             raise InputError(f"Column {name!r} holds numbers, but {mistyped[0]!r} is none. Correct it.")
         if words:
             warn(f"Column {name!r} holds numbers, so {listing(map(repr, words), 5)} is read as missing.")
         return numbers
     codes, categories = pd.factorize(texts.map(name_key, na_action="ignore"), sort=True)
-    if len(categories) > spellings.most_categories(filled):
+    if len(categories) > cell_values.most_categories(filled):
         raise InputError(
             f"Column {name!r} has {len(categories):,} different texts in {filled:,} rows, which are too many for "
             "categories. If it holds identifiers, dates or notes, drop it. If it holds quantities, convert them."

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gafade.compiled import compiled, vectorised
+from gafade.numerics.compiled import compiled, vectorised
 from gafade.selection.scorers.folded import FoldedTable, Recipe
 from gafade.selection.scorers.logistic_loss import dot, fill_gradient, fill_logits, fill_residuals
 from gafade.selection.scorers.newton import factorise

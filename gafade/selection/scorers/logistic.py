@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.logistic_loss import dot, fill_derivatives, fill_hessian
 from gafade.selection.scorers.newton import descend, factorise, fit_roughly

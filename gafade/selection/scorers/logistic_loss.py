@@ -8,7 +8,7 @@ allocating would take longer than the arithmetic.
 
 import numpy as np
 
-from gafade.compiled import vectorised
+from gafade.numerics.compiled import vectorised
 
 _FEATURES_FOR_BLAS = 20
 

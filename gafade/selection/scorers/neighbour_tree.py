@@ -6,7 +6,7 @@ in single precision, and those that could matter are measured exactly.
 
 import numpy as np
 
-from gafade.compiled import vectorised
+from gafade.numerics.compiled import vectorised
 
 _LEAST_ROWS_PER_LEAF = 48
 _ROWS_SAMPLED = 32

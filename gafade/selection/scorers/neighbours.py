@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gafade.compiled import compiled, vectorised
+from gafade.numerics.compiled import compiled, vectorised
 from gafade.selection.scorers.folded import FoldedTable, Recipe
 from gafade.selection.scorers.neighbour_tree import build_tree, offer, vote_by_tree
 

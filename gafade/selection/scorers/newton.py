@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gafade.compiled import compiled, vectorised
+from gafade.numerics.compiled import compiled, vectorised
 from gafade.selection.scorers.logistic_loss import (
     dot,
     fill_derivatives,

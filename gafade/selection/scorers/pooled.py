@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.selection import tuning
 from gafade.selection.problem.encoding import Encoded, imputed
 from gafade.selection.problem.front import Score

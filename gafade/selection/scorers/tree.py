@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gafade.compiled import compiled
+from gafade.numerics.compiled import compiled
 from gafade.selection.scorers.folded import FoldedTable, Recipe
 
 _LEAST_GAP = np.float32(1e-7)  # scikit-learn does not split between closer values.

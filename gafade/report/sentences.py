@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gafade.errors import listing
+from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
-from gafade.hardware.words import battery_lines
-from gafade.names import joined
-from gafade.phrases import amount, count, interval
 from gafade.task.base import Task
+from gafade.text.names import joined
+from gafade.text.numbers import amount, count, interval
 
 _OLD_COUNTING = (
     "This run was made by gafade 0.1.0, which ignored fall times, counted a long stretch of false alarms once, and "

@@ -14,7 +14,7 @@ def build_name() -> str:
 @cache
 def _source_digest() -> str:
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("[!.]*.py"), key=Path.as_posix):
+    for path in sorted(Path(__file__).parents[1].rglob("[!.]*.py"), key=Path.as_posix):
         if ".ipynb_checkpoints" not in path.parts:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:8]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gafade.falls.features.glossary import meaning
-from gafade.phrases import amount, count, low_pass_note
 from gafade.recordings.rates import LOWEST_RATE_HZ
-from gafade.wording import with_flags
+from gafade.text.numbers import amount, count, low_pass_note
+from gafade.text.options import with_flags
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
 _MUCH_CHEAPER = 1.9

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gafade.atomic import is_half_replaced
 from gafade.errors import InputError
+from gafade.storage.atomic import is_half_replaced
 
 FORMAT_VERSION = 3
 Migration = Callable[[dict[str, Any], int], dict[str, Any]]

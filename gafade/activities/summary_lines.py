@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gafade.activities.features import meaning
-from gafade.phrases import amount, count, low_pass_note
+from gafade.text.numbers import amount, count, low_pass_note
 
 
 def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:

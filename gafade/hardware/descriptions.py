@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gafade.hardware.device import ESTIMATE, Hardware
-from gafade.phrases import amount
+from gafade.text.numbers import amount
 
 CONSUMERS = {
     "accelerometer": "the accelerometer",

@@ -1,0 +1,1 @@
+"""Arithmetic that several packages share: compiled loops, fixed point, probabilities and small networks."""

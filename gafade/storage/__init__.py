@@ -1,0 +1,1 @@
+"""How files are stored: their versioned formats, safe writing, and what earlier releases wrote."""

@@ -1,0 +1,1 @@
+"""Names, numbers, cells and options, as they are read and written in words."""
