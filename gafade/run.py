@@ -1,35 +1,45 @@
 """A finished run, in memory and on disk."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from gafade.errors import InputError
 from gafade.report import sentences
 from gafade.report.listings import run_listing
 from gafade.runs.files import read_record, record_files, require_one_run
 from gafade.runs.folder import locked, refuse_existing, replace_run_files
+from gafade.runs.result import Result
 from gafade.runs.summary import summarise
 from gafade.storage.atomic import is_half_replaced, write_files
 from gafade.storage.formats import reading_json, to_json
-from gafade.task.record import Record
+from gafade.task.summary import Summary
 from gafade.text.options import with_keywords
 
 if TYPE_CHECKING:
     from sklearn.pipeline import Pipeline
 
+    from gafade.activities.detector import ActivityDetector
+    from gafade.falls.detector import Detector
 
-class Run(Record):
+
+class Run(Result):
     """What `select` or `compare` found.
 
     Public: `summary`, `front`, `history`, `comparison`, `detector`, `choose`, `pipeline` and `save`.
     """
 
     @cached_property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """The content of summary.json: `chosen`, `held_out`, `warnings`, `settings`, `data` and more."""
-        return summarise(self)
+        return self.stored_summary or summarise(self)
+
+    @cached_property
+    def detector(self) -> "Detector | ActivityDetector | None":
+        """The chosen mask's detector, trained on all subjects; None for a ready table."""
+        return cast("Detector | ActivityDetector | None", self.chosen_detector)
 
     def __repr__(self) -> str:
         return run_listing(self, sentences.sections(self.task, self.summary, with_keywords))
@@ -90,8 +100,8 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         with locked(path):  # Taking the folder undoes a replacement that was cut short.
             pass
     run = read_record(path, Run)
-    with reading_json(path / "summary.json", "run summary") as summary:
+    with reading_json(path / "summary.json", "run summary") as content:
+        summary = cast(Summary, content)
         sentences.sections(run.task, summary)  # Touches every field that is shown, so that a missing one is reported.
         require_one_run(path, run, summary)
-        vars(run).update(summary=summary, compared=summary.get("comparison", []))
-    return run
+    return replace(run, stored_summary=summary)

@@ -6,10 +6,9 @@ import subprocess
 
 import numpy as np
 import pytest
+from firmware import c_sources
 
 from gafade.device.templates import write_sources
-from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.integer_export import integer_sources
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 _HARNESS = """
@@ -92,7 +91,7 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 def integer_program(integer, folder):
     """Gives a function from counts and a largest block to the rows that the sanitized integer code prints."""
-    write_sources(integer_sources(integer) | {"main.c": _INTEGER_MAIN}, folder, overwrite=False)
+    write_sources(c_sources(integer) | {"main.c": _INTEGER_MAIN}, folder, overwrite=False)
     compile_in(folder, *STRICT, "-Wconversion", *SANITIZERS, "main.c")
 
     def rows(counts, most=1):

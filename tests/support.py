@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 import gafade
-from gafade.device.models import Model
 from gafade.falls.detector import Detector
 from gafade.falls.problem import build_problems
 from gafade.falls.segmentation import Trigger
 from gafade.falls.task import TASK
 from gafade.features.extract import Extractor
+from gafade.models.linear import Linear
 from gafade.options.calls import SelectCall
 from gafade.recordings.model import Activity, Dataset, Recording
 from gafade.selection.scorers.classifiers import Learner
@@ -124,16 +124,14 @@ def detector_of(dataset, features, classifier="lr", trigger=DEFAULT_TRIGGER):
     """A detector with given features, trained on a whole dataset."""
     extractor = Extractor(features, trigger.stages(dataset.rate_hz))
     [(problem, _)] = build_problems(dataset.with_all(list(extractor.features_by_sensor)), extractor, [trigger])
-    model = Model.of(Learner(classifier).fit(*problem.training_rows(range(len(features)))))
+    model = Learner(classifier).model(*problem.training_rows(range(len(features))))
     return Detector(problem.sensors, dataset.rate_hz, trigger, features, model)
 
 
 def untrained(features, rate_hz, trigger=DEFAULT_TRIGGER, intercept=-1.0):
     """A linear detector with made-up weights."""
     weights = np.random.default_rng(0).uniform(0.5, 1.5, len(features))
-    model = Model(
-        "linear", np.zeros(len(features)), np.ones(len(features)), {"weights": weights, "intercept": intercept}
-    )
+    model = Linear(np.zeros(len(features)), np.ones(len(features)), {"weights": weights, "intercept": intercept})
     return Detector(
         list(Extractor(features, trigger.stages(rate_hz)).features_by_sensor), rate_hz, trigger, features, model
     )

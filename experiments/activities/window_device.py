@@ -9,16 +9,14 @@ import numpy as np
 
 import gafade
 from experiments.common import arguments, print_table
-from gafade.activities.firmware.export import Either, c_sources
-from gafade.activities.firmware.footprint import footprint
-from gafade.activities.firmware.integer import IntegerActivities
+from gafade.activities.firmware.export import ActivityFirmware
 from gafade.device.templates import write_sources
 from gafade.features.integer.features import USUAL_COUNTS
 
 
-def labels_in_c(detector: Either, samples: np.ndarray) -> np.ndarray:
+def labels_in_c(firmware: ActivityFirmware, samples: np.ndarray) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
-        write_sources(c_sources(detector), Path(folder), overwrite=False)
+        write_sources(firmware.sources(), Path(folder), overwrite=False)
         subprocess.run(["cc", "-O2", "example.c", "activity_detector.c", "-lm"], cwd=folder, check=True)
         text = "\n".join(" ".join(map(str, row)) for row in samples.tolist())
         done = subprocess.run([Path(folder, "a.out")], input=text, capture_output=True, text=True, check=True)
@@ -28,8 +26,10 @@ def labels_in_c(detector: Either, samples: np.ndarray) -> np.ndarray:
 def agreement(detector: gafade.ActivityDetector, data: Path) -> Iterator[tuple[str, int, int]]:
     recordings = gafade.load(data, window_s=3, rate_hz=detector.rate_hz, progress=False).recordings
     samples = np.concatenate([each.samples(detector.placements) for each in recordings])
-    known, integer = [each.label for each in detector.predictions(samples)], IntegerActivities(detector, USUAL_COUNTS)
-    for name, code, values in (("floating point", detector, samples), ("integers", integer, integer.counts(samples))):
+    known = [each.label for each in detector.predictions(samples)]
+    for name, scales in (("floating point", None), ("integers", USUAL_COUNTS)):
+        code = ActivityFirmware(detector, scales)
+        values = code.integer.counts(samples) if code.integer else samples
         yield name, len(known), int((labels_in_c(code, values) != known).sum())
 
 
@@ -38,7 +38,7 @@ def footprints(run: gafade.Run, within: float) -> Iterator[tuple[object, ...]]:
     for row, score in enumerate(run.held_out_by_row[: chosen + 1]):
         if score >= default - within or row == chosen:
             detector = run.choose(row).detector
-            sizes = (footprint(each, "cortex-m0") for each in (IntegerActivities(detector, USUAL_COUNTS), detector))
+            sizes = (ActivityFirmware(detector, scales).footprint("cortex-m0") for scales in (USUAL_COUNTS, None))
             cells = [f"{own.flash_bytes:,} / {own.ram_bytes:,} / {own.instructions_per_event:,.0f}" for own in sizes]
             yield f"{row}{' (default)' * (row == chosen)}", len(detector.features), f"{score:.4f}", *cells
 

@@ -10,12 +10,11 @@ import gafade
 from experiments.common import arguments, print_table
 from gafade.cost.named import shipped_profile
 from gafade.cost.pricing import price_of
-from gafade.device.models import Model
+from gafade.device.firmware import Footprint
 from gafade.device.templates import write_sources
-from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.footprint import Footprint, footprint
+from gafade.falls.firmware.export import FallFirmware
 from gafade.falls.segmentation import Trigger, find_events
-from gafade.jobs.integer import in_counts
+from gafade.recordings.sensors import ACCELEROMETER
 from gafade.task.profile import IN_INSTRUCTIONS, INTEGER
 
 MARGIN = 1e-3
@@ -25,7 +24,7 @@ def parity(detector: gafade.Detector, data: gafade.Dataset) -> list[int]:
     """Recordings, events, alarms, events within the margin of one half, and alarms that differ."""
     totals = np.zeros(5, int)
     with tempfile.TemporaryDirectory() as folder:
-        write_sources(c_sources(detector), Path(folder), overwrite=False)
+        write_sources(FallFirmware(detector).sources(), Path(folder), overwrite=False)
         subprocess.run(["cc", "-std=c99", "-O2", "example.c", "fall_detector.c", "-lm"], cwd=folder, check=True)
         for recording in data.with_all(detector.placements).recordings:
             samples = recording.samples(detector.placements)
@@ -47,7 +46,7 @@ def parity(detector: gafade.Detector, data: gafade.Dataset) -> list[int]:
 
 def measured(detector: gafade.Detector, profile: str) -> Footprint:
     target = profile.removesuffix(INTEGER)
-    return footprint(detector if target == profile else in_counts(detector, 2048, None), target)
+    return FallFirmware(detector, None if target == profile else {ACCELEROMETER: 2048}).footprint(target)
 
 
 def in_integers(detector: gafade.Detector, data: gafade.Dataset, counts_per_g: int) -> list[object]:
@@ -56,7 +55,7 @@ def in_integers(detector: gafade.Detector, data: gafade.Dataset, counts_per_g: i
     return [
         *(compared[key] for key in ("counts_per_g", "alarms", "lost", "gained", "moved")),
         f"{found['f_score'] - compared['floating_point_f_score']:+.4f}",
-        f"{in_counts(detector, counts_per_g, None).error:.2g}",
+        f"{FallFirmware(detector, {ACCELEROMETER: counts_per_g}).integer.model.error:.2g}",
     ]
 
 
@@ -64,7 +63,7 @@ def price_errors(run: gafade.Run, target: str, masks: int) -> list[str]:
     rng, errors = np.random.default_rng(0), []
     for _ in range(masks):
         mask = sorted(rng.choice(len(run.problem.features), rng.integers(1, 13), replace=False))
-        model = Model.of(run.settings.learner.fit(*run.problem.training_rows(mask)))
+        model = run.settings.learner.model(*run.problem.training_rows(mask))
         detector = gafade.Detector(
             run.problem.sensors_of(mask),
             run.data["rate_hz"],

@@ -7,6 +7,7 @@ import numpy as np
 
 import gafade
 from experiments.common import arguments, print_table, timed
+from gafade.falls.firmware.export import FallFirmware
 from gafade.falls.firmware.footprint import Board
 from gafade.falls.stress.conditions import UNFILTERED
 
@@ -16,7 +17,7 @@ def emulated_against_priced(run: gafade.Run, data: gafade.Dataset) -> float:
     detector = run.detector
     own = gafade.load(data, subjects=data.subjects[0], placements=detector.placements, rate_hz=detector.rate_hz)
     samples = np.concatenate([each.samples(detector.placements) for each in own.recordings])
-    board = Board(detector, "cortex-m4")
+    board = Board(FallFirmware(detector).sources(), "cortex-m4")
     return sum(board.push(sample)[0] for sample in samples) / own.hours / run.summary["chosen"]["cost_per_hour"]
 
 

@@ -18,8 +18,9 @@ from threadpoolctl import threadpool_limits
 
 import gafade
 from experiments.common import arguments, nested_of, print_table
+from gafade.models.registry import CLASSIFIERS
 from gafade.selection.problem.rows import Problem
-from gafade.selection.scorers.classifiers import CLASSIFIERS, Learner, fixed_c
+from gafade.selection.scorers.classifiers import Learner, fixed_c
 from gafade.selection.scorers.fast import fast_path
 from gafade.selection.scorers.folded import FoldedTable
 from gafade.selection.scorers.pooled import PooledScorer

@@ -12,6 +12,7 @@ from gafade.recordings.load import read_dataset
 from gafade.recordings.losses import loss_warning
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import Reading, ReadOptions
+from gafade.task.settings import Settings
 
 
 class ClassLabels(Labelling):
@@ -60,6 +61,11 @@ class Classes:
 
     drop: Sequence[str] = ()
     merge: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of_settings(cls, settings: Settings) -> "Classes":
+        """Those that a run was given."""
+        return cls(settings.drop_classes, settings.merge_classes)
 
     def of(self, label: str) -> str | None:
         """A label's class; None if it is dropped."""

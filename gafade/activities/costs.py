@@ -11,6 +11,7 @@ from gafade.cost.cases import SEGMENT_LENGTHS, Case
 from gafade.cost.host import host_profile
 from gafade.cost.pricing import price_of
 from gafade.features.extract import Extractor
+from gafade.models.base import Model
 from gafade.recordings.sensors import ACCELEROMETER, INSTRUMENTS, Sensor
 from gafade.selection.problem.price import Price
 from gafade.task.profile import Profile
@@ -20,29 +21,47 @@ _TYPICAL_WINDOWS = 8
 
 
 def window_price(
-    profile: Profile, extractor: Extractor, classes: int, is_smoothed: bool, weights: Mapping[str, float]
+    profile: Profile,
+    extractor: Extractor,
+    kind: type[Model],
+    classes: int,
+    is_smoothed: bool,
+    weights: Mapping[str, float],
 ) -> Price:
-    """The cost of one window's features, and of a linear classifier."""
-    work = _work(profile)
-    per_feature = work.get("feature", 0) + classes * work["weight"] + work.get("smoothing", 0) * is_smoothed
-    own = replace(profile, weighing=per_feature, judging=work.get("window", 0) + classes * work.get("class", 0))
-    return price_of(own, extractor, weights)
+    """The cost of one window: its features, a model of some kind, and the decision."""
+    costs = _costs(profile)
+    model = kind.work(costs, classes)
+    per_feature = costs["feature"] + model.per_feature
+    if is_smoothed:
+        per_feature += costs["smoothing"]
+    fixed = costs["window"] + classes * costs["class"] + model.fixed
+    return price_of(replace(profile, weighing=per_feature, judging=fixed), extractor, weights)
 
 
-def _work(profile: Profile) -> dict[str, float]:
+def sample_cost(profile: Profile, sensors: int) -> float:
+    """The cost of storing one sample."""
+    costs = _costs(profile)
+    return costs["sample"] + sensors * costs["sensor"]
+
+
+def _costs(profile: Profile) -> dict[str, float]:
     """A profile that was not measured on this task's code has only a weight and a sensor's sample to go by."""
-    return {"weight": profile.weighing, "sensor": profile.buffering, **profile.windows}
+    unknown = dict.fromkeys(("sample", "window", "class", "feature", "smoothing"), 0.0)
+    return {**unknown, "weight": profile.weighing, "sensor": profile.buffering, **profile.windows}
 
 
 def hourly_price(profile: Profile, extractor: Extractor, window: Window, classes: int, settings: Settings) -> Price:
     """The cost of an hour's windows, and of storing every sample."""
-    work, weights = _work(profile), settings.placement_weights
-    price = window_price(profile, extractor, classes, bool(settings.smooth_s), weights)
-    samples, costs = 3600 * window.rate_hz, [3600 / window.step_s * cost for cost in price.step_costs]
-    costs[0] += samples * work.get("sample", 0)
-    sensors = [Sensor.named(name) for name in extractor.features_by_sensor]
-    storing = [samples * work["sensor"] * weights.get(each.name, weights.get(each.placement, 1)) for each in sensors]
-    return Price(price.needs, tuple(costs)).with_shared(extractor.sensor_of, storing)
+    costs, weights = _costs(profile), settings.placement_weights
+    price = window_price(profile, extractor, settings.learner.kind, classes, settings.smooth_s > 0, weights)
+    samples = 3600 * window.rate_hz
+    step_costs = [3600 / window.step_s * cost for cost in price.step_costs]
+    step_costs[0] += samples * costs["sample"]
+    storing = [
+        samples * costs["sensor"] * weights.get(sensor.name, weights.get(sensor.placement, 1))
+        for sensor in map(Sensor.named, extractor.features_by_sensor)
+    ]
+    return Price(price.needs, tuple(step_costs)).with_shared(extractor.sensor_of, storing)
 
 
 def measure_host() -> Profile:

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
 from gafade.activities.table import batches, smoothed, smoothing_weight
-from gafade.device.models import Model
 from gafade.device.streaming import LowPass, Streaming
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
+from gafade.models.base import Model
+from gafade.models.registry import stored_model
 from gafade.recordings.model import Recording
+from gafade.recordings.postures import ClassOf
 from gafade.storage.formats import to_json
 
 
@@ -37,6 +39,8 @@ class ActivityDetector(Streaming):
     have passed; `push` does not apply it. Get one from `ActivityDetector.load` or `Run.detector`.
     """
 
+    task_name = "activities"
+
     def __init__(
         self,
         window: Window,
@@ -51,7 +55,7 @@ class ActivityDetector(Streaming):
         super().__init__(tuple(extractor.features_by_sensor), extractor, model, low_pass)
         self.window, self.classes, self.smooth_s = window, tuple(map(str, classes)), smooth_s
         self.from_labels = from_labels or Classes()
-        if model.probabilities(model.mean[None]).shape != (1, len(classes)) or not 0 <= smooth_s < np.inf:
+        if model.outputs != len(classes) or not 0 <= smooth_s < np.inf:
             raise InputError("its classes, classifier and smoothing do not belong together.")
         self.reset()
 
@@ -63,14 +67,14 @@ class ActivityDetector(Streaming):
     def from_dict(cls, content: dict[str, Any]) -> "ActivityDetector":
         """The detector in the content of a detector.json."""
         window = Window(float(content["rate_hz"]), int(content["window_samples"]), int(content["step_samples"]))
-        model, low_pass = Model.from_dict(content["model"], len(content["features"])), LowPass.from_dict(content)
+        model, low_pass = stored_model(content["model"], len(content["features"])), LowPass.from_dict(content)
         smooth_s, from_labels = float(content["smooth_s"]), Classes(**content["from_labels"])
         return cls(window, content["features"], content["classes"], model, smooth_s, low_pass, from_labels)
 
     def to_json(self) -> str:
         """The text of a detector.json."""
         content = {
-            "task": "activities",
+            "task": self.task_name,
             "placements": self.placements,
             "rate_hz": self.rate_hz,
             "window_samples": self.window.samples,
@@ -82,7 +86,11 @@ class ActivityDetector(Streaming):
             "model": self.model.to_dict(),
             **self._of_samples(),
         }
-        return to_json(content, indent=2 if self.model.kind == "linear" else None)
+        return to_json(content, indent=2 if self.model.is_small else None)
+
+    @property
+    def class_of(self) -> ClassOf:
+        return self.from_labels.of
 
     def reset(self) -> None:
         """Forget the stream so far, and number samples from 0 again."""

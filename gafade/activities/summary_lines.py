@@ -1,13 +1,13 @@
 """What a summary says of an activity detector."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from gafade.activities.features import meaning
 from gafade.text.numbers import amount, count, low_pass_note
 
 
-def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:
+def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     """The lines on sensors, windows, features and cost, and on what was left out."""
     chosen, placements = summary["chosen"], summary["chosen"]["placements"]
     smoothing = f", smoothed over time, which adds {chosen['smooth_s']:g} s" * bool(chosen["smooth_s"])

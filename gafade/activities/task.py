@@ -1,137 +1,176 @@
 """Activity recognition as a task."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from gafade.activities import summary_lines
-from gafade.activities.classes import Classes
-from gafade.activities.costs import hourly_price
+from gafade.activities.classes import Classes, read_activities
+from gafade.activities.costs import hourly_price, measure_host
+from gafade.activities.cutting import cut_windows
+from gafade.activities.detection import HEADER, timeline_rows
 from gafade.activities.detector import ActivityDetector
 from gafade.activities.features import SEGMENTS, Window
+from gafade.activities.firmware.export import ActivityFirmware
 from gafade.activities.pictures import plot_minutes, plot_timeline, size_for
-from gafade.activities.prepare import prepare_activities
-from gafade.activities.scores import add_minutes
-from gafade.cost.current import add_battery
-from gafade.device.models import Model
+from gafade.activities.scores import add_minutes, score_activities
+from gafade.activities.variants import WindowVariant, stored_variants
+from gafade.activities.windows import cut
+from gafade.detectors.cutting import Cutting
+from gafade.detectors.sources import Sources
+from gafade.detectors.task import CountsPerUnit, RecordingTask, Row, Scored
 from gafade.device.streaming import LowPass
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
-from gafade.features.layout import split_name
-from gafade.selection.problem.front import Point
+from gafade.hardware.device import Hardware
+from gafade.models.base import Model
+from gafade.options.calls import SelectCall
+from gafade.options.declare import changed
+from gafade.options.selecting import Events, Windows
+from gafade.options.values import Data
+from gafade.recordings.complete import require_labels_and_subjects
+from gafade.recordings.live.track import Chunk
+from gafade.recordings.model import Dataset
+from gafade.recordings.postures import ClassOf
+from gafade.recordings.raw import ReadOptions
 from gafade.selection.problem.price import Price
-from gafade.task.base import Picture, Task
+from gafade.task.base import Picture
+from gafade.task.profile import Profile
 from gafade.task.record import Record
+from gafade.task.settings import Settings
+from gafade.task.summary import Summary
+
+# Neighbouring windows are alike, so they support less than so many rows would.
+# Small masks do best with a C near 0.3, and all features near 0.1.
+USUAL_C = {"lr": 0.2, "svm": 0.1}
 
 
-class ActivityTask(Task):
+class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
     """Any number of classes, on windows of a fixed length."""
 
     row, priced, scored = "recording", "window", "window"
-    prepare, sections = staticmethod(prepare_activities), staticmethod(summary_lines.sections)
-    read_detector = staticmethod(ActivityDetector.from_dict)
+    segments = SEGMENTS
+    header, finding = HEADER, "activity"
 
-    def detector(self, record: Record) -> ActivityDetector:
-        point, problem, settings = record.point, record.problem, record.settings
-        values, labels = problem.training_rows(point.mask)
-        model = Model.of(settings.learner.fit(values.astype(float), labels), has_classes=True)
-        window = _window_of(record, point)
+    # From a call to a search.
+
+    def checked_settings(self, call: SelectCall, settings: Settings) -> Settings:
+        unsuited = [*changed(call, Events), *(name for name in ("daily", "priority", "ignore") if getattr(call, name))]
+        if settings.max_false_alarms is not None:
+            unsuited.append("max_false_alarms")
+        if settings.cost_per == "event":
+            unsuited.append("cost_per='event'")
+        if unsuited:
+            raise InputError(f"`{unsuited[0]}` does not apply to activities, which `window_s` asks for. Leave it out.")
+        return replace(settings, c=settings.c or USUAL_C.get(settings.classifier))
+
+    def read(self, data: Data, options: ReadOptions, progress: bool = False) -> Dataset:
+        return read_activities(data, options, progress)
+
+    def require_labels(self, dataset: Dataset, is_only_set: bool) -> None:
+        require_labels_and_subjects(dataset, needs_subjects=not is_only_set, needs_all_labelled=False)
+
+    def class_of(self, settings: Settings) -> ClassOf:
+        return Classes.of_settings(settings).of
+
+    def host_profile(self, settings: Settings) -> Profile:
+        return measure_host()
+
+    def cut(
+        self,
+        sources: Sources,
+        rates_hz: Sequence[float],
+        hardware: Hardware | None,
+        settings: Settings,
+        call: SelectCall,
+    ) -> Cutting[WindowVariant]:
+        return cut_windows(sources.dataset, rates_hz, hardware, settings, call)
+
+    def price(
+        self, variant: WindowVariant, extractor: Extractor, classes: int, profile: Profile, settings: Settings
+    ) -> Price:
+        return hourly_price(profile, extractor, variant.window, classes, settings)
+
+    # A detector, and the jobs on it.
+
+    def assembled(self, record: Record[WindowVariant], model: Model, low_pass: LowPass | None) -> ActivityDetector:
         return ActivityDetector(
-            window,
-            problem.names_of(point.mask),
-            problem.units.class_names,
+            record.variant_of(record.point).window,
+            record.problem.names_of(record.point.mask),
+            record.problem.units.class_names,
             model,
-            settings.smooth_s,
-            LowPass.for_rate(_filtered(record, point), window.rate_hz),
-            Classes(settings.drop_classes, settings.merge_classes),
-        ).on(record.hardware)
+            record.settings.smooth_s,
+            low_pass,
+            Classes.of_settings(record.settings),
+        )
 
-    def traits(self, record: Record, point: Point) -> dict[str, float]:
-        window = _window_of(record, point)
-        return {"rate_hz": window.rate_hz, "window_s": window.seconds} if record.problem.variants > 1 else {}
+    def read_detector(self, content: dict[str, Any]) -> ActivityDetector:
+        return ActivityDetector.from_dict(content)
 
-    def traits_text(self, traits: Mapping[str, float]) -> str:
-        return f"{traits['rate_hz']:g} Hz, {traits['window_s']:g} s" if traits else ""
+    def firmware(self, detector: ActivityDetector, counts_per_unit: CountsPerUnit | None = None) -> ActivityFirmware:
+        return ActivityFirmware(detector, counts_per_unit)
 
-    def require_hours(self, record: Record) -> None:
+    def score(
+        self, detector: ActivityDetector, counts_per_unit: CountsPerUnit | None, dataset: Dataset, progress: bool
+    ) -> Scored:
+        return score_activities(detector, self.firmware(detector, counts_per_unit).integer, dataset)
+
+    def detect(self, detector: ActivityDetector, chunks: Iterable[Chunk]) -> Iterator[Row]:
+        return timeline_rows(detector, chunks)
+
+    def inspected(self, dataset: Dataset, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Each class's windows, minutes and subjects, and what is left out."""
+        window = Window.of(options["window_s"][0], Windows().overlap, dataset.rate_hz)
+        counted, classes = cut(dataset, [window], Classes(), for_folds=False), {}
+        for label, name in enumerate(counted.units.class_names):
+            members = counted.units.take(counted.units.label == label)
+            minutes = 60 * float(members.hours.sum())
+            classes[name] = {"windows": len(members), "minutes": minutes, "subjects": len(set(members.group))}
+        return {"classes": classes, "windows": counted.counts}
+
+    # What a run shows and stores.
+
+    def require_hours(self, record: Record[WindowVariant]) -> None:
         raise InputError("`max_false_alarms` is for fall detection, and this run is on activities.")
 
-    def add_to_summary(self, record: Record, summary: dict[str, Any]) -> None:
-        """The window and its delay, the minutes of each class, and what the folds took."""
-        point, window, smooth_s = record.point, _window_of(record, record.point), record.settings.smooth_s
+    def add_to_summary(self, record: Record[WindowVariant], summary: Summary) -> None:
+        """The window and its delay, the cost of an hour, and the minutes of each class."""
+        super().add_to_summary(record, summary)
+        chosen, window = summary["chosen"], record.variant_of(record.point).window
+        chosen["window_s"], chosen["step_s"] = window.seconds, window.step_s
+        chosen["smooth_s"] = record.settings.smooth_s
+        chosen["delay_s"] = (window.seconds + window.step_s) / 2 + record.settings.smooth_s
+        chosen["cost_per_hour"], chosen["cost_share_per_hour"] = chosen["cost"], chosen["cost_share"]
+        if record.hardware:  # The front's cost is then a current.
+            cycles = self.price_at(record, record.point, chosen["features"]).of_all
+            of_all = self.price_at(record, record.everything, record.problem.names_of(record.everything.mask)).of_all
+            chosen["cost_per_hour"], chosen["cost_share_per_hour"] = cycles, cycles / of_all
+        if summary["held_out"]:
+            add_minutes(summary["held_out"], 60 * float(record.problem.units.hours[0]))
 
-        def price(features: Sequence[str], window: Window = window) -> Price:
-            classes = len(record.problem.units.class_names)
-            return hourly_price(record.profile, Extractor(features, window), window, classes, record.settings)
+    def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
+        return summary_lines.sections(summary)
 
-        per_hour, share = point.cost, summary["chosen"]["cost_share"]
-        if record.hardware:
-            per_hour = price(summary["chosen"]["features"]).of_all
-            share = (
-                per_hour
-                / price(record.problem.names_of(record.everything.mask), _window_of(record, record.everything)).of_all
-            )
-        summary["chosen"] |= {
-            "rate_hz": window.rate_hz,
-            "window_s": window.seconds,
-            "step_s": window.step_s,
-            "smooth_s": smooth_s,
-            "delay_s": (window.seconds + window.step_s) / 2 + smooth_s,
-            "cost_per_hour": per_hour,
-            "cost_share_per_hour": share,
-            "needs_low_pass": _filtered(record, point),
-        }
-        add_battery(record, summary, price)
-        if record.settings.classifier in ("knn", "forest", "cart"):
-            summary["warnings"].append("The costs count a linear classifier in place of this one.")
-        if held_out := summary["held_out"]:
-            add_minutes(held_out, 60 * float(record.problem.units.hours[0]))
-            if record.problem.variants > 1:
-                picked = Counter(tuple(self.traits(record, pick.point).items()) for pick in record.picks)
-                held_out["rates_picked"] = [dict(own, folds=times) for own, times in picked.most_common()]
-
-    def pictures(self, record: Record) -> list[Picture]:
+    def pictures(self, record: Record[WindowVariant]) -> list[Picture]:
         size = size_for(len(record.problem.units.class_names))
         return [
             Picture("True against predicted activities over time", partial(plot_timeline, record), size),
             Picture("Minutes per activity", partial(plot_minutes, record), size),
         ]
 
-    def split_feature(self, name: str) -> tuple[str, tuple[int, str]]:
-        segment, statistic = split_name(name)[1].split(".")
-        return statistic, (SEGMENTS.index(segment), segment)
-
-    def options_to_repeat(self, record: Record, options: dict[str, Any], folder: str) -> dict[str, Any]:
+    def options_to_repeat(self, record: Record[WindowVariant], options: dict[str, Any], folder: str) -> dict[str, Any]:
         """On the command line a comma parts the patterns, so a ? stands for one within a name."""
         options = super().options_to_repeat(record, options, folder)
-        options |= {"cost": f"{folder}/costs.json", "rate_hz": options.pop("rates_hz", record.data["rate_hz"])}
-        if drop := options.get("drop_classes"):
-            options["drop_classes"] = [pattern.replace(",", "?") for pattern in drop]
-        if merge := options.get("merge_classes"):
-            options["merge_classes"] = {pattern.replace(",", "?"): new for pattern, new in merge.items()}
+        if options.get("drop_classes"):
+            options["drop_classes"] = [pattern.replace(",", "?") for pattern in options["drop_classes"]]
+        if options.get("merge_classes"):
+            merged = options["merge_classes"].items()
+            options["merge_classes"] = {pattern.replace(",", "?"): new for pattern, new in merged}
         return options
 
-    def files(self, record: Record) -> dict[str, str | bytes]:
-        assert record.detector
-        return {"detector.json": record.detector.to_json()}
-
-    def restore(self, record: Record, folder: Path, has_stress_tests: bool) -> None:
-        vars(record).update(detector=ActivityDetector.load(folder / "detector.json"))
-
-
-def _variant_of(record: Record, point: Point) -> dict[str, Any]:
-    return record.data["variants"][record.problem.variant_of(point.mask)]
-
-
-def _window_of(record: Record, point: Point) -> Window:
-    variant = _variant_of(record, point)
-    return Window(variant["rate_hz"], variant["samples"], variant["step"])
-
-
-def _filtered(record: Record, point: Point) -> list[str]:
-    return [name for name in record.problem.sensors_of(point.mask) if name in _variant_of(record, point)["filtered"]]
+    def stored_variants(self, data: Mapping[str, Any], settings: Settings) -> tuple[WindowVariant, ...]:
+        return stored_variants(data)
 
 
 TASK = ActivityTask()

@@ -15,7 +15,7 @@ from gafade.activities.stretches import Span, Stretch, filter_margin, spans_of, 
 from gafade.recordings.copies import joined_groups
 from gafade.recordings.model import Dataset
 from gafade.selection.problem.folds import USUAL_FOLDS
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 
 SUBJECT, RECORDING, SPAN, PART = "subject", "recording", "labelled span", "part of a labelled span"
 _FEWEST_GROUPS = 3
@@ -62,7 +62,7 @@ class Cut:
     """
 
     streams: list[list[Piece]]
-    units: Activities
+    units: CountedUnits
     folds_by: str
     counts: dict[str, int]
 
@@ -182,7 +182,7 @@ def _units(
     spans: Sequence[Sequence[Span]],
     unit_span: np.ndarray,
     folds_by: str,
-) -> Activities:
+) -> CountedUnits:
     """`unit_span` has the number of each unit's span, among the spans of all recordings."""
     recordings = dataset.recordings
     counted_spans, span = np.unique(unit_span, return_inverse=True)
@@ -198,7 +198,7 @@ def _units(
         starts = middles - (window.step + 1) // 2
         group = joined_groups(dataset, group, recording, starts, starts + window.step)
     times_s = [recordings[piece.recording].times_s(piece.middles) for piece in pieces]
-    units = Activities(
+    units = CountedUnits(
         group,
         label,
         np.zeros(len(kind), bool),

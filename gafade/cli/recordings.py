@@ -76,7 +76,7 @@ def detect(
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
     """Run a run's detector over recordings, and list its alarms, or a timeline of activities, as CSV."""
-    from gafade.falls.detector import Detector
+    from gafade.device.streaming import Streaming
     from gafade.jobs.detect import Detection
     from gafade.progress import say
     from gafade.recordings.model import Fault
@@ -91,7 +91,7 @@ def detect(
     def tell(fault: Fault) -> None:
         say(f"{fault.kind.capitalize()}: {', '.join(filter(None, (fault.recording, fault.placement)))}: {fault.detail}")
 
-    detection = Detection(Detector.load(run), data, options | {"rate_hz": rate}, tell)
+    detection = Detection(Streaming.load(run), data, options | {"rate_hz": rate}, tell)
     rows: list[tuple[object, ...]] = []
     for row in detection:
         if not out:  # At once, for the sake of a live stream.

@@ -134,7 +134,7 @@ def hardware(
 
 
 def _emulated(target: str) -> "Profile":
-    from gafade.activities.firmware.footprint import with_windows
+    from gafade.activities.firmware.measure import with_windows
     from gafade.falls.firmware.measure import measure_device
     from gafade.progress import progress_bar
     from gafade.task.profile import SHIPPED
@@ -169,7 +169,6 @@ def export(
 ) -> None:
     """Write a run's detector as C99, and tell what it takes on a microcontroller."""
     from gafade.device import toolchain
-    from gafade.device.profile import BLOCK
     from gafade.jobs import export as job
     from gafade.progress import say
     from gafade.report.costs import footprint_listing
@@ -177,20 +176,20 @@ def export(
     from gafade.report.integer import export_listing
 
     form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
-    detector, names = job.export(run, out, form)
+    firmware, names = job.export(run, out, form)
     print(f"Wrote {', '.join(names)} in {out}")
-    if (plain := getattr(detector, "detector", detector)).hardware:
-        print(f"\n{settings_listing(plain, *job.estimated_cycles(detector))}")
-    if is_integer := plain is not detector:
-        print(f"\n{export_listing(detector, job.changed_decisions(run, detector))}")
+    if firmware.detector.hardware:
+        cycles = job.estimated_cycles(firmware, firmware.detector.hardware)
+        print(f"\n{settings_listing(firmware.detector, *cycles, firmware.segment)}")
+    if firmware.integer:
+        print(f"\n{export_listing(firmware.integer, job.changed_decisions(run, firmware))}")
     if not toolchain.is_installed():
         print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
         return
     say("Compiling and emulating; the first time, the compiler builds its runtime")
-    measured, per = job.footprints(detector)
-    print(f"\n{footprint_listing(measured, per)}")
-    if is_integer and per == "event":
-        print(f"Samples are pushed in blocks of {BLOCK}.")
+    print(f"\n{footprint_listing(job.footprints(firmware), firmware.segment)}")
+    if firmware.integer and firmware.measuring_note:
+        print(firmware.measuring_note)
 
 
 def _show(run: "Run", folder: Path) -> None:

@@ -14,6 +14,7 @@ from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem
 from gafade.task.record import Record
 from gafade.task.settings import Settings
+from gafade.task.summary import Summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,23 +97,31 @@ def described_hardware(hardware: Hardware | None, recorded_hz: float) -> dict[st
     return {"hardware": hardware.to_dict(), "recorded_rate_hz": recorded_hz} if hardware else {}
 
 
-def add_battery(record: Record, summary: dict[str, Any], cycles_of: Callable[[list[str]], Price]) -> None:
+def add_battery(record: Record, summary: Summary, cycles_of: Callable[[list[str]], Price]) -> None:
     """Add the chosen point's currents and days to a summary. `cycles_of` prices some features at that point's rate."""
-    if (hardware := record.hardware) is None:
+    hardware = record.hardware
+    if hardware is None:
         return
     chosen, days = summary["chosen"], hardware.battery.days
     price = CurrentPrice.of(cycles_of(chosen["features"]), hardware, chosen["rate_hz"], chosen["features"])
     devices: list[dict[str, Any]] = [
-        {"placement": name, "current_ua": _total(own), "battery_days": days(_total(own)), "cycles_per_hour": cycles}
-        | {"currents_ua": own}
-        for name, (cycles, own) in price.by_placement(range(len(chosen["features"]))).items()
+        {
+            "placement": placement,
+            "current_ua": _total(currents),
+            "battery_days": days(_total(currents)),
+            "cycles_per_hour": cycles,
+            "currents_ua": currents,
+        }
+        for placement, (cycles, currents) in price.by_placement(range(len(chosen["features"]))).items()
     ]
-    chosen |= record.battery_of(record.point) | {"devices": devices, "battery_note": f"{ESTIMATE}, without the radio"}
-    summary["all_features"] |= record.battery_of(record.everything)
+    chosen |= {"current_ua": record.point.cost, "battery_days": days(record.point.cost), "devices": devices}
+    chosen["battery_note"] = f"{ESTIMATE}, without the radio"
+    summary["all_features"] |= {"current_ua": record.everything.cost, "battery_days": days(record.everything.cost)}
     if summary["held_out"]:
-        each = [days(pick.point.cost) for pick in record.picks]
-        summary["held_out"]["battery_days_range"] = [min(each), max(each)]
-    if resampling(recorded_hz := record.data["recorded_rate_hz"], chosen["rate_hz"]) != "filter":
+        days_of_folds = [days(pick.point.cost) for pick in record.picks]
+        summary["held_out"]["battery_days_range"] = [min(days_of_folds), max(days_of_folds)]
+    recorded_hz = record.data["recorded_rate_hz"]
+    if resampling(recorded_hz, chosen["rate_hz"]) != "filter":
         summary["warnings"].append(
             f"The recordings are at {recorded_hz:g} Hz, so at {chosen['rate_hz']:g} Hz they show their own sensor's "
             f"filtering, and not that of the {hardware.sensor.name}. Faster recordings would show it."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS, integer_features
 from gafade.features.kernels.basic import VIEWS
 from gafade.features.steps import Step, in_order
+from gafade.models.base import Model
 from gafade.recordings.sensors import ACCELEROMETER, Sensor, with_trigger
 from gafade.selection.problem.price import Price
 from gafade.task.profile import Profile
@@ -55,6 +57,15 @@ def price_of(profile: Profile, extractor: Extractor, placement_weights: Mapping[
             needs[column] = frozenset([0, *shared, len(costs), *(numbers[step] for step in steps)])
             costs.append(factor * _own_cost(profile, feature, sensor))
     return Price(tuple(needs[column] for column in range(len(needs))), tuple(costs))
+
+
+def event_price(
+    profile: Profile, extractor: Extractor, kind: type[Model], placement_weights: Mapping[str, float] | None = None
+) -> Price:
+    """The same with the work of a kind of model that has one output."""
+    work = kind.work({"weight": profile.weighing}, 1)
+    with_model = replace(profile, weighing=work.per_feature, judging=profile.judging + work.fixed)
+    return price_of(with_model, extractor, placement_weights)
 
 
 def _own_cost(profile: Profile, feature: str, sensor: str) -> float:

@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.resources import files
 
-import numpy as np
-
-from gafade.errors import InputError
 from gafade.features.integer.kernels import cut, squares
 from gafade.features.steps import Step
+from gafade.models.c_text import number
 
 FLOAT_KERNELS, INTEGER_KERNELS = "kernels.c", "integer/kernels.c"
 
@@ -33,15 +31,6 @@ def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
         if name in needed:
             needed.update(re.findall(r"gf_(\w+)\(", text))
     return "\n\n".join(text for name, text in definitions(file).items() if name in needed)
-
-
-def number(value: float) -> str:
-    """A literal that reads back as the same single-precision number."""
-    with np.errstate(over="ignore"):
-        single = np.float32(value)
-    if not np.isfinite(single):
-        raise InputError(f"The detector holds {value:g}, which does not fit in single precision.")
-    return f"{single if abs(single) > 1e-37 else 0.0!s}f"
 
 
 def call(step: Step, inputs: Sequence[str], out: str) -> str:

@@ -1,135 +1,24 @@
-"""What the exports of all tasks share: names, the description of the samples, the Arduino library, the footprint."""
+"""A detector as C. Its features and its model are the same for every task, which adds how to cut and to decide."""
 
-import re
 import textwrap
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
-import numpy as np
-
-from gafade.device.calls import number
+from gafade.device.body import Body
+from gafade.device.code import Code
+from gafade.device.deciders import LOGISTIC, LOGIT_STEP_BITS
 from gafade.device.emulator import Machine
+from gafade.device.in_counts import PER_DEVIATION, InCounts
+from gafade.device.integer_body import IntegerBody
 from gafade.device.streaming import Streaming
-from gafade.device.templates import comment, prose, rendered, require_free_name
-from gafade.errors import InputError
-from gafade.features.integer.features import integer_features
-from gafade.features.integer.scales import MOST_COUNTS
-from gafade.features.steps import compute, in_order
+from gafade.device.templates import comment, prose
 from gafade.hardware.descriptions import sensor_settings
-from gafade.recordings.sensors import GYROSCOPE, Instrument, Sensor, channel_slices, instrument_of
-
-CERTAIN = 10_000  # A probability of 1 in the integer code.
-FEWEST_COUNTS_PER_G = 8
-
-
-@dataclass(frozen=True)
-class Code:
-    """One task's C. Its templates are in the folder `c` of `package`. Symbols start with `name`, and `push` fills in
-    a `result` of `result_type`. A user's name that is taken is offered with `suffix`.
-    """
-
-    package: str
-    title: str
-    name: str
-    result_type: str
-    result: str
-    suffix: str
-
-    def rendered(self, template: str, context: Mapping[str, Any]) -> str:
-        """The text of a template."""
-        return rendered(self.package, template, {**vars(self), **context})
-
-    def with_name(self, sources: Mapping[str, str], name: str | None) -> dict[str, str]:
-        """The files with another name, in their own names and in every symbol."""
-        if name is None or name == self.name:
-            return dict(sources)
-        require_free_name(name, sources, self.suffix)
-        words = {self.name: name, self.name.upper(): name.upper(), self.result_type: f"{name}_{self.result}"}
-        words["example.c"] = f"{name}_example.c"
-        pattern = re.compile("|".join(map(re.escape, words)))
-
-        def renamed(text: str) -> str:
-            return pattern.sub(lambda word: words[word[0]], text)
-
-        return {renamed(path): renamed(text) for path, text in sources.items()}
-
-    def arduino_library(
-        self, sources: Mapping[str, str], sketch: str, samples: np.ndarray, context: Mapping[str, Any]
-    ) -> dict[str, str]:
-        """The sources as a library, with a sketch that plays some samples."""
-        is_integer = samples.dtype == np.int16
-        rows = [list(map(str if is_integer else number, row)) for row in samples.tolist()]
-        context = {**context, "is_integer": is_integer, "type": "int16_t" if is_integer else "float", "samples": rows}
-        return {
-            "library.properties": self.rendered("arduino/library.properties", context),
-            **{f"src/{name}": text for name, text in sources.items() if name != "example.c"},
-            f"examples/{sketch}/{sketch}.ino": self.rendered("arduino/sketch.ino", context),
-            f"examples/{sketch}/samples.h": self.rendered("arduino/samples.h", context),
-        }
-
-
-def described(detector: Streaming, counts_per_unit: Mapping[Instrument, float] | None = None) -> dict[str, Any]:
-    """What a header says of a detector's samples. The text above the `sensors` describes an accelerometer."""
-    sensors = list(map(Sensor.named, detector.placements))
-
-    def line(name: str, instrument: Instrument) -> str:
-        if counts_per_unit:
-            return f"{name}, at {counts_per_unit[instrument]:g} counts per {instrument.unit}"
-        other = f" (instead: {', '.join(instrument.channels)}, in {instrument.unit})"
-        return name + other * (not instrument.is_accelerometer)
-
-    return {
-        "is_integer": bool(counts_per_unit),
-        "sensors": [line(comment(sensor.name), sensor.instrument) for sensor in sensors],
-        "placement_count": len({sensor.placement for sensor in sensors}),
-        "sample_width": sum(sensor.instrument.width for sensor in sensors),
-        "rate_hz": detector.rate_hz,
-        "low_pass": detector.low_pass,
-        "part": _part(detector, any(sensor.instrument == GYROSCOPE for sensor in sensors)),
-        "filtered": list(map(comment, detector.low_pass.sensors if detector.low_pass else ())),
-    }
-
-
-def _part(detector: Streaming, has_gyroscope: bool) -> dict[str, Any] | None:
-    """What a header says of the sensor that the detector was trained for."""
-    if (hardware := detector.hardware) is None:
-        return None
-    settings = map(prose, sensor_settings(hardware, detector.rate_hz, has_gyroscope))
-    return {
-        "name": prose(hardware.sensor.name),
-        "settings": [line for each in settings for line in textwrap.wrap(each, 110, subsequent_indent="  ")],
-        "buffer_samples": hardware.buffer_samples(detector.rate_hz, has_gyroscope),
-    }
-
-
-class InCounts:
-    """A detector's `features` in integer arithmetic, in its order, for sensors with these scales."""
-
-    def __init__(self, detector: Streaming, counts_per_unit: Mapping[Instrument, float]) -> None:
-        self.counts_per_unit, self._placements = counts_per_unit, detector.placements
-        if GYROSCOPE in map(instrument_of, detector.placements) and not 1 <= counts_per_unit.get(GYROSCOPE, 0) <= 1e5:
-            raise InputError(
-                "The detector has a gyroscope. Give the size of its count, as in `gyroscope_units='0.07 deg/s'`."
-            )
-        self.by_sensor = integer_features(detector.extractor, counts_per_unit)
-        by_column = {column: each for own in self.by_sensor.values() for column, each in own.items()}
-        self.features = [by_column[column] for column in sorted(by_column)]
-
-    def counts(self, samples: np.ndarray) -> np.ndarray:
-        """What a sensor would send for samples in the detector's units: rounded, and clipped to 16 bits."""
-        instruments = list(map(instrument_of, self._placements))
-        per_unit = np.repeat([self.counts_per_unit[each] for each in instruments], [each.width for each in instruments])
-        return np.rint(samples * per_unit).clip(-MOST_COUNTS, MOST_COUNTS - 1).astype(np.int16)
-
-    def values(self, windows: np.ndarray) -> np.ndarray:
-        """The integer features of windows of shape (windows, channels, length)."""
-        table, slices = np.empty((len(windows), len(self.features)), np.int64), channel_slices(self._placements)
-        for sensor, own in self.by_sensor.items():
-            found = compute(in_order(each.step for each in own.values()), windows[:, slices[sensor]])
-            for column, each in own.items():
-                table[:, column] = found[each.step]
-        return table
+from gafade.models.base import CERTAIN
+from gafade.recordings.model import Recording
+from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, Sensor, instrument_of
+from gafade.task.profile import Profile
 
 
 @dataclass(frozen=True)
@@ -148,3 +37,123 @@ class Footprint:
     def of(cls, emulator: Machine, per_sample: float, per_event: float) -> "Footprint":
         """The footprint of a program that has run, and whose detector is named state."""
         return cls(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, per_sample, per_event)
+
+
+class Firmware(ABC):
+    """A `detector` in floating point or, if it has an `integer` twin, in integers.
+
+    `code` has the task's names and templates. `segment` is its word for what gets a decision.
+    `measuring_note` says how the integer code's footprint is measured, if that needs saying.
+    """
+
+    code: ClassVar[Code]
+    segment: ClassVar[str]
+    measuring_note: ClassVar[str] = ""
+
+    detector: Streaming
+    integer: InCounts | None
+
+    @abstractmethod
+    def context(self) -> dict[str, Any]:
+        """What the task's templates need to cut and to decide."""
+
+    @abstractmethod
+    def arduino_library(self, sources: Mapping[str, str]) -> dict[str, str]:
+        """The sources as a library, with a sketch that plays simulated samples."""
+
+    @abstractmethod
+    def footprint(self, target: str) -> Footprint:
+        """Compile the code, and run it on simulated samples."""
+
+    @abstractmethod
+    def estimated_work(self, profile: Profile) -> tuple[float, float]:
+        """The work for each sample and for each segment, by a profile."""
+
+    @abstractmethod
+    def changes(self, recordings: Sequence[Recording]) -> dict[str, Any]:
+        """How the integer code's decisions on some recordings differ from those in floating point."""
+
+    def sources(self) -> dict[str, str]:
+        """A header, a source file with only the chosen features' kernels, and example.c."""
+        arithmetic = self._in_integers(self.integer) if self.integer else self._in_floats()
+        context = self._of_samples() | arithmetic | self.context()
+        name, folder = self.code.name, "integer/" if self.integer else ""
+        return {
+            f"{name}.h": self.code.rendered(f"{name}.h", context),
+            f"{name}.c": self.code.rendered(f"{folder}{name}.c", context),
+            "example.c": self.code.rendered("example.c", context),
+        }
+
+    def _in_floats(self) -> dict[str, Any]:
+        detector = self.detector
+        return Body(detector.extractor, detector.placements).context | {
+            "model_source": detector.model.source(),
+            "sample_type": "float",
+            "value_type": "float",
+            "score_type": "float",
+        }
+
+    def _in_integers(self, integer: InCounts) -> dict[str, Any]:
+        model = self.detector.model
+        body = IntegerBody(self.detector.extractor, integer.by_sensor, self.detector.placements)
+        body.kernels.update(integer.model.kernels)
+        if integer.standardiser:
+            body.kernels.add("weigh")
+        if model.scores_are_probabilities:
+            score_type = "int"
+        elif model.outputs == 1:
+            score_type = "int64_t"
+            body.kernels.add("size")
+        else:
+            score_type = "int32_t"
+        return body.context(self.code.name) | {
+            "model_source": integer.model.source(),
+            "sample_type": "int16_t",
+            "value_type": "int32_t",
+            "score_type": score_type,
+            "scalings": integer.standardiser and integer.standardiser.scalings,
+            "per_deviation": PER_DEVIATION,
+            "counts_per_g": integer.counts_per_unit[ACCELEROMETER],
+            "certain": CERTAIN,
+            "logistic": LOGISTIC,
+            "step_bits": LOGIT_STEP_BITS,
+        }
+
+    def _of_samples(self) -> dict[str, Any]:
+        """What a header says of the detector and its samples."""
+        detector = self.detector
+        sensors = list(map(Sensor.named, detector.placements))
+        return {
+            "is_integer": self.integer is not None,
+            "model": detector.model,
+            "length": detector.extractor.layout.length,
+            "sensors": list(map(self._sensor_line, sensors)),
+            "placement_count": len({sensor.placement for sensor in sensors}),
+            "sample_width": sum(sensor.instrument.width for sensor in sensors),
+            "rate_hz": detector.rate_hz,
+            "low_pass": detector.low_pass,
+            "filtered": list(map(comment, detector.low_pass.sensors if detector.low_pass else ())),
+            "part": self._part(),
+        }
+
+    def _sensor_line(self, sensor: Sensor) -> str:
+        """The text above these lines describes an accelerometer."""
+        name, instrument = comment(sensor.name), sensor.instrument
+        if self.integer:
+            return f"{name}, at {self.integer.counts_per_unit[instrument]:g} counts per {instrument.unit}"
+        if instrument.is_accelerometer:
+            return name
+        return f"{name} (instead: {', '.join(instrument.channels)}, in {instrument.unit})"
+
+    def _part(self) -> dict[str, Any] | None:
+        """What a header says of the sensor that the detector was trained for."""
+        hardware, rate_hz = self.detector.hardware, self.detector.rate_hz
+        if hardware is None:
+            return None
+        has_gyroscope = GYROSCOPE in map(instrument_of, self.detector.placements)
+        settings = map(prose, sensor_settings(hardware, rate_hz, has_gyroscope))
+        return {
+            "name": prose(hardware.sensor.name),
+            "settings": [line for setting in settings for line in textwrap.wrap(setting, 110, subsequent_indent="  ")],
+            "buffer_samples": hardware.buffer_samples(rate_hz, has_gyroscope),
+        }

@@ -1,6 +1,6 @@
-"""Features and trees as C statements in integer arithmetic."""
+"""Features as C statements in integer arithmetic."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gafade.device.body import scratch_offsets
@@ -43,9 +43,9 @@ class IntegerBody:
             results |= {at: (comment(extractor.features[at]), names[each.step], each.scale) for at, each in own.items()}
         self.results = [results[column] for column in sorted(results)]
 
-    def context(self, state: str, is_linear: bool) -> dict[str, Any]:
+    def context(self, state: str) -> dict[str, Any]:
         """All of this, for a template whose struct with the ring is named `state`."""
-        kernels = kernel_source([*self.kernels, *["weigh"] * is_linear], INTEGER_KERNELS).replace("gf_state", state)
+        kernels = kernel_source(self.kernels, INTEGER_KERNELS).replace("gf_state", state)
         scratch = {name: (SIGNAL_TYPES[name], size) for name, size in self.scratch.items() if size}
         return vars(self) | {"kernels": kernels, "scratch": scratch}
 
@@ -68,13 +68,3 @@ class IntegerBody:
                 names[step] = f"v{len(self.lines)}"
                 self.lines.append(f"const {result_type(kernel)} {names[step]} = {integer_call(step, inputs, '')};")
         return names
-
-
-def branches(nodes: Sequence[tuple[int, int, int, int]]) -> Iterator[str]:
-    """A tree as jumps, since a table would take RAM on an AVR, and nested blocks can be too deep for a compiler."""
-    for at, (feature, limit, left, right) in enumerate(nodes):
-        label = f"node{at}: " * bool(at)
-        if feature < 0:
-            yield f"{label}return {limit};"
-        else:
-            yield f"{label}if (features[{feature}] <= {limit}) goto node{left}; else goto node{right};"

@@ -5,17 +5,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gafade.device.models import Model
 from gafade.errors import InputError, listing
 from gafade.features.extract import Extractor
 from gafade.hardware.device import Hardware
+from gafade.models.base import Model
 from gafade.recordings import clock
 from gafade.recordings.model import Recording
+from gafade.recordings.postures import ClassOf
 from gafade.recordings.sensors import channel_names, channel_slices
 from gafade.storage.atomic import write_files
 from gafade.storage.formats import reading_json
@@ -48,9 +49,10 @@ class LowPass:
 class Streaming(ABC):
     """A classifier on the features of some sensors, whose channels `placements` puts in order.
 
-    `hardware` has the parts that it was trained for, if any.
+    `hardware` has the parts that it was trained for, if any. `task_name` is its task's name in the registry.
     """
 
+    task_name: ClassVar[str]
     hardware: Hardware | None = None
 
     def __init__(self, placements: Sequence[str], extractor: Extractor, model: Model, low_pass: LowPass | None) -> None:
@@ -65,13 +67,19 @@ class Streaming(ABC):
         if not file.exists() and (file.parent / "summary.json").exists():
             raise InputError(f"{file}: does not exist. A run on a ready feature table has no detector.")
         with reading_json(file, "detector") as content:
-            detector = task_named(content.get("task", "falls")).read_detector(content)
+            task: Any = task_named(content.get("task", "falls"))  # The detectors of falls name no task.
+            detector = task.read_detector(content)
             return detector.on(Hardware.from_dict(content.get("hardware")))
 
     def on(self, hardware: Hardware | None) -> Self:
         """Note the parts that deliver its samples."""
         self.hardware = hardware and hardware.with_modes([hardware.mode_at(self.rate_hz)[0]])
         return self
+
+    @property
+    def class_of(self) -> ClassOf | None:
+        """What gives a label's class, if its labels name activities."""
+        return None
 
     def _of_samples(self) -> dict[str, Any]:
         """What a detector.json says of the way that samples take."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import jinja2
 
-from gafade.device.calls import number
 from gafade.errors import InputError
+from gafade.models.c_text import initialiser, number
 from gafade.storage.atomic import write_files
 
 # Keywords of C and C++, and names from the standard library and Arduino that a user might well choose.
@@ -26,7 +26,7 @@ def rendered(package: str, template: str, context: Mapping[str, Any]) -> str:
     """The text of a template in a package's folder `c`, named without its .j2. It may include this package's files."""
     loader = jinja2.ChoiceLoader([jinja2.PackageLoader(each, "c") for each in (package, "gafade.device")])
     templates = jinja2.Environment(loader=loader, trim_blocks=True, keep_trailing_newline=True)
-    templates.filters["number"] = number
+    templates.filters |= {"number": number, "initialiser": initialiser}
     return templates.get_template(f"{template}.j2").render(context)
 
 

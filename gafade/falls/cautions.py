@@ -1,46 +1,39 @@
 """What a reader of a run on falls must be warned of."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from gafade.falls.setups import setup_of
+from gafade.falls.scores import LONGEST_TRIAL_S, hours_to_show
 from gafade.task.fold_logits import is_rated
 from gafade.task.record import Record
-from gafade.task.scores import LONGEST_TRIAL_S, hours_to_show
-
-_UNPRICED_WORK = {"knn": "knn goes through every training event", "forest": "forest walks down all its trees"}
+from gafade.task.summary import HeldOut
 
 
-def fall_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
-    """The warnings about a run's labels, rate, limit on false alarms and costs."""
+def fall_warnings(record: Record, held_out: HeldOut | None) -> list[str]:
+    """The warnings about a run's labels, rate and limit on false alarms."""
     activities, warnings = record.problem.units, []
-    if untimed := int(np.count_nonzero(activities.label[3600 * activities.hours > LONGEST_TRIAL_S + 1])):
+    untimed = int(np.count_nonzero(activities.label[3600 * activities.hours > LONGEST_TRIAL_S + 1]))
+    if untimed:
         warnings.append(
             f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
             "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
         )
     alike, folds = (held_out["folds_alike"], held_out["folds"]) if held_out else ({}, 0)
     if "rate_hz" in alike and 2 * min(alike["rate_hz"], alike["threshold_g"]) <= folds:
-        setup = setup_of(record, record.point)
+        variant = record.variant_of(record.point)
         warnings.append(
             f"Of {folds} outer folds, {alike['rate_hz']} took this detector's rate and {alike['threshold_g']} its "
             "threshold, so the held-out score and the stress tests mostly describe others. To test its own, select "
-            f"with `rate_hz={setup.rate_hz:g}` and `threshold_g={setup.trigger.threshold_g:g}`."
+            f"with `rate_hz={variant.rate_hz:g}` and `threshold_g={variant.trigger.threshold_g:g}`."
         )
-    warnings += _alarm_warnings(record, held_out)
-    if work := _UNPRICED_WORK.get(record.settings.classifier):
-        warnings.append(
-            f"The costs leave out the work of the classifier, and count a linear sum in its place. {work} for each "
-            "event, which can cost far more than the features."
-        )
-    return warnings
+    return warnings + _alarm_warnings(record, held_out)
 
 
-def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+def _alarm_warnings(record: Record, held_out: HeldOut | None) -> list[str]:
     """What a limit on false alarms rests on, and whether the held-out subjects met it."""
-    if (limit := record.policy.max_false_alarms) is None:
+    limit = record.policy.max_false_alarms
+    if limit is None:
         return []
     units, warnings = record.problem.units, []
     hours, needed = float(units.hours[is_rated(units)].sum()), hours_to_show(limit)
@@ -53,9 +46,9 @@ def _alarm_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str
         takes = f"That takes {math.ceil(needed):,} hours without one" if limit else "No number of hours can"
         warnings.append(f"{hours:.3g} hours are too few to show at most {limit:g} false alarms per 24 hours. {takes}.")
     if held_out:
-        rate = (
-            held_out["daily_life"]["per_24_hours"] if held_out["daily_life"] else 24 * held_out["false_alarms_per_hour"]
-        )
+        rate = 24 * (held_out["false_alarms_per_hour"] or 0)
+        if held_out["daily_life"]:
+            rate = held_out["daily_life"]["per_24_hours"]
         if rate > limit:
             warnings.append(
                 f"The held-out subjects had {rate:.3g} false alarms per 24 hours, over the limit of {limit:g}."

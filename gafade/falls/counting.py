@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gafade.falls.scores import LONGEST_TRIAL_S
 from gafade.recordings.copies import joined_groups
 from gafade.recordings.model import Dataset, Recording
-from gafade.task.scores import LONGEST_TRIAL_S, Activities
+from gafade.task.units import CountedUnits
 
 FALL_TIME_TOLERANCE_S = 3.0
 BEFORE_FALL = "before a fall"
@@ -47,7 +48,7 @@ def counted_parts(recording: Recording) -> list[Part]:
     return parts
 
 
-def activities_of(dataset: Dataset) -> Activities:
+def activities_of(dataset: Dataset) -> CountedUnits:
     """The counted parts of all recordings, in order. Every false alarm counts in a recording too long to be a trial."""
     if first := dataset.recordings[0].counted_as:
         recordings = tuple(each.counted_as or each for each in dataset.recordings)
@@ -56,7 +57,7 @@ def activities_of(dataset: Dataset) -> Activities:
     pairs = [(recording, part) for recording in dataset.recordings for part in counted_parts(recording)]
     longest = LONGEST_TRIAL_S * dataset.rate_hz + 1
     sets = sorted({recording.set_name for recording in dataset.recordings})
-    return Activities(
+    return CountedUnits(
         group=np.array([numbers[recording.subject] for recording, _ in pairs], dtype=np.int64),
         label=np.array([part.is_fall for _, part in pairs], dtype=bool),
         counts_each=np.array([not part.is_fall and len(recording) > longest for recording, part in pairs], dtype=bool),
@@ -76,7 +77,7 @@ def folds_by(dataset: Dataset) -> str:
     return STRETCH if are_few and {True, False} in kinds else RECORDING
 
 
-def grouped_activities(dataset: Dataset) -> Activities:
+def grouped_activities(dataset: Dataset) -> CountedUnits:
     """The activities in the groups of `folds_by`."""
     activities, by = activities_of(dataset), folds_by(dataset)
     if by == SUBJECT:

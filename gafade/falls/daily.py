@@ -12,7 +12,7 @@ from gafade.features.extract import Extractor
 from gafade.recordings.live.track import Chunk
 from gafade.recordings.sensors import channel_slices, trigger_of
 from gafade.selection.problem.rows import Problem, Rows
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 from gafade.text.names import name_key
 
 DAILY_LIFE = "daily life"
@@ -48,7 +48,7 @@ def stretches_of(
     return (stretch for stretch, _ in found.values())
 
 
-def namesakes(units: Activities, stretches: Sequence[Stretch]) -> dict[str, list[int]]:
+def namesakes(units: CountedUnits, stretches: Sequence[Stretch]) -> dict[str, list[int]]:
     """Each subject of daily life whose name is in several labelled sets, and those sets' groups of that name."""
     named, found = {name_key(stretch.subject): stretch.subject for stretch in stretches}, dict[str, list[int]]()
     for group, name in enumerate(units.group_names if units.source is not None else ()):
@@ -57,7 +57,7 @@ def namesakes(units: Activities, stretches: Sequence[Stretch]) -> dict[str, list
     return {subject: groups for subject, groups in found.items() if len(groups) > 1}
 
 
-def _with_namesakes_joined(units: Activities, stretches: Sequence[Stretch]) -> Activities:
+def _with_namesakes_joined(units: CountedUnits, stretches: Sequence[Stretch]) -> CountedUnits:
     """The daily life may be that of any namesake, so only one group for all of them is sure to keep a person whole."""
     joined = {group: subject for subject, groups in namesakes(units, stretches).items() for group in groups}
     names = [joined.get(group, name) for group, name in enumerate(units.group_names)]
@@ -65,7 +65,7 @@ def _with_namesakes_joined(units: Activities, stretches: Sequence[Stretch]) -> A
     return replace(units, group=np.array([numbers[name] for name in names])[units.group], group_names=tuple(numbers))
 
 
-def _with_subjects(units: Activities, stretches: Sequence[Stretch]) -> tuple[Activities, list[int]]:
+def _with_subjects(units: CountedUnits, stretches: Sequence[Stretch]) -> tuple[CountedUnits, list[int]]:
     """The units with the names of the daily life's subjects, and each stretch's group. Without names, its own."""
     if not units.group_names:
         return units, list(range(first := units.group.max() + 1, first + len(stretches)))
@@ -79,8 +79,8 @@ def _with_subjects(units: Activities, stretches: Sequence[Stretch]) -> tuple[Act
 
 
 def with_daily_life(
-    problem: Problem[Activities], stretches: Sequence[Stretch], trigger: Trigger, rate_hz: float
-) -> Problem[Activities]:
+    problem: Problem[CountedUnits], stretches: Sequence[Stretch], trigger: Trigger, rate_hz: float
+) -> Problem[CountedUnits]:
     """The problem with a negative unit for each stretch, in which every event trains and every alarm counts.
 
     A subject who also has labelled recordings stays one person, and so is in one fold.

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gafade.device.models import Model
 from gafade.device.streaming import LowPass, Streaming
 from gafade.errors import InputError
 from gafade.falls.segmentation import EventCutter, Trigger
 from gafade.features.extract import Extractor
+from gafade.models.base import Model
+from gafade.models.registry import stored_model
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import with_trigger
 from gafade.storage.formats import to_json
@@ -34,6 +35,8 @@ class Detector(Streaming):
     Get one from `Detector.load` or `Run.detector`.
     """
 
+    task_name = "falls"
+
     def __init__(
         self,
         placements: Sequence[str],
@@ -52,7 +55,7 @@ class Detector(Streaming):
         # Every sensor must have a feature, except an accelerometer that only triggers for another instrument.
         used = [name for name in placements if name in self.extractor.features_by_sensor]
         fits = sorted(used) == sorted(self.extractor.features_by_sensor) and with_trigger(used) == self.placements
-        if not fits or not self.features or not rate_hz > 0:
+        if not fits or model.outputs != 1 or not self.features or not rate_hz > 0:
             raise InputError("its placements, features and rate do not belong together.")
         self._trigger_slice = self._slices[self.placements[0]]
         self.reset()
@@ -63,7 +66,7 @@ class Detector(Streaming):
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Detector":
         """The detector in the content of a detector.json."""
-        model, trigger = Model.from_dict(content["model"], len(content["features"])), Trigger(**content["trigger"])
+        model, trigger = stored_model(content["model"], len(content["features"])), Trigger(**content["trigger"])
         threshold = float(content.get("decision_threshold", 0.5))  # Format version 1 has none.
         placements, rate_hz = content["placements"], float(content["rate_hz"])
         return cls(placements, rate_hz, trigger, content["features"], model, threshold, LowPass.from_dict(content))
@@ -80,7 +83,7 @@ class Detector(Streaming):
             "model": self.model.to_dict(),
             "decision_threshold": self.decision_threshold,
         }
-        return to_json(content | self._of_samples(), indent=2 if self.model.kind == "linear" else None)
+        return to_json(content | self._of_samples(), indent=2 if self.model.is_small else None)
 
     def reset(self) -> None:
         """Forget the stream so far, and number samples from 0 again."""

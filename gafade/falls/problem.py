@@ -14,7 +14,7 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.quality import magnitude
 from gafade.recordings.sensors import instrument_of, trigger_of
 from gafade.selection.problem.rows import Problem, Rows
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 
 _SAMPLES_PER_BATCH = 1_000_000
 
@@ -30,7 +30,7 @@ def candidates(
 
 def build_problems(
     dataset: Dataset, extractor: Extractor, triggers: Sequence[Trigger]
-) -> list[tuple[Problem[Activities], dict[str, int]]]:
+) -> list[tuple[Problem[CountedUnits], dict[str, int]]]:
     """The problem for each of some triggers with the same stages, and each sensor's events, counted or not.
 
     A problem has one table per sensor, for the masks in which that sensor comes first. Its events are triggered by the

@@ -1,65 +1,92 @@
 """What a run on falls adds to summary.json."""
 
-from collections import Counter
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-from gafade.cost.current import add_battery
+from scipy.special import expit
+
+from gafade.cost.pricing import cost_per_hour, event_price
 from gafade.falls.cautions import fall_warnings
-from gafade.falls.setups import cost_at_rate, costs_of, hourly_price, setup_of
+from gafade.falls.scores import counted_scores
 from gafade.falls.stress.table import stress_table, stress_warning
+from gafade.falls.variants import FallVariant
+from gafade.features.extract import Extractor
 from gafade.recordings.rates import LOWEST_RATE_HZ
+from gafade.selection.problem.front import Point
 from gafade.task.record import Record
-from gafade.task.scores import counted_scores
+from gafade.task.summary import Chosen, Summary
 
 
-def add_to_summary(record: Record, summary: dict[str, Any]) -> None:
-    """The costs of wear, the folds' rates, the scores by data set, the stress tests, and their warnings."""
-    summary["chosen"] |= _of_wear(record)
-    add_battery(record, summary, partial(hourly_price, record, record.point))
-    if held_out := summary["held_out"]:
-        if record.settings.rates_hz is not None:
-            setups = (setup_of(record, pick.point) for pick in record.picks)
-            picked = Counter((each.rate_hz, each.trigger.threshold_g) for each in setups)
-            held_out["rates_picked"] = [
-                {"rate_hz": rate_hz, "threshold_g": threshold_g, "folds": times}
-                for (rate_hz, threshold_g), times in picked.most_common()
-            ]
-        if (units := record.problem.units).source is not None:
-            outputs = record.fold_choices(record.policy)[1]
-            held_out["by_dataset"] = [
-                {"dataset": name, **counted_scores(units.take(units.source == at), outputs[units.source == at])}
-                for at, name in enumerate(sorted(record.data["datasets"]))
-            ]
+class _Costs(NamedTuple):
+    """In the profile's unit. There is no cost per hour if the profile lacks the work on each sample."""
+
+    per_event: float
+    per_hour: float | None
+
+
+def decision_threshold(record: Record[FallVariant]) -> float:
+    """The probability over which the chosen detector raises an alarm."""
+    return float(expit(record.choice.cut))
+
+
+def add_to_summary(record: Record[FallVariant], summary: Summary) -> None:
+    """The trigger, the costs of wear, the scores by data set, the stress tests, and their warnings."""
+    chosen, held_out, units = summary["chosen"], summary["held_out"], record.problem.units
+    variant, trigger_sensor = record.variant_of(record.point), chosen["placements"][0]
+    chosen["decision_threshold"] = decision_threshold(record)
+    chosen["threshold_g"] = variant.trigger.threshold_g
+    chosen["falls_triggered"] = variant.falls_triggered[trigger_sensor]
+    chosen["events_per_hour"] = variant.events_per_hour[trigger_sensor]
+    _add_costs(record, chosen)
+    if held_out and units.source is not None:
+        outputs = record.fold_choices(record.policy)[1]
+        held_out["by_dataset"] = []
+        for number, name in enumerate(sorted(record.data["datasets"])):
+            is_in_set = units.source == number
+            held_out["by_dataset"].append(
+                {"dataset": name, **counted_scores(units.take(is_in_set), outputs[is_in_set])}
+            )
     summary["warnings"] += fall_warnings(record, held_out)
-    summary["stress_tests"] = stress = stress_table(record)
-    if stress:
-        summary["warnings"] += stress_warning(stress, "daily" in record.data, summary["chosen"]["threshold_g"])
+    summary["stress_tests"] = stress_table(record)
+    if summary["stress_tests"]:
+        summary["warnings"] += stress_warning(summary["stress_tests"], "daily" in record.data, chosen["threshold_g"])
 
 
-def _of_wear(record: Record) -> dict[str, Any]:
-    """The chosen point's rate, trigger and costs."""
-    (per_event, per_hour), everything = costs_of(record, record.point), costs_of(record, record.everything)[1]
-    setup, features = setup_of(record, record.point), record.problem.names_of(record.point.mask)
-    slower = None
-    if per_hour and record.settings.rates_hz is None and setup.rate_hz > LOWEST_RATE_HZ:
-        slower = cost_at_rate(features, replace(setup, rate_hz=LOWEST_RATE_HZ), record.profile, record.settings)
-    at_same_rate, problem = everything, record.problem
-    if first := problem.variant_of(record.point.mask) * problem.width:
-        whole = record.everything._replace(mask=tuple(range(first, first + problem.width)))
-        at_same_rate = cost_at_rate(
-            problem.names_of(whole.mask), setup_of(record, whole), record.profile, record.settings
-        )
-    return {
-        "rate_hz": setup.rate_hz,
-        "threshold_g": setup.trigger.threshold_g,
-        "falls_triggered": setup.falls_triggered,
-        "events_per_hour": setup.events_per_hour,
-        "cost_per_event": per_event,
-        "cost_per_hour": per_hour,
-        "cost_share_per_hour": per_hour / everything if per_hour and everything else None,
-        "cost_share_at_same_rate": per_hour / at_same_rate if per_hour and at_same_rate else None,
-        "needs_low_pass": list(setup.filtered),
-        "cost_per_hour_at_lowest_rate": slower,
-    }
+def _add_costs(record: Record[FallVariant], chosen: Chosen) -> None:
+    point, problem, variant = record.point, record.problem, record.variant_of(record.point)
+    per_event, per_hour = _costs_of(record, point)
+    of_all = at_same_rate = _costs_of(record, record.everything).per_hour
+    first_column = problem.variant_of(point.mask) * problem.width
+    if first_column:
+        at_same_rate = _hourly_cost(record, tuple(range(first_column, first_column + problem.width)), variant)
+    at_lowest_rate = None
+    if per_hour and not variant.is_searched and variant.rate_hz > LOWEST_RATE_HZ:
+        at_lowest_rate = _hourly_cost(record, point.mask, replace(variant, rate_hz=LOWEST_RATE_HZ))
+    chosen["cost_per_event"] = per_event
+    chosen["cost_per_hour"] = per_hour
+    chosen["cost_share_per_hour"] = _share(per_hour, of_all)
+    chosen["cost_share_at_same_rate"] = _share(per_hour, at_same_rate)
+    chosen["cost_per_hour_at_lowest_rate"] = at_lowest_rate
+
+
+def _share(part: float | None, whole: float | None) -> float | None:
+    return part / whole if part and whole else None
+
+
+def _costs_of(record: Record[FallVariant], point: Point) -> _Costs:
+    if record.profile.features:
+        return _Costs(point.cost, None)
+    variant, sensors = record.variant_of(point), record.problem.sensors_of(point.mask)
+    events = variant.events_per_hour[sensors[0]]
+    of_samples = cost_per_hour(record.profile, 0, 0, variant.rate_hz, sensors, record.settings.placement_weights)
+    if not record.settings.is_hourly:
+        return _Costs(point.cost, of_samples + events * point.cost)
+    per_hour = _hourly_cost(record, point.mask, variant) if record.hardware else point.cost
+    return _Costs(float(f"{(per_hour - of_samples) / (events or 1):.6g}"), per_hour)
+
+
+def _hourly_cost(record: Record[FallVariant], mask: tuple[int, ...], variant: FallVariant) -> float:
+    profile, weights = record.profile, record.settings.placement_weights
+    extractor, sensors = Extractor(record.problem.names_of(mask), variant.layout), record.problem.sensors_of(mask)
+    per_event = event_price(profile, extractor, record.settings.learner.kind, weights).of_all
+    return cost_per_hour(profile, per_event, variant.events_per_hour[sensors[0]], variant.rate_hz, sensors, weights)

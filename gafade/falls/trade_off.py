@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.errors import InputError
+from gafade.falls.scores import false_alarm_rate, hours_to_show
 from gafade.task.fold_logits import is_rated
 from gafade.task.record import Record
-from gafade.task.scores import false_alarm_rate, hours_to_show
 from gafade.text.numbers import amount, count
 
 _LOWEST_RECALL = 0.5

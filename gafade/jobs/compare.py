@@ -6,6 +6,7 @@ from gafade.options.calls import SelectCall
 from gafade.options.declare import takes
 from gafade.run import Run
 from gafade.selection.held_out.work import SELECTORS
+from gafade.task.registry import task_name_for, task_named
 from gafade.task.settings import Settings
 
 
@@ -19,6 +20,5 @@ def compare(call: SelectCall) -> Run:
     settings = Settings.of(call)
     if settings.outer == "none":
         raise InputError("Selectors are compared on held-out subjects, so `outer` cannot be none here.")
-    return run_selectors(
-        call, settings.with_default_search(has_trigger=not (call.table or call.window_s)), list(SELECTORS)
-    )
+    task = task_named(task_name_for(call))
+    return run_selectors(call, settings.with_default_search(task.preset_settings), list(SELECTORS))

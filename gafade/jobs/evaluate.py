@@ -9,19 +9,20 @@ from threadpoolctl import threadpool_limits
 
 from gafade.errors import InputError, require_choice
 from gafade.falls.published import PUBLISHED_DETECTORS, benchmark
-from gafade.falls.reading.load import complete_recordings, read_falls
+from gafade.falls.reading.load import read_falls, require_fall_labels
+from gafade.falls.scores import alarm_scores
 from gafade.falls.segmentation import Trigger
 from gafade.options.calls import EvaluateCall
 from gafade.options.declare import filled, takes
 from gafade.options.values import Data
 from gafade.progress import progress_bar, say
+from gafade.recordings.complete import with_candidates
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
 from gafade.selection.scorers.classifiers import fixed_c
 from gafade.selection.search.presets import THESIS
 from gafade.task.prepared import stored_notes
 from gafade.task.requirements import require_learnable
-from gafade.task.scores import alarm_scores
 from gafade.task.settings import Execution, Settings
 
 
@@ -129,5 +130,6 @@ def _read(
         dataset = read_falls(data, replace(reading, placements=(placement,)), progress)
         dataset = replace(dataset, guesses=(*dataset.guesses, f"placement: {placement} (`placements`)"))
     # The rate is converted only now. Given to the reader, it would be taken for the rate of a table that has no time.
-    dataset = complete_recordings(read_falls(dataset, ReadOptions(rate_hz=rate_hz)), (placement,))
+    require_fall_labels(dataset)
+    dataset = read_falls(with_candidates(dataset, (placement,)), ReadOptions(rate_hz=rate_hz))
     return benchmark.Worn.of(dataset, placement, vertical)

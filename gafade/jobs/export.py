@@ -4,27 +4,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gafade.activities.costs import window_price
-from gafade.activities.detector import ActivityDetector
-from gafade.activities.firmware import export as of_activities
-from gafade.activities.firmware.footprint import footprint as activity_footprint
-from gafade.activities.firmware.integer import IntegerActivities
 from gafade.cost.named import shipped_profile
-from gafade.cost.pricing import cost_per_hour, price_of
+from gafade.detectors.task import recording_task
 from gafade.device import toolchain
-from gafade.device.firmware import Footprint, InCounts
+from gafade.device.firmware import Firmware, Footprint
 from gafade.device.streaming import Streaming
 from gafade.device.templates import write_sources
 from gafade.errors import InputError
-from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.files import arduino_library
-from gafade.falls.firmware.footprint import footprint
-from gafade.falls.firmware.integer import IntegerDetector
-from gafade.falls.firmware.integer_export import integer_sources
-from gafade.falls.firmware.templates import CODE
 from gafade.hardware.device import Hardware
-from gafade.jobs.integer import changed_labels, differences, in_counts
-from gafade.jobs.trained import detector_of, recordings_for
+from gafade.jobs.trained import counts_per_unit_of, detector_of, recordings_for
 from gafade.progress import say
 from gafade.recordings.raw import ReadOptions
 from gafade.task.profile import CYCLES, INTEGER, Profile
@@ -65,40 +53,33 @@ class ExportOptions:
             )
 
 
-def export(run: Path, out: Path, options: ExportOptions) -> tuple[Any, list[str]]:
-    """Write the files. Returns the detector in the arithmetic that they use, and their names."""
-    plain: Any = Streaming.load(run)
-    detector, options = plain, options.suited_to(plain.hardware, run)
+def export(run: Path, out: Path, options: ExportOptions) -> tuple[Firmware, list[str]]:
+    """Write the files. Returns the firmware, and the files' names."""
+    detector = Streaming.load(run)
+    options = options.suited_to(detector.hardware, run)
     options.check()
+    counts_per_unit = None
     if options.counts_per_g is not None:
-        detector = in_counts(plain, options.counts_per_g, options.gyroscope_units)
-    if isinstance(plain, ActivityDetector):
-        code, sources = of_activities.CODE, of_activities.c_sources(detector)
-        sources = of_activities.arduino_library(sources, detector) if options.arduino else sources
-    else:
-        code, sources = CODE, integer_sources(detector) if options.integer else c_sources(detector)
-        sources = arduino_library(sources, detector) if options.arduino else sources
-    return detector, write_sources(code.with_name(sources, options.name), out, options.overwrite)
+        counts_per_unit = counts_per_unit_of(options.counts_per_g, options.gyroscope_units)
+    firmware = recording_task(detector.task_name).firmware(detector, counts_per_unit)
+    sources = firmware.sources()
+    if options.arduino:
+        sources = firmware.arduino_library(sources)
+    return firmware, write_sources(firmware.code.with_name(sources, options.name), out, options.overwrite)
 
 
-def footprints(detector: Any) -> tuple[dict[str, Footprint], str]:
-    """What an exported detector takes on each target, and what it classifies."""
-    if isinstance(detector, ActivityDetector | IntegerActivities):
-        return {target: activity_footprint(detector, target) for target in toolchain.TARGETS}, "window"
-    return {target: footprint(detector, target) for target in toolchain.TARGETS}, "event"
+def footprints(firmware: Firmware) -> dict[str, Footprint]:
+    """What it takes on each target."""
+    return {target: firmware.footprint(target) for target in toolchain.TARGETS}
 
 
-def estimated_cycles(detector: Any) -> tuple[float, float, str]:
-    """By the profile of a detector's processor: its cycles per sample and per event or window, and that word."""
-    plain, is_integer = getattr(detector, "detector", detector), isinstance(detector, InCounts)
-    profile = shipped_profile(plain.hardware.processor.core + INTEGER * is_integer + CYCLES)
-    if isinstance(plain, ActivityDetector):
-        per_window = window_price(profile, plain.extractor, len(plain.classes), bool(plain.smooth_s), {}).of_all
-        return profile.windows["sample"] + len(plain.placements) * profile.windows["sensor"], per_window, "window"
-    return cost_per_hour(profile, 0, 0, 1 / 3600, plain.placements), price_of(profile, plain.extractor).of_all, "event"
+def estimated_cycles(firmware: Firmware, hardware: Hardware) -> tuple[float, float]:
+    """Its cycles per sample and per event or window, by the profile of a processor."""
+    arithmetic = INTEGER if firmware.integer else ""
+    return firmware.estimated_work(shipped_profile(hardware.processor.core + arithmetic + CYCLES))
 
 
-def changed_decisions(run: Path, integer: IntegerDetector | IntegerActivities) -> dict[str, Any] | None:
+def changed_decisions(run: Path, firmware: Firmware) -> dict[str, Any] | None:
     """The comparison on the run's labelled recordings; None if they cannot be read from where they were."""
     data = detector_of(run)[1]
     paths = [*data.get("datasets", {"": data.get("source", "")}).values()]
@@ -107,11 +88,8 @@ def changed_decisions(run: Path, integer: IntegerDetector | IntegerActivities) -
     say("Reading the run's recordings, to compare the results")
     try:
         options = replace(ReadOptions(**data["reading"]), rate_hz=None, gyroscope=False, labelled=False, spans=None)
-        recordings = [each for path in paths for each in recordings_for(path, integer.detector, options).recordings]
+        datasets = [recordings_for(path, firmware.detector, options) for path in paths]
     except InputError:
         return None
-    read = {"source": data["source"], "recordings": len(recordings)}
-    if isinstance(integer, IntegerActivities):
-        return read | changed_labels(integer, recordings)
-    pairs = [(integer.detector.detect(each), integer.detect(each)) for each in recordings]
-    return read | differences(integer, recordings, pairs)
+    recordings = [recording for dataset in datasets for recording in dataset.recordings]
+    return {"source": data["source"], "recordings": len(recordings), **firmware.changes(recordings)}

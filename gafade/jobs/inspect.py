@@ -4,20 +4,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gafade.activities.classes import Classes
-from gafade.activities.features import Window
-from gafade.activities.windows import cut
+from gafade.detectors.task import recording_task
 from gafade.errors import InputError
 from gafade.jobs.load import load
 from gafade.options.calls import LoadCall, SelectCall
-from gafade.options.selecting import Windows
 from gafade.progress import say
 from gafade.recordings.copies import without_copies
+from gafade.recordings.raw import ReadOptions
 from gafade.report.columns import describe_table
-from gafade.report.dataset import describe, describe_windows
+from gafade.report.dataset import describe
 from gafade.report.recording import PICTURE_KINDS, overview
 from gafade.storage.atomic import write_files
 from gafade.tables.task import read_table_of
+from gafade.task.registry import task_name_for
 from gafade.task.settings import Settings
 
 
@@ -34,13 +33,9 @@ def inspect_recordings(data: Path, keywords: Mapping[str, Any], picture: Path | 
     if kind not in PICTURE_KINDS:
         raise InputError(f"{picture}: the name of a picture must end in .png, .svg or .pdf.")
     call = LoadCall(data, **keywords)
-    dataset = load(without_copies(load(data, **keywords)), window_s=call.window_s)  # Loading again adds the warnings.
+    task = recording_task(task_name_for(call))
+    dataset = task.read(without_copies(load(data, **keywords)), ReadOptions())  # Reading again adds the warnings.
     if picture:
         write_files({picture: overview(dataset, kind)})
         say(f"Wrote {picture}")
-    if not call.window_s:
-        return describe(dataset)
-    counted = cut(
-        dataset, [Window.of(call.window_s[0], Windows().overlap, dataset.rate_hz)], Classes(), for_folds=False
-    )
-    return describe(dataset) | describe_windows(counted.units, counted.counts)
+    return describe(dataset) | task.inspected(dataset, vars(call))

@@ -1,11 +1,11 @@
 """The job `load`: from files to recordings."""
 
-from gafade.activities.classes import read_activities
-from gafade.falls.reading.load import read_falls
+from gafade.detectors.task import recording_task
 from gafade.options.calls import LoadCall
 from gafade.options.declare import filled, takes
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
+from gafade.task.registry import task_name_for
 
 
 @takes(LoadCall)
@@ -16,5 +16,4 @@ def load(call: LoadCall) -> Dataset:
     left out or flagged, and what may mislead a score. For activities give any `window_s`: labels are then kept as
     they are written, and none has to mean a fall. Copies of a recording are kept: `select` leaves them out.
     """
-    read = read_activities if call.window_s else read_falls
-    return read(call.data, filled(ReadOptions, vars(call)), call.progress)
+    return recording_task(task_name_for(call)).read(call.data, filled(ReadOptions, vars(call)), call.progress)

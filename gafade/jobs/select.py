@@ -105,6 +105,7 @@ def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[Searc
         task_name=task_name,
         settings=prepared.settings,
         data=prepared.data,
+        variants=prepared.variants,
         profile=prepared.profile,
         policy=prepared.settings.policy,
         fingerprint=plan.fingerprint,

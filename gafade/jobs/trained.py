@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gafade.activities.classes import read_activities
-from gafade.activities.detector import ActivityDetector
+from gafade.detectors.task import CountsPerUnit, recording_task
 from gafade.device.streaming import Streaming
 from gafade.errors import InputError, listing
-from gafade.falls.detector import Detector
-from gafade.falls.reading.labels import says_fall
-from gafade.falls.reading.load import read_falls
 from gafade.features.invariance import invariant_columns
 from gafade.options.values import Data
 from gafade.recordings import clock
@@ -24,8 +19,8 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.postures import axis_warnings, postures_of, upright_postures
 from gafade.recordings.quality import magnitude
 from gafade.recordings.rates import is_slower, slower_warning
-from gafade.recordings.raw import ReadOptions
-from gafade.recordings.sensors import sole_placement, trigger_of
+from gafade.recordings.raw import ReadOptions, rad_s_in
+from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, sole_placement, trigger_of
 from gafade.run import Run
 from gafade.storage.formats import reading_json
 from gafade.text.names import UNNAMED
@@ -33,19 +28,29 @@ from gafade.text.names import UNNAMED
 _AT_REST_G = (0.85, 1.25)
 
 
-def detector_of(run: Run | Streaming | str | os.PathLike[str]) -> tuple[Any, dict[str, Any]]:
-    """The detector, and the description of the data that it was trained on, if that is at hand."""
+def detector_of(run: object) -> tuple[Streaming, dict[str, Any]]:
+    """The detector of a run, a folder or a file, and the description of its training data if that is at hand."""
     if isinstance(run, Streaming):
         return run, {}
     if isinstance(run, Run):
         if not run.detector:
             raise InputError("A run on a ready feature table has no detector to score.")
         return run.detector, run.data
-    detector, summary = Detector.load(run), Path(run) / "summary.json"
+    if not isinstance(run, str | os.PathLike):
+        raise InputError(f"A detector comes from a run or from its folder, not from a {type(run).__name__}.")
+    detector, summary = Streaming.load(run), Path(run) / "summary.json"
     if not summary.is_file():
         return detector, {}
     with reading_json(summary, "run summary") as content:
         return detector, content["data"]
+
+
+def counts_per_unit_of(counts_per_g: float, gyroscope_units: str | None) -> CountsPerUnit:
+    """The scales of a device's sensors. `gyroscope_units` is the size of a gyroscope's count."""
+    scales = {ACCELEROMETER: counts_per_g}
+    if gyroscope_units:
+        scales[GYROSCOPE] = 1 / rad_s_in(gyroscope_units)
+    return scales
 
 
 def recordings_in_any_unit(data: Data, detector: Streaming, options: ReadOptions, progress: bool) -> Dataset:
@@ -76,13 +81,10 @@ def recordings_for(data: Data, detector: Streaming, options: ReadOptions, progre
     else:
         options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)
     options = replace(options, sampled_by=detector.hardware)
-    read: Callable[..., Dataset] = read_activities if isinstance(detector, ActivityDetector) else read_falls
-    dataset = read(data, options, progress)
-    if dataset.unlabelled and (options.fall_labels or any(map(says_fall, dataset.labels))):
-        raise InputError(f"{dataset.source}: {dataset.unlabelled}")
-    if options.fall_labels and not dataset.falls:
-        raise InputError(f"{dataset.source}: none of `fall_labels` is among its labels, {listing(dataset.labels, 40)}.")
-    return read(dataset, ReadOptions(placements=placements))
+    task = recording_task(detector.task_name)
+    dataset = task.read(data, options, progress)
+    task.require_scorable(dataset, options)
+    return task.read(dataset, ReadOptions(placements=placements))
 
 
 def rate_warnings(given: Data, dataset: Dataset) -> list[str]:
@@ -124,7 +126,7 @@ def _seen_warnings(trained_on: dict[str, Any], dataset: Dataset) -> list[str]:
 def _turned_warnings(detector: Streaming, trained_on: dict[str, Any], dataset: Dataset) -> list[str]:
     if len(invariant_columns(detector.extractor)) == len(detector.features):
         return []
-    class_of = detector.from_labels.of if isinstance(detector, ActivityDetector) else None
+    class_of = detector.class_of
     # Format version 3 and earlier kept only the direction at the start of the recordings, which suits trials of falls.
     trained = trained_on.get("postures") or upright_postures({} if class_of else trained_on.get("up", {}))
     turned = axis_warnings([("training", trained), ("this data", postures_of(dataset, class_of))])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import field
 from pathlib import Path
-from typing import TYPE_CHECKING, NewType, TypeAlias
+from typing import TYPE_CHECKING, NewType, Protocol
 
 from gafade.options.declare import DAILY, FIRST, WORK, Option, Plain, declared
 from gafade.options.reading import Gyroscopes, GyroscopeUnits, Placements, Positives, Rate, Samples, Spans
@@ -23,10 +23,12 @@ from gafade.options.selecting import (
 from gafade.options.values import Data, FilePath, Frame, listed, rates
 
 if TYPE_CHECKING:
-    from gafade.device.streaming import Streaming
-    from gafade.run import Run
 
-    Trained: TypeAlias = Run | Streaming
+    class Trained(Protocol):
+        """A run or a detector."""
+
+        def save(self, path: FilePath, /) -> None: ...
+
 else:
     Trained = NewType("Run | Detector", object)
 

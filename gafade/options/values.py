@@ -2,12 +2,16 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NewType, TypeAlias
+from typing import TYPE_CHECKING, Any, NewType, Protocol, TypeAlias
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from gafade.recordings.model import Dataset
+    class Dataset(Protocol):
+        """Recordings that are loaded already."""
+
+        @property
+        def recordings(self) -> tuple[Any, ...]: ...
 
     Frame: TypeAlias = DataFrame
     Data: TypeAlias = str | os.PathLike[str] | DataFrame | Dataset

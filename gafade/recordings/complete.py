@@ -1,7 +1,10 @@
-"""Refusing recordings that lack a label or a subject."""
+"""The recordings that a selection can use: with a label, a subject and every candidate placement."""
+
+from collections.abc import Sequence
 
 from gafade.errors import InputError, listing
-from gafade.recordings.model import Dataset
+from gafade.recordings.copies import without_copies
+from gafade.recordings.model import Dataset, by_priority
 
 
 def require_labels_and_subjects(
@@ -28,3 +31,12 @@ def _lack(names: list[str], role: str, dataset: Dataset) -> str:
         f"{verb} no {role}. Add a {role} column, or name it with `columns={{'{role}': 'NAME'}}`. If the names of files "
         "or folders hold it, say where with `layout`, or list the files in a manifest, which gafade inspect can draft."
     )
+
+
+def with_candidates(dataset: Dataset, placements: Sequence[str], priority: Sequence[str] = ()) -> Dataset:
+    """The distinct recordings that have every candidate placement, with their signals in the order of priority."""
+    wanted = placements or dataset.placements
+    unknown = [name for name in priority if name not in wanted]
+    if unknown:
+        raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
+    return without_copies(dataset.with_all(by_priority(wanted, priority)))

@@ -8,14 +8,14 @@ from gafade.errors import InputError
 from gafade.hardware.descriptions import CONSUMERS, hungriest_device, parts_text, with_self_discharge
 from gafade.hardware.device import ESTIMATE
 from gafade.hardware.named import EXAMPLE
+from gafade.runs.result import Result
 from gafade.runs.summary import summarise
-from gafade.task.record import Record
 from gafade.text.numbers import amount
 
 CURRENT_SIZE = (8.0, 3.8)
 
 
-def plot_current(run: Record, *, ax: Axes | None = None) -> Axes:
+def plot_current(run: Result, *, ax: Axes | None = None) -> Axes:
     """The mean current of each consumer, in the chosen detector's device with the shortest battery life."""
     if (hardware := run.hardware) is None:
         raise InputError(f"This run has no currents. Select with parts, as in {EXAMPLE}.")

@@ -11,7 +11,6 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
 from gafade.task.prepared import stored_notes
-from gafade.task.scores import Activities
 from gafade.text.numbers import count
 from gafade.text.options import with_flags
 
@@ -56,16 +55,6 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         "passed_over": dict(dataset.passed_over),
         "warnings": list(map(with_flags, dataset.warnings)),
     }
-
-
-def describe_windows(units: Activities, counts: dict[str, int]) -> dict[str, Any]:
-    """Each class's windows, minutes and subjects, and what is left out."""
-    members = {name: units.take(units.label == at) for at, name in enumerate(units.class_names)}
-    classes = {
-        name: {"windows": len(own), "minutes": 60 * float(own.hours.sum()), "subjects": len(set(own.group))}
-        for name, own in members.items()
-    }
-    return {"classes": classes, "windows": counts}
 
 
 def _mean_key(sensor: str) -> str:

@@ -8,21 +8,21 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.errors import InputError
-from gafade.task.record import Record
+from gafade.runs.result import Result
 
 _MOST_SUBJECTS, _MOST_ACTIVITIES, _MOST_CLASSES = 45, 18, 30
 
 
-def _scores(run: Record | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
+def _scores(run: Result | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
     """The held-out scores, and what their positives are called."""
-    if not isinstance(run, Record):
+    if not isinstance(run, Result):
         return run, "windows" if "classes" in run else "falls"
     if not (scores := run.held_out_scores()):
         raise InputError("This run has no held-out scores to draw.")
     return scores, f"{run.task.scored if 'classes' in scores else run.task.positive}s"
 
 
-def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
+def plot_subjects(run: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
     """The held-out F-score of each subject who has one, for a run or a result of `evaluate`."""
     scores, positives = _scores(run)
     if not scores["by_subject"]:
@@ -47,7 +47,7 @@ def plot_subjects(run: Record | Mapping[str, Any], *, ax: Axes | None = None) ->
     return ax
 
 
-def plot_errors(run: Record | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
+def plot_errors(run: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
     """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix."""
     scores, positives = _scores(run)
     if "classes" in scores:

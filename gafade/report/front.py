@@ -13,34 +13,34 @@ from gafade.hardware.device import ESTIMATE
 from gafade.hardware.parts import Battery
 from gafade.report.listings import front_rows
 from gafade.report.selectors import draw_selectors
+from gafade.runs.result import Result
 from gafade.selection.estimator.fitted import HasFront, found_by
 from gafade.selection.held_out.intervals import pooled_scores
-from gafade.task.record import Record
 from gafade.text.numbers import amount, count, interval
 
 
-def plot_front(run: Record | HasFront, *, ax: Axes | None = None) -> Axes:
+def plot_front(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     """The held-out score against the budget, with a line for each number of sensors, the chosen point and all features.
 
     A fitted `GAFadeSelector` has only search scores. A run of `compare` shows each selector's held-out score.
     """
-    if not isinstance(run, Record):
+    if not isinstance(run, Result):
         return draw_front(found_by(run).chart(), ax)
     if run.compared:
         return _with_days(run, draw_selectors(run, ax, _cost_label(run), _score_name(run)))
     return _draw(run, chart_of(run), ax)
 
 
-def drawn_front(run: Record, dpi: int = 130) -> tuple[Chart, Drawn]:
+def drawn_front(run: Result, dpi: int = 130) -> tuple[Chart, Drawn]:
     """The chart of our own search, and its picture."""
     return (chart := chart_of(run)), drawn(chart, partial(_draw, run), dpi)
 
 
-def _draw(run: Record, chart: Chart, ax: Axes | None) -> Axes:
+def _draw(run: Result, chart: Chart, ax: Axes | None) -> Axes:
     return _with_days(run, draw_front(chart, ax))
 
 
-def chart_of(run: Record) -> Chart:
+def chart_of(run: Result) -> Chart:
     """Only the rows with as many sensors as the chosen one get an interval, since only theirs is drawn."""
     point, rows, has_sensors = run.point, [], not run.is_table or run.whole[1] > 1
     for at, each in enumerate(front_rows(run)):
@@ -61,10 +61,10 @@ def chart_of(run: Record) -> Chart:
     folds = " (inner folds)" * bool(held_out and run.all_held_out is None and not run.compared)  # An earlier release's.
     first_costs: dict[float, float] = {}
     for own in sorted(run.points, key=lambda own: own.cost) if run.problem.variants > 1 else ():
-        first_costs.setdefault(run.task.traits(run, own)["rate_hz"], own.cost)
+        first_costs.setdefault(run.traits(own)["rate_hz"], own.cost)
     title = headline(rows[chosen], has_sensors, 0 if run.hardware else run.everything.cost)
     if run.hardware:
-        title += f" at {run.task.traits(run, point).get('rate_hz', run.data['rate_hz']):g} Hz"
+        title += f" at {run.traits(point).get('rate_hz', run.data['rate_hz']):g} Hz"
         title += f", for about {amount(run.battery_of(point)['battery_days'])} days"
     return Chart(
         title if run.source_name == "the DataFrame" else f"{run.source_name}: {title}",
@@ -79,18 +79,18 @@ def chart_of(run: Record) -> Chart:
     )
 
 
-def _cost_label(run: Record) -> str:
+def _cost_label(run: Result) -> str:
     if run.hardware:
         return f"Budget: mean current in µA ({ESTIMATE}; log scale)"
     per = f" per {run.cost_per}" * (run.cost_unit != "features")
     return f"Budget: {run.cost_unit}{per} (log scale)"
 
 
-def _score_name(run: Record) -> str:
+def _score_name(run: Result) -> str:
     return "Macro F-score" if run.problem.units.class_names else "F-score"
 
 
-def _with_days(run: Record, ax: Axes) -> Axes:
+def _with_days(run: Result, ax: Axes) -> Axes:
     if run.hardware:
         _mark_days(ax, run.hardware.battery)
     return ax

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gafade.device.firmware import InCounts
-from gafade.falls.firmware.integer import IntegerDetector
+from gafade.device.in_counts import InCounts
 from gafade.features.integer.features import LIMITS
 from gafade.recordings.sensors import ACCELEROMETER
 from gafade.report.text import titled
@@ -35,16 +34,15 @@ def export_listing(integer: InCounts, found: Mapping[str, Any] | None) -> str:
         if found
         else ["Nothing, since the run's recordings are not at hand. gafade score --integer measures it on any data"],
         "Guaranteed": [
-            *(_bound(integer) if isinstance(integer, IntegerDetector) else ()),
+            *_bound(integer),
             "No 16-bit input can overflow",
         ],
     }
     return titled(facts)
 
 
-def _bound(integer: IntegerDetector) -> list[str]:
-    if integer.nodes:
-        bound = f"Rounding moves no feature by more than {integer.error:.2g} of its standard deviation"
-    else:
-        bound = f"Rounding moves the score by at most {integer.error:.2g}, and a probability by {integer.error / 4:.2g}"
-    return [bound, f"That is against exact arithmetic on the same counts, up to {LIMITS[ACCELEROMETER]:g} g"]
+def _bound(integer: InCounts) -> list[str]:
+    guarantee = integer.model.guarantee()
+    if guarantee is None or integer.standardiser:  # That limits a feature's range.
+        return []
+    return [guarantee, f"That is against exact arithmetic on the same counts, up to {LIMITS[ACCELEROMETER]:g} g"]

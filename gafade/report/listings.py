@@ -5,14 +5,14 @@ import textwrap
 from typing import Any
 
 from gafade.hardware.device import ESTIMATE
-from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines
+from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines, traits_text
 from gafade.report.text import table, titled
-from gafade.task.record import Record
+from gafade.runs.result import Result
 from gafade.text.names import joined
 from gafade.text.numbers import amount, count, interval, told_apart
 
 
-def front_rows(run: Record) -> list[dict[str, Any]]:
+def front_rows(run: Result) -> list[dict[str, Any]]:
     """Each row of the front, with the held-out F-score of its budget. Its texts have the digits to tell rows apart."""
     costs = [point.cost for point in run.points]
     least = min((cost for cost in costs if cost), default=1)
@@ -38,13 +38,13 @@ def front_rows(run: Record) -> list[dict[str, Any]]:
             "days_text": amount(run.battery_of(point)["battery_days"]) if run.hardware else "",
             "sensors": list(run.problem.sensors_of(point.mask)),
             "features": run.problem.names_of(point.mask),
-            "setup": run.task.traits_text(run.task.traits(run, point)),
+            "setup": traits_text(run.traits(point)),
         }
         for row, point in enumerate(run.points)
     ]
 
 
-def _alike_text(run: Record, row: int) -> str:
+def _alike_text(run: Result, row: int) -> str:
     """How many folds took a row's own sensors, rate and threshold, and how many had no mask within its budget."""
     picks = run.fold_choices(run.row_policy(row))[0]
     alike = run.folds_alike(run.points[row], picks)
@@ -53,7 +53,7 @@ def _alike_text(run: Record, row: int) -> str:
     return ", ".join([*parts, *[f"over budget {over}"] * bool(over)]) if picks else ""
 
 
-def front_listing(run: Record) -> str:
+def front_listing(run: Result) -> str:
     """The front, for choosing from."""
     rows, cost = front_rows(run), run.cost_text
     numbers = {
@@ -64,7 +64,7 @@ def front_listing(run: Record) -> str:
         "fitness": [row["fitness_text"] for row in rows],
     }
     texts = {
-        ", ".join(TRAITS.get(name, name) for name in run.task.traits(run, run.point)): [row["setup"] for row in rows],
+        ", ".join(TRAITS.get(name, name) for name in run.traits(run.point)): [row["setup"] for row in rows],
         "sensors": [joined(row["sensors"], ",") for row in rows],
         f"alike in {len(run.folds())} folds": [row["alike"] for row in rows],
         "features": [joined(row["features"]) for row in rows],
@@ -78,7 +78,7 @@ def front_listing(run: Record) -> str:
     return f"{table(header, list(zip(*cells, strict=True)), left=range(first_text, len(header)))}\n\n{note}"
 
 
-def row_note(run: Record) -> str:
+def row_note(run: Result) -> str:
     """How to read the front's rows."""
     return _ROW_NOTE + f" Current and battery life are {ESTIMATE}, without the radio." * bool(run.hardware)
 
@@ -102,14 +102,14 @@ _OLD_COMPARISON_NOTE = (
 )
 
 
-def comparison_note(run: Record) -> str:
+def comparison_note(run: Result) -> str:
     """How to read the table of selectors."""
     return f"Cost is in {run.cost_text}. " + (
         _COMPARISON_NOTE if "f_difference" in run.compared[0] else _OLD_COMPARISON_NOTE
     )
 
 
-def comparison_cells(run: Record) -> tuple[list[str], list[list[str]]]:
+def comparison_cells(run: Result) -> tuple[list[str], list[list[str]]]:
     """The header and the rows of the table of selectors."""
 
     def bounded(row: dict[str, Any], key: str, sign: str = "") -> str:
@@ -136,12 +136,12 @@ def comparison_cells(run: Record) -> tuple[list[str], list[list[str]]]:
     return [*header, "hypervolume", "stability", "beats gafade on"], rows
 
 
-def run_listing(run: Record, sections: dict[str, list[str]]) -> str:
+def run_listing(run: Result, sections: dict[str, list[str]]) -> str:
     """A run's summary, and its table of selectors if it has one."""
     return f"{titled(sections)}\n\n{comparison_listing(run)}" if run.compared else titled(sections)
 
 
-def comparison_listing(run: Record) -> str:
+def comparison_listing(run: Result) -> str:
     """The selectors side by side."""
     header, rows = comparison_cells(run)
     note = textwrap.fill(comparison_note(run), 120)

@@ -4,7 +4,6 @@ import base64
 import shlex
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import jinja2
 from matplotlib.axes import Axes
@@ -17,9 +16,10 @@ from gafade.report.current import CURRENT_SIZE, plot_current
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import drawn_front, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
+from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
-from gafade.task.record import Record
 from gafade.task.settings import Settings
+from gafade.task.summary import Summary
 from gafade.text import numbers
 from gafade.text.names import joined
 from gafade.text.options import Setting
@@ -39,14 +39,14 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def overview_html(run: Record, sections: dict[str, list[str]]) -> str:
+def overview_html(run: Result, sections: dict[str, list[str]]) -> str:
     """The summary and the front, as an HTML fragment."""
     comparison = listings.comparison_cells(run) if run.compared else None
     table = _templates().get_template("overview.html").render(sections=sections, comparison=comparison)
     return table + str(explorer_html(*drawn_front(run, 100), "run.choose({})".format))
 
 
-def report_html(run: Record, summary: dict[str, Any], folder: str, front: tuple[Chart, Drawn]) -> str:
+def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, Drawn]) -> str:
     """The whole page, which needs no other file and no network."""
     pictures = [_picture("The hypervolume of the front during the search", partial(plot_progress, run))]
     if held_out := summary["held_out"]:
@@ -93,13 +93,14 @@ def _picture(description: str, draw: Callable[..., Axes], size: drawing.Size = d
     return {"description": description, "data": base64.b64encode(image).decode()}
 
 
-def repeat_command(run: Record, folder: str) -> str:
+def repeat_command(run: Result, folder: str) -> str:
     """The command that gives this run's front again, with every setting that a later default could change."""
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
         flag, name = (" --activities", "simulate_activities") if run.settings.window_s else ("", "simulate")
         return f"gafade demo{flag} --out again   # or gafade.select(gafade.{name}(...), ...) with the settings below"
-    plain, always = Settings().resolved(), ("evaluations", "c", "seed", "threshold_g", "stages_s")
-    options = {key: value for key, value in run.settings.resolved().items() if key in always or value != plain[key]}
+    usual = Settings(method=run.settings.method).resolved() | {"method": Settings().method}
+    always = ("evaluations", "c", "seed", *run.task.preset_settings)
+    options = {key: value for key, value in run.settings.resolved().items() if key in always or value != usual[key]}
     options.pop("max_false_alarms", None)
     options |= {} if run.policy.max_false_alarms is None else {"max_false_alarms": run.policy.max_false_alarms}
     if "keep" in options:  # The command line takes no indices.

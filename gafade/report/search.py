@@ -8,20 +8,20 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.errors import InputError
+from gafade.runs.result import Result
 from gafade.selection.estimator.fitted import HasFront, found_by
 from gafade.selection.held_out.quality import hypervolume, worst_score
 from gafade.selection.problem.front import Point
-from gafade.task.record import Record
 
 _MOST_ROWS = 24
 
 
-def plot_progress(run: Record | HasFront, *, ax: Axes | None = None) -> Axes:
+def plot_progress(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     """The hypervolume of the front against the masks scored. A curve that still rises asks for more evaluations.
 
     It takes a run or a fitted `GAFadeSelector`. The latter's scores may have any unit, so its own range is their scale.
     """
-    if isinstance(run, Record):
+    if isinstance(run, Result):
         history, evaluations, whole = run.main.history, run.main.evaluations, run.whole
         worst = worst_score(len(run.problem.units.class_names))
     else:
@@ -43,7 +43,7 @@ def _rescaled(history: Sequence[tuple[int, Point]]) -> list[tuple[int, Point]]:
     return [(number, point._replace(score=1 - (max(scores) - point.score) / span)) for number, point in history]
 
 
-def plot_picks(run: Record, *, ax: Axes | None = None) -> Axes:
+def plot_picks(run: Result, *, ax: Axes | None = None) -> Axes:
     """How many outer folds chose each feature, as placement by stage by statistic. The least picked are left out."""
     chosen = [pick.point for pick in run.picks]
     if not chosen:

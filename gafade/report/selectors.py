@@ -6,15 +6,15 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.charts.picture import rising
+from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
 from gafade.selection.search.baselines import PUBLISHED_SIZE
-from gafade.task.record import Record
 
 _SCORE_SPAN = 0.12
 _DASHES = ("-", "--", ":", "-.")
 
 
-def draw_selectors(run: Record, ax: Axes | None, cost_label: str, score_name: str) -> Axes:
+def draw_selectors(run: Result, ax: Axes | None, cost_label: str, score_name: str) -> Axes:
     """The scale covers the useful part of the fronts."""
     ax, rows = drawing.axes(ax), {row["selector"]: row for row in run.compared}
     swept = [name for name in rows if name not in (OURS, "all") and not name.endswith(f"-k{PUBLISHED_SIZE}")]
@@ -35,7 +35,8 @@ def draw_selectors(run: Record, ax: Axes | None, cost_label: str, score_name: st
         ax.plot(run.everything.cost, score, "*", color="black", ms=12, label=f"all {run.problem.width} features")
     if held_out := run.held_out_scores():
         score, label = held_out["f_score"], f"chosen: {held_out['f_score']:.3f}\n(95% interval)"
-        ax.vlines(run.point.cost, *held_out["f_score_interval"], color=drawing.VERMILION, lw=1.2, zorder=4)
+        low, high = held_out["f_score_interval"]
+        ax.vlines(run.point.cost, low, high, color=drawing.VERMILION, lw=1.2, zorder=4)
         ax.plot(run.point.cost, score, "D", color=drawing.VERMILION, mec="white", ms=8, label=label, zorder=6)
         shown += held_out["f_score_interval"]
     drawing.cost_axis(ax, [*all_costs, run.point.cost])

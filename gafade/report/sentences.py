@@ -9,6 +9,7 @@ from gafade.errors import listing
 from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
 from gafade.task.base import Task
+from gafade.task.summary import Summary
 from gafade.text.names import joined
 from gafade.text.numbers import amount, count, interval
 
@@ -21,6 +22,7 @@ _OLD_ROW = (
     "high. Choose the row again for a corrected one."
 )
 TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold", "window_s": "window"}
+_UNITS = {"hz": "Hz", "g": "g", "s": "s"}
 _FEATURES_LISTED = 20
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {
@@ -30,6 +32,16 @@ _LEFT_OUT = {
     "not read": "in a logger's own format",
     "missing placement": "lacking a candidate placement",
 }
+
+
+def traits_text(traits: Mapping[str, float]) -> str:
+    """What was searched beside a mask, for reading.
+
+    >>> traits_text({"rate_hz": 12.5, "window_s": 3.0})
+    '12.5 Hz, 3 s'
+    """
+    units = {name: _UNITS.get(name.rpartition("_")[2]) for name in traits}
+    return ", ".join(f"{value:g} {units[name]}" for name, value in traits.items() if units[name])
 
 
 def score_lines(scores: Mapping[str, Any], falls: str = "falls", scored: str = "row") -> list[str]:
@@ -163,7 +175,7 @@ def _tested(data: Mapping[str, Any]) -> str:
     return "subjects" if data["subjects"] > 1 else re.sub(r"( of .*)?$", r"s\1", data.get("folds_by", "row"), count=1)
 
 
-def _fold_lines(summary: Mapping[str, Any], task: Task) -> list[str]:
+def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
     """What the outer folds chose, since the held-out score is theirs."""
     data, held_out = summary["data"], summary["held_out"]
     picked = ", ".join(f"{name} in {times}" for name, times in Counter(held_out["placements_picked"]).most_common())
@@ -173,7 +185,7 @@ def _fold_lines(summary: Mapping[str, Any], task: Task) -> list[str]:
     if summary["chosen"]["rule"].get("is_budget"):
         lines.append("This is the score of the row's budget: each chose freely within its cost and number of sensors")
     if rates := held_out.get("rates_picked"):
-        setups = (f"{task.traits_text(each).replace(', ', ' and ')} in {each['folds']}" for each in rates)
+        setups = (f"{traits_text(each).replace(', ', ' and ')} in {each['folds']}" for each in rates)
         lines.append(f"They took {listing(setups)}")
     alike = {name: times for name, times in held_out.get("folds_alike", {}).items() if has_choice or name != "sensors"}
     if alike:
@@ -182,7 +194,7 @@ def _fold_lines(summary: Mapping[str, Any], task: Task) -> list[str]:
     return lines
 
 
-def sections(task: Task, summary: Mapping[str, Any], reword: Callable[[str], str] = str) -> dict[str, list[str]]:
+def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -> dict[str, list[str]]:
     """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
     own, people = defaultdict(list, task.sections(summary, reword)), _tested(data)
@@ -197,7 +209,7 @@ def sections(task: Task, summary: Mapping[str, Any], reword: Callable[[str], str
         "Battery": battery_lines(hardware, chosen) if (hardware := Hardware.from_dict(data.get("hardware"))) else [],
         "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
         "Threshold": own["Threshold"],
-        "Held-out": [*score_lines(held_out, f"{task.positive}s", task.scored), *_fold_lines(summary, task)]
+        "Held-out": [*score_lines(held_out, f"{task.positive}s", task.scored), *_fold_lines(summary)]
         if held_out
         else [],
         "Search": [

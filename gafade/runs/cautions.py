@@ -1,23 +1,23 @@
 """What a reader of a run must be warned of."""
 
-from typing import Any
-
 import numpy as np
 
+from gafade.runs.result import Result
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.problem.metrics import chance_f_score
-from gafade.task.record import FEW_LEVELS, Record
+from gafade.task.record import FEW_LEVELS
+from gafade.task.summary import HeldOut
 
 _WIDE_GAP = 0.05
 
 
-def run_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+def run_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     """The warnings about any run's scores and limits."""
     return [*_score_warnings(record, held_out), *_limit_warnings(record, held_out)]
 
 
-def _limit_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+def _limit_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     """Where the final model or the folds fall short of the policy."""
     warnings = [conflict] if (conflict := record.conflict()) else [FEW_LEVELS] * record.has_coarse_threshold
     if held_out is None:
@@ -35,7 +35,7 @@ def _limit_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str
     return warnings
 
 
-def _score_warnings(record: Record, held_out: dict[str, Any] | None) -> list[str]:
+def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     warnings = []
     if not record.is_complete:
         warnings.append("The search stopped before it had spent its evaluations. `resume=True` continues it.")

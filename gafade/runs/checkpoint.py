@@ -11,12 +11,12 @@ from gafade.progress import warn
 from gafade.runs.files import search_from_json
 from gafade.runs.folder import refuse_existing
 from gafade.runs.migrations import migrated_plan, settings_to_resume
+from gafade.runs.result import Result
 from gafade.selection.held_out.work import FoldSearch, SearchKey
 from gafade.storage.atomic import write_files
 from gafade.storage.build import build_name
 from gafade.storage.formats import reading_json, to_json
 from gafade.task.profile import Profile
-from gafade.task.record import Record
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Plan:
     build: str = field(default_factory=build_name)
 
     @classmethod
-    def of(cls, record: Record) -> "Plan":
+    def of(cls, record: Result) -> "Plan":
         """The plan of a finished run."""
         settings = settings_to_resume(record.settings.resolved(), record.version)
         return cls(settings, list(record.searches), record.fingerprint)

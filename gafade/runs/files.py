@@ -8,6 +8,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.runs.migrations import migrated_record
+from gafade.runs.result import Result
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import Prices
@@ -18,16 +19,18 @@ from gafade.selection.problem.rows import Problem, Rows
 from gafade.storage.arrays import npz, opened
 from gafade.storage.formats import reading_json, to_csv, to_json
 from gafade.task.profile import Profile
-from gafade.task.record import Record
-from gafade.task.scores import LONGEST_TRIAL_S, Activities
+from gafade.task.registry import task_named
 from gafade.task.settings import Settings
+from gafade.task.summary import Summary
+from gafade.task.units import CountedUnits
 from gafade.text.names import joined
 
-Loaded = TypeVar("Loaded", bound=Record)
+Loaded = TypeVar("Loaded", bound=Result)
+_LONGEST_TRIAL_OF_VERSION_1_S = 181
 _OPTIONAL = ("source", "daily_life", "recording", "time_s")
 
 
-def record_files(record: Record) -> dict[str, str | bytes]:
+def record_files(record: Result) -> dict[str, str | bytes]:
     """The files that `read_record` needs, with front.csv and the task's own."""
     problem = record.problem
     columns = sorted({column for point in record.task.stored_points(record) for column in point.mask})
@@ -60,6 +63,8 @@ def record_files(record: Record) -> dict[str, str | bytes]:
         "front.csv": to_csv(list(front.columns), zip(*(front[name].tolist() for name in front), strict=True)),
     }
     files |= record.task.files(record)
+    if record.chosen_detector:
+        files["detector.json"] = record.chosen_detector.to_json()
     if record.compared:
         table = [[row.get(column) for column in comparison.COLUMNS] for row in record.compared]
         files["comparison.csv"] = to_csv(comparison.COLUMNS, table)
@@ -77,6 +82,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
         features, sensors, sensor_of = (tuple(search[key]) for key in ("features", "sensors", "sensor_of"))
         tables, activities, columns = _unpack(folder / "events.npz", len(features), search)
         policy, weights = search["policy"], search["policy"]["weights"]
+        task, settings = task_named(search["task"]), Settings(**search["settings"])
         record = kind(
             problem=Problem(
                 features,
@@ -90,7 +96,8 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             searches={name: list(map(search_from_json, own)) for name, own in search["outcomes"].items()},
             everything=Point.from_list(search["everything"]),
             task_name=search["task"],
-            settings=Settings(**search["settings"]),
+            settings=settings,
+            variants=task.stored_variants(search["data"], settings),
             data=search["data"],
             profile=Profile.load(folder / "costs.json"),
             policy=Policy(
@@ -101,11 +108,11 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             version=search["gafade_version"],
             all_held_out=search.get("all_held_out"),
         )
-        is_mixed, has_stress_tests, task = columns != search["columns"], search["stress_tests"], record.task
+        is_mixed, has_stress_tests = columns != search["columns"], search["stress_tests"]
     if is_mixed:
         raise _mixed(folder, "events.npz")
-    task.restore(record, folder, has_stress_tests)
-    return record
+    stress = task.stored_stress_tests(folder) if has_stress_tests else {}
+    return replace(record, stress=stress, stored_detector=task.stored_detector(folder))
 
 
 def search_from_json(content: dict[str, Any]) -> FoldSearch:
@@ -118,13 +125,13 @@ def search_from_json(content: dict[str, Any]) -> FoldSearch:
     return FoldSearch(**fields)
 
 
-def require_one_run(folder: Path, record: Record, summary: dict[str, Any]) -> None:
+def require_one_run(folder: Path, record: Result, summary: Summary) -> None:
     """Refuse a folder whose files come from different runs, or from different choices of one."""
     features = record.problem.names_of(record.point.mask)
     told = (summary["chosen"]["features"], summary["data"], summary["evaluations"], summary["settings"]["seed"])
     if told != (features, record.data, record.main.evaluations, record.settings.seed):
         raise _mixed(folder, "summary.json")
-    if record.detector and list(record.detector.features) != features:
+    if record.stored_detector and list(record.stored_detector.features) != features:
         raise _mixed(folder, "detector.json")
 
 
@@ -159,7 +166,7 @@ def _of_table(columns: list[int], table: int, tables: int, variants: int, width:
     return [column % width for column in columns if column // width == table // (tables // variants)]
 
 
-def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], Activities, list[int]]:
+def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Rows, ...], CountedUnits, list[int]]:
     with opened(path) as arrays:
         tables = []
         count, width = sum(name.startswith("values_") for name in arrays), features // search["variants"]
@@ -172,8 +179,8 @@ def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Ro
         kinds, hours = arrays["kind"].astype(object), arrays["hours"]
         label = arrays["label" if "label" in arrays else "is_fall"]
         # Format version 1 has no `label`, and tells how long each activity is but not how long its recording is.
-        counts_each = arrays.get("counts_each", (label == 0) & (3600 * hours > LONGEST_TRIAL_S + 1))
+        counts_each = arrays.get("counts_each", (label == 0) & (3600 * hours > _LONGEST_TRIAL_OF_VERSION_1_S))
         subjects, classes = tuple(search["subjects"]), tuple(search["classes"])
-        activities = Activities(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
+        activities = CountedUnits(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
         activities = replace(activities, **{name: arrays.get(name) for name in _OPTIONAL})
         return tuple(tables), activities, arrays["columns"].tolist()

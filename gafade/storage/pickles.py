@@ -8,6 +8,7 @@ from types import ModuleType
 # By the module that no longer exists and the name there: today's module and name.
 _MOVED = {
     "gafade.networks": {"Branches": ("gafade.numerics.networks", "Branches")},
+    "gafade.task.scores": {"Activities": ("gafade.task.units", "CountedUnits")},
     "gafade.wording": {"Setting": ("gafade.text.options", "Setting")},
 }
 

@@ -39,10 +39,15 @@ def _fits(label: str, glob: str) -> bool:
     )
 
 
-def note_meanings(labels: Iterable[str], stated: Sequence[str], reading: FileReading) -> None:
-    """Say how each label was understood, unless the user stated it."""
-    for label in () if stated else sorted(labels):
-        reading.guess(f"label {label!r} is {'a fall' if is_positive(label, ()) else 'not a fall'} (`fall_labels`)")
+def note_meanings(
+    labels: Iterable[str], stated: Sequence[str], reading: FileReading, positive: str = "positive"
+) -> None:
+    """Say how each label was understood, unless the user stated it. `positive` is the word for that class."""
+    if stated:
+        return
+    for label in sorted(labels):
+        meaning = positive if is_positive(label, ()) else f"not {positive}"
+        reading.guess(f"label {label!r} is {meaning} (`fall_labels`)")
 
 
 def read_labels(table: Table, column: int, reading: TableReading) -> tuple[np.ndarray, list[str], np.ndarray]:

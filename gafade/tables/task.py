@@ -24,8 +24,9 @@ from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import BUILT_IN, Profile
 from gafade.task.record import Record
 from gafade.task.requirements import few_people, require_learnable
-from gafade.task.scores import Activities
 from gafade.task.settings import Settings
+from gafade.task.summary import Summary
+from gafade.task.units import CountedUnits
 
 
 @declared
@@ -38,7 +39,7 @@ class _Reading(Spans, Positives, Gyroscopes, Samples):
     """Of these, a table has use only for its `TableOptions`."""
 
 
-class TableTask(Task):
+class TableTask(Task[Any]):
     """Any classes, or one positive class, on the columns of a ready table."""
 
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
@@ -50,7 +51,9 @@ class TableTask(Task):
         names, rows = tuple(dict.fromkeys(sensors)), len(table.values)
         once, no_time = np.zeros(rows, bool), np.zeros(rows)
         people = table.subjects if len(table.subjects) > 1 else ()
-        units = Activities(table.subject, table.label, once, people, no_time, table.written, class_names=table.classes)
+        units = CountedUnits(
+            table.subject, table.label, once, people, no_time, table.written, class_names=table.classes
+        )
         require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
         settings.learner.require_suits(len(table.classes))
         sizes = dict(zip(table.classes, np.bincount(table.label).tolist(), strict=False))
@@ -58,7 +61,7 @@ class TableTask(Task):
         problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
         given_columns = changed(replace(call, ignore=table.ignored), TableColumns)
         paths = [os.fspath(each) for each in listed(call.data) if isinstance(each, str | os.PathLike)]
-        cautions = few_people(units, "row") if table.subjects else []
+        cautions = few_people(len(table.subjects), "row") if table.subjects else []
         described = {
             "source": table.source,
             "format": "feature table",
@@ -79,7 +82,7 @@ class TableTask(Task):
         price = Price.by_column(own).with_shared(problem.sensor_of, [shared[name] for name in names])
         return Prepared(nested_search(problem, price, settings), settings, profile, described)
 
-    def add_to_summary(self, record: Record, summary: dict[str, Any]) -> None:
+    def add_to_summary(self, record: Record, summary: Summary) -> None:
         """The ROC AUC, where there is a positive class."""
         if not summary["held_out"] or record.problem.units.class_names:
             return

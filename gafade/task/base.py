@@ -1,22 +1,28 @@
 """The interface of a task. The jobs, the run folder and the report reach a task only through it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol
+
+import numpy as np
 
 from gafade.errors import InputError
 from gafade.options.calls import SelectCall
+from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.problem.front import Point
+from gafade.task.flags import flag_scores
+from gafade.task.prepared import Prepared
 from gafade.task.profile import Profile
+from gafade.task.record import Record
 from gafade.task.settings import Settings
+from gafade.task.summary import Summary
+from gafade.task.units import CountedUnits
+from gafade.task.variant import AnyVariant
 from gafade.text.names import joined
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from gafade.task.prepared import Prepared
-    from gafade.task.record import Record
 
 
 class Picture(NamedTuple):
@@ -27,54 +33,62 @@ class Picture(NamedTuple):
     size: tuple[float, float]
 
 
-class Task(ABC):
+class StoredDetector(Protocol):
+    """What a run folder needs of a detector."""
+
+    @property
+    def features(self) -> Sequence[str]: ...
+
+    def to_json(self) -> str: ...
+
+
+class Task(ABC, Generic[AnyVariant]):
     """A task must say how its data becomes a search. The other methods add to what any run stores and shows.
 
     `row`, `positive`, `priced` and `scored` are its words for a row of the data, for one of the positive class, for
-    what a cost is for, and for what gets a class. `caution` is shown with every result.
+    what a cost is for, and for what gets a class. `caution` is shown with every result. `preset_settings` names those
+    of its own settings whose defaults come from the preset.
     """
 
-    row, positive, priced, caution = "row", "positive", "row", ""
-    scored = "row"
+    row, positive, priced, scored, caution = "row", "positive", "row", "row", ""
+    preset_settings: tuple[str, ...] = ()
 
     @abstractmethod
-    def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> "Prepared":
+    def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
         """Read the data, and compute and price its features. A resumed run has `earlier` costs."""
 
-    def detector(self, record: "Record") -> Any:
+    def detector(self, record: Record[AnyVariant]) -> StoredDetector | None:
         """The chosen mask's streaming model, trained on all subjects, if the task has one."""
         return None
 
-    def read_detector(self, content: dict[str, Any]) -> Any:
-        """The same, from the content of a detector.json."""
-        raise InputError("its task has no detector.")
+    def scores(self, units: CountedUnits, outputs: np.ndarray) -> dict[str, Any]:
+        """The scores of each unit's predicted class, or of the number of its rows that are flagged."""
+        if units.class_names:
+            return scores_of_classes(units, outputs)
+        return flag_scores(units, outputs)
 
-    def traits(self, record: "Record", point: Point) -> dict[str, float]:
-        """What was searched beside a point's mask, such as its rate. These become columns of the front."""
-        return {}
-
-    def traits_text(self, traits: Mapping[str, float]) -> str:
-        """The same, for reading."""
-        return ", ".join(f"{value:g}" for value in traits.values())
-
-    def require_hours(self, record: "Record") -> None:
+    def require_hours(self, record: Record[AnyVariant]) -> None:
         """Refuse a limit on false alarms, unless the run has what it needs."""
         raise InputError("`max_false_alarms` needs hours of recordings, and this run is on a ready table.")
 
-    def add_to_summary(self, record: "Record", summary: dict[str, Any]) -> None:
-        """Add the task's own figures and warnings to the content of summary.json."""
+    # What a run shows.
+
+    def add_to_summary(self, record: Record[AnyVariant], summary: Summary) -> None:
+        """Add the task's own figures and warnings."""
         return
 
-    def sections(self, summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:
+    def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
         """The lines under Sensors and Features, and any further ones under the other titles of a run's summary."""
-        chosen, has_choice = summary["chosen"], len(summary["data"]["placements"]) > 1
-        return {"Sensors": [joined(chosen["placements"], ", ")] * has_choice, "Features": chosen["features"]}
+        lines = {"Features": summary["chosen"]["features"]}
+        if len(summary["data"]["placements"]) > 1:
+            lines["Sensors"] = [joined(summary["chosen"]["placements"], ", ")]
+        return lines
 
-    def trade_off(self, record: "Record") -> "Callable[..., Axes] | None":
+    def trade_off(self, record: Record[AnyVariant]) -> "Callable[..., Axes] | None":
         """What draws the held-out errors as the decision threshold moves, if the run can tell."""
         return None
 
-    def pictures(self, record: "Record") -> list[Picture]:
+    def pictures(self, record: Record[AnyVariant]) -> list[Picture]:
         """The task's own pictures of a run's held-out outputs."""
         return []
 
@@ -82,18 +96,28 @@ class Task(ABC):
         """A feature's statistic, and the rank and name of its segment if it has one."""
         return name, None
 
-    def options_to_repeat(self, record: "Record", options: dict[str, Any], folder: str) -> dict[str, Any]:
+    def options_to_repeat(self, record: Record[AnyVariant], options: dict[str, Any], folder: str) -> dict[str, Any]:
         """The options that repeat a run, given its settings that a later default could change."""
-        return {name: value for name, value in options.items() if name not in ("threshold_g", "stages_s")}
+        return options
 
-    def stored_points(self, record: "Record") -> list[Point]:
+    # What a run folder holds.
+
+    def stored_points(self, record: Record[AnyVariant]) -> list[Point]:
         """The points whose columns a run folder must keep."""
         return record.points
 
-    def files(self, record: "Record") -> dict[str, str | bytes]:
-        """The task's own files in a run folder."""
+    def files(self, record: Record[AnyVariant]) -> dict[str, str | bytes]:
+        """The files of its stress tests."""
         return {}
 
-    def restore(self, record: "Record", folder: Path, has_stress_tests: bool) -> None:
-        """Give a record that was just read what those files hold."""
-        return
+    def stored_stress_tests(self, folder: Path) -> Mapping[int, Any]:
+        """What those files hold."""
+        return {}
+
+    def stored_variants(self, data: Mapping[str, Any], settings: Settings) -> tuple[AnyVariant, ...]:
+        """The variants that a run's description of its data has."""
+        return ()
+
+    def stored_detector(self, folder: Path) -> StoredDetector | None:
+        """A run folder's detector. It is read, since fitting it again might give other last digits."""
+        return None

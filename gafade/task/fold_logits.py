@@ -10,11 +10,11 @@ from gafade.selection.problem.folds import unit_folds
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
-from gafade.task.scores import Activities
 from gafade.task.settings import Settings
+from gafade.task.units import CountedUnits
 
 
-def is_rated(activities: Activities) -> np.ndarray:
+def is_rated(activities: CountedUnits) -> np.ndarray:
     """The units whose alarms make the rate of false alarms: daily life, or failing that all but the falls."""
     return activities.is_daily_life if activities.is_daily_life.any() else ~activities.label
 
@@ -22,7 +22,7 @@ def is_rated(activities: Activities) -> np.ndarray:
 class FoldLogits:
     """`tested` numbers the units that a fold holds out. Results are kept for reuse."""
 
-    def __init__(self, problem: Problem[Activities], settings: Settings) -> None:
+    def __init__(self, problem: Problem[CountedUnits], settings: Settings) -> None:
         self._problem, self._settings = problem, settings
         self._cross_validated: dict[tuple[Mask, tuple[int, ...]], CrossValidated] = {}
         self._logits: dict[tuple[Mask, tuple[int, ...]], tuple[np.ndarray, np.ndarray]] = {}
@@ -49,7 +49,7 @@ class FoldLogits:
             self._logits[key] = logits[is_test[unit]], unit[is_test[unit]]
         return self._logits[key]
 
-    def _only(self, mask: Mask) -> Problem[Activities]:
+    def _only(self, mask: Mask) -> Problem[CountedUnits]:
         return self._problem.only(mask, self._problem.table_of(mask))
 
     def _is_in(self, tested: Sequence[int]) -> np.ndarray:

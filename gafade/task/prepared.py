@@ -11,6 +11,7 @@ from gafade.selection.problem.space import Space, required_columns
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
+from gafade.task.variant import Variant
 from gafade.text.options import with_flags
 
 
@@ -27,13 +28,14 @@ class Prepared:
     settings: Settings
     profile: Profile
     data: dict[str, Any]
-    stress_tests: Callable[[Record], Mapping[int, Any]] | None = None
+    variants: tuple[Variant, ...] = ()
+    stress_tests: Callable[[Record[Any]], Mapping[int, Any]] | None = None
 
 
 def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedSearch:
     """The search of a priced problem. Features to keep are checked against the limits at its lowest rate."""
     names = problem.features[: problem.width]
-    required = required_columns([name for each in settings.keep for name in _parted(each, names)], names)
+    required = required_columns([name for given in settings.keep for name in _parted(given, names)], names)
     space = Space(
         problem.sensor_of,
         price,
@@ -44,8 +46,17 @@ def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedS
         min_features=settings.min_features,
         companions=problem.companions,
     )
-    folds, by_score = (settings.outer, settings.inner), settings.tolerance is not None or bool(settings.policy.weights)
-    return NestedSearch(problem, space, settings.search, settings.learner, *folds, settings.seed, (), by_score)
+    chooses_by_score = settings.tolerance is not None or bool(settings.policy.weights)
+    return NestedSearch(
+        problem,
+        space,
+        settings.search,
+        settings.learner,
+        settings.outer,
+        settings.inner,
+        settings.seed,
+        chooses_by_score=chooses_by_score,
+    )
 
 
 def _parted(given: str | int, names: Sequence[str]) -> list[str | int]:
@@ -53,9 +64,12 @@ def _parted(given: str | int, names: Sequence[str]) -> list[str | int]:
     if not isinstance(given, str) or given in names:
         return [given]
     pieces = given.split(",")
-    length = next((each for each in range(len(pieces), 1, -1) if ",".join(pieces[:each]).strip() in names), 1)
-    rest = ",".join(pieces[length:])
-    return [",".join(pieces[:length]).strip(), *(_parted(rest, names) if rest.strip() else ())]
+    lengths = [length for length in range(2, len(pieces) + 1) if ",".join(pieces[:length]).strip() in names]
+    length = max(lengths, default=1)
+    first, rest = ",".join(pieces[:length]).strip(), ",".join(pieces[length:])
+    if not rest.strip():
+        return [first]
+    return [first, *_parted(rest, names)]
 
 
 def stored_notes(faults: Iterable[Any], guesses: Iterable[str], warnings: Iterable[str] = ()) -> dict[str, list[Any]]:

@@ -1,45 +1,40 @@
-"""Everything that is known of a run: what was asked, what was found, and which point is chosen."""
+"""What a run asked, what it found, and which point is chosen. A task reads this, and is not known to it."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import metadata
-from typing import Any, Self
+from typing import Any, Generic
 
 import pandas as pd
 
-from gafade.errors import InputError
-from gafade.hardware.descriptions import in_days
 from gafade.hardware.device import Hardware
-from gafade.hardware.named import EXAMPLE
-from gafade.selection.choice.cut import flagged
+from gafade.selection.choice.cut import CrossValidated, flagged
 from gafade.selection.choice.frames import front_table, history_table
-from gafade.selection.choice.policy import Choice, Offer, Policy, require_row
+from gafade.selection.choice.policy import Choice, Offer, Policy
 from gafade.selection.held_out import comparison
-from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
-from gafade.task.base import Task
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.profile import Profile
-from gafade.task.registry import task_named
-from gafade.task.scores import Activities, alarm_scores
-from gafade.task.settings import Settings, false_alarm_limit
+from gafade.task.settings import Settings
+from gafade.task.units import CountedUnits
+from gafade.task.variant import AnyVariant
 
 FEW_LEVELS = "A vote of knn has too few levels to hold `max_false_alarms`: it has only three thresholds. Use lr or svm."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Record(NestedFronts[Activities]):
+class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     """`data` describes the source. `row` is the chosen row of the front, unless `policy` is to find it.
 
     `fingerprint` is a digest of what was searched, and `version` is that of the gafade that searched. `stress` has
     each fold's stress tests. `all_held_out` is the F-score of all features on the outer folds, if it is known.
+    `variants` are the ways in which recordings were cut, in the order of the problem's. `known_logits` are those of
+    another choice from the same search.
     """
 
-    task_name: str
     settings: Settings
     data: dict[str, Any]
     profile: Profile
@@ -49,11 +44,16 @@ class Record(NestedFronts[Activities]):
     version: str = field(default_factory=lambda: metadata.version("gafade"))
     stress: Mapping[int, Any] = field(default_factory=dict)
     all_held_out: float | None = None
+    variants: tuple[AnyVariant, ...] = ()
+    known_logits: FoldLogits | None = None
 
-    @property
-    def task(self) -> Task:
-        """What the run is about."""
-        return task_named(self.task_name)
+    def variant_of(self, point: Point) -> AnyVariant:
+        """How a point's detector cuts its recordings."""
+        return self.variants[self.problem.variant_of(point.mask)]
+
+    def traits(self, point: Point) -> dict[str, float]:
+        """What was searched beside a point's mask, such as its rate."""
+        return self.variant_of(point).traits if self.variants else {}
 
     @cached_property
     def hardware(self) -> Hardware | None:
@@ -62,20 +62,21 @@ class Record(NestedFronts[Activities]):
 
     def battery_of(self, point: Point) -> dict[str, float]:
         """A point's current and battery life, as estimates from data sheets; nothing without hardware."""
-        return (
-            {"current_ua": point.cost, "battery_days": self.hardware.battery.days(point.cost)} if self.hardware else {}
-        )
+        if self.hardware is None:
+            return {}
+        return {"current_ua": point.cost, "battery_days": self.hardware.battery.days(point.cost)}
 
     @cached_property
     def logits(self) -> FoldLogits:
         """The logits of any mask and fold, in a run on recordings."""
-        return FoldLogits(self.problem, self.settings)
+        return self.known_logits or FoldLogits(self.problem, self.settings)
 
     def offer(self, search: FoldSearch) -> Offer:
         """What a policy may know of one search."""
-        return replace(
-            super().offer(search), cross_validated=lambda point: self.logits.cross_validated(point.mask, search.tested)
-        )
+        return replace(super().offer(search), cross_validated=partial(self._cross_validated, search))
+
+    def _cross_validated(self, search: FoldSearch, point: Point) -> CrossValidated:
+        return self.logits.cross_validated(point.mask, search.tested)
 
     def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
         """What a fold's choice makes of each held-out unit, at that fold's own threshold."""
@@ -142,11 +143,11 @@ class Record(NestedFronts[Activities]):
     def folds_alike(self, point: Point, picks: Sequence[Choice]) -> dict[str, int]:
         """How many folds took a point's sensors and, where those were searched, its rate and its threshold."""
 
-        def traits(each: Point) -> dict[str, Any]:
-            return {"sensors": self.problem.sensors_of(each.mask), **self.task.traits(self, each)}
+        def traits(of: Point) -> dict[str, Any]:
+            return {"sensors": self.problem.sensors_of(of.mask), **self.traits(of)}
 
-        theirs = [traits(pick.point) for pick in picks]
-        return {name: sum(each[name] == own for each in theirs) for name, own in traits(point).items()}
+        of_folds = [traits(pick.point) for pick in picks]
+        return {name: sum(of_fold[name] == value for of_fold in of_folds) for name, value in traits(point).items()}
 
     @cached_property
     def front(self) -> pd.DataFrame:
@@ -164,11 +165,6 @@ class Record(NestedFronts[Activities]):
         return self._with_traits(table, [point for _, point in self.main.history])
 
     @property
-    def cost_per(self) -> str:
-        """What the front's costs are for."""
-        return "hour" if self.settings.is_hourly else self.task.priced
-
-    @property
     def cost_unit(self) -> str:
         """What the front's costs are in."""
         return "µA" if self.hardware else self.profile.unit
@@ -176,16 +172,16 @@ class Record(NestedFronts[Activities]):
     @property
     def cost_text(self) -> str:
         """The same for a heading, with the hour if they are for one."""
-        return "µA, estimated" if self.hardware else self.cost_unit + " per hour" * self.settings.is_hourly
+        if self.hardware:
+            return "µA, estimated"
+        if self.settings.is_hourly:
+            return f"{self.cost_unit} per hour"
+        return self.cost_unit
 
     def _with_traits(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
-        traits = [self.task.traits(self, point) | self.battery_of(point) for point in (self.everything, *points)]
-        return table.assign(**{name: [each[name] for each in traits[1:]] for name in traits[0]})
-
-    @cached_property
-    def detector(self) -> Any:
-        """The chosen mask's `Detector` or `ActivityDetector`, trained on all subjects; None for a ready table."""
-        return self.task.detector(self)
+        names = self.traits(self.everything) | self.battery_of(self.everything)
+        rows = [self.traits(point) | self.battery_of(point) for point in points]
+        return table.assign(**{name: [row[name] for row in rows] for name in names})
 
     @cached_property
     def comparison(self) -> pd.DataFrame | None:
@@ -195,69 +191,12 @@ class Record(NestedFronts[Activities]):
     @cached_property
     def compared(self) -> list[dict[str, Any]]:
         """The same rows, with how often each selector picked each feature and placement."""
-        return comparison.compare_selectors(self, self._own_policy)
+        return comparison.compare_selectors(self, self.usual_policy)
 
     @property
-    def _own_policy(self) -> Policy:
+    def usual_policy(self) -> Policy:
         """The policy of the run's settings, with the limit on false alarms that is in force."""
         return replace(self.settings.policy, max_false_alarms=self.policy.max_false_alarms)
-
-    def held_out_scores(self) -> dict[str, Any] | None:
-        """How well searching and then choosing by the policy does on subjects that neither step saw."""
-        (chosen, outputs), units = self.fold_choices(self.policy), self.problem.units
-        if not chosen:
-            return None
-        return scores_of_classes(units, outputs) if units.class_names else alarm_scores(units, outputs)
-
-    def choose(
-        self,
-        row: int | None = None,
-        *,
-        max_sensors: int | None = None,
-        max_cost: float | None = None,
-        max_features: int | None = None,
-        min_recall: float | None = None,
-        max_false_alarms: float | None = None,
-        min_battery_days: float | None = None,
-    ) -> Self:
-        """The same run with another point chosen, and its detector and held-out scores to match.
-
-        Give a `row` of the front, counted from 0, or limits for the run's own rule. With nothing, that rule decides.
-        Limits hold together on the training data, or an `InputError` names those that conflict and what can be had.
-
-        `max_false_alarms`, per 24 hours, moves the decision threshold. Alone, it joins the row or the limits that were
-        chosen before. It stays in force for later choices, until infinity lifts it.
-        `min_battery_days` is a limit on the cost, for a run with `hardware`.
-        """
-        is_in_days = False
-        if min_battery_days is not None:
-            if self.hardware is None:
-                raise InputError(f"`min_battery_days` needs a run with parts. Select again, as with {EXAMPLE}.")
-            most_ua = self.hardware.most_current_ua(min_battery_days)
-            max_cost, is_in_days = (most_ua, True) if max_cost is None or most_ua < max_cost else (max_cost, False)
-        given = {
-            "max_sensors": max_sensors,
-            "max_cost": max_cost,
-            "max_features": max_features,
-            "min_recall": min_recall,
-        }
-        limits: dict[str, Any] = {name: limit for name, limit in given.items() if limit not in (None, math.inf)}
-        is_limited = any(limit is not None for limit in given.values())
-        if row is not None:
-            require_row(row, len(self.points), given)
-            policy, row = self.row_policy(row), int(row)
-        elif max_false_alarms is not None and not is_limited:
-            policy, row = self.policy, self.row if self.policy.is_budget else None
-        else:
-            policy = replace(self._own_policy, **limits)
-        if max_false_alarms is not None:
-            self.task.require_hours(self)
-            policy = replace(policy, max_false_alarms=false_alarm_limit(max_false_alarms, self.settings.classifier))
-        chosen = replace(self, policy=policy, row=row)
-        vars(chosen)["logits"] = self.logits  # They do not depend on the choice.
-        if conflict := chosen.conflict():
-            raise InputError(in_days(conflict, self.hardware) if is_in_days and self.hardware else conflict)
-        return chosen
 
     def conflict(self) -> str | None:
         """Why the final model does not meet the limits; None if it does."""

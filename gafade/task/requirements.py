@@ -9,14 +9,14 @@ from gafade.selection.problem.rows import Units
 _FEW_ROWS = 5
 
 
-def few_people(units: Units, part: str) -> list[str]:
+def few_people(subjects: int, part: str) -> list[str]:
     """The warning for a run on one or two people. `part` is what a fold keeps whole where there is only one."""
-    if not units.group_names:
+    if subjects < 2:
         return [
             f"The data is of one person, or names no subjects, so the folds are by {part}. The score holds at best for "
             "this person, and does not hold for new people. For that, record at least 3."
         ]
-    if len(units.group_names) == 2:
+    if subjects == 2:
         return [
             "The data has only two subjects, so each of two folds learns from one person and tests on the other. Two "
             "people say little about how much new people differ. Record at least 3."

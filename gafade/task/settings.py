@@ -1,6 +1,7 @@
 """Everything that decides a run's result and, apart from that, how the work is carried out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from numbers import Real
 from typing import Any
@@ -182,11 +183,11 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         if self.tolerance is not None and self.policy.weights is not None:
             warn("`tolerance` has no effect, because the point is chosen by the published formula and its `weights`.")
 
-    def with_default_search(self, has_trigger: bool) -> "Settings":
-        """The default search, with the trigger, the penalty and the fitness weights of this preset."""
+    def with_default_search(self, preset_settings: Sequence[str]) -> "Settings":
+        """The default search, with the penalty, the fitness weights and a task's `preset_settings` of this preset."""
         if self.preset == PARETO:
             return self
-        kept = ("c", "threshold_g", "stages_s") if has_trigger else ("c",)
+        kept = ("c", *preset_settings)
         resolved = self.resolved()
         return replace(self, method=PARETO.name, weights=self.policy.weights, **{name: resolved[name] for name in kept})
 

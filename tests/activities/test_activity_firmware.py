@@ -4,21 +4,21 @@ import subprocess
 
 import numpy as np
 import pytest
+from firmware import c_sources, firmware_of, footprint
 from native import SANITIZERS, STRICT, compile_in, hard_counts
 from uno import built_for_uno, needs_uno, serial_lines
 
 import gafade
 from gafade.activities.costs import hourly_price
 from gafade.activities.features import Window
-from gafade.activities.firmware.export import c_sources, simulated_samples
-from gafade.activities.firmware.footprint import Board, footprint
+from gafade.activities.firmware.footprint import Board
 from gafade.activities.firmware.integer import IntegerActivities
 from gafade.cost.named import shipped_profile
 from gafade.device import toolchain
-from gafade.device.models import Model
 from gafade.device.templates import write_sources
 from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS
+from gafade.models.linear import Linear
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, channel_slices
 from gafade.task.settings import Settings
 
@@ -47,7 +47,7 @@ def detector_of(features, window=WINDOW, smooth_s=0.0):
         "weights": rng.normal(0, 2 / np.sqrt(len(features)), (len(features), 4)),
         "intercept": rng.normal(size=4),
     }
-    model = Model("linear", values.mean(axis=0), values.std(axis=0), weights)
+    model = Linear(values.mean(axis=0), values.std(axis=0), weights)
     return gafade.ActivityDetector(window, features, NAMES, model, smooth_s)
 
 
@@ -128,8 +128,11 @@ def test_the_price_of_an_hour_is_what_the_emulator_counts(name):
     counted = 90_000 * (measured.instructions_per_sample + measured.instructions_per_event / WINDOW.step)
     price = hourly_price(profile, plain.extractor, WINDOW, 4, Settings(window_s=2, smooth_s=1))
     assert price.of_all == pytest.approx(counted, rel=0.1)
-    samples = simulated_samples(detector, 1)
-    assert NAMES[Board(detector, target).push(samples)[1]] == plain.push(simulated_samples(plain, 1))[0].label
+    samples = firmware_of(detector).simulated_samples(1)
+    assert (
+        NAMES[Board(c_sources(detector), profile.is_integer, target).push(samples)[1]]
+        == plain.push(firmware_of(plain).simulated_samples(1))[0].label
+    )
 
 
 @needs_uno
@@ -141,7 +144,9 @@ def test_the_arduino_example_gives_the_hosts_predictions_on_an_uno(cli, tmp_path
     plain.save(tmp_path / "detector.json")
     library = tmp_path / "libraries" / "activities"
     assert cli("export", tmp_path / "detector.json", "--out", library, "--arduino", *options)[0] == 0
-    known = (IntegerActivities(plain, USUAL_COUNTS) if options else plain).predictions(simulated_samples(plain, 2))
+    known = (IntegerActivities(plain, USUAL_COUNTS) if options else plain).predictions(
+        firmware_of(plain).simulated_samples(2)
+    )
     lines = serial_lines(built_for_uno(library, tmp_path))
     assert [line.split(",")[0] for line in lines] == [f"From sample {each.start}: {each.label}" for each in known]
     found = [float(line.split()[-1]) / (10_000 if options else 1) for line in lines]

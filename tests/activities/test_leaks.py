@@ -13,7 +13,6 @@ from gafade.activities.classes import Classes
 from gafade.activities.detector import ActivityDetector
 from gafade.activities.features import Window
 from gafade.activities.windows import cut
-from gafade.device.models import Model
 from gafade.errors import Notice
 from gafade.recordings.resampled import at_rate
 
@@ -121,9 +120,8 @@ def test_smoothing_pays_for_its_delay_where_each_recording_holds_one_activity():
 def fold_detector(run, fold, pick):
     is_training = ~np.isin(np.arange(len(run.problem.units)), fold.tested)
     values, labels = run.problem.take(is_training).training_rows(pick.point.mask)
-    model = Model.of(run.settings.learner.fit(values.astype(float), labels), has_classes=True)
-    variant = run.data["variants"][run.problem.variant_of(pick.point.mask)]
-    window = Window(variant["rate_hz"], variant["samples"], variant["step"])
+    model = run.settings.learner.model(values.astype(float), labels)
+    window = run.variant_of(pick.point).window
     features, classes = run.problem.names_of(pick.point.mask), run.problem.units.class_names
     return ActivityDetector(window, features, classes, model, run.settings.smooth_s)
 
@@ -133,7 +131,7 @@ def fold_detector(run, fold, pick):
 def test_each_folds_detector_gives_the_held_out_labels_through_push(options, prepare):
     dataset = gafade.load(prepare(activity_frame(4)), window_s=2, progress=False)
     run = gafade.select(dataset, **{"window_s": 1.5, "max_features": 6, "outer": 2} | QUICK | options)
-    windows = [Window(each["rate_hz"], each["samples"], each["step"]) for each in run.data["variants"]]
+    windows = [variant.window for variant in run.variants]
     units, streams = run.problem.units, cut(dataset, windows, Classes()).streams
     stored = np.array(units.class_names)[run.fold_choices(run.policy)[1]]
     pushed = np.empty(len(units), object)

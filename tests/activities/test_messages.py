@@ -145,13 +145,13 @@ def test_two_subjects_get_two_folds_and_a_caution(frame, simulated):
 def test_a_run_that_cannot_fit_in_memory_is_refused_before_its_features_are_computed(frame, monkeypatch):
     monkeypatch.setattr("gafade.workers.memory.free_bytes", lambda: 10_000_000)
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"GB of memory.*A lower `overlap`"):
-        patch.delattr("gafade.activities.prepare.rows_of")
+        patch.delattr("gafade.activities.cutting.rows_of")
         gafade.select(frame, **SMALL | {"window_s": 1, "overlap": 0.95})
     with warnings.catch_warnings(action="ignore"):
         assert gafade.select(frame, **SMALL).is_complete
 
 
 def test_running_out_of_memory_is_a_message(cli, trained, tmp_path, monkeypatch):
-    monkeypatch.setattr("gafade.activities.prepare.rows_of", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr("gafade.activities.cutting.rows_of", lambda *_: np.empty(2**60, np.uint8))
     code, _, errors = cli("select", trained / "data.parquet", "--window", 2, "--jobs", 1, "--out", tmp_path / "run")
     assert (code, "The memory ran out" in errors, "--overlap" in errors) == (2, True, True)

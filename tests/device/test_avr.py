@@ -4,15 +4,14 @@ import re
 
 import numpy as np
 import pytest
+from firmware import c_sources, in_counts
 from native import STRICT, compile_in, hard_counts
 from support import DEFAULT_TRIGGER, detector_of, untrained
 from uno import built_for_uno, needs_uno, serial_lines
 
 from gafade.device import toolchain
 from gafade.device.templates import write_sources
-from gafade.falls.firmware.integer_export import integer_sources
 from gafade.falls.problem import candidates
-from gafade.jobs.integer import in_counts
 
 pytestmark = needs_uno
 
@@ -81,7 +80,7 @@ def test_every_feature_has_the_hosts_bits_on_extreme_input(tmp_path, part):
     stages = integer.detector.stages
     counts = hard_counts(np.random.default_rng(part), stages.length)
     main = MAIN.replace("COUNTS", ",".join(map(str, counts.ravel())))
-    write_sources(integer_sources(integer) | {"main.c": main}, tmp_path, overwrite=False)
+    write_sources(c_sources(integer) | {"main.c": main}, tmp_path, overwrite=False)
     compile_in(tmp_path, *STRICT[1:4], "-std=gnu99", "-Os", "-mmcu=atmega328p", "main.c", compiler="avr-gcc")
     peaks = np.array([each.sample for each in integer.alarms(counts)])
     expected = np.column_stack([peaks, integer.values(stages.windows(counts, peaks))])

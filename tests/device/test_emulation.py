@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from firmware import c_sources, footprint
 from support import DEFAULT_TRIGGER, untrained
 
 from gafade.cost.cases import steps_to_measure
@@ -11,10 +12,10 @@ from gafade.device import toolchain
 from gafade.device.emulator import Emulator
 from gafade.device.profile import count_steps
 from gafade.falls.costs import cases_of, typical_events
-from gafade.falls.firmware.footprint import Board, footprint
+from gafade.falls.firmware.footprint import Board
 from gafade.falls.problem import candidates
 from gafade.features.steps import compute
-from gafade.selection.scorers.classifiers import squash
+from gafade.numerics.probabilities import squash
 
 pytestmark = [
     pytest.mark.skipif(not toolchain.is_installed(), reason="needs the device extra"),
@@ -33,7 +34,7 @@ def test_instructions_are_counted_as_by_hand():
 @pytest.mark.parametrize("target", toolchain.TARGETS)
 def test_the_emulated_detector_scores_as_python_does(target):
     detector = untrained(["p.event.severity", "p.impact.iqr", "p.post.j1", "p.pre.c4_y"], 20)
-    board, windows = Board(detector, target), typical_events(detector.stages)[:4]
+    board, windows = Board(c_sources(detector), target), typical_events(detector.stages)[:4]
     expected = detector.model.probabilities(detector.extractor({"p": windows}))
     assert squash(np.array([board.judge(window)[1] for window in windows])) == pytest.approx(expected, abs=1e-4)
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from firmware import c_sources
 from native import STRICT, Native, compile_in
 from support import DEFAULT_TRIGGER, detector_of, untrained
 
@@ -12,7 +13,6 @@ from gafade.device.calls import definitions
 from gafade.device.templates import write_sources
 from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.export import c_sources
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
 from gafade.features.kernels.basic import VIEWS

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from firmware import c_sources, footprint, in_counts
 from native import SANITIZERS, STRICT, compile_in, hard_counts, integer_program
 from scipy.special import expit
 from support import DEFAULT_TRIGGER, QUICK, detector_of, long_frame, untrained
@@ -14,18 +15,17 @@ import gafade
 from gafade.cost.named import shipped_profile
 from gafade.cost.pricing import price_of, step_cost
 from gafade.device import toolchain
+from gafade.device.deciders import integer_probabilities
 from gafade.device.integer_profile import integer_counts
 from gafade.device.templates import write_sources
 from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.footprint import IntegerBoard, footprint
-from gafade.falls.firmware.integer_export import integer_sources
+from gafade.falls.firmware.footprint import IntegerBoard
 from gafade.falls.firmware.measure import integer_cases
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
-from gafade.features.integer.kernels import ONE
 from gafade.features.steps import compute, in_order
-from gafade.jobs.integer import in_counts
+from gafade.numerics.fixed_point import ONE
 
 FEATURES = ["waist.impact.max", "waist.event.severity", "waist.post.ema", "wrist.pre.x_std"]
 SIZE = "0.07 deg/s"
@@ -89,8 +89,8 @@ def test_no_feature_and_no_score_is_further_from_floating_point_than_is_guarante
     errors = np.abs(values * [each.scale for each in integer.features] - exact).max(axis=0)
     pairs = zip(detector.features, errors, integer.features, strict=True)
     assert [name for name, error, each in pairs if error > each.error + 1e-9] == []
-    weights, intercept = detector.model.unscaled_weights()
-    assert np.abs(integer.scores(values) / ONE - exact @ weights - intercept).max() <= integer.error
+    [weights], [intercept] = detector.model.unscaled()
+    assert np.abs(integer.model.scores(values)[:, 0] / ONE - exact @ weights - intercept).max() <= integer.model.error
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -107,7 +107,7 @@ def test_the_example_reads_counts_and_prints_pythons_alarms(simulated, tmp_path,
     usual = detector_of(simulated, FEATURES, classifier)
     detector = Detector(usual.placements, usual.rate_hz, usual.trigger, usual.features, usual.model, threshold)
     integer = in_counts(detector, 2048, None)
-    write_sources(sources := integer_sources(integer), tmp_path, overwrite=False)
+    write_sources(sources := c_sources(integer), tmp_path, overwrite=False)
     code = re.sub(r"/\*.*?\*/", "", "".join(sources.values()), flags=re.DOTALL)
     assert re.findall(r"\b(?:float|double|math\.h|\d+\.\d+)\b", code) == []
     compile_in(tmp_path, *STRICT, *SANITIZERS, "example.c", "fall_detector.c")
@@ -125,9 +125,8 @@ def test_the_example_reads_counts_and_prints_pythons_alarms(simulated, tmp_path,
 
 def test_the_probability_is_the_logistic_function():
     usual = untrained(["p.pre.x_mean"], 10)
-    integer = in_counts(Detector(["p"], 10, usual.trigger, usual.features, usual.model, 1e-9), 256, None)
     logits = np.linspace(-20, 20, 999)
-    found = [integer._probability(round(each * ONE)) / 10_000 for each in logits]
+    found = integer_probabilities(usual.model, np.rint(logits * ONE).astype(np.int64)) / 10_000
     assert found == pytest.approx(expit(logits), abs=1e-3)
 
 
@@ -201,7 +200,7 @@ def test_the_price_of_a_random_mask_is_near_its_emulated_count(seed):
 def test_the_shipped_profile_is_that_of_todays_kernels_and_the_emulated_code_is_right(simulated, target):
     integer = in_counts(detector_of(simulated, FEATURES), 2048, None)
     counts = integer.counts(np.concatenate([each.samples(["waist", "wrist"]) for each in simulated.recordings[:14]]))
-    assert IntegerBoard(integer, target).push(counts)[1] == len(integer.alarms(counts)) > 0
+    assert IntegerBoard(c_sources(integer), target).push(counts)[1] == len(integer.alarms(counts)) > 0
     profile = shipped_profile(f"{target}-integer")
     if profile.how_measured["compiler"] != toolchain.compiler():
         pytest.skip(f"the profile was measured with {profile.how_measured['compiler']}")

@@ -5,11 +5,11 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from firmware import c_sources
 from native import STRICT, compile_in
 from support import detector_of
 
 from gafade.device.templates import write_sources
-from gafade.falls.firmware.export import c_sources
 
 MAIN = """
 #include <stdio.h>

@@ -4,11 +4,11 @@ import subprocess
 
 import numpy as np
 import pytest
+from firmware import in_counts
 from native import STRICT, compile_in
 from support import detector_of
 
 from gafade.device import toolchain
-from gafade.jobs.integer import in_counts
 
 MAIN = """
 #include <stdio.h>

@@ -6,8 +6,8 @@ import pytest
 from support import QUICK, detector_of
 
 import gafade
-from gafade.device.models import Model
-from gafade.selection.scorers.classifiers import CLASSIFIERS, Learner, positive_probability
+from gafade.models.registry import CLASSIFIERS, model_of, stored_model
+from gafade.selection.scorers.classifiers import Learner, positive_probability
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def test_stored_models_give_scikit_learns_probabilities(classifier):
     rng = np.random.default_rng(0)
     values = rng.normal(3, 2, (300, 4))
     pipeline = Learner(classifier).fit(values[:200], values[:200, 0] * values[:200, 1] > 8)
-    model = Model.from_dict(json.loads(json.dumps(Model.of(pipeline).to_dict())), 4)
+    model = stored_model(json.loads(json.dumps(model_of(classifier, pipeline).to_dict())), 4)
     np.testing.assert_allclose(
         model.probabilities(values[200:]), positive_probability(pipeline, values[200:]), atol=1e-12
     )

@@ -4,19 +4,19 @@ import re
 
 import numpy as np
 import pytest
+from firmware import firmware_of
 from native import STRICT, compile_in
 from support import DEFAULT_TRIGGER, QUICK, untrained
 from uno import needs_uno, serial_lines
 
 import gafade
 from gafade.activities.features import Window
-from gafade.activities.firmware.export import simulated_samples
 from gafade.device import toolchain
-from gafade.device.models import Model
 from gafade.device.targets import running
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import find_events
 from gafade.hardware.named import hardware_named
+from gafade.models.linear import Linear
 from gafade.recordings.sensors import ACCELEROMETER
 
 UNO = hardware_named("lis3dh,atmega328p,225mAh")
@@ -117,11 +117,9 @@ def test_an_activity_detectors_cycles_are_within_a_fifth_of_an_unos(cli, tmp_pat
     rng, window, size = np.random.default_rng(seed), Window(25.0, 60, 30), 3 + 9 * seed
     names = [f"a.{name}" for name in rng.choice(list(window.features(ACCELEROMETER)), size, replace=False)]
     weights = {"weights": rng.normal(size=(size, 6)), "intercept": rng.normal(size=6)}
-    detector = gafade.ActivityDetector(
-        window, names, list("abcdef"), Model("linear", np.zeros(size), np.ones(size), weights)
-    )
+    detector = gafade.ActivityDetector(window, names, list("abcdef"), Linear(np.zeros(size), np.ones(size), weights))
     per_sample, per_window, cycles = estimated_and_simulated(
-        detector, simulated_samples(detector, 9), is_integer, cli, tmp_path
+        detector, firmware_of(detector).simulated_samples(9), is_integer, cli, tmp_path
     )
     assert 300 * per_sample + 9 * per_window == pytest.approx(cycles.sum(), rel=0.2)
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from firmware import c_sources
 from native import Native
 from support import QUICK, bumps, long_frame
 
 import gafade
 from gafade.cost.pricing import price_of
 from gafade.device import toolchain
-from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.footprint import Board
 from gafade.falls.segmentation import find_events
 from gafade.jobs import schedule
@@ -169,7 +169,7 @@ def test_mistakes_are_named(lab, options, cause):
 def test_the_hourly_cost_is_that_of_the_exported_code_on_real_recordings(real):
     data = gafade.load(real("umafall.zip"), placements="waist", subjects="0[1-6]", progress=False)
     run = gafade.select(data, **AUTO | {"outer": "none"})
-    board, data = Board(run.detector, "cortex-m4"), gafade.load(data, rate_hz=run.detector.rate_hz)
+    board, data = Board(c_sources(run.detector), "cortex-m4"), gafade.load(data, rate_hz=run.detector.rate_hz)
     counted = sum(board.push(sample)[0] for each in data.recordings for sample in each.signals["waist"])
     assert counted / data.hours == pytest.approx(run.point.cost, rel=0.1)
 

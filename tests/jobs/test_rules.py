@@ -8,8 +8,9 @@ from support import QUICK, dataset_of, nested_of, prepared_of, recording_of, res
 
 import gafade
 from gafade.falls.counting import counted_parts, label_events
+from gafade.falls.scores import alarm_scores
 from gafade.recordings.model import Activity
-from gafade.task.scores import Activities, alarm_scores
+from gafade.task.units import CountedUnits
 
 
 def relabelled(dataset, subject=None):
@@ -34,7 +35,7 @@ def test_1_activities_are_counted_and_a_silent_fall_is_a_miss():
 def test_2_counts_are_pooled_and_the_mean_is_over_those_who_fell():
     subject, is_fall = np.array([0, 0, 0, 1, 2, 2]), np.array([1, 1, 1, 1, 0, 0], bool)
     scores = alarm_scores(
-        Activities(subject, is_fall, np.zeros(6, bool), ("a", "b", "c"), np.full(6, 0.5), is_fall),
+        CountedUnits(subject, is_fall, np.zeros(6, bool), ("a", "b", "c"), np.full(6, 0.5), is_fall),
         np.array([1, 2, 1, 0, 1, 0]),
     )
     assert (scores["f_score"], scores["mean_f_score"], scores["subjects_with_falls"]) == (0.75, 0.5, 2)

@@ -65,7 +65,6 @@ def test_other_axes_are_a_warning_only_for_a_detector_that_depends_on_them(train
         other, recordings=tuple(replace(each, signals={"waist": -each.signals["waist"]}) for each in other.recordings)
     )
     for feature, warns in (("waist.post.y_mean", True), ("waist.impact.max", False)):
-        run = replace(trained)
-        vars(run)["detector"] = untrained([feature], 25.0)
+        run = replace(trained, stored_detector=untrained([feature], 25.0))
         warnings = gafade.score(run, turned, progress=False)["data"]["warnings"]
         assert np.any(["point different ways" in each for each in warnings]) == warns

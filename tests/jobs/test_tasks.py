@@ -21,7 +21,7 @@ from gafade.selection.problem.rows import Problem, Rows
 from gafade.task import registry
 from gafade.task.base import Task
 from gafade.task.prepared import Prepared, nested_search, stored_notes
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 
 
 class Halves(Layout):
@@ -45,7 +45,7 @@ class Postures(Task):
         classes, labels = np.unique(written, return_inverse=True)
         groups = np.array([dataset.subjects.index(each.subject) for each, _ in parts])
         once, hours = np.zeros(len(parts), bool), np.zeros(len(parts))
-        units = Activities(groups, labels, once, dataset.subjects, hours, written, class_names=tuple(classes))
+        units = CountedUnits(groups, labels, once, dataset.subjects, hours, written, class_names=tuple(classes))
         problem = Problem(extractor.features, ("sensor",), (0,) * values.shape[1], (Rows.plain(values, ()),), units)
         data = {"source": "postures", "format": "table", "recordings": len(parts), "subjects": 3, "rate_hz": 25}
         data |= {"placements": ["sensor"], "reading": {}, "classes": dict.fromkeys(classes, 12), **stored_notes((), ())}
@@ -77,7 +77,7 @@ def test_recordings_carry_their_labels_as_written(postures):
 
 def test_another_task_is_searched_stored_and_reported(postures, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "postures", sys.modules[__name__])
-    monkeypatch.setattr(registry, "TASKS", {"postures": ("postures", lambda call: True), **registry.TASKS})
+    monkeypatch.setattr(registry, "TASKS", {"postures": ("postures", None), **registry.TASKS})
     run = gafade.select(postures, out=tmp_path / "run", **QUICK)
     assert (run.summary["held_out"]["classes"], run.summary["held_out"]["f_score"]) == (list(UP), 1)
     assert repr(gafade.load_run(tmp_path / "run")) == repr(run)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from firmware import c_sources, footprint
 from matplotlib.figure import Figure
 from native import Native
 from support import QUICK, untrained
@@ -13,8 +14,6 @@ import gafade
 from gafade.cost.pricing import cost_per_hour
 from gafade.device import toolchain
 from gafade.falls.features.catalogue import FAMILIES
-from gafade.falls.firmware.export import c_sources
-from gafade.falls.firmware.footprint import footprint
 from gafade.features.layout import on_each
 from gafade.features.segment import mean
 from gafade.recordings.assemble import assemble

@@ -9,11 +9,12 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
+from gafade.numerics.probabilities import softmax
 from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers import neighbours
 from gafade.selection.scorers.classifiers import Learner, class_logits
 from gafade.selection.scorers.fast import fast_path
-from gafade.selection.scorers.folded import FoldedTable, Recipe, softmax
+from gafade.selection.scorers.folded import FoldedTable, Recipe
 from gafade.selection.scorers.pooled import PooledScorer
 
 pytestmark = pytest.mark.filterwarnings("ignore")

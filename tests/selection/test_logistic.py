@@ -7,7 +7,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from support import nested_of
 
-from gafade.selection.scorers.classifiers import squash
+from gafade.numerics.probabilities import squash
 from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.logistic import FoldedLogistic
 

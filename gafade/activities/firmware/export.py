@@ -1,80 +1,87 @@
 """An activity detector as C source, and as an Arduino library."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from gafade.activities.costs import sample_cost, window_price
 from gafade.activities.detector import ActivityDetector
-from gafade.activities.firmware.integer import PER_DEVIATION, IntegerActivities, linear_weights
+from gafade.activities.firmware.footprint import WINDOWS_MEASURED, Board
+from gafade.activities.firmware.integer import IntegerActivities
 from gafade.activities.simulate import simulate_activities
 from gafade.activities.table import smoothing_weight
-from gafade.device.body import Body
-from gafade.device.firmware import CERTAIN, Code, described
-from gafade.device.integer_body import IntegerBody
+from gafade.device.code import Code
+from gafade.device.firmware import Firmware, Footprint
 from gafade.device.templates import comment, string
-
-CODE = Code(
-    str(__package__), "An activity detector", "activity_detector", "activity_prediction", "prediction", "_model"
-)
-Either = ActivityDetector | IntegerActivities
+from gafade.recordings.model import Recording
+from gafade.recordings.sensors import ACCELEROMETER, Instrument
+from gafade.task.profile import Profile
 
 
-def plain(detector: Either) -> ActivityDetector:
-    """The detector in floating point."""
-    return detector.detector if isinstance(detector, IntegerActivities) else detector
+class ActivityFirmware(Firmware):
+    """Windows are cut at fixed steps, and the highest score decides. With `counts_per_unit`, it is in integers."""
 
+    code = Code(
+        str(__package__), "An activity detector", "activity_detector", "activity_prediction", "prediction", "_model"
+    )
+    segment = "window"
 
-def c_sources(detector: Either) -> dict[str, str]:
-    """activity_detector.h, activity_detector.c and example.c, with only the chosen features' kernels."""
-    context = _in_integers(detector) if isinstance(detector, IntegerActivities) else _in_floats(detector)
-    classes, folder = plain(detector).classes, "integer/" * context["is_integer"]
-    context |= {"window": plain(detector).window, "names": list(map(string, classes))}
-    context["commented"] = list(map(comment, classes))
-    return {
-        "activity_detector.h": CODE.rendered("activity_detector.h", context),
-        "activity_detector.c": CODE.rendered(f"{folder}activity_detector.c", context),
-        "example.c": CODE.rendered("example.c", context),
-    }
+    def __init__(self, detector: ActivityDetector, counts_per_unit: Mapping[Instrument, float] | None = None) -> None:
+        self.detector: ActivityDetector = detector
+        self.integer: IntegerActivities | None = None
+        if counts_per_unit:
+            self.integer = IntegerActivities(detector, counts_per_unit)
 
+    def context(self) -> dict[str, Any]:
+        detector = self.detector
+        smoothing = None
+        if detector.smooth_s:
+            smoothing = self.integer.smoothing if self.integer else smoothing_weight(detector.window, detector.smooth_s)
+        return {
+            "window": detector.window,
+            "fewest_samples_apart": "ACTIVITY_DETECTOR_STEP",
+            "overlap": 0,  # The buffer slides, and does not wrap.
+            "smoothing": smoothing,
+            "names": list(map(string, detector.classes)),
+            "commented": list(map(comment, detector.classes)),
+        }
 
-def _in_floats(detector: ActivityDetector) -> dict[str, Any]:
-    return described(detector) | {
-        "weights": (linear_weights(detector) / np.append(detector.model.scale, 1)).tolist(),
-        "means": detector.model.mean.tolist(),
-        "smoothing": smoothing_weight(detector.window, detector.smooth_s) * bool(detector.smooth_s),
-        "sample_type": "float",
-        **Body(detector.extractor, detector.placements).context,
-    }
+    def simulated_samples(self, windows: int) -> np.ndarray:
+        """Enough simulated walking for some windows, in the code's arithmetic. Every sensor gets the same."""
+        window = self.detector.window
+        recording = simulate_activities(1, ["waist"], repeats=1, rate_hz=max(window.rate_hz, 1)).recordings[0]
+        walk = next(activity for activity in recording.activities if activity.label == "walking")
+        length = window.samples + (windows - 1) * window.step
+        xyz = np.resize(recording.signals["waist"][walk.start : walk.stop], (length, 3))
+        samples = np.tile(xyz, len(self.detector.placements))
+        return self.integer.counts(samples) if self.integer else samples
 
+    def arduino_library(self, sources: Mapping[str, str]) -> dict[str, str]:
+        context = {
+            "rate_hz": self.detector.rate_hz,
+            "printed": "each window's class and probability",
+            "about": "Two windows of simulated walking. They are unlike the training data, so any class may come out.",
+        }
+        return self.code.arduino_library(sources, "SimulatedWalk", self.simulated_samples(2), context)
 
-def _in_integers(integer: IntegerActivities) -> dict[str, Any]:
-    body = IntegerBody(integer.detector.extractor, integer.by_sensor, integer.detector.placements)
-    body.kernels.add("shrink")
-    return described(integer.detector, integer.counts_per_unit) | {
-        **{name: getattr(integer, name) for name in ("scalings", "weights", "intercepts", "shift", "smoothing")},
-        "per_deviation": PER_DEVIATION,
-        "certain": CERTAIN,
-        "sample_type": "int16_t",
-        **body.context(CODE.name, is_linear=True),
-    }
+    def footprint(self, target: str) -> Footprint:
+        board = Board(self.sources(), self.integer is not None, target)
+        return board.footprint(self.detector.window, self.simulated_samples(1 + WINDOWS_MEASURED))
 
+    def estimated_work(self, profile: Profile) -> tuple[float, float]:
+        detector = self.detector
+        price = window_price(
+            profile, detector.extractor, type(detector.model), len(detector.classes), detector.smooth_s > 0, {}
+        )
+        return sample_cost(profile, len(detector.placements)), price.of_all
 
-def simulated_samples(detector: Either, windows: int) -> np.ndarray:
-    """Enough simulated walking for some windows, in the detector's arithmetic. Every sensor gets the same."""
-    own = plain(detector)
-    recording = simulate_activities(1, ["waist"], repeats=1, rate_hz=max(own.rate_hz, 1)).recordings[0]
-    walk = next(each for each in recording.activities if each.label == "walking")
-    xyz = np.resize(recording.signals["waist"][walk.start : walk.stop], (windows * own.window.samples, 3))
-    samples = np.tile(xyz[: own.window.samples + (windows - 1) * own.window.step], len(own.placements))
-    return detector.counts(samples) if isinstance(detector, IntegerActivities) else samples
-
-
-def arduino_library(sources: Mapping[str, str], detector: Either) -> dict[str, str]:
-    """The sources as a library, with a sketch that plays two simulated windows."""
-    context = {
-        "rate_hz": plain(detector).rate_hz,
-        "printed": "each window's class and probability",
-        "about": "Two windows of simulated walking. They are unlike the training data, so any class may come out.",
-    }
-    return CODE.arduino_library(sources, "SimulatedWalk", simulated_samples(detector, 2), context)
+    def changes(self, recordings: Sequence[Recording]) -> dict[str, Any]:
+        assert self.integer
+        windows = changed = 0
+        for recording in recordings:
+            samples = recording.samples(self.detector.placements)
+            pairs = list(zip(self.detector.predictions(samples), self.integer.predictions(samples), strict=True))
+            windows += len(pairs)
+            changed += sum(in_floats.label != in_integers.label for in_floats, in_integers in pairs)
+        return {"counts_per_g": self.integer.counts_per_unit[ACCELEROMETER], "windows": windows, "changed": changed}

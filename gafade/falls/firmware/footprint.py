@@ -1,5 +1,6 @@
 """The memory and instructions that an exported detector needs on a microcontroller."""
 
+from collections.abc import Mapping
 from statistics import fmean
 
 import numpy as np
@@ -9,9 +10,7 @@ from gafade.device.profile import BLOCK
 from gafade.device.targets import running
 from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.export import c_sources
 from gafade.falls.firmware.integer import IntegerDetector
-from gafade.falls.firmware.integer_export import integer_sources
 from gafade.recordings.sensors import instrument_of
 
 _UPRIGHT_G = np.array([0.0, 1.0, 0.0])
@@ -47,8 +46,8 @@ void entry(void) {{ jobs[0](); }}
 class Board:
     """An exported detector running in the emulator."""
 
-    def __init__(self, detector: Detector, target: str) -> None:
-        self.emulator = running(c_sources(detector) | {"main.c": _HARNESS}, target)
+    def __init__(self, sources: Mapping[str, str], target: str) -> None:
+        self.emulator = running({**sources, "main.c": _HARNESS}, target)
         self.emulator.run("init")
 
     def push(self, sample: np.ndarray) -> tuple[int, bool]:
@@ -67,8 +66,8 @@ class Board:
 class IntegerBoard:
     """The same for the integer code, which takes counts in blocks."""
 
-    def __init__(self, detector: IntegerDetector, target: str) -> None:
-        self.emulator = running(integer_sources(detector) | {"main.c": _INTEGER_HARNESS}, target)
+    def __init__(self, sources: Mapping[str, str], target: str) -> None:
+        self.emulator = running({**sources, "main.c": _INTEGER_HARNESS}, target)
         self.emulator.run("init")
 
     def push(self, counts: np.ndarray) -> tuple[int, int]:
@@ -88,24 +87,27 @@ class IntegerBoard:
         return self.emulator.run("judge"), int(self.emulator.read("out", "<i4")[0])
 
 
-def footprint(detector: Detector | IntegerDetector, target: str) -> Footprint:
+def footprint(
+    sources: Mapping[str, str], detector: Detector, integer: IntegerDetector | None, target: str
+) -> Footprint:
     """Compile a detector and run it on simulated events, and on a sensor at rest."""
-    plain = detector.detector if isinstance(detector, IntegerDetector) else detector
-    instruments, stages = list(map(instrument_of, plain.placements)), plain.stages
+    instruments, stages = list(map(instrument_of, detector.placements)), detector.stages
     events = np.concatenate([typical_events(stages, each) for each in instruments], axis=1)
     still = np.concatenate([_UPRIGHT_G if each.is_accelerometer else np.zeros(each.width) for each in instruments])
     rest = still + np.random.default_rng(0).normal(0, 0.03, (stages.length, len(still)))
-    if isinstance(detector, IntegerDetector):
-        return _measured_in_blocks(detector, target, events, rest)
-    board = Board(detector, target)
+    if integer:
+        return _measured_in_blocks(IntegerBoard(sources, target), integer, events, rest)
+    board = Board(sources, target)
     for sample in rest:  # Until the buffer is full, a sample takes fewer instructions.
         board.push(sample)
     quiet = fmean(board.push(sample)[0] for sample in rest)
     return Footprint.of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
 
 
-def _measured_in_blocks(detector: IntegerDetector, target: str, events: np.ndarray, rest: np.ndarray) -> Footprint:
-    board, counts = IntegerBoard(detector, target), detector.counts(rest)
+def _measured_in_blocks(
+    board: IntegerBoard, detector: IntegerDetector, events: np.ndarray, rest: np.ndarray
+) -> Footprint:
+    counts = detector.counts(rest)
     board.push(counts)
     quiet = board.push(np.resize(counts, (_BLOCKS_MEASURED * BLOCK, counts.shape[1])))[0] / (_BLOCKS_MEASURED * BLOCK)
     judging = []

@@ -8,14 +8,13 @@ import numpy as np
 from gafade.cost.cases import SEGMENT_LENGTHS
 from gafade.cost.pricing import price_of
 from gafade.device.integer_profile import integer_counts
-from gafade.device.models import Model
 from gafade.device.profile import counted_profile, float_counts
 from gafade.falls.costs import cases_of, typical_events
 from gafade.falls.detector import Detector
-from gafade.falls.firmware.footprint import footprint
-from gafade.falls.firmware.integer import IntegerDetector
+from gafade.falls.firmware.export import FallFirmware
 from gafade.falls.segmentation import Stages, Trigger
 from gafade.features.integer.features import USUAL_COUNTS
+from gafade.models.linear import Linear
 from gafade.recordings.sensors import ACCELEROMETER
 from gafade.task.profile import INTEGER, Profile
 
@@ -42,9 +41,9 @@ def _with_overheads(profile: Profile, target: str) -> Profile:
     def beyond_kernels(placements: str, stages: Sequence[str], axes: str) -> tuple[float, float]:
         features = [f"{placement}.{stage}.{axis}_mean" for placement in placements for stage in stages for axis in axes]
         numbers = np.random.default_rng(0).uniform(0.5, 2, (3, len(features)))
-        model = Model("linear", numbers[0], numbers[1], {"weights": numbers[2], "intercept": -1.0})
+        model = Linear(numbers[0], numbers[1], {"weights": numbers[2], "intercept": -1.0})
         detector = Detector(list(placements), 20.0, Trigger(), features, model)
-        measured = footprint(IntegerDetector(detector, USUAL_COUNTS) if profile.is_integer else detector, target)
+        measured = FallFirmware(detector, USUAL_COUNTS if profile.is_integer else None).footprint(target)
         return measured.instructions_per_event - price_of(
             profile, detector.extractor
         ).of_all, measured.instructions_per_sample

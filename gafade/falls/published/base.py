@@ -7,8 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from gafade.device.models import Model
 from gafade.falls.segmentation import Trigger
+from gafade.models.linear import Linear
+from gafade.models.registry import model_of
 from gafade.selection.problem.rows import Rows
 from gafade.selection.scorers.classifiers import Learner
 
@@ -94,6 +95,7 @@ class PublishedDetector(ABC):
     def classifier(self, values: np.ndarray, labels: np.ndarray) -> Judge:
         """The learner, fitted. A linear one is applied directly, so that its cost excludes scikit-learn's overhead."""
         pipeline = self.learner.fit(values, labels)
-        if (model := Model.of(pipeline)).kind == "linear":
+        model = model_of(self.learner.classifier, pipeline)
+        if isinstance(model, Linear):
             return lambda rows: model.probabilities(rows) > 0.5
         return pipeline.predict

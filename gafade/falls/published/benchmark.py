@@ -19,7 +19,7 @@ from gafade.recordings.orientation import find_vertical, upright
 from gafade.recordings.sensors import instrument_of
 from gafade.selection.problem.folds import stratified_folds
 from gafade.selection.problem.rows import Rows
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 
 _TIMED_S = 1800
 
@@ -33,7 +33,7 @@ class Worn:
     vertical: str
     signals: list[np.ndarray]
     parts: list[list[Part]]
-    activities: Activities
+    activities: CountedUnits
     first_activity: np.ndarray
 
     @classmethod

@@ -60,7 +60,7 @@ class FallLabels(Labelling):
         )
 
     def note_cells(self, labels: Iterable[str], reading: Reading) -> None:
-        note_meanings(labels, self.stated, reading)
+        note_meanings(labels, self.stated, reading, "a fall")
 
     def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
         for meaning, kind in ((True, "falls"), (False, "not falls")):

@@ -7,9 +7,8 @@ from gafade.errors import InputError, listing
 from gafade.falls.reading.cautions import with_warnings
 from gafade.falls.reading.labels import OR_ACTIVITIES, FallLabels
 from gafade.recordings.complete import require_labels_and_subjects
-from gafade.recordings.copies import without_copies
 from gafade.recordings.load import read_dataset
-from gafade.recordings.model import Dataset, by_priority
+from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
 
 
@@ -24,17 +23,8 @@ def read_falls(data: Any, options: ReadOptions, progress: bool = False) -> Datas
     return with_warnings(read_dataset(data, for_falls(options), progress))
 
 
-def complete_recordings(
-    dataset: Dataset,
-    placements: tuple[str, ...],
-    priority: tuple[str, ...] = (),
-    needs_falls: bool = True,
-    needs_subjects: bool = True,
-) -> Dataset:
-    """The recordings that have every candidate placement, with their signals in the order of triggering."""
-    wanted = placements or dataset.placements
-    if unknown := [name for name in priority if name not in wanted]:
-        raise InputError(f"`priority` names {listing(unknown)}, but the candidate placements are {listing(wanted)}.")
+def require_fall_labels(dataset: Dataset, needs_falls: bool = True, needs_subjects: bool = True) -> None:
+    """Refuse recordings whose labels do not say which are falls."""
     advice = f"If a column names activities, `fall_labels` says which are falls. {OR_ACTIVITIES}"
     require_labels_and_subjects(dataset, needs_subjects, advice)
     if needs_falls and dataset.labels and not dataset.falls:
@@ -42,4 +32,3 @@ def complete_recordings(
             f"{dataset.source}: has no falls in the data that is used. Its labels are {listing(dataset.labels, 40)}. "
             f"Check `fall_labels`, `subjects` and `placements`. {OR_ACTIVITIES}"
         )
-    return with_warnings(without_copies(dataset.with_all(by_priority(wanted, priority))))

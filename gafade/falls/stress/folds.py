@@ -8,7 +8,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gafade.falls.stress.trials import StressTest, Tried
-from gafade.falls.variants import Variant
+from gafade.falls.variants import FallVariant
+from gafade.recordings.model import Dataset
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem
@@ -17,14 +18,16 @@ from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
 from gafade.task.record import Record
 
 
-def stress_tests(run: Record, nested: NestedSearch, variants: Sequence[Variant]) -> dict[int, list[Tried]]:
-    """Each outer fold's points on its held-out subjects. Without such folds, the main front's in the inner folds."""
+def stress_tests(datasets: Sequence[Dataset], nested: NestedSearch, run: Record[FallVariant]) -> dict[int, list[Tried]]:
+    """Each outer fold's points on its held-out subjects. Without such folds, the main front's in the inner folds.
+
+    `datasets` has each variant's recordings.
+    """
     problem, found = run.problem, {}
 
     @cache
     def test(number: int) -> StressTest:
-        own = variants[number]
-        return StressTest(own.dataset, problem.variant(number), own.trigger, own.hardware)
+        return StressTest(datasets[number], problem.variant(number), run.variants[number].trigger, run.hardware)
 
     def tried(points: Sequence[Point], is_test: np.ndarray, scorer: Callable[[Problem], PooledScorer]) -> list[Tried]:
         by_table: dict[int, list[Mask]] = {}

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gafade.falls.setups import setup_of
+from gafade.detectors.task import filtered_sensors_of
+from gafade.falls.scores import counted_scores
 from gafade.falls.stress.conditions import CLIPPED, CONDITIONS, SOFTER, UNFILTERED
 from gafade.falls.stress.exercise import TRIALS
 from gafade.falls.stress.trials import NAMES
 from gafade.selection.choice.cut import flagged
 from gafade.task.record import Record
-from gafade.task.scores import counted_scores
 
 # A detector breaks where F falls by this much through more than a few errors, or in this share of simulated trials.
 _LOST_F, _FEW_ERRORS, _FLAGGED_SHARE = 0.05, 3, 0.1
@@ -39,7 +39,7 @@ def stress_table(record: Record) -> list[dict[str, Any]] | None:
         {"condition": name, **counted_scores(labelled, own[~units.is_daily_life])}
         for name, own in zip(NAMES, outputs, strict=False)
     ]
-    if not any(setup_of(record, each.point).filtered for each in (record.choice, *record.picks)):
+    if not any(filtered_sensors_of(record, each.point) for each in (record.choice, *record.picks)):
         rows = [row for row in rows if row["condition"] != UNFILTERED]
     for row in rows:
         errors = row["fp"] + row["fn"] - rows[0]["fp"] - rows[0]["fn"]

@@ -19,7 +19,7 @@ from gafade.selection.choice.cut import MOST_LOGIT
 from gafade.selection.problem.rows import Problem, Rows
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.pooled import PooledScorer
-from gafade.task.scores import Activities
+from gafade.task.units import CountedUnits
 
 NAMES = (*(condition.name for condition in CONDITIONS), *EXERCISES)
 Events = tuple[np.ndarray, np.ndarray, np.ndarray]  # Each event's features, its condition and its unit.
@@ -44,7 +44,7 @@ class StressTest:
     """`problem` starts with the activities of `dataset`. Recordings of daily life are not changed or tried."""
 
     def __init__(
-        self, dataset: Dataset, problem: Problem[Activities], trigger: Trigger, hardware: Hardware | None = None
+        self, dataset: Dataset, problem: Problem[CountedUnits], trigger: Trigger, hardware: Hardware | None = None
     ) -> None:
         self._dataset, self._problem, self._trigger, self._hardware = dataset, problem, trigger, hardware
         self._stages = trigger.stages(dataset.rate_hz)

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gafade.features.steps import BatchFunction, Kernel
+from gafade.numerics.fixed_point import ONE, weigh
 
-ONE = 65_536  # Of an angle in radians, a logarithm to base 2, and the weight of a moving average.
 ROOT_BITS = 24
 SINE_PEAK = 127
 _SINES = np.rint(SINE_PEAK * np.sin(np.arange(256) * math.pi / 128)).astype(np.int64)
@@ -31,12 +31,6 @@ def _floor_root(value: np.ndarray) -> np.ndarray:
 
 def _bit_length(value: np.ndarray) -> np.ndarray:
     return np.frexp(value)[1].astype(np.int64)
-
-
-def weigh(first: np.ndarray, second: np.ndarray | int, shift: int) -> np.ndarray:
-    """first · second / 2^shift, with halves rounded away from zero."""
-    exact = first * second
-    return np.sign(exact) * ((np.abs(exact) + (1 << shift >> 1)) >> shift)
 
 
 @_signal

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from gafade.features.integer import kernels
-from gafade.features.integer.kernels import ONE, ROOT_BITS, on
+from gafade.features.integer.kernels import ROOT_BITS, on
 from gafade.features.kernels import basic
 from gafade.features.steps import Step
+from gafade.numerics.fixed_point import BITS, ONE, multiplier
 
 MOST_COUNTS = 32_768
-_BITS = 30  # Of a 32-bit result, which leaves room for the sign and for rounding.
 _ANGLE_ERROR = 6e-4  # Cutting two vectors to 14 bits turns each by up to 2.2e-4, and CORDIC adds 1e-4.
 _LOGARITHM_ERROR_UNITS = 8
 _SINE_ERROR = 0.025  # Of a Fourier coefficient from the table of sines, as a share of the largest.
@@ -54,7 +54,7 @@ class Scales:
         value = self._of(step)
         if not value.is_wide:
             return value
-        shift = max(value.most.bit_length() - _BITS, 0)
+        shift = max(value.most.bit_length() - BITS, 0)
         scale = value.scale * 2**shift
         return Fixed(kernels.narrow(value.step, shift), scale, value.most >> shift, value.size, value.error + scale)
 
@@ -73,12 +73,6 @@ class Scales:
             assert fixed.most < 2 ** (63 if fixed.is_wide else 31), name
             self._known[step] = fixed
         return self._known[step]
-
-
-def multiplier(factor: float) -> tuple[int, int]:
-    """A 31-bit integer and a shift whose quotient is a factor. The shift is negative if the factor is too large."""
-    shift = min(_BITS - math.frexp(factor)[1], 62)
-    return round(factor * 2.0**shift), shift
 
 
 def _source(signal: Fixed) -> str:
@@ -125,7 +119,7 @@ def _aligned(*values: Fixed) -> list[Fixed]:
     """The values at one scale, at which their sum fits."""
     if all(math.isclose(each.scale, values[0].scale, rel_tol=1e-12) for each in values):
         return list(values)
-    scale, aligned = sum(each.most * each.scale for each in values) / 2 ** (_BITS - 1), []
+    scale, aligned = sum(each.most * each.scale for each in values) / 2 ** (BITS - 1), []
     for each in values:
         factor, shift = multiplier(each.scale / scale)
         step, most = on(kernels.product, "constant")(each.step, factor, shift), (each.most * factor >> shift) + 1
@@ -159,7 +153,7 @@ def _norm3(*values: Fixed) -> Fixed:
 
 
 def _product(first: Fixed, second: Fixed) -> Fixed:
-    shift = max((first.most * second.most).bit_length() - _BITS, 0)
+    shift = max((first.most * second.most).bit_length() - BITS, 0)
     scale = first.scale * second.scale * 2**shift
     error = first.size * second.error + second.size * first.error + first.error * second.error + scale
     step, most = kernels.product(first.step, second.step, shift), (first.most * second.most >> shift) + 1
@@ -168,7 +162,7 @@ def _product(first: Fixed, second: Fixed) -> Fixed:
 
 def _quotient(first: Fixed, second: Fixed, floor: float) -> Fixed:
     least = max(round(floor / second.scale), 1)
-    shift = max(_BITS - (first.most // least + 1).bit_length(), 0)
+    shift = max(BITS - (first.most // least + 1).bit_length(), 0)
     scale, off = first.scale / second.scale / 2**shift, second.error + second.scale
     error = (first.error + first.size * off / floor) / (least * second.scale) + scale
     step = kernels.quotient(first.step, second.step, least, shift)
@@ -197,7 +191,7 @@ def _path_length(signal: Fixed) -> Fixed:
 def _covariance(first: Fixed, second: Fixed, first_total: Fixed, second_total: Fixed, lag: int) -> Fixed:
     """By the inequality of Cauchy and Schwarz it is no larger than a variance."""
     most = first.step.length * (first.most + 1) ** 2
-    shift = max(most.bit_length() - _BITS, 0)
+    shift = max(most.bit_length() - BITS, 0)
     step = kernels.covariance(first.step, second.step, first_total.step, second_total.step, lag, shift)
     scale = first.scale**2 / first.step.length * 2**shift
     return Fixed(step, scale, most >> shift, first.size**2, 2 * first.size * first.scale + scale)
@@ -205,7 +199,7 @@ def _covariance(first: Fixed, second: Fixed, first_total: Fixed, second_total: F
 
 def _band_power(signal: Fixed, total: Fixed, span: int, cosine: float, sine: float) -> Fixed:
     spans, coefficient = signal.step.length // span, 2 * signal.most * kernels.SINE_PEAK * span
-    shift = max((coefficient * (math.isqrt(spans) + 1)).bit_length() - (_BITS - 1), 0)
+    shift = max((coefficient * (math.isqrt(spans) + 1)).bit_length() - (BITS - 1), 0)
     turn, size = round(math.atan2(sine, cosine) / math.tau * 2**32), 8 * signal.size**2
     step = on(kernels.band_power, _source(signal))(signal.step, total.step, span, turn, shift)
     scale = 2 / spans * (signal.scale * 2**shift / (kernels.SINE_PEAK * span)) ** 2

@@ -1,19 +1,20 @@
-"""The classifiers on offer, and fitting one to training rows."""
+"""Fitting a classifier to training rows."""
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gafade.errors import InputError, require_choice
+from gafade.models.base import Fitting, Model
+from gafade.models.neighbours import NEIGHBOURS
+from gafade.models.registry import CLASSIFIERS, model_of
+from gafade.numerics.probabilities import squash
 from gafade.selection.scorers.fast import FAST_PATHS
 from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.imbalance import BALANCES, TWO_CLASS_BALANCES
 
-NEIGHBOURS = 3
-WIDEST = 500  # The most columns for solvers that factor a Hessian.
 # An SVM aims at margins of 1 and -1. Times this, they are the logits of a nearly certain prediction.
 LOGITS_PER_MARGIN = 4.0
 
@@ -40,7 +41,7 @@ class Learner:
         require_choice("`balance`", self.balance, BALANCES)
         if (self.balance, self.classifier) == ("weights", "knn"):
             raise InputError("`balance='weights'` cannot go with knn, which has no weights. Try `balance='smote'`.")
-        if self.balance == "ranking" and self.classifier not in ("lr", "svm"):
+        if self.balance == "ranking" and not self.uses_c:
             raise InputError("`balance='ranking'` needs a linear classifier: lr or svm.")
         if self.c is not None and not 0 < self.c <= 1e12:
             raise InputError(f"`c` must be above 0 and at most 1e12, not {self.c:g}.")
@@ -48,7 +49,7 @@ class Learner:
     @property
     def uses_c(self) -> bool:
         """Whether the classifier has a penalty."""
-        return self.classifier in ("lr", "svm")
+        return CLASSIFIERS[self.classifier].has_penalty
 
     @property
     def has_fast_path(self) -> bool:
@@ -82,9 +83,9 @@ class Learner:
             only = labels[:1] if classes else np.zeros(1, labels.dtype)
             return make_pipeline(StandardScaler(), DummyClassifier()).fit(np.zeros((1, values.shape[1])), only)
         self.require_suits(classes)
-        classifier = CLASSIFIERS[self.classifier](replace(self, c=self.c_for(*values.shape)), len(labels))
-        if self.classifier == "lr" and (classes > 2 or values.shape[1] > WIDEST):  # The Hessian is too large to factor.
-            classifier.set_params(solver="newton-cg", tol=1e-7)
+        count, columns = values.shape
+        fitting = Fitting(self.c_for(count, columns), self.seed, count, columns, classes)
+        classifier = CLASSIFIERS[self.classifier].estimator(fitting)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # On separable classes solvers warn, and still give the right boundary.
             scaler = StandardScaler().fit(values)
@@ -93,6 +94,15 @@ class Learner:
                 labels = labels.astype(bool)
             classifier = BALANCES[self.balance](classifier, rows, labels, self.seed)
         return make_pipeline(scaler, classifier)
+
+    def model(self, values: np.ndarray, labels: np.ndarray) -> Model:
+        """The same fit as plain numbers. The labels are boolean, or number the classes, of which all must occur."""
+        return model_of(self.classifier, self.fit(values, labels), has_classes=labels.dtype != bool)
+
+    @property
+    def kind(self) -> type[Model]:
+        """The kind of model that it gives."""
+        return CLASSIFIERS[self.classifier].kind
 
 
 def positive_probability(model: Any, values: np.ndarray) -> np.ndarray:
@@ -116,48 +126,3 @@ def class_logits(model: Any, values: np.ndarray, classes: int) -> np.ndarray:
         with np.errstate(divide="ignore"):
             logits[:, seen] = np.log(model.predict_proba(values))
     return logits
-
-
-def squash(logits: np.ndarray) -> np.ndarray:
-    """The logistic function, without overflow."""
-    return 0.5 + 0.5 * np.tanh(logits / 2)
-
-
-def _logistic(learner: Learner, _: int) -> Any:
-    from sklearn.linear_model import LogisticRegression
-
-    return LogisticRegression(C=learner.c, solver="newton-cholesky", tol=1e-10, max_iter=200)
-
-
-def _cart(learner: Learner, _: int) -> Any:
-    from sklearn.tree import DecisionTreeClassifier
-
-    return DecisionTreeClassifier(random_state=learner.seed)
-
-
-def _neighbours(_: Learner, rows: int) -> Any:
-    from sklearn.neighbors import KNeighborsClassifier
-
-    return KNeighborsClassifier(min(NEIGHBOURS, rows))
-
-
-def _linear_svm(learner: Learner, _: int) -> Any:
-    from sklearn.svm import LinearSVC
-
-    return LinearSVC(C=learner.c, dual=False, random_state=learner.seed)
-
-
-def _forest(learner: Learner, _: int) -> Any:
-    from sklearn.ensemble import RandomForestClassifier
-
-    return RandomForestClassifier(50, random_state=learner.seed)
-
-
-# scikit-learn is imported on use: workers on the fast path start a second sooner without it.
-CLASSIFIERS: dict[str, Callable[[Learner, int], Any]] = {
-    "lr": _logistic,
-    "cart": _cart,
-    "knn": _neighbours,
-    "svm": _linear_svm,
-    "forest": _forest,
-}

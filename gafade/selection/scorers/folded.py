@@ -130,9 +130,3 @@ class FoldedTable:
     @cached_property
     def _trivial_folds(self) -> list[int]:
         return np.flatnonzero(~self.needs_fit[:-1]).tolist()
-
-
-def softmax(logits: np.ndarray) -> np.ndarray:
-    """The probabilities for logits of shape (rows, classes)."""
-    powers = np.exp(logits - logits.max(axis=1, keepdims=True))
-    return powers / powers.sum(axis=1, keepdims=True)

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from gafade.models.linear import WIDEST
 from gafade.numerics.compiled import compiled
+from gafade.numerics.probabilities import softmax
 from gafade.selection import tuning
 from gafade.selection.problem.encoding import Encoded, imputed
 from gafade.selection.problem.front import Score
 from gafade.selection.problem.metrics import f_score, ratio
 from gafade.selection.problem.rows import Problem
-from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN, WIDEST, Learner, class_logits, positive_probability
+from gafade.selection.scorers.classifiers import LOGITS_PER_MARGIN, Learner, class_logits, positive_probability
 from gafade.selection.scorers.fast import fast_path
-from gafade.selection.scorers.folded import FastPath, FoldedTable, softmax
+from gafade.selection.scorers.folded import FastPath, FoldedTable
 from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
 from gafade.selection.scorers.logistic_loss import total_loss

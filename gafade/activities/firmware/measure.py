@@ -1,0 +1,49 @@
+"""Measuring the part of a cost profile that only activities need."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import nnls
+
+from gafade.activities.costs import cases, windows_to_measure
+from gafade.activities.detector import ActivityDetector
+from gafade.activities.features import Window
+from gafade.activities.firmware.export import ActivityFirmware
+from gafade.cost.pricing import price_of
+from gafade.device.integer_profile import integer_counts
+from gafade.device.profile import counted_profile, float_counts
+from gafade.features.integer.features import USUAL_COUNTS
+from gafade.models.linear import Linear
+from gafade.task.profile import INTEGER, Profile
+
+
+def with_windows(profile: Profile, show: Callable[[float], None] = lambda _: None) -> Profile:
+    """A profile with the kernels that only activities need, and with the work of their detector besides kernels."""
+    target, known = profile.name.replace(INTEGER, ""), profile.kernels
+    counts = (
+        integer_counts(windows_to_measure(), target, known)
+        if profile.is_integer
+        else float_counts(cases(), target, known)
+    )
+    profile = replace(profile, kernels={**known, **counted_profile(profile.name, counts, show).kernels})
+    kernels_alone = replace(profile, weighing=0, judging=0)
+
+    def work(sensors: str, statistics: int, classes: int, smooth_s: float = 0) -> tuple[float, float]:
+        names = ("mean", "min", "max", "trend")[:statistics]
+        features = [f"{sensor}.window.{axis}_{name}" for sensor in sensors for name in names for axis in "xyz"]
+        numbers = np.random.default_rng(0).uniform(0.5, 2, (len(features) + 1, classes))
+        model = Linear(numbers[1:, 0], numbers[1:, 1], {"weights": numbers[1:] - 1.25, "intercept": numbers[0]})
+        detector = ActivityDetector(Window(25.0, 64, 32), features, list(map(str, range(classes))), model, smooth_s)
+        measured = ActivityFirmware(detector, USUAL_COUNTS if profile.is_integer else None).footprint(target)
+        kernels = price_of(kernels_alone, detector.extractor).of_all
+        return measured.instructions_per_event - kernels, measured.instructions_per_sample
+
+    sizes = [(statistics, classes) for statistics in (2, 4) for classes in (4, 12)]
+    per_window, per_sample = zip(*(work("a", *size) for size in sizes), strict=True)
+    terms = [(1, classes, 3 * statistics, 3 * statistics * classes) for statistics, classes in sizes]
+    costs = dict(zip(("window", "class", "feature", "weight"), nnls(terms, per_window)[0], strict=True))
+    costs["sensor"] = work("ab", *sizes[0])[1] - per_sample[0]
+    costs["sample"] = per_sample[0] - costs["sensor"]
+    costs["smoothing"] = (work("a", *sizes[-1], smooth_s=1)[0] - per_window[-1]) / terms[-1][2]
+    return replace(profile, windows={name: round(max(float(value), 0), 1) for name, value in costs.items()})

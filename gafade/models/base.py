@@ -1,0 +1,196 @@
+"""What every kind of model gives: probabilities in Python, a stored form, C in two arithmetics, and a price.
+
+A model has one output, for the positive class, or one for each of its numbered classes. Its C defines
+
+    static void gf_scores(const gf_value *features, gf_score *scores)
+
+and may use GF_FEATURES and GF_OUTPUTS. A table is declared with GF_TABLE and read with GF_READ(to, from), which keeps
+it in an AVR's flash. A score is a logit. In integers that is times `per_logit`.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from gafade.errors import InputError
+from gafade.numerics.fixed_point import ONE
+
+CERTAIN = 10_000  # A probability of 1 in the integer code.
+PER_DOUBLING = 256  # The integer score of a class rises by this when its odds double.
+
+
+class Input(NamedTuple):
+    """A feature as an integer. Its real value is the integer times `scale`, plus `offset`.
+
+    No integer is larger in size than `most`. For usual samples the real value is at most `size`, and is off by at most
+    `error`.
+    """
+
+    scale: float
+    most: int
+    size: float
+    error: float
+    offset: float = 0.0
+
+
+class Work(NamedTuple):
+    """What a model costs for one event or window: so much for each feature, and a fixed part."""
+
+    per_feature: float
+    fixed: float = 0.0
+
+
+class IntegerModel(ABC):
+    """A model on integer inputs. `scores` gives exactly the bits of its C `source`, which calls the `kernels`."""
+
+    kernels: tuple[str, ...] = ()
+
+    @abstractmethod
+    def scores(self, inputs: np.ndarray) -> np.ndarray:
+        """The scores, of shape (rows, outputs), of inputs of shape (rows, features)."""
+
+    @abstractmethod
+    def source(self) -> str:
+        """The C of `gf_scores`."""
+
+    def guarantee(self) -> str | None:
+        """A sentence on the most that rounding can change, if that is known."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Model(ABC):
+    """Standardises features by `mean` and `scale`, and then applies a classifier with these `parameters`.
+
+    `kind` is the name in a stored detector, and `title` is for a reader.
+    """
+
+    kind: ClassVar[str]
+    title: ClassVar[str]
+
+    mean: np.ndarray
+    scale: np.ndarray
+    parameters: dict[str, Any]
+
+    @classmethod
+    @abstractmethod
+    def parameters_of(cls, estimator: Any, has_classes: bool) -> dict[str, Any]:
+        """The numbers in a fitted estimator, as arrays, and lists and dicts of them."""
+
+    @abstractmethod
+    def of_standardised(self, rows: np.ndarray) -> np.ndarray:
+        """The `probabilities` of rows that are standardised already."""
+
+    def probabilities(self, values: np.ndarray) -> np.ndarray:
+        """Each row's probability of the positive class, or of every class. It does not depend on the other rows."""
+        return self.of_standardised((values - self.mean) / self.scale)
+
+    @cached_property
+    def outputs(self) -> int:
+        """1 for a positive class, or else the number of classes."""
+        return self.probabilities(self.mean[None]).size
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any], features: int) -> Self:
+        """Read what `to_dict` wrote, checking that it can score this many features."""
+        model = cls(np.array(content["mean"], float), np.array(content["scale"], float), _arrays(content["parameters"]))
+        if {len(model.mean), len(model.scale)} != {features} or not (model.scale > 0).all():
+            raise InputError(f"its classifier does not fit its {features} features.")
+        model.require_sound()
+        if not np.isfinite(model.probabilities(model.mean[None])).all():
+            raise InputError("its classifier holds a number that is not finite.")
+        return model
+
+    def require_sound(self) -> None:
+        """Refuse stored parameters that could not have come from an estimator."""
+        return
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists and numbers."""
+        return _lists({"kind": self.kind, "mean": self.mean, "scale": self.scale, "parameters": self.parameters})
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its stored form is short enough to be laid out for reading."""
+        return False
+
+    @property
+    def scores_are_probabilities(self) -> bool:
+        """Whether its one score is a probability, in integers times `CERTAIN`, and not a logit."""
+        return False
+
+    @property
+    def needs_standard_inputs(self) -> bool:
+        """Whether its integer code needs inputs that are standardised into 16 bits."""
+        return False
+
+    @property
+    def per_logit(self) -> float:
+        """The integer score of a logit of 1. One score has 64 bits, and those of classes have 32."""
+        return ONE if self.outputs == 1 else PER_DOUBLING / math.log(2)
+
+    def source(self) -> str:
+        """The C of `gf_scores` in floating point, for features that are not standardised."""
+        raise self.refusal_to_export()
+
+    def in_integers(self, inputs: Sequence[Input]) -> IntegerModel:
+        """The same model for these inputs."""
+        raise self.refusal_to_export()
+
+    def refusal_to_export(self, title: str | None = None) -> InputError:
+        """The error for a model that has no C."""
+        return InputError(
+            f"A detector with {title or self.title} cannot be exported. Select with `classifier='lr'`, svm or cart."
+        )
+
+    @classmethod
+    def work(cls, costs: Mapping[str, float], outputs: int) -> Work:
+        """Its price, given a profile's `costs` of single operations. By default it is that of a weighted sum."""
+        return Work(outputs * costs["weight"])
+
+
+class Fitting(NamedTuple):
+    """What an estimator is made for: the inverse penalty `c`, a seed, and the size of its training data."""
+
+    c: float
+    seed: int
+    rows: int
+    columns: int
+    classes: int
+
+
+class Classifier(NamedTuple):
+    """A value of the option `classifier`: what makes its scikit-learn estimator, and the kind of model that this gives.
+
+    `unpriced_work` names work that can be far more than the kind's price.
+    """
+
+    estimator: Callable[[Fitting], Any]
+    kind: type[Model]
+    has_penalty: bool = False
+    unpriced_work: str = ""
+
+
+def _lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _lists(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_lists(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return value
+
+
+def _arrays(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _arrays(item) for key, item in value.items()}
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return [_arrays(item) for item in value]
+    if isinstance(value, list):
+        return np.array(value)
+    return value
