@@ -7,7 +7,7 @@ from itertools import combinations
 
 from gafade.errors import InputError
 from gafade.features import custom
-from gafade.features.kernels import basic, rhythm
+from gafade.features.kernels import angles, arithmetic, rhythm, sums
 from gafade.features.layout import Layout, split_name
 from gafade.features.segment import Segment, mean, variance
 from gafade.features.steps import Step
@@ -87,7 +87,7 @@ class Window(Layout):
                     f"{segment}.{name}_log_std": _log_std(signal),
                     f"{segment}.{name}_log_jerk": _log_jerk(signal),
                 }
-            found[f"{segment}.log_spread"] = basic.logarithm(third.spread, 0.01)
+            found[f"{segment}.log_spread"] = arithmetic.logarithm(third.spread, 0.01)
         return found
 
 
@@ -99,16 +99,16 @@ def _signals(segment: Segment) -> dict[str, Step]:
 
 
 def _std(signal: Step) -> Step:
-    return basic.root(variance(signal))
+    return arithmetic.root(variance(signal))
 
 
 def _log_std(signal: Step) -> Step:
     """Movements differ in size by factors, which a linear classifier can only use as logarithms."""
-    return basic.logarithm(_std(signal), 0.01)
+    return arithmetic.logarithm(_std(signal), 0.01)
 
 
 def _log_jerk(signal: Step) -> Step:
-    return basic.logarithm(basic.scale(basic.path_length(signal), 1 / (signal.length - 1)), 0.003)
+    return arithmetic.logarithm(arithmetic.scale(sums.path_length(signal), 1 / (signal.length - 1)), 0.003)
 
 
 def _levels(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
@@ -121,8 +121,8 @@ def _levels(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
         first, middle, last = (mean(_signals(third)[name]) for third in thirds)
         # The root of the extreme square needs one square root per window, not one per sample.
         low, high = (
-            basic.root(extreme(whole.squares)) if name == "m" else extreme(signal)
-            for extreme in (basic.minimum, basic.maximum)
+            arithmetic.root(extreme(whole.squares)) if name == "m" else extreme(signal)
+            for extreme in (sums.minimum, sums.maximum)
         )
         statistics = {
             "mean": mean(signal),
@@ -131,8 +131,8 @@ def _levels(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
             "min": low,
             "max": high,
             "log_jerk": _log_jerk(signal),
-            "trend": basic.difference(last, first),
-            "curve": basic.difference(middle, mean(signal)),
+            "trend": arithmetic.difference(last, first),
+            "curve": arithmetic.difference(middle, mean(signal)),
         }
         found |= {f"{name}_{key}": step for key, step in statistics.items()}
     return found
@@ -149,8 +149,10 @@ def _bands(whole: Segment) -> dict[str, Step]:
             f"{name}_": rhythm.band_power(signal, mean(signal), span, math.cos(angle), math.sin(angle))
             for name, signal in _signals(whole).items()
         }
-        powers[""] = basic.sum3(*list(powers.values())[:3])
-        found |= {f"{name}band{number}": basic.logarithm(basic.root(own), 0.002) for name, own in powers.items()}
+        powers[""] = arithmetic.sum3(*list(powers.values())[:3])
+        found |= {
+            f"{name}band{number}": arithmetic.logarithm(arithmetic.root(own), 0.002) for name, own in powers.items()
+        }
     return found
 
 
@@ -162,8 +164,11 @@ def _pairs(whole: Segment) -> dict[str, Step]:
     found, lag = dict[str, Step](), min(max(round(LEAD_S * whole.rate_hz), 1), whole.n // 2)
     for (one, a), (other, b) in combinations(zip(whole.instrument.channels, whole.axes, strict=True), 2):
         ahead, behind = (rhythm.covariance(*pair, *map(mean, pair), lag) for pair in ((a, b), (b, a)))
-        own = {"correlation": rhythm.covariance(a, b, mean(a), mean(b), 0), "lead": basic.difference(ahead, behind)}
-        found |= {f"{one}{other}_{name}": rhythm.ratio(step, _std(a), _std(b), 0.001) for name, step in own.items()}
+        own = {
+            "correlation": rhythm.covariance(a, b, mean(a), mean(b), 0),
+            "lead": arithmetic.difference(ahead, behind),
+        }
+        found |= {f"{one}{other}_{name}": arithmetic.ratio(step, _std(a), _std(b), 0.001) for name, step in own.items()}
     return found
 
 
@@ -173,13 +178,13 @@ def _body(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
     An accelerometer's angle is that between the mean vectors of the first and last third. It also has
     log_sway = ln(mean(m) - |mean vector| + 0.002), which grows with movement across gravity, and not along it.
     """
-    found = {"log_spread": basic.logarithm(whole.spread, 0.01)}
+    found = {"log_spread": arithmetic.logarithm(whole.spread, 0.01)}
     if not whole.instrument.is_accelerometer:
-        return found | {"log_turn": basic.logarithm(turn(whole), 0.02)}
-    sway = rhythm.excess(mean(whole.magnitude), basic.norm3(*whole.posture))
+        return found | {"log_turn": arithmetic.logarithm(turn(whole), 0.02)}
+    sway = arithmetic.excess(mean(whole.magnitude), arithmetic.norm3(*whole.posture))
     return found | {
-        "log_turn": basic.logarithm(basic.angle(*thirds[0].posture, *thirds[-1].posture), 0.02),
-        "log_sway": basic.logarithm(sway, 0.002),
+        "log_turn": arithmetic.logarithm(angles.angle(*thirds[0].posture, *thirds[-1].posture), 0.02),
+        "log_sway": arithmetic.logarithm(sway, 0.002),
     }
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gafade.features.kernels.basic import VIEWS
+from gafade.features.kernels.signals import VIEWS
 from gafade.features.steps import Step, in_order
 
 SEGMENT_LENGTHS = (2, 4, 8, 16, 32, 64, 128, 256, 512, 1024)

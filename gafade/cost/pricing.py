@@ -9,7 +9,7 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS, integer_features
-from gafade.features.kernels.basic import VIEWS
+from gafade.features.kernels.signals import VIEWS
 from gafade.features.steps import Step, in_order
 from gafade.models.base import Model
 from gafade.recordings.sensors import ACCELEROMETER, Sensor, with_trigger

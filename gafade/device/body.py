@@ -7,7 +7,7 @@ from gafade.device.calls import call, definitions, kernel_source
 from gafade.device.templates import comment
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
-from gafade.features.kernels.basic import VIEWS, cut, part
+from gafade.features.kernels.signals import VIEWS, cut, part
 from gafade.features.steps import Step, in_order
 from gafade.recordings.sensors import channel_slices
 

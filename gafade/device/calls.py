@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.resources import files
 
-from gafade.features.integer.kernels import cut, squares
+from gafade.features.kernels.signals import cut, squares
 from gafade.features.steps import Step
 from gafade.models.c_text import number
 

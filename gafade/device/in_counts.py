@@ -6,8 +6,8 @@ import numpy as np
 
 from gafade.device.streaming import Streaming
 from gafade.errors import InputError
+from gafade.features.fixed import MOST_COUNTS
 from gafade.features.integer.features import integer_features
-from gafade.features.integer.scales import MOST_COUNTS
 from gafade.features.steps import compute, in_order
 from gafade.models.base import Input, Model
 from gafade.numerics.fixed_point import MOST_IN_16_BITS, multiplier, weigh

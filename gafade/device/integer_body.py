@@ -8,8 +8,8 @@ from gafade.device.calls import INTEGER_KERNELS, integer_call, kernel_source, re
 from gafade.device.templates import comment
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
-from gafade.features.integer.kernels import cut, part
-from gafade.features.integer.scales import Fixed
+from gafade.features.fixed import Fixed
+from gafade.features.kernels.signals import cut, part
 from gafade.features.steps import Step, in_order
 from gafade.recordings.sensors import channel_slices
 

@@ -10,8 +10,7 @@ from gafade.device.profile import Counts
 from gafade.device.targets import running
 from gafade.features.extract import Extractor
 from gafade.features.integer.features import USUAL_COUNTS, integer_features
-from gafade.features.integer.kernels import cut
-from gafade.features.kernels.basic import VIEWS
+from gafade.features.kernels.signals import VIEWS, cut
 from gafade.features.layout import Layout
 from gafade.features.steps import Step, compute, in_order
 from gafade.recordings.sensors import ACCELEROMETER

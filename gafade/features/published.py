@@ -2,7 +2,7 @@
 
 import math
 
-from gafade.features.kernels import basic, filters, statistics, wavelets
+from gafade.features.kernels import arithmetic, filters, signals, statistics, sums, wavelets
 from gafade.features.segment import Segment, extent, mean, variance
 from gafade.features.steps import Step
 
@@ -20,19 +20,19 @@ def sisfall(segment: Segment) -> dict[str, Step]:
     c14 = sqrt(mean(a)² + mean(b)²). c7 is the slope of the named axis from the first sample to the last, in g/s.
     C1, C9, C10 and C12 are max, spread, sma and velocity.
     """
-    found = {"c3": basic.scale(basic.norm3(*map(extent, segment.axes)), 3**-0.5)}
+    found = {"c3": arithmetic.scale(arithmetic.norm3(*map(extent, segment.axes)), 3**-0.5)}
     for at, letter in enumerate(segment.instrument.channels):
         vertical, (a, b) = segment.axes[at], segment.axes[:at] + segment.axes[at + 1 :]
         horizontal = statistics.plane_norms(a, b)
-        rise = basic.difference(statistics.element(vertical, segment.n - 1), statistics.element(vertical, 0))
+        rise = arithmetic.difference(statistics.element(vertical, segment.n - 1), statistics.element(vertical, 0))
         own = {
-            "c2": basic.maximum(horizontal),
-            "c4": basic.maximum(statistics.tilts(horizontal, vertical)),
-            "c5": basic.root(variance(statistics.slopes(horizontal, vertical))),
-            "c7": basic.scale(rise, segment.rate_hz / max(segment.n - 1, 1)),
-            "c8": basic.root(statistics.sum2(variance(a), variance(b))),
-            "c11": basic.scale(statistics.sum2(basic.absolute_total(a), basic.absolute_total(b)), 1 / segment.n),
-            "c13": basic.scale(basic.total(horizontal), 1 / segment.rate_hz),
+            "c2": sums.maximum(horizontal),
+            "c4": sums.maximum(statistics.tilts(horizontal, vertical)),
+            "c5": arithmetic.root(variance(statistics.slopes(horizontal, vertical))),
+            "c7": arithmetic.scale(rise, segment.rate_hz / max(segment.n - 1, 1)),
+            "c8": arithmetic.root(statistics.sum2(variance(a), variance(b))),
+            "c11": arithmetic.scale(statistics.sum2(sums.absolute_total(a), sums.absolute_total(b)), 1 / segment.n),
+            "c13": arithmetic.scale(sums.total(horizontal), 1 / segment.rate_hz),
             "c14": statistics.norm2(mean(a), mean(b)),
         }
         found |= {f"{name}_{letter}": step for name, step in own.items()}
@@ -47,10 +47,12 @@ def kalman(segment: Segment) -> dict[str, Step]:
     """
     smooth = [_butterworth(axis, segment.rate_hz) for axis in segment.entire.axes]
     gain = 1 - (1 - _KALMAN_GAIN) ** (_KALMAN_RATE_HZ / segment.rate_hz)
-    steepest = basic.maximum(basic.squares(*(segment.of(filters.changes(axis)) for axis in smooth)))
-    j1 = basic.scale(basic.root(steepest), segment.rate_hz / _KALMAN_RATE_HZ / math.sqrt(3))
-    j2_squared = basic.scale(basic.sum3(*(variance(segment.of(filters.tracked(axis, gain))) for axis in smooth)), 1 / 3)
-    return {"j1": j1, "j2": basic.root(j2_squared), "j3": basic.product(j1, j2_squared)}
+    steepest = sums.maximum(signals.squares(*(segment.of(filters.changes(axis)) for axis in smooth)))
+    j1 = arithmetic.scale(arithmetic.root(steepest), segment.rate_hz / _KALMAN_RATE_HZ / math.sqrt(3))
+    j2_squared = arithmetic.scale(
+        arithmetic.sum3(*(variance(segment.of(filters.tracked(axis, gain))) for axis in smooth)), 1 / 3
+    )
+    return {"j1": j1, "j2": arithmetic.root(j2_squared), "j3": arithmetic.product(j1, j2_squared)}
 
 
 def _butterworth(signal: Step, rate_hz: float) -> Step:
@@ -76,7 +78,7 @@ def lifting(segment: Segment) -> dict[str, Step]:
         signal = segment.magnitude
         for level in (1, 2):
             detail = detail_of(signal)
-            found[f"{name}{level}_abs_mean"] = basic.scale(basic.absolute_total(detail), 1 / detail.length)
+            found[f"{name}{level}_abs_mean"] = arithmetic.scale(sums.absolute_total(detail), 1 / detail.length)
             found[f"{name}{level}_range"] = extent(detail)
             signal = approximation_of(signal, detail)
     return found
@@ -91,12 +93,12 @@ def distribution(segment: Segment) -> dict[str, Step]:
     signal = segment.magnitude
     ordered, centre, spread = statistics.ordered(signal), mean(signal), variance(signal)
     median = statistics.quantile(ordered, 0.5)
-    histogram = statistics.histogram(signal, basic.minimum(signal), basic.maximum(signal))
+    histogram = statistics.histogram(signal, sums.minimum(signal), sums.maximum(signal))
     return {
-        "std": basic.root(spread),
+        "std": arithmetic.root(spread),
         "median": median,
         "mad": statistics.quantile(statistics.ordered(statistics.deviations(signal, median)), 0.5),
-        "iqr": basic.difference(statistics.quantile(ordered, 0.75), statistics.quantile(ordered, 0.25)),
+        "iqr": arithmetic.difference(statistics.quantile(ordered, 0.75), statistics.quantile(ordered, 0.25)),
         "skewness": statistics.moment(signal, centre, spread, 3),
         "kurtosis": statistics.offset(statistics.moment(signal, centre, spread, 4), -3.0),
         **{f"bin{at}": statistics.element(histogram, at) for at in range(statistics.BINS)},
@@ -121,7 +123,7 @@ def gait_of(signal: Step, rate_hz: float) -> dict[str, Step]:
         signal = wavelets.bior68(signal, 0)
     detail = wavelets.bior68(signal, 1)
     return {
-        "period": basic.scale(filters.crossing_gap(correlation), 2 / rate_hz),
+        "period": arithmetic.scale(filters.crossing_gap(correlation), 2 / rate_hz),
         "autocorrelation_kurtosis": filters.mirrored_kurtosis(correlation),
         "wavelet_kurtosis": statistics.moment(detail, mean(detail), variance(detail), 4),
     }

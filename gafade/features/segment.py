@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass, replace
 
-from gafade.features.kernels import basic
+from gafade.features.kernels import arithmetic, signals, sums
 from gafade.features.steps import Step
 from gafade.recordings.sensors import ACCELEROMETER, Instrument
 
 
 def mean(signal: Step) -> Step:
     """The mean of a signal."""
-    return basic.scale(basic.total(signal), 1 / signal.length)
+    return arithmetic.scale(sums.total(signal), 1 / signal.length)
 
 
 def variance(signal: Step) -> Step:
     """The population variance of a signal."""
-    return basic.variance(signal, mean(signal))
+    return sums.variance(signal, mean(signal))
 
 
 def extent(signal: Step) -> Step:
     """The maximum of a signal minus its minimum."""
-    return basic.difference(basic.maximum(signal), basic.minimum(signal))
+    return arithmetic.difference(sums.maximum(signal), sums.minimum(signal))
 
 
 @dataclass(frozen=True)
@@ -47,27 +47,27 @@ class Segment:
 
     def of(self, signal: Step) -> Step:
         """This segment's part of a signal that covers the whole window."""
-        return Step(basic.part, (signal,), (self.start, self.n), self.n)
+        return Step(signals.part, (signal,), (self.start, self.n), self.n)
 
     @property
     def axes(self) -> list[Step]:
         """One signal for each of the instrument's channels."""
-        return [Step(basic.cut, (), (axis, self.start, self.n), self.n) for axis in range(self.instrument.width)]
+        return [Step(signals.cut, (), (axis, self.start, self.n), self.n) for axis in range(self.instrument.width)]
 
     @property
     def squares(self) -> Step:
         """The squared magnitude."""
-        return basic.squares(*self.axes)
+        return signals.squares(*self.axes)
 
     @property
     def magnitude(self) -> Step:
         """The magnitude."""
-        return basic.roots(self.squares)
+        return signals.roots(self.squares)
 
     @property
     def spread(self) -> Step:
         """The root of the summed variances of the axes."""
-        return basic.root(basic.sum3(*map(variance, self.axes)))
+        return arithmetic.root(arithmetic.sum3(*map(variance, self.axes)))
 
     @property
     def posture(self) -> list[Step]:

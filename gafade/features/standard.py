@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from gafade.features.kernels import basic
+from gafade.features.kernels import arithmetic, sums
 from gafade.features.segment import Segment, extent, mean, variance
 from gafade.features.steps import Step
 
@@ -21,13 +21,13 @@ def thesis(segment: Segment) -> dict[str, Step]:
         "mean": mean(segment.magnitude),
         "variance": variance(segment.magnitude),
         # The root of the extreme square needs one square root per segment, not one per sample.
-        "max": basic.root(basic.maximum(segment.squares)),
-        "min": basic.root(basic.minimum(segment.squares)),
-        "rms": basic.root(mean(segment.squares)),
-        "velocity": basic.scale(basic.total(segment.magnitude), 1 / segment.rate_hz),
-        "energy": basic.total(segment.squares),
-        "sma": basic.scale(basic.sum3(*map(basic.absolute_total, segment.axes)), 1 / segment.n),
-        "ema": basic.moving_average(segment.magnitude, 1 - math.exp(-1 / (EMA_TIME_CONSTANT_S * segment.rate_hz))),
+        "max": arithmetic.root(sums.maximum(segment.squares)),
+        "min": arithmetic.root(sums.minimum(segment.squares)),
+        "rms": arithmetic.root(mean(segment.squares)),
+        "velocity": arithmetic.scale(sums.total(segment.magnitude), 1 / segment.rate_hz),
+        "energy": sums.total(segment.squares),
+        "sma": arithmetic.scale(arithmetic.sum3(*map(sums.absolute_total, segment.axes)), 1 / segment.n),
+        "ema": sums.moving_average(segment.magnitude, 1 - math.exp(-1 / (EMA_TIME_CONSTANT_S * segment.rate_hz))),
     }
 
 
@@ -38,8 +38,8 @@ def direction(segment: Segment) -> dict[str, Step]:
     """
     statistics: dict[str, Callable[[Step], Step]] = {
         "mean": mean,
-        "abs_mean": lambda axis: basic.scale(basic.absolute_total(axis), 1 / segment.n),
-        "std": lambda axis: basic.root(variance(axis)),
+        "abs_mean": lambda axis: arithmetic.scale(sums.absolute_total(axis), 1 / segment.n),
+        "std": lambda axis: arithmetic.root(variance(axis)),
         "range": extent,
     }
     return {
@@ -48,6 +48,6 @@ def direction(segment: Segment) -> dict[str, Step]:
             for name, statistic in statistics.items()
             for letter, axis in zip(segment.instrument.channels, segment.axes, strict=True)
         },
-        "jerk": basic.scale(basic.path_length(segment.magnitude), 1 / max(segment.n - 1, 1)),
+        "jerk": arithmetic.scale(sums.path_length(segment.magnitude), 1 / max(segment.n - 1, 1)),
         "spread": segment.spread,
     }

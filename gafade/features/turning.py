@@ -1,6 +1,6 @@
 """A gyroscope's features. w is the magnitude of the angular velocity, in rad/s."""
 
-from gafade.features.kernels import basic
+from gafade.features.kernels import arithmetic, sums
 from gafade.features.segment import Segment, mean, variance
 from gafade.features.steps import Step
 
@@ -13,13 +13,13 @@ def rates(segment: Segment) -> dict[str, Step]:
     axes = dict(zip(segment.instrument.channels, segment.axes, strict=True))
     return {
         "mean": mean(segment.magnitude),
-        "max": basic.root(basic.maximum(segment.squares)),
-        "rms": basic.root(mean(segment.squares)),
+        "max": arithmetic.root(sums.maximum(segment.squares)),
+        "rms": arithmetic.root(mean(segment.squares)),
         "variance": variance(segment.magnitude),
         "turn": turn(segment),
         **{f"{letter}_mean": mean(axis) for letter, axis in axes.items()},
         **{
-            f"{letter}_abs_mean": basic.scale(basic.absolute_total(axis), 1 / segment.n)
+            f"{letter}_abs_mean": arithmetic.scale(sums.absolute_total(axis), 1 / segment.n)
             for letter, axis in axes.items()
         },
     }
@@ -27,4 +27,4 @@ def rates(segment: Segment) -> dict[str, Step]:
 
 def turn(segment: Segment) -> Step:
     """The length of the integral of the angular velocity."""
-    return basic.scale(basic.norm3(*map(basic.total, segment.axes)), 1 / segment.rate_hz)
+    return arithmetic.scale(arithmetic.norm3(*map(sums.total, segment.axes)), 1 / segment.rate_hz)

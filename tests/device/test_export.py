@@ -15,7 +15,7 @@ from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
 from gafade.falls.problem import candidates
 from gafade.falls.segmentation import Trigger, find_events
-from gafade.features.kernels.basic import VIEWS
+from gafade.features.kernels.signals import VIEWS
 from gafade.features.steps import KERNELS, in_order
 from gafade.recordings.sensors import ACCELEROMETER
 

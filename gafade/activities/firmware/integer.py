@@ -9,7 +9,7 @@ from gafade.activities.table import smoothing_weight
 from gafade.device.deciders import highest_probabilities
 from gafade.device.in_counts import FEWEST_COUNTS_PER_G, InCounts
 from gafade.errors import InputError
-from gafade.features.integer.scales import MOST_COUNTS
+from gafade.features.fixed import MOST_COUNTS
 from gafade.models.base import CERTAIN
 from gafade.numerics.fixed_point import ONE, weigh
 from gafade.recordings.sensors import ACCELEROMETER, Instrument

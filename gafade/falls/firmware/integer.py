@@ -10,7 +10,7 @@ from gafade.device.in_counts import FEWEST_COUNTS_PER_G, InCounts
 from gafade.errors import InputError
 from gafade.falls.detector import Alarm, Detector
 from gafade.falls.segmentation import find_events, find_events_in_counts
-from gafade.features.integer.scales import MOST_COUNTS
+from gafade.features.fixed import MOST_COUNTS
 from gafade.models.base import CERTAIN
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import ACCELEROMETER, Instrument

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
-from gafade.features.integer.scales import Fixed, NoIntegerForm, Scales
+from gafade.features.fixed import Fixed
+from gafade.features.integer.scales import NoIntegerForm, Scales
 from gafade.features.layout import split_name
 from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, Instrument, instrument_of
 
