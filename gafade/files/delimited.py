@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -17,8 +18,10 @@ from gafade.files.bare import bare_head
 from gafade.files.reading import FileReading
 from gafade.files.table import Table
 
-_DELIMITERS = ",;\t| "
+_DELIMITERS = "\t;|, "  # Of those that fit equally well, the first is taken.
+_CELLS_JUDGED = 30
 _ROWS_BELOW = 4  # Rows of units, and the first row of values.
+_FIGURES = re.compile(r"[-+.,\deE ]+")
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -29,17 +32,18 @@ def delimited_blocks(
 
     A table `of_samples` may have no header, or one of several rows.
     """
-    text, found = "", None
-    delimiters = _delimiters(reading)
+    text, delimiters = "", _delimiters(reading)
     for block in blocks:
         text += block
         lines = text.split("\n", head.HEADER_WITHIN_LINES + _ROWS_BELOW)[:-1]
-        found = _find_header(lines[: head.HEADER_WITHIN_LINES], delimiters, is_header)
-        if (found and len(lines) > found[0] + _ROWS_BELOW) or len(lines) >= head.HEADER_WITHIN_LINES:
+        header_line, candidates = _find_header(lines[: head.HEADER_WITHIN_LINES], delimiters, is_header)
+        has_rows_below = header_line is not None and len(lines) > header_line + _ROWS_BELOW
+        if has_rows_below or len(lines) >= head.HEADER_WITHIN_LINES:
             break
     if not text.strip():
         raise InputError(f"{name}: is empty.")
-    top, delimiter = _head(lines, found, delimiters, reading, of_samples)
+    delimiter = _best_delimiter(lines, candidates)
+    top = _head(lines, header_line, delimiter, reading, of_samples)
     preamble = (*lines[: top.start], *top.implied)
     if top.is_prose:  # Its lines need not have one width, and are no damage.
         text, blocks = "\n" * top.start, iter(())
@@ -55,41 +59,49 @@ def delimited_blocks(
         yield table
 
 
+def _best_delimiter(lines: list[str], candidates: str) -> str:
+    """The one that makes the most of the lines into rows of one width, whose cells are numbers or plain text."""
+    present = [delimiter for delimiter in candidates if any(delimiter in line.strip() for line in lines)]
+    if len(present) < 2:
+        return (present or candidates)[0]
+
+    def fit(delimiter: str) -> float:
+        by_width = Counter[int]()
+        for line in lines:
+            cells = _split(line.removesuffix(";"), delimiter)
+            judged = cells[:_CELLS_JUDGED]
+            if len(cells) > 1:
+                by_width[len(cells)] += round(100 * sum(map(_fit_of_cell, judged)) / len(judged))
+        return max(by_width.values(), default=0)
+
+    return max(present, key=fit)
+
+
+def _fit_of_cell(cell: str) -> int:
+    """A cell that still holds a delimiter suggests that the line was cut at the wrong one."""
+    if head.numbers_in([cell]):
+        return 2
+    return 0 if re.search(r"[,;\t|]", cell) else 1
+
+
 def _head(
-    lines: list[str], found: tuple[int, str] | None, delimiters: str, reading: FileReading, of_samples: bool
-) -> tuple[head.Head, str]:
-    assumed = reading.assumed_header
-    if not found and (bare := _delimiter_of_bare_rows(lines[0], delimiters, len(assumed))):
+    lines: list[str], header_line: int | None, delimiter: str, reading: FileReading, of_samples: bool
+) -> head.Head:
+    """`header_line` is the line of a header that the caller knows, if there is one."""
+    cells, assumed = [_split(line, delimiter) for line in lines], reading.assumed_header
+    if header_line is None and assumed and len(cells[0]) == len(assumed) and all(map(_FIGURES.fullmatch, cells[0])):
         reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
-        return head.Head(assumed, assumed, 0), bare
-    if reading.is_of_features and (bare_top := _bare_head(lines, delimiters)):
-        return bare_top
-    if not found and of_samples:
-        split = {each: [_split(line.removesuffix(";"), each) for line in lines] for each in delimiters}
-        starts = {each: start for each in delimiters if (start := head.first_numbers(split[each])) is not None}
-        if starts:
-            # Decimal commas would cut every number in two, and a space may only follow the true delimiter.
-            is_spaced = ", " in lines[min(starts.values())]
-            delimiter = min(starts, key=lambda each: (starts[each], each == ("," if not is_spaced else " ")))
-            if top := head.head_of_samples(split[delimiter], reading):
-                return top, delimiter
-    at, delimiter = found or _widest(lines, delimiters, reading.is_of_features)
-    cells = [_split(line, delimiter) for line in lines]
+        return head.Head(assumed, assumed, 0)
+    top = bare_head(cells) if reading.is_of_features else None
+    if not top and header_line is None and of_samples:
+        top = head.head_of_samples([_split(line.removesuffix(";"), delimiter) for line in lines], reading)
+    if top:
+        return top
+    at = _widest(cells, reading.is_of_features) if header_line is None else header_line
     top = head.head_at(cells, at, reading, of_samples)
     if reading.is_of_features and _has_row_names(cells[at], cells[top.start :]):
         top = replace(top, names=("", *top.names), written=("", *top.written))
-    return replace(top, is_prose=of_samples and not found), delimiter
-
-
-def _bare_head(lines: list[str], delimiters: str) -> tuple[head.Head, str] | None:
-    """Commas come after the delimiters that decimal commas need, and spaces last. One column has none at all."""
-    for delimiter in sorted(delimiters, key=lambda each: (each == " ", each == ",")):
-        if 2 * sum(delimiter in line.strip() for line in lines) > sum(map(bool, lines)):
-            break
-    else:
-        delimiter = delimiters[0]
-    top = bare_head([_split(line, delimiter) for line in lines])
-    return (top, delimiter) if top else None
+    return replace(top, is_prose=of_samples and header_line is None)
 
 
 def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
@@ -116,32 +128,24 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _find_header(lines: list[str], delimiters: str, is_header: head.IsHeader) -> tuple[int, str] | None:
+def _find_header(lines: list[str], delimiters: str, is_header: head.IsHeader) -> tuple[int | None, str]:
+    """The first line that is a known header, and the delimiters that make it one; or else None, and all of them."""
     # Spaces are tried last, on their own: a title may well name the columns in a sentence.
-    for group in (delimiters.replace(" ", ""), " " * (" " in delimiters)):
+    for group in (delimiters.replace(" ", ""), " " if " " in delimiters else ""):
         for at, line in enumerate(lines):
-            for delimiter in sorted(group, key=line.count, reverse=True):
-                if delimiter in line and is_header(head.header_of(_split(line, delimiter))):
-                    return at, delimiter
-    return None
+            fitting = [mark for mark in group if mark in line and is_header(head.header_of(_split(line, mark)))]
+            if fitting:
+                return at, "".join(fitting)
+    return None, delimiters
 
 
-def _delimiter_of_bare_rows(line: str, delimiters: str, width: int) -> str | None:
-    """The delimiter that cuts a line into `width` numbers."""
-    for delimiter in delimiters:
-        cells = _split(line, delimiter)
-        if width and len(cells) == width and all(re.fullmatch(r"[-+.,\deE ]+", cell) for cell in cells):
-            return delimiter
-    return None
-
-
-def _widest(lines: list[str], delimiters: str, may_lack_one: bool) -> tuple[int, str]:
+def _widest(cells: list[list[str]], may_lack_one: bool) -> int:
     """The first line with the most cells. With `may_lack_one`, the header of the first column may be missing."""
-    unspaced = [each for each in delimiters if each != " " and (not may_lack_one or each in "".join(lines))]
-    choices = [(at, each) for at in range(min(len(lines), 20)) for each in unspaced or delimiters[-1]]
-    widths = [sum(map(bool, _split(lines[at], each))) for at, each in choices]
-    least = max(widths) - (may_lack_one and max(widths) > 3)
-    return next(choice for choice, width in zip(choices, widths, strict=True) if width >= least)
+    widths = [sum(map(bool, row)) for row in cells[:20]]
+    least = max(widths)
+    if may_lack_one and least > 3:
+        least -= 1
+    return next(at for at, width in enumerate(widths) if width >= least)
 
 
 def _parse(

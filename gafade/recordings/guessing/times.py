@@ -162,9 +162,9 @@ class TimeReader:
     def _local_dates(self, text: pd.Series, table: Table, column: int) -> pd.Series:
         """Dates such as 01/02/2024. Within one day the order of day and month changes no interval."""
         parts = text.str.extract(
-            r"^(\d\d?)[./-](\d\d?)[./-](\d{2,4}),?[ T]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AaPp][Mm])?$"
+            r"^(\d\d?)[./-](\d\d?)[./-](\d{2,4}),?[ T]+(\d\d?:\d\d)(?::(\d\d)(?:\.(\d+))?)? ?([AaPp][Mm])?$"
         )
-        first, second, year, hour, minute, seconds = (pd.to_numeric(parts[at]) for at in range(6))
+        first, second, year = (pd.to_numeric(parts[at]) for at in range(3))
         if self._day_first is None and (first.max() > 12 or second.max() > 12):
             self._day_first = bool(first.max() > 12)
             if not self._day_first and any(int(one) != int(other) for one, other, _ in self._days):
@@ -179,10 +179,11 @@ class TimeReader:
                 "Give `date_format`, as in '%d/%m/%Y %H:%M:%S.%f'."
             )
         day, month = (second, first) if self._day_first is False else (first, second)
-        half = parts[6].fillna("").str.lower()
-        hour = hour.where(half == "", hour % 12 + 12 * (half == "pm"))
         date = pd.to_datetime({"year": year.where(year > 99, year + 2000), "month": month, "day": day}, errors="coerce")
-        return date - pd.Timestamp(0) + pd.to_timedelta(hour * 3600 + minute * 60 + seconds.fillna(0), unit="s")
+        clock = parts[3] + ":" + parts[4].fillna("00") + "." + parts[5].fillna("0") + parts[6].fillna("")
+        clock_format = "%I:%M:%S.%f%p" if parts[6].notna().any() else "%H:%M:%S.%f"
+        time = pd.to_datetime(clock, format=clock_format, errors="coerce")
+        return date - pd.Timestamp(0) + (time - time.dt.normalize())
 
 
 def _rate_of_rows(table: Table, stated_hz: list[float], reading: Reading) -> float:
