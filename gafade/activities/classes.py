@@ -21,8 +21,8 @@ class ClassLabels(Labelling):
     has_classes = True
 
     def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
-        if found := [f"{text} ({times})" for (text, _), times in sorted(counted.items())]:
-            reading.guess(f"classes from the names of files and folders: {listing(found, 20)} (`layout`)")
+        if classes := [f"{text} ({times})" for (text, _), times in sorted(counted.items())]:
+            reading.guess(f"classes from the names of files and folders: {listing(classes, 20)} (`layout`)")
 
 
 def read_activities(data: Any, options: ReadOptions, progress: bool = False) -> Dataset:
@@ -48,7 +48,7 @@ def with_warnings(dataset: Dataset) -> Dataset:
 
 def labels_of(dataset: Dataset) -> list[str]:
     """The labels that its recordings have."""
-    return sorted({each.label for recording in dataset.recordings for each in recording.activities} - {""})
+    return sorted({activity.label for recording in dataset.recordings for activity in recording.activities} - {""})
 
 
 @dataclass(frozen=True)
@@ -87,4 +87,6 @@ class Classes:
 
 
 def _any_fits(patterns: Iterable[str], names: Collection[str]) -> bool:
-    return any(name == each or fnmatchcase(name.casefold(), each.casefold()) for each in patterns for name in names)
+    return any(
+        name == pattern or fnmatchcase(name.casefold(), pattern.casefold()) for pattern in patterns for name in names
+    )

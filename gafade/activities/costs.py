@@ -34,8 +34,8 @@ def window_price(
     per_feature = costs["feature"] + model.per_feature
     if is_smoothed:
         per_feature += costs["smoothing"]
-    fixed = costs["window"] + classes * costs["class"] + model.fixed
-    return price_of(replace(profile, weighing=per_feature, judging=fixed), extractor, weights)
+    per_window = costs["window"] + classes * costs["class"] + model.constant
+    return price_of(replace(profile, weighing=per_feature, judging=per_window), extractor, weights)
 
 
 def sample_cost(profile: Profile, sensors: int) -> float:
@@ -79,7 +79,7 @@ def windows_to_measure() -> Iterator[tuple[Window, np.ndarray]]:
 def cases() -> Iterator[Case]:
     """All features on those."""
     for window, typical in windows_to_measure():
-        yield Case([window.features(each).values() for each in INSTRUMENTS], typical)
+        yield Case([window.features(instrument).values() for instrument in INSTRUMENTS], typical)
 
 
 def typical_windows(window: Window) -> np.ndarray:

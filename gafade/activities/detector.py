@@ -103,10 +103,10 @@ class ActivityDetector(Streaming):
         The columns are the channels of each sensor in `placements`: x, y and z, in g with gravity or in rad/s.
         """
         waiting = np.concatenate([self._waiting, self._checked(samples, self._first + len(self._waiting))])
-        found, self._last = self._predicted(waiting, self._first, self._last)
-        used = len(found) * self.window.step
+        predictions, self._last = self._predicted(waiting, self._first, self._last)
+        used = len(predictions) * self.window.step
         self._waiting, self._first = waiting[used:].copy(), self._first + used
-        return found
+        return predictions
 
     def skip(self) -> None:
         """Go on after missing samples: start a new window, but keep the average over time."""
@@ -136,17 +136,20 @@ class ActivityDetector(Streaming):
     def _predicted(
         self, samples: np.ndarray, first: int, last: np.ndarray | None = None
     ) -> tuple[list[Prediction], np.ndarray | None]:
-        found, weight = [], smoothing_weight(self.window, self.smooth_s)
+        predictions, weight = [], smoothing_weight(self.window, self.smooth_s)
         for starts, windows in windows_of(samples, self.window):
             last = (values := smoothed(self.extractor.of_samples(windows, self._slices), weight, last))[-1]
             chances = self.model.probabilities(values)
-            found += self.labelled(first + starts, chances.argmax(axis=1), chances.max(axis=1))
-        return found, last
+            predictions += self.labelled(first + starts, chances.argmax(axis=1), chances.max(axis=1))
+        return predictions, last
 
     def labelled(self, starts: np.ndarray, classes: np.ndarray, probabilities: np.ndarray) -> list[Prediction]:
         """The predictions of windows, given the numbers of their classes."""
         columns = zip(starts.tolist(), classes.tolist(), probabilities.tolist(), strict=True)
-        return [Prediction(start, start + self.window.samples, self.classes[at], own) for start, at, own in columns]
+        return [
+            Prediction(start, start + self.window.samples, self.classes[at], probability)
+            for start, at, probability in columns
+        ]
 
 
 def windows_of(samples: np.ndarray, window: Window) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -168,13 +171,13 @@ class Timeline:
     def push(self, predictions: Iterable[Prediction]) -> list[Prediction]:
         """Take the next predictions of a stream, and return the runs that they end."""
         ended = []
-        for each in predictions:
-            if (run := self._run) and run.label == each.label:
+        for prediction in predictions:
+            if (run := self._run) and run.label == prediction.label:
                 self._count += 1
-                mean = run.probability + (each.probability - run.probability) / self._count
-                self._run = replace(run, stop=each.stop, probability=mean)
+                mean = run.probability + (prediction.probability - run.probability) / self._count
+                self._run = replace(run, stop=prediction.stop, probability=mean)
             else:
-                self._run, self._count = replace(each, start=each.start + self._margin * bool(run)), 1
+                self._run, self._count = replace(prediction, start=prediction.start + self._margin * bool(run)), 1
                 ended += [replace(run, stop=self._run.start)] if run else []
         return ended
 

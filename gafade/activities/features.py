@@ -68,11 +68,11 @@ class Window(Layout):
         return {"window": (0, self.samples)} | {name: (at, third) for name, at in zip(THIRDS, starts, strict=True)}
 
     def features(self, instrument: Instrument) -> Mapping[str, Step]:
-        found = self._standard(instrument)
+        steps = self._standard(instrument)
         if instrument.is_accelerometer:
-            own = custom.statistics(self.segments(instrument)["window"])
-            found |= {f"window.{name}": step for name, step in own.items() if f"window.{name}" not in found}
-        return found
+            users_steps = custom.statistics(self.segments(instrument)["window"])
+            steps |= {f"window.{name}": step for name, step in users_steps.items() if f"window.{name}" not in steps}
+        return steps
 
     def integer_forms(self, instrument: Instrument) -> Collection[str]:
         return self._standard(instrument)
@@ -80,15 +80,15 @@ class Window(Layout):
     def _standard(self, instrument: Instrument) -> dict[str, Step]:
         whole, *thirds = self.segments(instrument).values()
         of_whole = _levels(whole, thirds) | _bands(whole) | _pairs(whole) | _body(whole, thirds)
-        found = {f"window.{name}": step for name, step in of_whole.items()}
+        steps = {f"window.{name}": step for name, step in of_whole.items()}
         for segment, third in zip(THIRDS, thirds, strict=True):
             for name, signal in _signals(third).items():
-                found |= {
+                steps |= {
                     f"{segment}.{name}_log_std": _log_std(signal),
                     f"{segment}.{name}_log_jerk": _log_jerk(signal),
                 }
-            found[f"{segment}.log_spread"] = arithmetic.logarithm(third.spread, 0.01)
-        return found
+            steps[f"{segment}.log_spread"] = arithmetic.logarithm(third.spread, 0.01)
+        return steps
 
 
 def _signals(segment: Segment) -> dict[str, Step]:
@@ -116,7 +116,7 @@ def _levels(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
 
     trend is the last third's mean less the first's, and curve the middle third's less the window's.
     """
-    found: dict[str, Step] = {}
+    steps: dict[str, Step] = {}
     for name, signal in _signals(whole).items():
         first, middle, last = (mean(_signals(third)[name]) for third in thirds)
         # The root of the extreme square needs one square root per window, not one per sample.
@@ -134,13 +134,13 @@ def _levels(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
             "trend": arithmetic.difference(last, first),
             "curve": arithmetic.difference(middle, mean(signal)),
         }
-        found |= {f"{name}_{key}": step for key, step in statistics.items()}
-    return found
+        steps |= {f"{name}_{key}": step for key, step in statistics.items()}
+    return steps
 
 
 def _bands(whole: Segment) -> dict[str, Step]:
     """ln(rms + 0.002) in each band below half the rate: of each signal, and of the axes together."""
-    found: dict[str, Step] = {}
+    steps: dict[str, Step] = {}
     for number, (hz, span_s) in enumerate(BANDS, 1):
         if 2 * hz >= whole.rate_hz:
             break
@@ -150,10 +150,10 @@ def _bands(whole: Segment) -> dict[str, Step]:
             for name, signal in _signals(whole).items()
         }
         powers[""] = arithmetic.sum3(*list(powers.values())[:3])
-        found |= {
-            f"{name}band{number}": arithmetic.logarithm(arithmetic.root(own), 0.002) for name, own in powers.items()
+        steps |= {
+            f"{name}band{number}": arithmetic.logarithm(arithmetic.root(power), 0.002) for name, power in powers.items()
         }
-    return found
+    return steps
 
 
 def _pairs(whole: Segment) -> dict[str, Step]:
@@ -161,15 +161,17 @@ def _pairs(whole: Segment) -> dict[str, Step]:
 
     correlation = their plain covariance / d; lead = (c(a, b) - c(b, a)) / d, which tells which way a movement circles.
     """
-    found, lag = dict[str, Step](), min(max(round(LEAD_S * whole.rate_hz), 1), whole.n // 2)
+    steps, lag = dict[str, Step](), min(max(round(LEAD_S * whole.rate_hz), 1), whole.n // 2)
     for (one, a), (other, b) in combinations(zip(whole.instrument.channels, whole.axes, strict=True), 2):
         ahead, behind = (rhythm.covariance(*pair, *map(mean, pair), lag) for pair in ((a, b), (b, a)))
-        own = {
+        measures = {
             "correlation": rhythm.covariance(a, b, mean(a), mean(b), 0),
             "lead": arithmetic.difference(ahead, behind),
         }
-        found |= {f"{one}{other}_{name}": arithmetic.ratio(step, _std(a), _std(b), 0.001) for name, step in own.items()}
-    return found
+        steps |= {
+            f"{one}{other}_{name}": arithmetic.ratio(step, _std(a), _std(b), 0.001) for name, step in measures.items()
+        }
+    return steps
 
 
 def _body(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
@@ -178,11 +180,11 @@ def _body(whole: Segment, thirds: list[Segment]) -> dict[str, Step]:
     An accelerometer's angle is that between the mean vectors of the first and last third. It also has
     log_sway = ln(mean(m) - |mean vector| + 0.002), which grows with movement across gravity, and not along it.
     """
-    found = {"log_spread": arithmetic.logarithm(whole.spread, 0.01)}
+    steps = {"log_spread": arithmetic.logarithm(whole.spread, 0.01)}
     if not whole.instrument.is_accelerometer:
-        return found | {"log_turn": arithmetic.logarithm(turn(whole), 0.02)}
+        return steps | {"log_turn": arithmetic.logarithm(turn(whole), 0.02)}
     sway = arithmetic.excess(mean(whole.magnitude), arithmetic.norm3(*whole.posture))
-    return found | {
+    return steps | {
         "log_turn": arithmetic.logarithm(angles.angle(*thirds[0].posture, *thirds[-1].posture), 0.02),
         "log_sway": arithmetic.logarithm(sway, 0.002),
     }

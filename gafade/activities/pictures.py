@@ -43,13 +43,13 @@ def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = 
         if subject not in names:
             raise InputError(f"The run has no subject {subject!r}. It has {', '.join(names)}.")
         rows, title = np.flatnonzero(units.group == names.index(subject)), f"{title} for subject {subject[:24]}{note}"
-    true, found, step = units.label[rows], predicted[rows], 60 * units.hours[0]
-    shown = sorted(at for at, _ in Counter([*true.tolist(), *found.tolist()]).most_common(_MOST_CLASSES))
+    true, given, step = units.label[rows], predicted[rows], 60 * units.hours[0]
+    shown = sorted(at for at, _ in Counter([*true.tolist(), *given.tolist()]).most_common(_MOST_CLASSES))
     ax = drawing.axes(ax, size_for(len(shown)))
     for label, classes, keep, colour, height in (
         ("true", true, True, "0.8", 0.8),
-        ("predicted rightly", found, found == true, drawing.BLUE, 0.3),
-        ("predicted wrongly", found, found != true, drawing.VERMILION, 0.5),
+        ("predicted rightly", given, given == true, drawing.BLUE, 0.3),
+        ("predicted wrongly", given, given != true, drawing.VERMILION, 0.5),
     ):
         for line, at in enumerate(shown):
             edges = np.flatnonzero(np.diff((classes == at) & keep, prepend=False, append=False)).reshape(-1, 2)
@@ -67,10 +67,12 @@ def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = 
 def plot_minutes(run: Record, *, ax: Axes | None = None) -> Axes:
     """The true and the predicted minutes of each class, over all held-out windows."""
     units, predicted = run.problem.units, _predicted(run)
-    true, found = (np.bincount(each, 60 * units.hours, len(units.class_names)) for each in (units.label, predicted))
+    true, claimed = (
+        np.bincount(labels, 60 * units.hours, len(units.class_names)) for labels in (units.label, predicted)
+    )
     shown = np.argsort(-true, kind="stable")[:_MOST_CLASSES]
     ax = drawing.axes(ax, size_for(len(shown)))
-    for label, minutes, shift, colour in (("true", true, -0.2, "0.7"), ("predicted", found, 0.2, drawing.BLUE)):
+    for label, minutes, shift, colour in (("true", true, -0.2, "0.7"), ("predicted", claimed, 0.2, drawing.BLUE)):
         bars = ax.barh(np.arange(len(shown)) + shift, minutes[shown], 0.4, color=colour, label=label)
         ax.bar_label(bars, fmt="{:,.1f}", padding=2, fontsize="x-small")
     _class_axis(ax, [units.class_names[at] for at in shown])

@@ -17,7 +17,7 @@ from gafade.task.settings import Settings
 
 def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Settings, classes: Classes) -> list[str]:
     """The warnings are given at once, and returned for the result."""
-    units, names, found = counted.units, counted.units.class_names, []
+    units, names, warnings = counted.units, counted.units.class_names, []
     if len(names) < 2:
         longest = max(map(len, dataset.recordings)) / dataset.rate_hz
         raise InputError(
@@ -34,9 +34,9 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
     require_subjects(units, dataset.source)
     groups = [np.unique(units.group[units.label == at]) for at in range(len(names))]
     alone = [
-        repr(name) + (f" (subject {units.group_names[own[0]]})" if units.group_names else "")
-        for name, own in zip(names, groups, strict=True)
-        if len(own) == 1
+        repr(name) + (f" (subject {units.group_names[with_class[0]]})" if units.group_names else "")
+        for name, with_class in zip(names, groups, strict=True)
+        if len(with_class) == 1
     ]
     if len(alone) > len(names) - 2:
         raise InputError(
@@ -44,18 +44,18 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
             "when that is held out. Record more, or check `label` and `subject`."
         )
     if alone:
-        found.append(
+        warnings.append(
             f"Only one {counted.folds_by} has {listing(alone)}. Such a class cannot be learned when it is tested, so "
             "it scores 0 and lowers the macro F-score. `drop_classes` or `merge_classes` takes it out."
         )
     if unseen := sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names)):
-        found.append(
+        warnings.append(
             f"No window has {listing(map(repr, unseen))} at its middle, so this is not learned or scored. "
             "Try a shorter `window_s`, or more `overlap`."
         )
     keys = Counter(map(label_key, names))
     if alike := [repr(name) for name in names if keys[label_key(name)] > 1]:
-        found.append(f"The classes {listing(alike)} differ only in spelling. `merge_classes` makes them one.")
-    for text in found:
+        warnings.append(f"The classes {listing(alike)} differ only in spelling. `merge_classes` makes them one.")
+    for text in warnings:
         warn(text)
-    return found
+    return warnings

@@ -86,12 +86,12 @@ def _sense(
         varied = np.array(values) * rng.normal(1, factor, len(values)) + rng.normal(0, offset, len(values))
         return uniform_filter1d(np.repeat(varied, sizes), round(rate_hz))
 
-    phase = 2 * np.pi * np.cumsum(pace * course([each.step_hz for each in bouts], 0.05)) / rate_hz
-    up = 1 + course([each.bounce_g for each in bouts], 0.15) * (np.sin(phase) + 0.4 * np.sin(2 * phase + 1))
+    phase = 2 * np.pi * np.cumsum(pace * course([bout.step_hz for bout in bouts], 0.05)) / rate_hz
+    up = 1 + course([bout.bounce_g for bout in bouts], 0.15) * (np.sin(phase) + 0.4 * np.sin(2 * phase + 1))
     signals = []
     for at, (pitched, rolled) in enumerate(tilts):
-        swing = course([each.swings[at] for each in bouts], 0.2) * np.sin(phase / 2)
-        pitch = np.radians(course([each.pitches[at] for each in bouts], offset=4 + 4 * at) + swing + pitched)
+        swing = course([bout.swings[at] for bout in bouts], 0.2) * np.sin(phase / 2)
+        pitch = np.radians(course([bout.pitches[at] for bout in bouts], offset=4 + 4 * at) + swing + pitched)
         roll = np.radians(rolled + 0.2 * swing)
         xyz = up * np.stack([np.cos(pitch) * np.sin(roll), np.cos(pitch) * np.cos(roll), -np.sin(pitch)])
         signals.append((np.round((xyz.T + rng.normal(0, 0.02, xyz.T.shape)) * 1024) / 1024).astype(np.float32))

@@ -73,10 +73,10 @@ def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
     """
     placements = list(dict.fromkeys(map(trigger_of, settings.placements)))
     angles, spread = np.empty((len(placements), len(group), 3)), np.radians(settings.tilt_deg)
-    for each, rows in zip(*np.unique(group, return_counts=True), strict=True):
-        rng = np.random.default_rng([settings.seed, each])
-        angles[:, group == each] = rng.normal(0, spread, (len(placements), rows, 3))
-    turns = [Rotation.from_rotvec(own).as_matrix().astype(np.float32) for own in angles]
+    for number, rows in zip(*np.unique(group, return_counts=True), strict=True):
+        rng = np.random.default_rng([settings.seed, number])
+        angles[:, group == number] = rng.normal(0, spread, (len(placements), rows, 3))
+    turns = [Rotation.from_rotvec(of_placement).as_matrix().astype(np.float32) for of_placement in angles]
     return {name: turns[placements.index(trigger_of(name))] for name in settings.placements}
 
 
@@ -95,8 +95,8 @@ def training_windows(units: Units) -> np.ndarray:
     """
     classes, subjects = len(units.class_names), max(len(units.group_names), 1)
     cell = units.group * bool(units.group_names) * classes + units.label
-    order, most, found = np.argsort(cell, kind="stable"), min(TRAINING_ROWS, _MOST_ROWS_PER_WINDOW * len(units)), []
+    order, most, chosen = np.argsort(cell, kind="stable"), min(TRAINING_ROWS, _MOST_ROWS_PER_WINDOW * len(units)), []
     for rows in np.split(order, np.flatnonzero(np.diff(cell[order])) + 1):
         count = math.ceil(most * math.sqrt(len(rows) / (len(units) * subjects * classes)))
-        found.append(rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)])
-    return np.sort(np.concatenate(found))
+        chosen.append(rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)])
+    return np.sort(np.concatenate(chosen))

@@ -186,9 +186,9 @@ def _units(
     """`unit_span` has the number of each unit's span, among the spans of all recordings."""
     recordings = dataset.recordings
     counted_spans, span = np.unique(unit_span, return_inverse=True)
-    span_names = np.array([each.name for of_recording in spans for each in of_recording], object)[counted_spans]
+    span_names = np.array([entry.name for of_recording in spans for entry in of_recording], object)[counted_spans]
     span_recordings = np.repeat(np.arange(len(spans)), list(map(len, spans)))[counted_spans]
-    span_subjects = np.array([each.subject for each in recordings], object)[span_recordings]
+    span_subjects = np.array([item.subject for item in recordings], object)[span_recordings]
     span_groups = {SUBJECT: span_subjects, RECORDING: span_recordings}.get(folds_by, counted_spans)
     class_names, span_labels = np.unique(span_names, return_inverse=True)
     group_names, span_groups = np.unique(span_groups, return_inverse=True)
@@ -206,8 +206,8 @@ def _units(
         np.full(len(kind), window.step_s / 3600),
         kind,
         class_names=tuple(class_names),
-        recording=np.array([each.name for each in recordings])[recording],
+        recording=np.array([item.name for item in recordings])[recording],
         time_s=np.concatenate([np.empty(0), *times_s]),
     )
-    set_names, source = np.unique([each.set_name for each in recordings], return_inverse=True)
+    set_names, source = np.unique([item.set_name for item in recordings], return_inverse=True)
     return replace(units, source=source[recording]) if len(set_names) > 1 else units

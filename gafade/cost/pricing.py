@@ -64,7 +64,7 @@ def event_price(
 ) -> Price:
     """The same with the work of a kind of model that has one output."""
     work = kind.work({"weight": profile.weighing}, 1)
-    with_model = replace(profile, weighing=work.per_feature, judging=profile.judging + work.fixed)
+    with_model = replace(profile, weighing=work.per_feature, judging=profile.judging + work.constant)
     return price_of(with_model, extractor, placement_weights)
 
 

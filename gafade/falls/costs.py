@@ -31,7 +31,9 @@ def cases_of(feature_set: str) -> Iterator[Case]:
     """A feature set on three equal stages of each length."""
     for length in SEGMENT_LENGTHS:
         stages = Stages(float(length), length, length, length)
-        yield Case([catalogue(feature_set, stages, each).values() for each in INSTRUMENTS], typical_events(stages))
+        yield Case(
+            [catalogue(feature_set, stages, instrument).values() for instrument in INSTRUMENTS], typical_events(stages)
+        )
 
 
 def typical_events(stages: Stages, instrument: Instrument | None = None) -> np.ndarray:
@@ -41,5 +43,5 @@ def typical_events(stages: Stages, instrument: Instrument | None = None) -> np.n
     """
     signals = [r.signals["waist"] for r in simulate(1, ["waist"], repeats=1, rate_hz=stages.rate_hz).recordings]
     windows = np.concatenate([stages.windows(xyz, magnitude(xyz).argmax(axis=0, keepdims=True)) for xyz in signals])
-    width = instrument.width if instrument else max(each.width for each in INSTRUMENTS)
+    width = instrument.width if instrument else max(known.width for known in INSTRUMENTS)
     return windows.take(np.arange(width), axis=1, mode="wrap")

@@ -38,20 +38,20 @@ def counted_parts(recording: Recording) -> list[Part]:
 
         return [replace(part, start=moved(part.start), stop=moved(part.stop)) for part in counted_parts(first)]
     parts, reach = [], int(FALL_TIME_TOLERANCE_S * recording.rate_hz)
-    for each in recording.activities:
-        start, stop = each.start, each.stop
-        if each.is_fall and each.fall_sample is not None:
-            start, stop = max(start, each.fall_sample - reach), min(stop, each.fall_sample + reach + 1)
-            if start > each.start:
-                parts.append(Part(each.start, start, False, BEFORE_FALL, trains=False))
-        parts.append(Part(start, stop, each.is_fall, each.name))
+    for activity in recording.activities:
+        start, stop = activity.start, activity.stop
+        if activity.is_fall and activity.fall_sample is not None:
+            start, stop = max(start, activity.fall_sample - reach), min(stop, activity.fall_sample + reach + 1)
+            if start > activity.start:
+                parts.append(Part(activity.start, start, False, BEFORE_FALL, trains=False))
+        parts.append(Part(start, stop, activity.is_fall, activity.name))
     return parts
 
 
 def activities_of(dataset: Dataset) -> CountedUnits:
     """The counted parts of all recordings, in order. Every false alarm counts in a recording too long to be a trial."""
     if first := dataset.recordings[0].counted_as:
-        recordings = tuple(each.counted_as or each for each in dataset.recordings)
+        recordings = tuple(recording.counted_as or recording for recording in dataset.recordings)
         dataset = replace(dataset, recordings=recordings, rate_hz=first.rate_hz)
     numbers = {name: number for number, name in enumerate(dataset.subjects)}
     pairs = [(recording, part) for recording in dataset.recordings for part in counted_parts(recording)]
@@ -72,8 +72,8 @@ def folds_by(dataset: Dataset) -> str:
     """What a fold keeps whole. One person's few long recordings must be cut where their labels change."""
     if len(dataset.subjects) > 1:
         return SUBJECT
-    kinds = [{each.is_fall for each in recording.activities} for recording in dataset.recordings]
-    are_few = min(sum(kind in own for own in kinds) for kind in (True, False)) < 3
+    kinds = [{activity.is_fall for activity in recording.activities} for recording in dataset.recordings]
+    are_few = min(sum(kind in of_recording for of_recording in kinds) for kind in (True, False)) < 3
     return STRETCH if are_few and {True, False} in kinds else RECORDING
 
 
@@ -84,8 +84,8 @@ def grouped_activities(dataset: Dataset) -> CountedUnits:
         return activities
     parts = [
         (number, part.start, part.stop)
-        for number, each in enumerate(dataset.recordings)
-        for part in counted_parts(each)
+        for number, recorded in enumerate(dataset.recordings)
+        for part in counted_parts(recorded)
     ]
     recording, start, stop = np.array(parts, np.int64).reshape(-1, 3).T
     group = recording if by == RECORDING else np.arange(len(activities))
@@ -106,6 +106,6 @@ def label_events(parts: list[Part], peaks: np.ndarray, heights: np.ndarray) -> t
     number = part_at(parts, peaks)
     trains = np.array([*(part.trains and not part.is_fall for part in parts), False])[number]
     for at, part in enumerate(parts):
-        if part.is_fall and len(own := np.flatnonzero(number == at)):
-            trains[own[heights[own].argmax()]] = True
+        if part.is_fall and len(events := np.flatnonzero(number == at)):
+            trains[events[heights[events].argmax()]] = True
     return number, trains

@@ -35,26 +35,29 @@ def stretches_of(
     """Find and describe the events in some recordings' chunks, whose columns are those of `placements`."""
     slices, rate_hz = channel_slices(placements), extractor.layout.rate_hz
     kinds = list(product(triggers, dict.fromkeys(map(trigger_of, extractor.features_by_sensor))))
-    found: dict[tuple[str, str], tuple[Stretch, list[EventCutter]]] = {}
+    watched: dict[tuple[str, str], tuple[Stretch, list[EventCutter]]] = {}
     for chunk in chunks:
-        if (key := (chunk.subject, chunk.recording)) not in found:
-            found[key] = Stretch(*key), [EventCutter(trigger, rate_hz, slices[name]) for trigger, name in kinds]
-        stretch, cutters = found[key]
+        if (key := (chunk.subject, chunk.recording)) not in watched:
+            watched[key] = Stretch(*key), [EventCutter(trigger, rate_hz, slices[name]) for trigger, name in kinds]
+        stretch, cutters = watched[key]
         stretch.samples += len(chunk.samples)
         stretch.total = stretch.total + chunk.samples.sum(axis=0, dtype=np.float64)
         for kind, cutter in zip(kinds, cutters, strict=True):
             events = stretch.events.setdefault(kind, [])
             events += [extractor.of_samples(windows, slices) for _, windows in cutter.push(chunk.samples)]
-    return (stretch for stretch, _ in found.values())
+    return (stretch for stretch, _ in watched.values())
 
 
 def namesakes(units: CountedUnits, stretches: Sequence[Stretch]) -> dict[str, list[int]]:
     """Each subject of daily life whose name is in several labelled sets, and those sets' groups of that name."""
-    named, found = {name_key(stretch.subject): stretch.subject for stretch in stretches}, dict[str, list[int]]()
+    named, groups_by_subject = (
+        {name_key(stretch.subject): stretch.subject for stretch in stretches},
+        dict[str, list[int]](),
+    )
     for group, name in enumerate(units.group_names if units.source is not None else ()):
         if subject := named.get(name_key(name.partition("/")[2])):
-            found.setdefault(subject, []).append(group)
-    return {subject: groups for subject, groups in found.items() if len(groups) > 1}
+            groups_by_subject.setdefault(subject, []).append(group)
+    return {subject: groups for subject, groups in groups_by_subject.items() if len(groups) > 1}
 
 
 def _with_namesakes_joined(units: CountedUnits, stretches: Sequence[Stretch]) -> CountedUnits:

@@ -107,5 +107,5 @@ class Detector(Streaming):
         return [alarm for events in cutter.push(samples) for alarm in self._judge(*events)]
 
     def _judge(self, peaks: np.ndarray, windows: np.ndarray) -> list[Alarm]:
-        found = zip(peaks, self.model.probabilities(self.extractor.of_samples(windows, self._slices)), strict=True)
-        return [Alarm(int(peak), float(p)) for peak, p in found if p > self.decision_threshold]
+        judged = zip(peaks, self.model.probabilities(self.extractor.of_samples(windows, self._slices)), strict=True)
+        return [Alarm(int(peak), float(p)) for peak, p in judged if p > self.decision_threshold]

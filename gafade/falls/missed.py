@@ -46,7 +46,7 @@ def missed_fall_warnings(
             alike.setdefault((missed, " ".join(_causes(peaks, trigger, dataset.rate_hz))), {})[placement] = peaks
     warnings = []
     for (missed, causes), by_placement in alike.items():
-        peaks = [peak for own in by_placement.values() for peak in own]
+        peaks = [peak for of_placement in by_placement.values() for peak in of_placement]
         place = f" at the {' or '.join(by_placement)}" if len(dataset.recordings[0].signals) > 1 else ""
         verb = "completes" if len(missed) == 1 else "complete"
         names = listing(dict.fromkeys(peak.recording for peak in peaks), 3)
@@ -89,11 +89,11 @@ def _causes(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> list[st
     soft, early, late = _sorted_out(peaks, trigger, rate_hz)
     # The highest sample of a fall that never reaches the threshold may be anywhere, so its time says little.
     flat = {peak for peak in soft if peak.height_g <= _LOWEST_THRESHOLD_G}
-    early, late = ([peak for peak in own if peak not in flat] for own in (early, late))
+    early, late = ([peak for peak in group if peak not in flat] for group in (early, late))
     explained, causes = {*soft, *early, *late}, []
 
-    def subject(own: Sequence[_Peak]) -> str:
-        return "1 fall peaks" if len(own) == 1 else f"{len(own):,} falls peak"
+    def subject(some_peaks: Sequence[_Peak]) -> str:
+        return "1 fall peaks" if len(some_peaks) == 1 else f"{len(some_peaks):,} falls peak"
 
     if soft:
         low, high = (f"{pick(peak.height_g for peak in soft):.2f}" for pick in (min, max))

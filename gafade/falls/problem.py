@@ -57,7 +57,7 @@ def _events(
 ) -> list[tuple[Rows, int]]:
     """Each trigger's rows, and its number of events. An event that several triggers find is described once."""
     values, waiting = [], list[dict[str, np.ndarray]]()
-    found: list[list[tuple[np.ndarray, ...]]] = [[] for _ in triggers]
+    by_trigger_rows: list[list[tuple[np.ndarray, ...]]] = [[] for _ in triggers]
     counts, first_activity, first_row, waiting_events = np.zeros(len(triggers), int), 0, 0, 0
     for recording in dataset.recordings:
         signal, parts = recording.signals[accelerometer], counted_parts(recording)
@@ -68,13 +68,16 @@ def _events(
         waiting.append(extractor.windows(recording.signals, every))
         waiting_events += len(every)
         if waiting_events * extractor.layout.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
-            values.append(extractor({name: np.concatenate([each[name] for each in waiting]) for name in waiting[0]}))
+            values.append(extractor({name: np.concatenate([batch[name] for batch in waiting]) for name in waiting[0]}))
             waiting, waiting_events = [], 0
-        for own, peaks in zip(found, by_trigger, strict=True):
+        for pieces, peaks in zip(by_trigger_rows, by_trigger, strict=True):
             activity, trained = label_events(parts, peaks, magnitude(signal[peaks]))
-            own.append((first_row + np.searchsorted(every, peaks), activity + first_activity, trained))
+            pieces.append((first_row + np.searchsorted(every, peaks), activity + first_activity, trained))
         first_activity, first_row = first_activity + len(parts), first_row + len(every)
-    table, columns = np.concatenate(values), (map(np.concatenate, zip(*own, strict=True)) for own in found)
+    table, columns = (
+        np.concatenate(values),
+        (map(np.concatenate, zip(*pieces, strict=True)) for pieces in by_trigger_rows),
+    )
     return [
         (Rows(table[rows], activities, trains), int(count))
         for (rows, activities, trains), count in zip(columns, counts, strict=True)

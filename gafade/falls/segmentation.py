@@ -47,7 +47,7 @@ class Trigger:
     def tried(cls, settings: Settings) -> list["Trigger"]:
         """The triggers that a run tries, the usual one first."""
         usual = cls.of(settings)
-        return [replace(usual, threshold_g=each) for each in settings.thresholds_g] or [usual]
+        return [replace(usual, threshold_g=threshold_g) for threshold_g in settings.thresholds_g] or [usual]
 
     @property
     def threshold_squared(self) -> np.float32:
@@ -162,7 +162,7 @@ def _advance(
     # Heights are single precision, summed in this order, so that the C version picks the very same peaks.
     now, peak, successor = positions[0], positions[1], positions[2]
     peak_height, successor_height = heights[0], heights[1]
-    found = np.empty(len(xyz) // impact + 2, np.int64)
+    peaks = np.empty(len(xyz) // impact + 2, np.int64)
     count = 0
     for row in range(len(xyz)):
         height = xyz[row, 0] * xyz[row, 0] + xyz[row, 1] * xyz[row, 1] + xyz[row, 2] * xyz[row, 2]
@@ -176,10 +176,10 @@ def _advance(
             if height > threshold and (successor == _NONE or height > successor_height):
                 successor, successor_height = now, height
             if now - peak == impact + post - 1:
-                found[count] = peak
+                peaks[count] = peak
                 count += 1
                 peak, peak_height, successor = successor, successor_height, _NONE
         now += 1
     positions[0], positions[1], positions[2] = now, peak, successor
     heights[0], heights[1] = peak_height, successor_height
-    return found[:count].copy()
+    return peaks[:count].copy()

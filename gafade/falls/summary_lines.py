@@ -15,32 +15,32 @@ _MUCH_CHEAPER = 1.9
 def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[str, list[str]]:
     """The lines on sensors, features, rate, decision threshold, daily life, and falls without an event."""
     chosen, data, placements = summary["chosen"], summary["data"], summary["chosen"]["placements"]
-    found: dict[str, list[str]] = {"Cost": [reword(with_flags(line)) for line in _advice_on_rate(chosen)], "Data": []}
+    lines: dict[str, list[str]] = {"Cost": [reword(with_flags(line)) for line in _advice_on_rate(chosen)], "Data": []}
     trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
     rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
     threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
-    found["Sensors"] = [
+    lines["Sensors"] = [
         f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {rate_hz:g} Hz{threshold}"
     ]
-    found["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
+    lines["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
     if chosen.get("needs_low_pass"):
-        found["Cost"].append(low_pass_note(chosen["rate_hz"]))
+        lines["Cost"].append(low_pass_note(chosen["rate_hz"]))
     if (limit := chosen.get("max_false_alarms")) is not None:
-        found["Threshold"] = [
+        lines["Threshold"] = [
             f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
             f"{limit:g} false alarms per 24 hours"
         ]
         if (recall := chosen.get("search_recall_at_threshold")) is not None:
-            found["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
+            lines["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
     if life := data.get("daily"):
         size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
-        found["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
+        lines["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
     if missed := data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]]):
-        found["Data"].append(
+        lines["Data"].append(
             f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "
             + ("it" if missed == 1 else "them")
         )
-    return found
+    return lines
 
 
 def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:

@@ -16,12 +16,12 @@ _LOWEST_RECALL = 0.5
 
 
 class TradeOff(NamedTuple):
-    """The `recall` at each number of `alarms` in so many `hours`, and the run's own pair of them."""
+    """The `recall` at each number of `alarms` in so many `hours`, and the `chosen` detector's pair of them."""
 
     alarms: np.ndarray
     recall: np.ndarray
     hours: float
-    own: tuple[int, float]
+    chosen: tuple[int, float]
 
 
 def has_trade_off(run: Record) -> bool:
@@ -40,9 +40,11 @@ def trade_off(run: Record) -> TradeOff:
         alarms.append(margins[rated[unit]])
     falls, negatives = np.sort(highest[units.label]), np.sort(np.concatenate(alarms))
     cuts = np.unique(falls[falls > -np.inf])[::-1]  # Each finds one more fall.
-    found, raised = (len(own) - np.searchsorted(own, cuts) for own in (falls, negatives))
-    own = int(outputs[rated].sum()), float((outputs[units.label] > 0).mean())
-    return TradeOff(np.append(0, raised), np.append(0, found / len(falls)), float(units.hours[rated].sum()), own)
+    hits, raised = (len(values) - np.searchsorted(values, cuts) for values in (falls, negatives))
+    chosen_point = int(outputs[rated].sum()), float((outputs[units.label] > 0).mean())
+    return TradeOff(
+        np.append(0, raised), np.append(0, hits / len(falls)), float(units.hours[rated].sum()), chosen_point
+    )
 
 
 def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
@@ -50,9 +52,9 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
     if not has_trade_off(run):
         raise InputError("This picture needs a run on recordings with held-out subjects, by gafade 0.2 or later.")
     curve, ax = trade_off(run), drawing.axes(ax)
-    one, own = 24 / curve.hours, false_alarm_rate(curve.own[0], curve.hours)
+    one, chosen_rate = 24 / curve.hours, false_alarm_rate(curve.chosen[0], curve.hours)
     limit = run.policy.max_false_alarms
-    most = max(10 * own["interval"][1], 2 * (limit or 0))
+    most = max(10 * chosen_rate["interval"][1], 2 * (limit or 0))
     ax.set_xscale("symlog", linthresh=one, linscale=0.4)
     ax.step(
         [*one * curve.alarms, most],
@@ -61,13 +63,21 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
         color=drawing.BLUE,
         label="any threshold",
     )
-    reach = np.abs(np.subtract(own["interval"], own["per_24_hours"]))[:, None]
-    label = f"this detector: {count(own['alarms'], 'false alarm')},\nwith the 95% interval"
-    ax.errorbar(own["per_24_hours"], curve.own[1], xerr=reach, fmt="o", color=drawing.VERMILION, capsize=3, label=label)
+    reach = np.abs(np.subtract(chosen_rate["interval"], chosen_rate["per_24_hours"]))[:, None]
+    label = f"this detector: {count(chosen_rate['alarms'], 'false alarm')},\nwith the 95% interval"
+    ax.errorbar(
+        chosen_rate["per_24_hours"],
+        curve.chosen[1],
+        xerr=reach,
+        fmt="o",
+        color=drawing.VERMILION,
+        capsize=3,
+        label=label,
+    )
     ax.axvspan(0, hours_to_show(1) / curve.hours, color="0.93", zorder=0, label="too low to show\nin these hours")
     if limit is not None:
         ax.axvline(limit, color=drawing.GREY, ls="--", label=f"the limit: {limit:g}")
-    lowest = min(max(curve.recall[curve.alarms == 0].max(), _LOWEST_RECALL), curve.own[1])
+    lowest = min(max(curve.recall[curve.alarms == 0].max(), _LOWEST_RECALL), curve.chosen[1])
     margin = max(0.1 * (1 - lowest), 0.003)
     ax.set(xlim=(-0.2 * one, most), ylim=(lowest - margin, 1 + margin), ylabel="Held-out recall")
     ax.xaxis.set_major_formatter(lambda value, _: amount(value))

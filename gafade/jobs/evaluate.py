@@ -58,7 +58,7 @@ def evaluate(call: EvaluateCall) -> dict[str, Any]:
         if tested is not train:
             judged = benchmark.labelled_segments(published, tested, parallel)[1]
         fold = joblib.delayed(benchmark.fit_and_test)
-        folds = parallel(fold(published, rows, train, tested, *each) for each in splits)
+        folds = parallel(fold(published, rows, train, tested, *split) for split in splits)
         for done, (fitted, raised) in enumerate(folds, 1):  # noqa: B007  (The last fold's detector is timed.)
             alarms += raised
             show(done / len(splits))

@@ -49,12 +49,12 @@ def mobility(call: MobilityCall) -> pd.DataFrame:
         _write_plots(trials, Path(call.plots), progress)
     left_out = {trial.name: trial.why_not for trial in trials if trial.why_not}
     reasons = [why if name in why else f"{name} ({why})" for name, why in left_out.items()]
-    if not (found := [trial for trial in trials if not trial.why_not]):
+    if not (measured := [trial for trial in trials if not trial.why_not]):
         raise InputError(f"The test {test} was found in no recording. {listing(reasons, 2)}".strip())
     table = pd.DataFrame(
-        {"subject": each.subject, "recording": each.name}
-        | {f"{TESTS[test]}.{key}": value for key, value in each.measures.items()}
-        for each in found
+        {"subject": trial.subject, "recording": trial.name}
+        | {f"{TESTS[test]}.{key}": value for key, value in trial.measures.items()}
+        for trial in measured
     )
     table = table if call.join is None else joined(table, call.join)
     table.attrs = {"left_out": left_out, "guesses": guesses}
@@ -77,9 +77,11 @@ def plot_phases(
     from gafade.report.phases import draw_trial
 
     options = ReadOptions(placements=(placement,) if placement else ())
-    trials = [each for each in trials_of(data, test, options, False)[0] if each.curves]
-    if not (wanted := [each for each in trials if recording in (None, each.name)]):
-        raise InputError(f"There is no recording {recording!r} to draw, only {listing(each.name for each in trials)}.")
+    trials = [trial for trial in trials_of(data, test, options, False)[0] if trial.curves]
+    if not (wanted := [trial for trial in trials if recording in (None, trial.name)]):
+        raise InputError(
+            f"There is no recording {recording!r} to draw, only {listing(trial.name for trial in trials)}."
+        )
     return draw_trial(wanted[0], ax)
 
 
@@ -104,7 +106,7 @@ def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
 
     taken: set[str] = set()
     with late_progress_bar("Drawing", progress) as show:
-        for done, trial in enumerate((each for each in trials if each.curves), 1):
+        for done, trial in enumerate((trial for trial in trials if trial.curves), 1):
             stem = re.sub(r"[^\w-]+", "_", trial.name)[:100]
             taken.add((stem := stem + f"-{done}" * (stem.casefold() in taken)).casefold())
             write_files({folder / f"{stem}.png": drawing.png(partial(phases.draw_trial, trial), phases.SIZE, dpi=100)})

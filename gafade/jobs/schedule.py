@@ -51,7 +51,7 @@ def work_through(
                 take(*result)
                 show(min(max(_share_done(nested, searches), (time.monotonic() - started) / limit_s), 1))
     except Interrupted as interrupted:
-        take(interrupted.key, interrupted.found)
+        take(interrupted.key, interrupted.search)
         raise
 
 
@@ -86,5 +86,5 @@ def _slices(
 
 
 def _share_done(nested: NestedSearch, searches: Searches) -> float:
-    shares = [1 if each.done else min(each.evaluations / nested.search.budget, 1) for each in searches.values()]
+    shares = [1 if search.done else min(search.evaluations / nested.search.budget, 1) for search in searches.values()]
     return sum(shares) / len(shares)

@@ -99,7 +99,9 @@ def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[Searc
     everything, all_held_out = scores_of_all_features(prepared.nested)
     return Run(
         problem=prepared.nested.problem,
-        searches={name: [each for key, each in searches.items() if key.selector == name] for name in plan.selectors},
+        searches={
+            name: [search for key, search in searches.items() if key.selector == name] for name in plan.selectors
+        },
         everything=everything,
         all_held_out=all_held_out,
         task_name=task_name,

@@ -55,15 +55,17 @@ def counts_per_unit_of(counts_per_g: float, gyroscope_units: str | None) -> Coun
 
 def recordings_in_any_unit(data: Data, detector: Streaming, options: ReadOptions, progress: bool) -> Dataset:
     """The scale of the device's counts is that of the files only if gravity then reads 1 g."""
-    plain = replace(options, counts_per_g=None, gyroscope_units=None if is_count(options) else options.gyroscope_units)
+    unscaled = replace(
+        options, counts_per_g=None, gyroscope_units=None if is_count(options) else options.gyroscope_units
+    )
     if options.counts_per_g and not options.units and not isinstance(data, Dataset):
         with suppress(InputError):
             dataset = recordings_for(data, detector, options, progress)
             first = detector.placements[0]
-            levels = [np.median(magnitude(each.signals[first])) for each in dataset.recordings]
+            levels = [np.median(magnitude(recording.signals[first])) for recording in dataset.recordings]
             if first != trigger_of(first) or _AT_REST_G[0] < np.median(levels) < _AT_REST_G[1]:
                 return dataset
-    return recordings_for(data, detector, plain, progress)
+    return recordings_for(data, detector, unscaled, progress)
 
 
 def is_count(options: ReadOptions) -> bool:
@@ -95,7 +97,7 @@ def rate_warnings(given: Data, dataset: Dataset) -> list[str]:
     if not slower:
         return []
     name = dataset.source if len(slower) == len(rates_hz) else f"Some of the data ({listing(slower, 3)})"
-    return [slower_warning(name, clock.median(np.array([rates_hz[each] for each in slower])), dataset.rate_hz)]
+    return [slower_warning(name, clock.median(np.array([rates_hz[slow] for slow in slower])), dataset.rate_hz)]
 
 
 def transfer_warnings(detector: Streaming, trained_on: dict[str, Any], dataset: Dataset) -> list[str]:

@@ -42,7 +42,7 @@ class Work(NamedTuple):
     """What a model costs for one event or window: so much for each feature, and a fixed part."""
 
     per_feature: float
-    fixed: float = 0.0
+    constant: float = 0.0
 
 
 class IntegerModel(ABC):

@@ -187,8 +187,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         limits = {"max_sensors": max_sensors, "max_cost": max_cost, "max_features": max_features}
         return copy(self)._with(found_by(self).with_choice(row, limits | {"min_recall": min_recall}))
 
-    def _with(self, found: Found) -> Self:
-        self._found, self.support_ = found, np.isin(np.arange(len(found.features)), found.chosen.mask)
+    def _with(self, search: Found) -> Self:
+        self._found, self.support_ = search, np.isin(np.arange(len(search.features)), search.chosen.mask)
         return self
 
     @property

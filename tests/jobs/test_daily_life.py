@@ -186,9 +186,9 @@ def test_the_picture_s_curve_passes_through_the_run_s_own_point(run):
 
     curve = trade_off(run)
     assert (
-        curve.recall[curve.alarms <= curve.own[0]].max()
-        >= curve.own[1]
-        >= curve.recall[curve.alarms < curve.own[0]].max()
+        curve.recall[curve.alarms <= curve.chosen[0]].max()
+        >= curve.chosen[1]
+        >= curve.recall[curve.alarms < curve.chosen[0]].max()
     )
     assert "daily life" in gafade.plot_false_alarms(run).get_xlabel()
 

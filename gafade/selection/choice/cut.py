@@ -58,7 +58,7 @@ class CrossValidated:
             cut = min((floor + min([*peaks[:1], floor + 2])) / 2, MOST_LOGIT)
         else:
             usual, lower = self._f_score(0), (self._just_below(peak, floor) for peak in peaks[peaks <= 0])
-            cut = next((each for each in lower if self._f_score(each) >= usual), 0.0)
+            cut = next((candidate for candidate in lower if self._f_score(candidate) >= usual), 0.0)
         if self.recall(cut) < recall <= self.highest_recall(limit):
             return self._just_below(self._last_needed(recall), floor)
         return float(cut)

@@ -107,12 +107,12 @@ class Policy:
             return None
         subsets = (names for size in range(len(LIMITS)) for names in combinations(self.limits, size + 1))
         names = next(names for names in subsets if not self._only(names)._meeting(offer))
-        own, eased = self._only(names), []
+        conflicting, eased = self._only(names), []
         for name in names:
-            others = own._only([each for each in names if each != name])._meeting(offer)
-            best = (max if name == "min_recall" else min)(own._reached(name, point, offer) for point in others)
+            others = conflicting._only([other for other in names if other != name])._meeting(offer)
+            best = (max if name == "min_recall" else min)(conflicting._reached(name, point, offer) for point in others)
             eased += [f"`{name}={_rounded_outwards(name, best)}`"] if math.isfinite(best) else []
-        asked = " and ".join(f"`{name}={limit:.10g}`" for name, limit in own.limits.items())
+        asked = " and ".join(f"`{name}={limit:.10g}`" for name, limit in conflicting.limits.items())
         if len(names) == 1:
             return f"{subject} {asked}. The nearest that can be had is {eased[0]}."
         return f"{subject} {asked} together. Ease one of them: {' or '.join(eased)} can be had."

@@ -25,7 +25,7 @@ def require_stable_columns(estimator: Any, names: Sequence[str], kept: Collectio
             ends = [end for end in (columns.start, columns.stop) if end] if isinstance(columns, slice) else None
             picked = np.atleast_1d(columns).tolist() if ends is None else ends
             where = f"Step {step!r} of the ColumnTransformer in `estimator` picks"
-            if all(isinstance(each, str) for each in picked):
+            if all(isinstance(column, str) for column in picked):
                 safe = {names[column] for column in kept}
                 if removable := [name for name in picked if name not in safe]:
                     raise InputError(
@@ -57,7 +57,7 @@ def _first_column_transformers(estimator: Any) -> Iterator[ColumnTransformer]:
         for _, part in estimator.transformer_list:
             yield from _first_column_transformers(part)
     elif hasattr(estimator, "get_params"):  # Such as a grid search, or a voting classifier.
-        own = estimator.get_params(deep=False)
-        members = [member[1] for member in own.get("estimators") or () if isinstance(member, tuple)]
-        for inner in (own.get("estimator"), own.get("regressor"), *members):
+        parameters = estimator.get_params(deep=False)
+        members = [member[1] for member in parameters.get("estimators") or () if isinstance(member, tuple)]
+        for inner in (parameters.get("estimator"), parameters.get("regressor"), *members):
             yield from _first_column_transformers(inner)

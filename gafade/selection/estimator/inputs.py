@@ -127,9 +127,9 @@ def _require_one_target(y: Any) -> None:
     has_columns = len(given.shape) > 1 and given.shape[1] > 1
     first = None if has_columns or sparse.issparse(given) else next(np.asarray(given).flat, None)
     if has_columns or isinstance(first, list | tuple | set | frozenset | np.ndarray):
-        found = f"{given.shape[1]} columns" if has_columns else "several labels per row"
+        fault = f"{given.shape[1]} columns" if has_columns else "several labels per row"
         raise InputError(
-            f"y has {found}, and multi-label or multi-output targets are not supported. Fit one selector for each "
+            f"y has {fault}, and multi-label or multi-output targets are not supported. Fit one selector for each "
             "label or output. If y is one-hot encoded, pass y.argmax(axis=1)."
         )
 
@@ -137,9 +137,11 @@ def _require_one_target(y: Any) -> None:
 def _warn_of_other_index(X: Any, others: dict[str, Any]) -> None:
     """Rows are paired by position, as everywhere in scikit-learn, which is wrong if only one side was reordered."""
     given = {"X": X, **others}
-    indexes = {name: each.index for name, each in given.items() if isinstance(each, pd.Series | pd.DataFrame)}
-    for (first, own), (name, index) in product(list(indexes.items())[:1], indexes.items()):
-        if len(index) == len(own) and not index.equals(own):
+    indexes = {
+        name: argument.index for name, argument in given.items() if isinstance(argument, pd.Series | pd.DataFrame)
+    }
+    for (first, first_index), (name, index) in product(list(indexes.items())[:1], indexes.items()):
+        if len(index) == len(first_index) and not index.equals(first_index):
             warn(
                 f"{first} and {name} have different pandas indexes, and their rows are paired by position. To pair "
                 f"them by index, pass {name}.loc[{first}.index]. If the order is right, pass {name}.to_numpy()."

@@ -108,18 +108,18 @@ def _count(
     correct, claimed = np.zeros((2, folds, classes)), np.zeros((2, folds, classes))
     occurs, powers = np.zeros((folds, classes)), np.empty(classes)
     for row in range(len(labels)):
-        own, label, weight, best, total = fold[row], labels[row], weights[row], 0, 0.0
-        for each in range(classes):
-            best = each if logits[row, each] > logits[row, best] else best
-        for each in range(classes):
-            powers[each] = 1.0 if each == best else np.exp(logits[row, each] - logits[row, best])
-            total += powers[each]
-        for each in range(classes):
-            claimed[1, own, each] += weight * powers[each] / total
-        claimed[0, own, best] += weight
-        correct[0, own, label] += weight * (best == label)
-        correct[1, own, label] += weight * powers[label] / total
-        occurs[own, label] = occurs[own, best] = 1
+        row_fold, label, weight, best, total = fold[row], labels[row], weights[row], 0, 0.0
+        for other in range(classes):
+            best = other if logits[row, other] > logits[row, best] else best
+        for other in range(classes):
+            powers[other] = 1.0 if other == best else np.exp(logits[row, other] - logits[row, best])
+            total += powers[other]
+        for other in range(classes):
+            claimed[1, row_fold, other] += weight * powers[other] / total
+        claimed[0, row_fold, best] += weight
+        correct[0, row_fold, label] += weight * (best == label)
+        correct[1, row_fold, label] += weight * powers[label] / total
+        occurs[row_fold, label] = occurs[row_fold, best] = 1
     return correct, claimed, occurs
 
 
@@ -135,18 +135,18 @@ def _ordered_pairs(
     pairs, last = np.zeros((2, folds)), np.full(folds, -np.inf)
     negatives, tied, near = np.zeros(folds), np.zeros((folds, 2)), np.zeros((folds, 2))
     for row in rising:
-        own, label, weight = fold[row], labels[row], weights[row]
-        if margins[row] > last[own]:
-            shrink, last[own] = np.exp(2 * (last[own] - margins[row])), margins[row]
-            for each in range(2):
-                tied[own, each], near[own, each] = 0, near[own, each] * shrink
+        row_fold, label, weight = fold[row], labels[row], weights[row]
+        if margins[row] > last[row_fold]:
+            shrink, last[row_fold] = np.exp(2 * (last[row_fold] - margins[row])), margins[row]
+            for side in range(2):
+                tied[row_fold, side], near[row_fold, side] = 0, near[row_fold, side] * shrink
         if label:
-            pairs[0, own] += weight * (negatives[own] - tied[own, 0] / 2)
-            pairs[1, own] += weight * (negatives[own] - near[own, 0] / 2)
+            pairs[0, row_fold] += weight * (negatives[row_fold] - tied[row_fold, 0] / 2)
+            pairs[1, row_fold] += weight * (negatives[row_fold] - near[row_fold, 0] / 2)
         else:
-            pairs[0, own] += weight * tied[own, 1] / 2
-            pairs[1, own] += weight * near[own, 1] / 2
-            negatives[own] += weight
-        tied[own, label] += weight
-        near[own, label] += weight
+            pairs[0, row_fold] += weight * tied[row_fold, 1] / 2
+            pairs[1, row_fold] += weight * near[row_fold, 1] / 2
+            negatives[row_fold] += weight
+        tied[row_fold, label] += weight
+        near[row_fold, label] += weight
     return pairs

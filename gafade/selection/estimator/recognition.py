@@ -100,6 +100,6 @@ def is_linear(estimator: Any) -> bool:
         *earlier, last = (step for _, step in estimator.steps)
         return all(map(keeps_columns, earlier)) and is_linear(last)
     return getattr(estimator, "kernel", None) == "linear" or any(
-        each.__module__.startswith("sklearn.linear_model") or each.__name__ in _LINEAR
-        for each in type(estimator).__mro__
+        base.__module__.startswith("sklearn.linear_model") or base.__name__ in _LINEAR
+        for base in type(estimator).__mro__
     )

@@ -54,7 +54,7 @@ def _converges(inputs: Inputs, ordinary: EstimatorScorer) -> bool:
             ordinary.fitted_split(tuple(mask.tolist()), 0)
         except ValueError:  # The ordinary way reports it.
             return False
-    return not any(issubclass(each.category, ConvergenceWarning) for each in caught)
+    return not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
 
 
 class _FastScorer:

@@ -23,15 +23,15 @@ def backward_ranking(model: Likelihood, price: Price, columns: Sequence[int]) ->
         design = np.vstack([np.ones(len(curvature), table.dtype), table])
         inverse = np.linalg.inv((design * curvature) @ design.T + ridge * np.diag([1e-6] + [1] * len(table)))
         weights, inverse = (inverse @ (design @ targets.T))[1:], inverse[1:, 1:]
-        is_left, own = np.ones(len(left), bool), needs[left].toarray()
-        users = own.sum(axis=0)
+        is_left, uses = np.ones(len(left), bool), needs[left].toarray()
+        users = uses.sum(axis=0)
         for _ in range(1 + len(left) // 4):
-            saved = own @ (costs / np.maximum(users, 1)) + least
+            saved = uses @ (costs / np.maximum(users, 1)) + least
             losses = np.square(weights).sum(axis=1) / np.maximum(inverse.diagonal(), 1e-300) / saved
             worst = int(np.where(is_left, losses, np.inf).argmin())
             change = inverse[:, worst, None] / inverse[worst, worst]
             weights, inverse = weights - change * weights[worst], inverse - change * inverse[worst]
-            is_left[worst], users = False, users - own[worst]
+            is_left[worst], users = False, users - uses[worst]
             removed.append(left[worst])
         left = left[is_left]
     return model.view.ranked(places[removed[::-1]])

@@ -35,19 +35,23 @@ def guide_of(
     if c is None:
         size = tuning.LARGEST_EVOLVED // 2  # The real model is slow with many columns.
         paths = [path[:size] for path in whole.rankings(size, with_relief=True)]
-        own = [view.rankings(size, with_relief=False)[1] for view in by_sensor]
+        sensor_paths = [view.rankings(size, with_relief=False)[1] for view in by_sensor]
     else:
         by_merit, _, by_elimination = whole.rankings(0, with_relief=False)
         paths = [*_stepwise_rankings(whole, space, c), by_elimination, by_merit]
-        own = [path for view in by_sensor for path in _stepwise_rankings(view, space, c)]
+        sensor_paths = [path for view in by_sensor for path in _stepwise_rankings(view, space, c)]
     votes = np.full(len(whole.columns), 1 / (len(whole.columns) + tuning.RANK_OFFSET))
-    for path in (*paths, *(path for path in own if len(path) >= tuning.TRIED_ALONE)):
+    for path in (*paths, *(path for path in sensor_paths if len(path) >= tuning.TRIED_ALONE)):
         votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
     if c is not None:
-        own += [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
-    prefixes = [path[:size] for path in map(space.first_allowed, (*paths, *own)) for size in size_grid(len(path))]
+        sensor_paths += [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
+    prefixes = [
+        path[:size] for path in map(space.first_allowed, (*paths, *sensor_paths)) for size in size_grid(len(path))
+    ]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
-    cheapest = [[min(each, key=lambda column: space.price([column]))] for each in space.columns_by_sensor.values()]
+    cheapest = [
+        [min(columns, key=lambda column: space.price([column]))] for columns in space.columns_by_sensor.values()
+    ]
     best = [view.ranked(view.by_merit) for view in by_sensor or [whole]]
     alone = [path[at : at + 1] for at in range(tuning.TRIED_ALONE) for path in best]
     seeds = (*alone[:1], *everything[:1], *alone[: len(best)], *prefixes, *everything, *cheapest, *alone)

@@ -45,8 +45,8 @@ class Judge:
         """What rankings of the training rows say."""
         if self.view is None:
             return Guide()
-        own = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
-        by_sensor = [self.view(columns, tuple(columns)) for columns in own]
+        sensor_columns = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
+        by_sensor = [self.view(columns, tuple(columns)) for columns in sensor_columns]
         sets = (self.view(columns, tuple(columns)) for columns in self._best_sensor_sets())
         return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c, sets)
 
@@ -57,7 +57,7 @@ class Judge:
             return
         model = self._model(tuple(rest[0]))
         for before in range(min(len(rest) - 1, tuning.MOST_SENSORS_RANKED)):
-            rest.remove(best := min(rest, key=lambda own: model.fit(model.view.places([*taken, *own])).loss))
+            rest.remove(best := min(rest, key=lambda columns: model.fit(model.view.places([*taken, *columns])).loss))
             taken = sorted([*taken, *best])
             if before:
                 yield taken
@@ -96,11 +96,11 @@ class Judge:
         cost, sensors = self.space.whole
         luck = round(self._c * math.log(len(self.space.sensor_of) / sensors) / self._blind_loss, 5)
         largest = len(default_point(points, cost, Sizing(sensor_luck=luck)).mask)
-        found = sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
+        sizes = sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
         if sensors == 1 or not self._whole.rows_are_alike:
-            return found
-        mask = default_point(points, cost, found, WINDOW_PRICES).mask
-        return found._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
+            return sizes
+        mask = default_point(points, cost, sizes, WINDOW_PRICES).mask
+        return sizes._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
 
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall. It keeps its fitness."""

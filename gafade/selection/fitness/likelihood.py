@@ -132,8 +132,8 @@ class Likelihood:
             return loss, np.append(residuals.sum(), table @ residuals + pull)
 
         options, start = {"maxiter": _MOST_STEPS, "ftol": 1e-4}, np.zeros(table.shape[0] + 1)
-        found = optimize.minimize(with_gradient, start, jac=True, method="L-BFGS-B", options=options)
-        return Fitted(float(found.fun), found.x[None])
+        result = optimize.minimize(with_gradient, start, jac=True, method="L-BFGS-B", options=options)
+        return Fitted(float(result.fun), result.x[None])
 
     def _class_means(self, table: Any) -> np.ndarray:
         return table @ (self.indicators * self._row_shares).T * np.float64(len(self.classes))
@@ -157,9 +157,9 @@ class Likelihood:
             means = self._class_means(table)
 
             def times(flat: np.ndarray) -> np.ndarray:
-                each = flat.reshape(means.shape)
-                within = table @ (self._row_shares[:, None] * (table.T @ each)) - means @ (means.T @ each) / classes
-                return (within + self.shrinkage * each).ravel()
+                matrix = flat.reshape(means.shape)
+                within = table @ (self._row_shares[:, None] * (table.T @ matrix)) - means @ (means.T @ matrix) / classes
+                return (within + self.shrinkage * matrix).ravel()
 
             system = LinearOperator((means.size, means.size), times, dtype=np.float64)
             slopes = cg(system, means.ravel(), rtol=1e-3, maxiter=_MOST_STEPS)[0].reshape(means.shape)

@@ -23,10 +23,10 @@ def paths(values: Any, target: np.ndarray, by_merit: np.ndarray, size: int, with
     table, targets = standardised(values[rows][:, kept]), _targets(target[rows])
     few = len(kept) if len(rows) <= _MOST_FOR_ELIMINATION else _MOST_FOR_ELIMINATION
     eliminated = np.append(kept[ridge_elimination(table[:, :few], targets)], by_merit[min(few, len(kept)) :])
-    found = [by_merit, kept[ridge_forward(table, targets, size)], eliminated]
+    rankings = [by_merit, kept[ridge_forward(table, targets, size)], eliminated]
     if with_relief:
-        found.insert(0, np.append(kept[relief(table, _classes(target[rows]))], by_merit[len(kept) :]))
-    return found
+        rankings.insert(0, np.append(kept[relief(table, _classes(target[rows]))], by_merit[len(kept) :]))
+    return rankings
 
 
 def most_columns(rows: int) -> int:
@@ -40,7 +40,7 @@ def scaling(values: Any) -> tuple[np.ndarray, np.ndarray]:
         return np.zeros(values.shape[1]), np.ones(values.shape[1])
     if not sparse.issparse(values):
         return values.mean(axis=0), np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), np.inf)
-    means, squares = (np.asarray(each.mean(axis=0)).ravel() for each in (values, values.multiply(values)))
+    means, squares = (np.asarray(table.mean(axis=0)).ravel() for table in (values, values.multiply(values)))
     return means, np.sqrt(np.where(squares - means**2 > 1e-12 * squares, squares - means**2, np.inf))
 
 

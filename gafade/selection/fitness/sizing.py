@@ -65,11 +65,11 @@ def gain_by_noise(view: View, mask: Sequence[int], c: float) -> float:
     It is large where a class has few windows, since each class weighs the same.
     """
     assert view.window is not None
-    own, count = view.values[:, view.places(mask)], min(len(mask), tuning.LARGEST_EVOLVED)
+    chosen, count = view.values[:, view.places(mask)], min(len(mask), tuning.LARGEST_EVOLVED)
     windows, window = np.unique(view.window, return_inverse=True)
     noise = np.random.default_rng(0).standard_normal((len(windows), count), np.float32)[window]
-    columns = np.arange(own.shape[1] + count)
-    model = Likelihood(replace(view, values=np.hstack([own, noise]), columns=columns, owners=None), c)
+    columns = np.arange(chosen.shape[1] + count)
+    model = Likelihood(replace(view, values=np.hstack([chosen, noise]), columns=columns, owners=None), c)
     gain = model.fit(columns[:-count].tolist()).loss - model.fit(columns.tolist()).loss
     return max(gain, 0) / (count * blind_loss(view.target))
 
@@ -88,10 +88,10 @@ def _right(training: View, test: View, space: Space, c: float, sizes: Sequence[i
     model, narrow = Likelihood(training, c), [size for size in sizes if size <= tuning.LARGEST_EVOLVED]
     forward = forward_ranking(model, space.price, max(narrow, default=1))
     wide = training.rankings(0, with_relief=False)[2] if sizes[-1] > len(forward) else forward
-    found, final = [], model.with_c(1.0)
+    by_size, final = [], model.with_c(1.0)
     for size in sizes:
         mask = list(dict.fromkeys([*space.required, *(forward if size <= len(forward) else wide)]))[:size]
         logits = final.logits(training.places(mask), test.values)
         powers = np.exp(logits - logits.max(axis=0))
-        found.append((powers * (model.classes[:, None] == test.target)).sum(axis=0) / powers.sum(axis=0))
-    return np.array(found)
+        by_size.append((powers * (model.classes[:, None] == test.target)).sum(axis=0) / powers.sum(axis=0))
+    return np.array(by_size)

@@ -13,7 +13,7 @@ def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
     """Pooled scores as means over the classes, the confusion matrix, and the scores of each class and each group."""
     names, classes = units.class_names, len(units.class_names)
     confusion = np.bincount(units.label * classes + predicted, minlength=classes**2).reshape(classes, classes)
-    own = class_scores(total_counts(units, predicted))
+    scores = class_scores(total_counts(units, predicted))
     by_group = mean_score(counts_by_group(units, predicted)) if units.group_names else np.empty(0)
     rows, errors = np.bincount(units.group), np.bincount(units.group, is_wrong(units, predicted))
     return pooled_scores(units, predicted) | {
@@ -23,7 +23,7 @@ def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
         "confusion_matrix": confusion.tolist(),
         "by_class": [
             {"class": name, "rows": int(confusion[at].sum()), "errors": int(confusion[at].sum() - confusion[at, at])}
-            | {score: float(values[at]) for score, values in own.items()}
+            | {score: float(values[at]) for score, values in scores.items()}
             for at, name in enumerate(names)
         ],
         "by_subject": [

@@ -20,26 +20,26 @@ COLUMNS = (
 _MEASURES = (("F", "f_score", 1), ("cost", "cost", -1), ("sensors", "sensors", -1), ("hypervolume", "hypervolume", 1))
 
 
-def compare_selectors(found: NestedFronts, policy: Policy) -> list[dict[str, Any]]:
+def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, Any]]:
     """A row for each selector that reached every outer fold, ours first; none for a run of one selector.
 
     The policy chooses from every selector's front, but the published preset keeps its own formula.
     """
-    selectors = [name for name in found.searches if found.folds(name)]
+    selectors = [name for name in fronts.searches if fronts.folds(name)]
     if len(selectors) < 2 or OURS not in selectors:
         return []
-    problem, rows, ours = found.problem, [], found.fold_choices(policy)[1]
+    problem, rows, ours = fronts.problem, [], fronts.fold_choices(policy)[1]
     for name in selectors:
         published = replace(policy, weights=policy.weights or presets.THESIS.fitness_weights)
-        choices, outputs = found.fold_choices(published if name == THESIS else policy, name)
+        choices, outputs = fronts.fold_choices(published if name == THESIS else policy, name)
         chosen = [choice.point for choice in choices]
         row: dict[str, Any] = {
             "selector": name,
             "cost": fmean(point.cost for point in chosen),
             "sensors": fmean(point.sensors for point in chosen),
             "features": fmean(len(point.mask) for point in chosen),
-            "seconds": round(fmean(fold.seconds for fold in found.folds(name)), 4),
-            "hypervolume": held_out_hypervolume(found, policy, name),
+            "seconds": round(fmean(fold.seconds for fold in fronts.folds(name)), 4),
+            "hypervolume": held_out_hypervolume(fronts, policy, name),
             "stability": stability([tuple(problem.in_table(point.mask)) for point in chosen], problem.width),
             "features_picked": dict(Counter(f for point in chosen for f in problem.names_of(point.mask)).most_common()),
             "placements_picked": dict(Counter(s for point in chosen for s in problem.sensors_of(point.mask))),

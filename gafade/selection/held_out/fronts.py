@@ -84,14 +84,16 @@ class NestedFronts(Generic[AnyUnits]):
         if not steps or not all(map(len, steps)):
             return np.empty(0), np.empty(0)
         costs = np.unique(np.concatenate(steps))
-        costs, units = costs[costs >= max(own[0] for own in steps)], self.problem.units
+        costs, units = costs[costs >= max(fold_costs[0] for fold_costs in steps)], self.problem.units
         untested = units.take(np.setdiff1d(np.arange(len(units)), [at for fold in folds for at in fold.tested]))
         counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
-        for fold, own in zip(folds, steps, strict=True):
+        for fold, fold_costs in zip(folds, steps, strict=True):
             tested = units.take(np.array(fold.tested, int))
-            choices = _by_budget(policy, self.offer(fold), own.tolist(), sensors)
-            by_step = np.array([total_counts(tested, np.array(self.outputs_of(fold, each), int)) for each in choices])
-            counts = counts + by_step[np.searchsorted(own, costs, side="right") - 1]
+            choices = _by_budget(policy, self.offer(fold), fold_costs.tolist(), sensors)
+            by_step = np.array(
+                [total_counts(tested, np.array(self.outputs_of(fold, choice), int)) for choice in choices]
+            )
+            counts = counts + by_step[np.searchsorted(fold_costs, costs, side="right") - 1]
         return costs, mean_score(counts)
 
 

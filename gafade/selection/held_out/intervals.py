@@ -46,8 +46,8 @@ def paired_difference(units: Units, first: np.ndarray, second: np.ndarray) -> tu
 
     Both are scored on the same draws of whole groups, those without positives included.
     """
-    (own, other), groups = _drawn_counts(units, first, second)
-    drawn = np.round(mean_score(own) - mean_score(other), 12)
+    (drawn_first, other), groups = _drawn_counts(units, first, second)
+    drawn = np.round(mean_score(drawn_first) - mean_score(other), 12)
     tail = (min(int((drawn <= 0).sum()), int((drawn >= 0).sum())) + 1) / (_DRAWS + 1)
     p_value = 2 * special.stdtr(groups - 1, special.ndtri(min(tail, 0.5)) / math.sqrt(groups / (groups - 1)))
     difference = mean_score(total_counts(units, first)) - mean_score(total_counts(units, second))
@@ -78,13 +78,13 @@ def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray],
     """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
     group = units.group if units.group_names else np.unique(units.group, return_inverse=True)[1]
     if units.group_names or group.max() + 1 < len(units):
-        counts = [counts_by_group(units, each, None if units.group_names else group) for each in outputs]
+        counts = [counts_by_group(units, output, None if units.group_names else group) for output in outputs]
         copies = np.ones(len(counts[0]), np.int64)
     else:  # Each unit is a group. Those that are alike are drawn together, so that a long table needs little memory.
         _, group, copies = np.unique([units.label, *outputs], axis=1, return_inverse=True, return_counts=True)
-        counts = [counts_by_group(units, each, group.ravel()) // copies[:, None, None] for each in outputs]
+        counts = [counts_by_group(units, output, group.ravel()) // copies[:, None, None] for output in outputs]
     picks = np.random.default_rng(0).multinomial(copies.sum(), copies / copies.sum(), _DRAWS).astype(float)
-    return [np.tensordot(picks, each, 1) for each in counts], max(int(copies.sum()), 2)
+    return [np.tensordot(picks, counted, 1) for counted in counts], max(int(copies.sum()), 2)
 
 
 def widened_percentiles(drawn: np.ndarray, groups: int) -> np.ndarray:

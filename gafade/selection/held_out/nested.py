@@ -45,9 +45,9 @@ class NestedSearch:
     def variant(self, number: int) -> "NestedSearch":
         """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
         price, problem = self.space.price, self.problem.variant(number)
-        own = price.prices[number] if isinstance(price, VariedPrice) else price
+        variant_price = price.prices[number] if isinstance(price, VariedPrice) else price
         required = tuple(self.problem.in_table(self.space.required))
-        space = replace(self.space, sensor_of=problem.sensor_of, price=own, required=required)
+        space = replace(self.space, sensor_of=problem.sensor_of, price=variant_price, required=required)
         return replace(self, problem=problem, space=space)
 
     def race(self, fold: int) -> Race:

@@ -28,18 +28,18 @@ def hypervolume(points: Sequence[Point], whole: tuple[float, int], worst: float 
     return float(moocore.hypervolume(np.array([objectives(point, whole, worst) for point in points]), ref=[1, 1, 1]))
 
 
-def held_out_hypervolume(found: NestedFronts, policy: Policy, selector: str) -> float:
+def held_out_hypervolume(fronts: NestedFronts, policy: Policy, selector: str) -> float:
     """The same volume, with the held-out score that a selector reaches within each cost and number of sensors."""
-    worst, areas = worst_score(len(found.problem.units.class_names)), [0.0]
-    used = {point.sensors for fold in found.folds(selector) for point in fold.front}
-    for sensors in range(1, found.whole[1] + 1):
+    worst, areas = worst_score(len(fronts.problem.units.class_names)), [0.0]
+    used = {point.sensors for fold in fronts.folds(selector) for point in fold.front}
+    for sensors in range(1, fronts.whole[1] + 1):
         if sensors in used:
-            costs, scores = found.held_out_by_cost(policy, selector, sensors)
-            widths = np.diff(np.append(_log_cost(costs, found.whole), 1))
+            costs, scores = fronts.held_out_by_cost(policy, selector, sensors)
+            widths = np.diff(np.append(_log_cost(costs, fronts.whole), 1))
             areas.append(float(widths @ np.maximum(scores - worst, 0)) / (1 - worst))
         else:
             areas.append(areas[-1])
-    return sum(areas) / found.whole[1]
+    return sum(areas) / fronts.whole[1]
 
 
 def _log_cost(cost: float | np.ndarray, whole: tuple[float, int]) -> np.ndarray:

@@ -14,7 +14,7 @@ def roc_auc(units: Units, scores: np.ndarray) -> tuple[float, list[float]]:
     groups, group = np.unique(units.group, return_inverse=True)
 
     def area(weights: np.ndarray) -> float:
-        positives, negatives = (np.bincount(rank, weights * own) for own in (units.label, ~units.label))
+        positives, negatives = (np.bincount(rank, weights * is_member) for is_member in (units.label, ~units.label))
         pairs = positives.sum() * negatives.sum()
         return float(positives @ (np.cumsum(negatives) - negatives / 2) / pairs) if pairs else np.nan
 

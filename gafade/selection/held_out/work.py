@@ -64,9 +64,9 @@ class FoldSearch:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C in the middle of a search, with what it had found."""
 
-    def __init__(self, key: SearchKey, found: FoldSearch) -> None:
-        super().__init__(key, found)
-        self.key, self.found = key, found
+    def __init__(self, key: SearchKey, search: FoldSearch) -> None:
+        super().__init__(key, search)
+        self.key, self.search = key, search
 
 
 def keys_of(nested: NestedSearch, selectors: list[str]) -> list[SearchKey]:
@@ -122,8 +122,8 @@ def _judge_of(nested: NestedSearch, key: SearchKey) -> Judge | Race:
 def _raced_points(nested: NestedSearch, key: SearchKey, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     """A baseline has no budget to share out, so it runs whole on the first variant of each tier."""
 
-    def start(variant: int, own: Mapping[Mask, Score]) -> Iterator[Point]:
-        return _points(nested, key, race.judges[variant], own)
+    def start(variant: int, scores: Mapping[Mask, Score]) -> Iterator[Point]:
+        return _points(nested, key, race.judges[variant], scores)
 
     if key.selector not in BASELINES:
         return race.points(start, _search_of(nested, key).budget, known)
@@ -166,7 +166,7 @@ def _concluded(
         verdict = verdict_of(judge, points, nested.chooses_by_score)
     else:
         verdict = _search_of(nested, key).verdict(judge, points)
-    found = FoldSearch(
+    search = FoldSearch(
         front=verdict.front,
         sizing=verdict.sizing,
         scored=[] if done else points,
@@ -175,11 +175,11 @@ def _concluded(
         done=done,
     )
     if not key.fold:
-        return replace(found, history=improvements(points, verdict.front) if key.selector == OURS else [])
-    is_test, masks = nested.is_test(key.fold), [point.mask for point in found.front]
+        return replace(search, history=improvements(points, verdict.front) if key.selector == OURS else [])
+    is_test, masks = nested.is_test(key.fold), [point.mask for point in search.front]
     scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
-    found = replace(found, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
+    search = replace(search, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
     if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
-        return found
+        return search
     logits = (np.clip(scorer.row_logits(mask)[is_test], -_CERTAIN, _CERTAIN) for mask in masks)
-    return replace(found, logits=[own.round(8).tolist() for own in logits])
+    return replace(search, logits=[of_mask.round(8).tolist() for of_mask in logits])

@@ -23,7 +23,8 @@ class Encoded:
         if not categorical:
             return cls(values)
         blocks = [
-            _one_hot(own, trains) if feature in categorical else own[:, None] for feature, own in enumerate(values.T)
+            _one_hot(column, trains) if feature in categorical else column[:, None]
+            for feature, column in enumerate(values.T)
         ]
         return cls(np.hstack(blocks), np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks]))
 

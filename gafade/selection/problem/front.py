@@ -67,10 +67,10 @@ def band_of(point: Point) -> tuple[int, float]:
 def improvements(points: Iterable[Point], finalists: Iterable[Point]) -> list[tuple[int, Point]]:
     """Each finalist that none before it matched on all three objectives, with its number among the points from 1."""
     kept = {point.mask: point for point in finalists}
-    front, found = tools.ParetoFront(similar=lambda *_: True), []
+    front, joined = tools.ParetoFront(similar=lambda *_: True), []
     for number, scored in enumerate(points, 1):
         if point := kept.get(scored.mask):
             front.update([individual := Individual(point.mask, point.objectives)])
             if individual in front.items:
-                found.append((number, point))
-    return found
+                joined.append((number, point))
+    return joined

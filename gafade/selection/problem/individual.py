@@ -17,8 +17,8 @@ class FrontFitness(base.Fitness):
 
     def dominates(self, other: base.Fitness, obj: object = None) -> bool:
         """No worse on any objective, and better on one. DEAP's loop is written out, since fronts call this so often."""
-        own, theirs = self.wvalues, other.wvalues
-        return own[0] >= theirs[0] and own[1] >= theirs[1] and own[2] >= theirs[2] and own != theirs
+        ours, theirs = self.wvalues, other.wvalues
+        return ours[0] >= theirs[0] and ours[1] >= theirs[1] and ours[2] >= theirs[2] and ours != theirs
 
 
 class SingleFitness(base.Fitness):

@@ -38,8 +38,8 @@ def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None 
     groups, classes = len(units.group_names) if group is None else group.max(initial=0) + 1, len(units.class_names) or 1
     group, label = units.group if group is None else group, units.label
     if units.class_names:
-        own, given, is_right = group * classes + label, group * classes + outputs, outputs == label
-        kinds = [(own, is_right), (given, ~is_right), (own, ~is_right)]
+        actual, given, is_right = group * classes + label, group * classes + outputs, outputs == label
+        kinds = [(actual, is_right), (given, ~is_right), (actual, ~is_right)]
     else:
         counted = units.counted(outputs)
         kinds = [(group, counted * label), (group, counted * ~label), (group, (counted == 0) & label)]

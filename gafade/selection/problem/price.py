@@ -24,7 +24,7 @@ class Price:
         """The price with a cost for each sensor, which a mask pays once."""
         if not any(costs):
             return self
-        needs = (own | {len(self.step_costs) + sensor} for own, sensor in zip(self.needs, sensor_of, strict=True))
+        needs = (steps | {len(self.step_costs) + sensor} for steps, sensor in zip(self.needs, sensor_of, strict=True))
         return Price(tuple(needs), (*self.step_costs, *map(float, costs)))
 
     def __call__(self, mask: Iterable[int]) -> float:

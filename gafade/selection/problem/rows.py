@@ -41,7 +41,9 @@ class Units:
 
     def take(self, keep: np.ndarray) -> Self:
         """The units that an index array or a boolean array picks."""
-        return replace(self, **{name: each[keep] for name, each in vars(self).items() if isinstance(each, np.ndarray)})
+        return replace(
+            self, **{name: value[keep] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        )
 
     def counted(self, flags: np.ndarray) -> np.ndarray:
         """How many of each unit's flagged rows count."""
@@ -120,8 +122,10 @@ class Problem(Generic[AnyUnits]):
 
     def table_of(self, mask: Sequence[int]) -> int:
         """The number of the table that a mask is scored on."""
-        each = len(self.tables) // self.variants
-        return self.variant_of(mask) * each + (min([self.sensor_of[column] for column in mask]) if each > 1 else 0)
+        per_variant = len(self.tables) // self.variants
+        return self.variant_of(mask) * per_variant + (
+            min([self.sensor_of[column] for column in mask]) if per_variant > 1 else 0
+        )
 
     @property
     def width(self) -> int:
@@ -146,9 +150,11 @@ class Problem(Generic[AnyUnits]):
 
     def variant(self, number: int) -> Self:
         """One variant as a problem of its own."""
-        own: dict[str, Any] = {name: getattr(self, name)[: self.width] for name in ("features", "sensor_of")}
-        each = len(self.tables) // self.variants
-        return replace(self, tables=self.tables[number * each : (number + 1) * each], variants=1, **own)
+        columns: dict[str, Any] = {name: getattr(self, name)[: self.width] for name in ("features", "sensor_of")}
+        per_variant = len(self.tables) // self.variants
+        return replace(
+            self, tables=self.tables[number * per_variant : (number + 1) * per_variant], variants=1, **columns
+        )
 
     def names_of(self, mask: Sequence[int]) -> list[str]:
         """A mask's features."""

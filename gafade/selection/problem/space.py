@@ -73,7 +73,7 @@ class Space:
             raise InputError(
                 f"No mask costs {self.max_cost:g} or less; the cheapest costs {cheapest:g}. Raise the limit."
             )
-        if self.min_features and not any(self._filled((), own) for own in self._cheapest_first):
+        if self.min_features and not any(self._filled((), candidates) for candidates in self._cheapest_first):
             raise InputError(
                 f"`min_features={self.min_features}` is more than the limits allow of these {len(self.sensor_of)} "
                 "features, of which copies count once. Lower it, or raise them."
@@ -83,9 +83,13 @@ class Space:
     def _cheapest_first(self) -> list[list[int]]:
         """The optional columns by rising cost: all together, and with each sensor's own first."""
         every = sorted(
-            (column for own in self.columns_by_sensor.values() for column in own), key=lambda at: self.price([at])
+            (column for columns in self.columns_by_sensor.values() for column in columns),
+            key=lambda at: self.price([at]),
         )
-        return [every, *(sorted(every, key=lambda at: self.sensor_of[at] != own) for own in self.columns_by_sensor)]
+        return [
+            every,
+            *(sorted(every, key=lambda at: self.sensor_of[at] != sensor) for sensor in self.columns_by_sensor),
+        ]
 
     @cached_property
     def columns_by_sensor(self) -> dict[int, list[int]]:
@@ -152,23 +156,29 @@ class Space:
         """Add the required columns, and drop or add others at random until the limits hold. The result may be empty."""
         kept = sorted({*(self.without_copies(columns) if self.copies else columns), *self.required})
         if self.max_sensors is not None and self.sensors(kept) > self.max_sensors:
-            fixed = {self.sensor_of[column] for column in self.required}
-            optional = sorted({self.sensor_of[column] for column in kept} - fixed)
-            fixed.update(rng.sample(optional, self.max_sensors - len(fixed)))
-            kept = [column for column in kept if self.sensor_of[column] in fixed]
+            kept_sensors = {self.sensor_of[column] for column in self.required}
+            optional = sorted({self.sensor_of[column] for column in kept} - kept_sensors)
+            kept_sensors.update(rng.sample(optional, self.max_sensors - len(kept_sensors)))
+            kept = [column for column in kept if self.sensor_of[column] in kept_sensors]
         while kept and not self.allows(kept):
             kept.remove(rng.choice([column for column in kept if column not in self.required]))
         if len(kept) >= (self.min_features or 0):
             return tuple(kept)
         at_random = rng.sample(self._cheapest_first[0], len(self._cheapest_first[0]))
-        return next(filter(None, (self._filled(kept, own) for own in (at_random, *self._cheapest_first))), ())
+        return next(
+            filter(None, (self._filled(kept, candidates) for candidates in (at_random, *self._cheapest_first))), ()
+        )
 
     def completed(self, mask: Mask) -> Mask:
         """A mask with the required columns, and with enough of the cheapest others for `min_features`."""
         mask = tuple(sorted({*mask, *self.required}))
         if len(mask) >= (self.min_features or 0):
             return mask
-        return next(filter(None, (self._filled(start, own) for start in (mask, ()) for own in self._cheapest_first)))
+        return next(
+            filter(
+                None, (self._filled(start, candidates) for start in (mask, ()) for candidates in self._cheapest_first)
+            )
+        )
 
     def _filled(self, mask: Sequence[int], candidates: Iterable[int]) -> Mask:
         """A mask with as many of the candidates as `min_features` needs; empty if they are too few."""

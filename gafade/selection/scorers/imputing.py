@@ -29,10 +29,10 @@ class FoldedImputing:
         for fold in self._folds:
             if table.needs_fit[fold]:
                 if is_small:
-                    own = self._paths[fold](mask)
+                    of_fold = self._paths[fold](mask)
                 else:
-                    own = self._path(table.values[:, list(mask)], fold)(range(len(mask)))
-                logits[table.tested(fold)] = own[table.tested(fold)]
+                    of_fold = self._path(table.values[:, list(mask)], fold)(range(len(mask)))
+                logits[table.tested(fold)] = of_fold[table.tested(fold)]
         return logits
 
     @cached_property

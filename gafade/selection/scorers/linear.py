@@ -28,7 +28,7 @@ class FoldedLinear:
 
     def __init__(self, table: FoldedTable, recipe: Recipe) -> None:
         self._table, self._recipe, self._is_hinge = table, recipe, recipe.classifier == "svm"
-        centre, spread = (each[-1] for each in table.scaling())
+        centre, spread = (by_fold[-1] for by_fold in table.scaling())
         means, scales = table.scaling(recipe.standardises)
         ones = np.ones((table.folds + 1, 1))
         self._columns = np.vstack([np.ones(len(table.fold)), (table.columns - centre[:, None]) / spread[:, None]])
@@ -78,21 +78,21 @@ def _fit_folds(
     """Each fold's weights; NaN where a fit failed. `rows` is `columns` transposed, and `costs` are class weights."""
     size, count = columns.shape
     last = len(needs_fit) - 1
-    found, cost = np.zeros((last + 1, size)), np.empty(count)
+    weights, cost = np.zeros((last + 1, size)), np.empty(count)
     whole_hessian, whole_curvature = np.zeros((size, size)), np.zeros(count)
     for held in range(last, -1, -1):  # The fit to all rows comes first.
         if needs_fit[held]:
             for row in range(count):
                 cost[row] = (fold[row] != held) * row_weights[row] * costs[held, int(sign[row] > 0)]
             for at in range(size):
-                found[held, at] = found[last, at]
+                weights[held, at] = weights[last, at]
             hessian = whole_hessian if held == last else whole_hessian.copy()
             curvature = whole_curvature if held == last else whole_curvature.copy()
             if not _fit(
-                columns, rows, sign, cost, penalties[held], origins[held], is_hinge, found[held], hessian, curvature
+                columns, rows, sign, cost, penalties[held], origins[held], is_hinge, weights[held], hessian, curvature
             ):
-                found[held, 0] = np.nan
-    return found
+                weights[held, 0] = np.nan
+    return weights
 
 
 @compiled
@@ -197,13 +197,13 @@ def _update_hessian(rows: np.ndarray, wanted: np.ndarray, curvature: np.ndarray,
         count += abs(wanted[row] - curvature[row]) > _CURVATURE_DRIFT * wanted[row] + negligible
     if not count:
         return False
-    plain, weighted = np.empty((count, size)), np.empty((count, size))
+    unweighted, weighted = np.empty((count, size)), np.empty((count, size))
     for at in range(count):
         row = stale[at]
         change, curvature[row] = wanted[row] - curvature[row], wanted[row]
         for feature in range(size):
-            plain[at, feature], weighted[at, feature] = rows[row, feature], change * rows[row, feature]
-    correction = np.dot(plain.T, weighted)
+            unweighted[at, feature], weighted[at, feature] = rows[row, feature], change * rows[row, feature]
+    correction = np.dot(unweighted.T, weighted)
     for feature in range(size):
         for other in range(size):
             hessian[feature, other] += correction[feature, other]

@@ -97,11 +97,11 @@ def fill_hessian(table: np.ndarray, residuals: np.ndarray, start: int, stop: int
     if len(out) >= _FEATURES_FOR_BLAS:
         _fill_wide_hessian(table, residuals, start, stop, out)
         return
-    own, weighted = residuals[start:stop], np.empty(stop - start)
+    block, weighted = residuals[start:stop], np.empty(stop - start)
     for feature in range(len(out)):
         values = table[feature, start:stop]
-        for row in range(len(own)):
-            weighted[row] = abs(own[row]) * (1 - abs(own[row])) * values[row]
+        for row in range(len(block)):
+            weighted[row] = abs(block[row]) * (1 - abs(block[row])) * values[row]
         for other in range(feature + 1):
             out[feature, other] = dot(weighted, table[other, start:stop])
 

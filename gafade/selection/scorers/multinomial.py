@@ -32,7 +32,7 @@ class FoldedMultinomial:
 
     def __init__(self, table: FoldedTable, recipe: Recipe) -> None:
         self._table, self._class_weights = table, table.class_weights(recipe.is_balanced)
-        self._means, self._scales = (each[-1] for each in table.scaling())
+        self._means, self._scales = (by_fold[-1] for by_fold in table.scaling())
         self._trained = self._standardised(table.trained, list(range(len(self._means))))
         self._penalties = (table.scaling(recipe.standardises)[1] / self._scales) ** 2
         self._recipe = recipe
@@ -62,11 +62,11 @@ class FoldedMultinomial:
 
     def _standardised(self, rows: np.ndarray, mask: list[int]) -> np.ndarray:
         """The intercept's ones and some columns, with shape (1 + columns, rows)."""
-        found, means, scales = np.ones((1 + len(mask), len(rows)), np.float32), self._means[mask], self._scales[mask]
+        table, means, scales = np.ones((1 + len(mask), len(rows)), np.float32), self._means[mask], self._scales[mask]
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             part = slice(start, start + _ROWS_AT_ONCE)
-            found[1:, part] = ((self._table.values[rows[part]].take(mask, axis=1) - means) / scales).T
-        return found
+            table[1:, part] = ((self._table.values[rows[part]].take(mask, axis=1) - means) / scales).T
+        return table
 
     def _loss(self, trained: np.ndarray, mask: list[int], fold: int) -> Loss:
         table = self._table
@@ -84,8 +84,8 @@ def refitted(loss: Loss, weights: np.ndarray) -> np.ndarray:
     """The optimum, from the weights of a similar model or from zeros. If the fit fails, the weights it started from."""
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         weights = weights if weights.any() else _fit_roughly(loss)
-        found = _fit(loss, weights, None)
-        return found if np.isfinite(found).all() else weights
+        fitted = _fit(loss, weights, None)
+        return fitted if np.isfinite(fitted).all() else weights
     return weights
 
 

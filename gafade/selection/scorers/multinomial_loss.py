@@ -99,8 +99,8 @@ class Loss:
         from scipy.linalg import cholesky, lapack
 
         halves = []
-        for own in probabilities:
-            self._add_penalty(block := self._block(own * (1 - own)))
+        for of_class in probabilities:
+            self._add_penalty(block := self._block(of_class * (1 - of_class)))
             halves.append(lapack.strtri(cholesky(block, lower=True, check_finite=False), lower=1)[0])
         stacked = np.array(halves)
         inverses = stacked.transpose(0, 2, 1) @ stacked

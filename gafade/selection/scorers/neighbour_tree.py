@@ -76,9 +76,9 @@ def vote_by_tree(
             if node < leaves:
                 left, right, left_gap, right_gap = 2 * node, 2 * node + 1, zero, zero
                 for at in range(size):
-                    own, times = query[at], stretch[at]
-                    left_gap += ((own - min(max(own, lows[left, at]), highs[left, at])) * times) ** 2
-                    right_gap += ((own - min(max(own, lows[right, at]), highs[right, at])) * times) ** 2
+                    value, times = query[at], stretch[at]
+                    left_gap += ((value - min(max(value, lows[left, at]), highs[left, at])) * times) ** 2
+                    right_gap += ((value - min(max(value, lows[right, at]), highs[right, at])) * times) ** 2
                 is_left_nearer = int(left_gap < right_gap)  # The nearer box goes on top.
                 nodes[depth + is_left_nearer], gaps[depth + is_left_nearer] = left, left_gap
                 nodes[depth + 1 - is_left_nearer], gaps[depth + 1 - is_left_nearer] = right, right_gap
@@ -101,9 +101,9 @@ def _fill_estimates(
     for row in range(len(out)):
         out[row] = 0
     for at in range(len(query)):
-        own, times = query[at], stretch[at]
+        value, times = query[at], stretch[at]
         for row in range(len(out)):
-            gap = (values[leaf, at, row] - own) * times
+            gap = (values[leaf, at, row] - value) * times
             out[row] += gap * gap
     is_any_near = False
     for row in range(len(out)):

@@ -127,9 +127,9 @@ def _bin_minima(estimates: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     ranked, passed = np.full((k, queries), np.inf, np.float32), np.empty(queries, np.float32)
     for first in range(0, count, len(lowest)):
         for number in range(min(len(lowest), count - first)):
-            own, new = lowest[number], estimates[first + number]
+            minima, new = lowest[number], estimates[first + number]
             for query in range(queries):
-                own[query] = new[query] if new[query] < own[query] else own[query]
+                minima[query] = new[query] if new[query] < minima[query] else minima[query]
     for number in range(len(lowest)):
         for query in range(queries):
             passed[query] = lowest[number, query]

@@ -161,8 +161,8 @@ class PooledScorer:
         predictions = np.empty((len(values), *shape_of_row))
         for held in np.unique(fold):
             rows = table.trains & (fold != held)
-            own = imputed(values, rows) if has_gaps else values
-            predictions[fold == held] = predict(learner.fit(own[rows], labels[rows]), own[fold == held])
+            complete = imputed(values, rows) if has_gaps else values
+            predictions[fold == held] = predict(learner.fit(complete[rows], labels[rows]), complete[fold == held])
         return predictions
 
 
@@ -190,11 +190,11 @@ def _tally(
             fp, soft_fp = fp + (logits[row] > 0), soft_fp + _probability(logits[row])
         elif logits[row] > highest[unit[row]]:
             highest[unit[row]] = logits[row]
-    for each in range(len(label)):
-        if label[each]:
-            tp, soft_tp = tp + (highest[each] > 0), soft_tp + _probability(highest[each])
+    for counted in range(len(label)):
+        if label[counted]:
+            tp, soft_tp = tp + (highest[counted] > 0), soft_tp + _probability(highest[counted])
         else:
-            fp, soft_fp = fp + (highest[each] > 0), soft_fp + _probability(highest[each])
+            fp, soft_fp = fp + (highest[counted] > 0), soft_fp + _probability(highest[counted])
     return tp, fp, soft_tp, soft_fp
 
 

@@ -16,7 +16,7 @@ class FoldedRidge:
     """
 
     def __init__(self, table: FoldedTable, recipe: Recipe, target: np.ndarray) -> None:
-        centre, spread = (each[-1] for each in table.scaling())
+        centre, spread = (by_fold[-1] for by_fold in table.scaling())
         self._order, self._blocks = table.tested_rows, list(pairwise(table.tested_bounds.tolist()))
         self._mean = target.mean()
         # The intercept's constant comes first and the target last, so that one product gives all the sums.

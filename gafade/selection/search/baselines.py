@@ -87,8 +87,8 @@ def _ranking(merits: Merits, training: Training) -> list[int]:
         return training.space.first_allowed(training.numbered(range(columns)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Constant columns have no statistic, and rank last.
-        found = np.nan_to_num(merits(training), nan=-np.inf)
-    return training.space.first_allowed(training.numbered(np.argsort(-found, kind="stable").tolist()))
+        scores = np.nan_to_num(merits(training), nan=-np.inf)
+    return training.space.first_allowed(training.numbered(np.argsort(-scores, kind="stable").tolist()))
 
 
 def _swept(merits: Merits, training: Training) -> Iterator[Point]:
@@ -120,13 +120,15 @@ def _lasso(training: Training) -> Iterator[Point]:
     """The supports of L1 logistic regression along its path, from the penalty that keeps nothing."""
     masks = {tuple(_ranking(_anova, training)[:1])}
     if len(classes := np.unique(training.labels)) > 1:
-        against_the_rest = [training.labels == each for each in classes[int(len(classes) == 2) :]]
+        against_the_rest = [training.labels == label for label in classes[int(len(classes) == 2) :]]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             values = training.standardised
-            weakest = 1 / max(*(np.abs((each - each.mean()) @ values).max() for each in against_the_rest), 1e-9)
+            weakest = 1 / max(
+                *(np.abs((is_member - is_member.mean()) @ values).max() for is_member in against_the_rest), 1e-9
+            )
             cs = weakest * (np.logspace(0, 3.5, 40) if len(classes) == 2 else np.logspace(0, 1.2, 15))
-            for sizes in np.sum([l1_path(values, each, cs) for each in against_the_rest], axis=0):
+            for sizes in np.sum([l1_path(values, is_member, cs) for is_member in against_the_rest], axis=0):
                 support = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
                 masks.add(tuple(sorted(training.space.first_allowed(training.numbered(support.tolist())))))
     return map(training.point, sorted(masks - {()}) or [()])

@@ -22,23 +22,25 @@ def mutual_information(values: np.ndarray, labels: np.ndarray, seed: int) -> np.
     spreads = values.std(axis=0, dtype=float)
     table = values / np.where(spreads > 0, spreads, 1)
     table += _JITTER * np.maximum(np.abs(table).mean(axis=0), 1) * np.random.RandomState(seed).randn(*table.shape)
-    classes = [rows for each in np.unique(labels) if len(rows := np.flatnonzero(labels == each)) > 1]
+    classes = [rows for label in np.unique(labels) if len(rows := np.flatnonzero(labels == label)) > 1]
     if not classes:
         return np.zeros(table.shape[1])
     sizes = np.array([len(rows) for rows in classes])
     base = digamma(sizes.sum()) + np.average(digamma(np.minimum(_NEIGHBOURS, sizes - 1)) - digamma(sizes), 0, sizes)
-    found = [base - digamma(_rows_within([np.sort(column[rows]) for rows in classes])).mean() for column in table.T]
-    return np.maximum(found, 0)
+    information = [
+        base - digamma(_rows_within([np.sort(column[rows]) for rows in classes])).mean() for column in table.T
+    ]
+    return np.maximum(information, 0)
 
 
 def _rows_within(classes: list[np.ndarray]) -> np.ndarray:
     """For each sorted value, how many of any class are nearer than the last of its neighbours in its own class."""
-    own, radius = np.concatenate(classes), np.concatenate([_last_neighbour(each) for each in classes])
-    every = np.concatenate([[-np.inf], np.sort(own), [np.inf]])
+    values, radius = np.concatenate(classes), np.concatenate([_last_neighbour(of_class) for of_class in classes])
+    every = np.concatenate([[-np.inf], np.sort(values), [np.inf]])
     # A sum may round to either side of the neighbour, so the differences decide at both ends.
-    low, high = np.searchsorted(every, own - radius), np.searchsorted(every, own + radius)
-    low += (own - every[low] >= radius).astype(int) - (own - every[low - 1] < radius)
-    high += (every[high] - own < radius).astype(int) - (every[high - 1] - own >= radius)
+    low, high = np.searchsorted(every, values - radius), np.searchsorted(every, values + radius)
+    low += (values - every[low] >= radius).astype(int) - (values - every[low - 1] < radius)
+    high += (every[high] - values < radius).astype(int) - (every[high - 1] - values >= radius)
     return np.maximum(high - low, 1)
 
 
@@ -70,8 +72,8 @@ def elimination(values: np.ndarray, labels: np.ndarray, c: float, stepwise_from:
         dropped = max(min(len(kept) // 10, len(kept) - stepwise_from), 1)
         left = np.append(0, np.sort(order[dropped:]) + 1)
         if inverse is not None and dropped == 1:  # Without a column, the inverse Hessian follows from the last one.
-            own = inverse[order[0] + 1, left]
-            inverse = inverse[left][:, left] - np.outer(own, own / inverse[order[0] + 1, order[0] + 1])
+            removed = inverse[order[0] + 1, left]
+            inverse = inverse[left][:, left] - np.outer(removed, removed / inverse[order[0] + 1, order[0] + 1])
         else:
             inverse = None
         kept, columns, weights = kept[left[1:] - 1], columns[left], np.ascontiguousarray(weights[:, left])
@@ -106,9 +108,9 @@ def l1_path(values: np.ndarray, target: np.ndarray, cs: np.ndarray) -> np.ndarra
     """
     from sklearn.linear_model import lasso_path
 
-    columns, found = np.ascontiguousarray(values.T, float), np.zeros((len(cs), values.shape[1]))
+    columns, path = np.ascontiguousarray(values.T, float), np.zeros((len(cs), values.shape[1]))
     weights, logits = np.zeros(len(columns)), np.full(len(target), logit(target.mean()))
-    for sizes, c in zip(found, cs, strict=True):
+    for sizes, c in zip(path, cs, strict=True):
         for _ in range(_MOST_NEWTON_STEPS):
             probabilities = expit(logits)
             pulls = c * (columns @ (target - probabilities))
@@ -118,9 +120,9 @@ def l1_path(values: np.ndarray, target: np.ndarray, cs: np.ndarray) -> np.ndarra
             wanting = np.argsort(np.where(weights, np.inf, -errors), kind="stable")[:_NEW_PER_STEP]
             used = np.union1d(np.flatnonzero(weights), wanting[errors[wanting] > 0])
             curvature = np.maximum(probabilities * (1 - probabilities), 1e-5)
-            goal, root, own = logits + (target - probabilities) / curvature, np.sqrt(curvature), columns[used]
-            own -= (own @ curvature / curvature.sum())[:, None]
-            level, scaled = goal @ curvature / curvature.sum(), own * root
+            goal, root, centred = logits + (target - probabilities) / curvature, np.sqrt(curvature), columns[used]
+            centred -= (centred @ curvature / curvature.sum())[:, None]
+            level, scaled = goal @ curvature / curvature.sum(), centred * root
             weights[used] = lasso_path(
                 scaled.T,
                 (goal := root * (goal - level)),
@@ -133,6 +135,6 @@ def l1_path(values: np.ndarray, target: np.ndarray, cs: np.ndarray) -> np.ndarra
                 tol=1e-6,
                 max_iter=200,
             )[1][:, 0]
-            logits = level + weights[used] @ own
+            logits = level + weights[used] @ centred
         sizes[:] = np.abs(weights)
-    return found
+    return path

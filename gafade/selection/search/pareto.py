@@ -55,9 +55,9 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: 
 def _every_mask(population: Population, _: int, space: Space) -> list[Sequence[int]]:
     if population.scored:
         return []
-    optional = [column for own in space.columns_by_sensor.values() for column in own]
+    optional = [column for columns in space.columns_by_sensor.values() for column in columns]
     subsets = (subset for size in range(space.most_optional + 1) for subset in combinations(optional, size))
-    return [each for each in subsets if space.allows((*space.required, *each))]
+    return [subset for subset in subsets if space.allows((*space.required, *subset))]
 
 
 def _first_masks(

@@ -49,28 +49,28 @@ class Race:
     def started(self, start: Start, variant: int, known: Mapping[Mask, Score]) -> Iterator[Point]:
         """A variant's own search. `start` takes its number, and the scores that are known in its own numbers."""
         first = variant * self.width
-        own = {
+        variant_scores = {
             tuple(column - first for column in mask): score
             for mask, score in known.items()
             if mask[0] // self.width == variant
         }
-        return (self.moved(point, variant) for point in start(variant, own))
+        return (self.moved(point, variant) for point in start(variant, variant_scores))
 
     def points(self, start: Start, budget: int, known: Mapping[Mask, Score]) -> Iterator[Point]:
         """Yield distinct points until the budget is spent. The sequence depends on the searches and the scores alone.
 
         All variants get an opening. Each round then shares its evaluations evenly among the variants of the front.
         """
-        found: list[Point] = []
+        scored: list[Point] = []
         searches = {variant: self.started(start, variant, known) for variant in self.judges}
         turn, share = list(searches), tuning.OPENING_SHARE
-        while turn and len(found) < budget:
+        while turn and len(scored) < budget:
             for variant in turn:
-                before, most = len(found), math.ceil(share * budget / len(turn))
+                before, most = len(scored), math.ceil(share * budget / len(turn))
                 for point in islice(searches[variant], min(most, budget - before)):
-                    found.append(point)
+                    scored.append(point)
                     yield point
-                if len(found) == before:
+                if len(scored) == before:
                     del searches[variant]
-            on_front = dict.fromkeys(map(self.variant_of, pareto_front(found)))
-            turn, share = [each for each in on_front if each in searches] or list(searches), tuning.ROUND_SHARE
+            on_front = dict.fromkeys(map(self.variant_of, pareto_front(scored)))
+            turn, share = [variant for variant in on_front if variant in searches] or list(searches), tuning.ROUND_SHARE

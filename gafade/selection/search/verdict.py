@@ -38,17 +38,17 @@ def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Poin
     """
 
     def gains_clearly(point: Point, others: list[Point]) -> bool:
-        best = max((each.fitness for each in others), default=None)
+        best = max((other.fitness for other in others), default=None)
         return best is None or point.fitness - best >= tuning.LEAST_GAIN * abs(1 - best)
 
     def earns_its_sensors(point: Point, others: list[Point]) -> bool:
-        fewer = [each for each in others if each.sensors < point.sensors]
+        fewer = [other for other in others if other.sensors < point.sensors]
         return gains_clearly(point, fewer) or worth_of(point) > max(map(worth_of, fewer))
 
     kept: list[Point] = []
     fittest, bands = max(front, key=lambda point: point.fitness), {band_of(point): point for point in front}
     for point in front:
         stays = earns_its_sensors if point is bands[band_of(point)] else gains_clearly
-        if point is fittest or stays(point, [each for each in kept if each.cost <= point.cost]):
+        if point is fittest or stays(point, [other for other in kept if other.cost <= point.cost]):
             kept.append(point)
     return kept
