@@ -37,8 +37,8 @@ def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> tuple[floa
     (table,), units = nested.problem.tables, nested.problem.units
 
     def search() -> list:
-        points = list(nested.search.points(judge := nested.judge(0), 0))
-        nested.search.verdict(judge, points)
+        points = list(nested.search.points(judge := nested.evaluator(0), 0))
+        nested.search.result(judge, points)
         return points
 
     seconds, points = timed(search)

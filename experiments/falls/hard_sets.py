@@ -17,7 +17,7 @@ import numpy as np
 import gafade
 from experiments.common import arguments, nested_of, print_table, retune
 from gafade.selection.choice.policy import Policy
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.quality import held_out_hypervolume
@@ -34,7 +34,7 @@ RANKINGS = "rankings"
 class RankingsAlone(Search):
     """The masks that the search starts from, and no child."""
 
-    def points(self, judge: Judge, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
+    def points(self, judge: Evaluator, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
         return islice(super().points(judge, seed, known), len(judge.guide.seeds))
 
 

@@ -42,13 +42,13 @@ class Evaluator:
     def __init__(self, nested: NestedSearch) -> None:
         self.space, self.columns = nested.space, len(nested.problem.features)
         self.points: dict[tuple[int, ...], Point] = {}
-        self.judge = nested.judge(0)
+        self.evaluator = nested.evaluator(0)
 
     def point(self, columns: Iterable[int]) -> Point:
         if (mask := tuple(sorted(columns))) not in self.points:
             if len(self.points) == MARKS[-1]:
                 raise Spent
-            fitness = self.judge.fitness(mask).soft
+            fitness = self.evaluator.fitness(mask).soft
             self.points[mask] = Point.of(mask, Score(fitness, fitness), self.space)
         return self.points[mask]
 
@@ -58,7 +58,7 @@ class Evaluator:
 
 
 def ours(evaluator: Evaluator, seed: int) -> None:
-    for point in Search(evaluations=MARKS[-1]).points(evaluator.judge, seed):
+    for point in Search(evaluations=MARKS[-1]).points(evaluator.evaluator, seed):
         evaluator.points[point.mask] = point._replace(score=point.fitness)
 
 

@@ -15,8 +15,8 @@ from gafade.selection.problem.rows import Rows
 
 def against_scikit_learn(nested: NestedSearch, sample: int) -> None:
     def search() -> list:
-        points = list(nested.search.points(judge := nested.judge(0), 0))
-        nested.search.verdict(judge, points)
+        points = list(nested.search.points(evaluator := nested.evaluator(0), 0))
+        nested.search.result(evaluator, points)
         return points
 
     nested.scorer(nested.problem)((0,))  # Compiling is not searching.

@@ -64,15 +64,15 @@ if __name__ == "__main__":
     given = arguments(__doc__, "data", limit=120.0)
     nested = training_only(nested_of(given.data))
     plain, scorer, search = Plain.of(nested), nested.scorer(nested.problem), nested.search
-    judge = nested.judge(0)
-    front, sizing = search.verdict(judge, list(search.points(judge, 0)))
+    evaluator = nested.evaluator(0)
+    front, sizing = search.result(evaluator, list(search.points(evaluator, 0)))
     target = default_point(front, nested.space.whole[0], sizing).score
     values, labels = np.vstack([np.arange(plain.values.shape[1]), plain.values]), np.append(False, plain.labels)
     common = {"cv": [(np.append(0, train + 1), test + 1) for train, test in plain.splits], "scoring": "accuracy"}
     np.random.seed(0)
 
     def ours() -> None:
-        for point in search.points(nested.judge(0), 0):
+        for point in search.points(nested.evaluator(0), 0):
             current["watch"].tried(point.mask)
 
     tools = {

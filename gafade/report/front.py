@@ -14,7 +14,7 @@ from gafade.hardware.parts import Battery
 from gafade.report.listings import front_rows
 from gafade.report.selectors import draw_selectors
 from gafade.runs.result import Result
-from gafade.selection.estimator.fitted import HasFront, found_by
+from gafade.selection.estimator.fitted import HasFront, search_of
 from gafade.selection.held_out.intervals import pooled_scores
 from gafade.text.numbers import amount, count, interval
 
@@ -25,7 +25,7 @@ def plot_front(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     A fitted `GAFadeSelector` has only search scores. A run of `compare` shows each selector's held-out score.
     """
     if not isinstance(run, Result):
-        return draw_front(found_by(run).chart(), ax)
+        return draw_front(search_of(run).chart(), ax)
     if run.compared:
         return _with_days(run, draw_selectors(run, ax, _cost_label(run), _score_name(run)))
     return _draw(run, chart_of(run), ax)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from gafade.charts import drawing
 from gafade.errors import InputError
 from gafade.runs.result import Result
-from gafade.selection.estimator.fitted import HasFront, found_by
+from gafade.selection.estimator.fitted import HasFront, search_of
 from gafade.selection.held_out.quality import hypervolume, worst_score
 from gafade.selection.problem.front import Point
 
@@ -25,7 +25,7 @@ def plot_progress(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
         history, evaluations, whole = run.main.history, run.main.evaluations, run.whole
         worst = worst_score(len(run.problem.units.class_names))
     else:
-        found, worst = found_by(run), 0.0
+        found, worst = search_of(run), 0.0
         history, evaluations, whole = _rescaled(found.history), found.evaluations, found.offer.whole
     ax, (numbers, points) = drawing.axes(ax), zip(*history, strict=True)
     volumes = [hypervolume(points[: at + 1], whole, worst) for at in range(len(points))]

@@ -11,7 +11,7 @@ from gafade.runs.migrations import migrated_record
 from gafade.runs.result import Result
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.fitness.worth import Prices
+from gafade.selection.fitness.worth import ChoicePenalties
 from gafade.selection.held_out import comparison
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
@@ -101,7 +101,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             data=search["data"],
             profile=Profile.load(folder / "costs.json"),
             policy=Policy(
-                **policy | {"weights": weights and tuple(weights), "prices": Prices(*policy.get("prices", ()))}
+                **policy | {"weights": weights and tuple(weights), "prices": ChoicePenalties(*policy.get("prices", ()))}
             ),
             row=search["row"],
             fingerprint=search["fingerprint"],

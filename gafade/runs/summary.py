@@ -41,7 +41,7 @@ def _chosen(record: Result) -> Chosen:
     point, policy = record.point, record.policy
     recall_at_threshold = None
     if policy.max_false_alarms is not None:
-        recall_at_threshold = record.final_offer.outputs(point).recall(record.choice.cut)
+        recall_at_threshold = record.final_candidates.outputs(point).recall(record.choice.cut)
     return {
         "row": record.points.index(point),
         "features": record.problem.names_of(point.mask),

@@ -15,11 +15,11 @@ from sklearn.utils.validation import check_is_fitted
 from gafade.errors import InputError, listing
 from gafade.progress import progress_bar, warn
 from gafade.selection.choice.frames import front_table, history_table
-from gafade.selection.choice.policy import Offer, Policy
+from gafade.selection.choice.policy import Candidates, Policy
 from gafade.selection.estimator.column_checks import require_stable_columns
-from gafade.selection.estimator.fitted import Found, found_by
+from gafade.selection.estimator.fitted import FittedSearch, search_of
 from gafade.selection.estimator.inputs import checked_inputs
-from gafade.selection.estimator.objective import default_tolerance, judge_of, score_name
+from gafade.selection.estimator.objective import default_tolerance, evaluator_of, score_name
 from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.held_out.nested import search_seed
 from gafade.selection.problem.front import improvements
@@ -97,7 +97,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     max_features: int | None = None
     n_jobs: int | None = None
     _has_categories = False
-    _found: Found | None = None
+    _found: FittedSearch | None = None
 
     def __init__(
         self,
@@ -148,26 +148,28 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         names, space = inputs.names, self._space(inputs.names)
         search = Search(preset_named(self.method), self.max_evaluations, weights=self.weights)
         require_stable_columns(self.estimator, names, space.required)
-        judge = judge_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
+        evaluator = evaluator_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
         tolerance = default_tolerance(inputs, self.scoring) if self.tolerance is None else self.tolerance
         policy = Policy(tolerance, search.fitness_weights, space.max_sensors, space.max_cost, space.max_features)
         points = []
         with one_blas_thread(), progress_bar("Searching", bool(self.verbose)) as show:
-            for point in search.points(judge, search_seed(seed)):
+            for point in search.points(evaluator, search_seed(seed)):
                 points.append(point)
                 if self.verbose:
                     show(len(points) / search.budget)
             if not (points := [point for point in points if point.score > -np.inf]):
                 raise InputError("Every mask scored NaN. Check that `scoring` is defined on every split.")
-            front, sizing = search.verdict(judge, points)
+            front, sizing = search.result(evaluator, points)
         if not sizing.beats_chance:
             warn(MAY_BE_NOISE)
-        offer, history = Offer(front, space.whole, sizing), improvements(points, front)
+        candidates, history = Candidates(front, space.whole, sizing), improvements(points, front)
         sensors = list(map(str, _by_column(self.sensors, names, "sensors", "")))
         labels = names, sensors, score_name(inputs, self.scoring), self.costs is not None
         self.front_, self.history_ = front_table(front, names), history_table(history, names)
         self.n_evaluations_, self._has_categories = len(points), bool(inputs.categorical)
-        return self._with(Found(offer, policy, policy.choose(offer).point, history, len(points), *labels))
+        return self._with(
+            FittedSearch(candidates, policy, policy.choose(candidates).point, history, len(points), *labels)
+        )
 
     def choose(
         self,
@@ -185,9 +187,9 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         """
         check_is_fitted(self)
         limits = {"max_sensors": max_sensors, "max_cost": max_cost, "max_features": max_features}
-        return copy(self)._with(found_by(self).with_choice(row, limits | {"min_recall": min_recall}))
+        return copy(self)._with(search_of(self).with_choice(row, limits | {"min_recall": min_recall}))
 
-    def _with(self, search: Found) -> Self:
+    def _with(self, search: FittedSearch) -> Self:
         self._found, self.support_ = search, np.isin(np.arange(len(search.features)), search.chosen.mask)
         return self
 

@@ -11,7 +11,7 @@ import pandas as pd
 from gafade.hardware.device import Hardware
 from gafade.selection.choice.cut import CrossValidated, flagged
 from gafade.selection.choice.frames import front_table, history_table
-from gafade.selection.choice.policy import Choice, Offer, Policy
+from gafade.selection.choice.policy import Candidates, Choice, Policy
 from gafade.selection.held_out import comparison
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.work import FoldSearch
@@ -71,9 +71,9 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         """The logits of any mask and fold, in a run on recordings."""
         return self.known_logits or FoldLogits(self.problem, self.settings)
 
-    def offer(self, search: FoldSearch) -> Offer:
+    def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""
-        return replace(super().offer(search), cross_validated=partial(self._cross_validated, search))
+        return replace(super().candidates(search), cross_validated=partial(self._cross_validated, search))
 
     def _cross_validated(self, search: FoldSearch, point: Point) -> CrossValidated:
         return self.logits.cross_validated(point.mask, search.tested)
@@ -96,15 +96,15 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         return self.data["rate_hz"] is None
 
     @cached_property
-    def final_offer(self) -> Offer:
+    def final_candidates(self) -> Candidates:
         """What the final model is chosen from: the front of all subjects, or the row that is taken."""
-        offer = self.offer(self.main)
-        return offer if self.row is None else replace(offer, front=[self.points[self.row]])
+        candidates = self.candidates(self.main)
+        return candidates if self.row is None else replace(candidates, front=[self.points[self.row]])
 
     @cached_property
     def choice(self) -> Choice:
         """The chosen point and its threshold."""
-        return self.policy.choose(self.final_offer)
+        return self.policy.choose(self.final_candidates)
 
     @property
     def point(self) -> Point:
@@ -203,7 +203,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         if self.choice.meets_limits:
             return None
         subject = "No mask on the front meets" if self.row is None else f"Row {self.row} does not meet"
-        text = self.policy.conflict(self.final_offer, subject)
+        text = self.policy.conflict(self.final_candidates, subject)
         return f"{text} {FEW_LEVELS}" if self.has_coarse_threshold else text
 
     @property

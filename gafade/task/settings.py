@@ -14,7 +14,7 @@ from gafade.options.reading import Placements, require_rate
 from gafade.options.selecting import Events, Searching, Training, Wear, Windows, Work
 from gafade.progress import warn
 from gafade.selection.choice.policy import Policy
-from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_CURRENT_PRICES, WINDOW_PRICES
+from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_CURRENT_PENALTIES, WINDOW_PENALTIES
 from gafade.selection.problem.folds import parse_folding
 from gafade.selection.problem.space import limit_or_none
 from gafade.selection.scorers.classifiers import Learner, fixed_c
@@ -165,7 +165,11 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
             self.tolerance,
             self.search.fitness_weights,
             *limits,
-            prices=USUAL_PRICES if not self.window_s else WINDOW_CURRENT_PRICES if self.hardware else WINDOW_PRICES,
+            prices=USUAL_PENALTIES
+            if not self.window_s
+            else WINDOW_CURRENT_PENALTIES
+            if self.hardware
+            else WINDOW_PENALTIES,
         )
 
     def with_placements(self, placements: tuple[str, ...]) -> "Settings":

@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler, scale
 from gafade import GAFadeSelector
 from gafade.selection.fitness.guide import guide_of
 from gafade.selection.fitness.view import View
-from gafade.selection.held_out.nested import problem_judge
+from gafade.selection.held_out.nested import problem_evaluator
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Space
@@ -141,5 +141,5 @@ def test_with_many_classes_the_best_pair_of_sensors_has_large_masks_from_the_sta
     X = rng.normal(size=(900, 48)) + 2 * strength * (y[:, None] == np.arange(48) % 3)
     problem = Problem.of_rows(X, y, np.arange(900) % 5)
     space = Space(tuple(np.arange(48) // 12), Price.by_column([1] * 48))
-    seeds = problem_judge(problem, space, Learner(), problem.units.group).guide.seeds
+    seeds = problem_evaluator(problem, space, Learner(), problem.units.group).guide.seeds
     assert (*range(12, 24), *range(36, 48)) in seeds

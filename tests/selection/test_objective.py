@@ -19,7 +19,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from gafade import GAFadeSelector
 from gafade.selection.estimator.inputs import checked_inputs
-from gafade.selection.estimator.objective import judge_of
+from gafade.selection.estimator.objective import evaluator_of
 from gafade.selection.estimator.refitting import EstimatorScorer
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.space import Space
@@ -43,9 +43,13 @@ def table(classes=2):
 
 def objective(X, y, estimator=None, scoring=None, cv=3, weights=None):
     inputs = checked_inputs(GAFadeSelector(estimator), X, y, None, weights, cv, seed=0)
-    judge = judge_of(inputs, Space((0,) * X.shape[1], Price.by_column([1] * X.shape[1])), estimator, scoring, None, 0)
-    is_fast = not isinstance(judge.score, EstimatorScorer)
-    return SimpleNamespace(**vars(inputs) | vars(judge) | {"fold": inputs.fold, "is_fast": is_fast, "judge": judge})
+    evaluator = evaluator_of(
+        inputs, Space((0,) * X.shape[1], Price.by_column([1] * X.shape[1])), estimator, scoring, None, 0
+    )
+    is_fast = not isinstance(evaluator.score, EstimatorScorer)
+    return SimpleNamespace(
+        **vars(inputs) | vars(evaluator) | {"fold": inputs.fold, "is_fast": is_fast, "evaluator": evaluator}
+    )
 
 
 def scaled(model):
@@ -153,7 +157,7 @@ def test_sparse_columns_score_as_dense_ones(model, classes):
     found = objective(sparse.csr_array(X), y, model)
     assert sparse.issparse(found.X)
     assert found.score(MASK).value == pytest.approx((dense := objective(X, y, model)).score(MASK).value, abs=1e-4)
-    assert found.judge.fitness(MASK).soft == pytest.approx(dense.judge.fitness(MASK).soft, abs=1e-4)
+    assert found.evaluator.fitness(MASK).soft == pytest.approx(dense.evaluator.fitness(MASK).soft, abs=1e-4)
 
 
 def test_a_wide_mask_of_a_sparse_table_is_never_made_dense(monkeypatch):

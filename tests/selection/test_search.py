@@ -8,9 +8,9 @@ import pytest
 from deap import tools
 
 from gafade import InputError
-from gafade.selection.choice.policy import Offer, Policy
+from gafade.selection.choice.policy import Candidates, Policy
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.guide import Guide
-from gafade.selection.fitness.judge import Judge
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.held_out.quality import hypervolume, stability
 from gafade.selection.problem.front import Point, Score, pareto_front
@@ -46,12 +46,12 @@ def objectives(points):
 @pytest.mark.slow
 def test_the_search_finds_the_front_that_enumeration_finds(seed):
     space, score = made_up(seed)
-    judge, masks = (
-        Judge(space, score),
+    evaluator, masks = (
+        Evaluator(space, score),
         (each for size in range(1, 13) for each in itertools.combinations(range(12), size)),
     )
-    every = [Point.of(mask, judge.fitness(mask), space) for mask in masks]
-    assert objectives(pareto_front(Search().points(judge, seed))) == objectives(pareto_front(every))
+    every = [Point.of(mask, evaluator.fitness(mask), space) for mask in masks]
+    assert objectives(pareto_front(Search().points(evaluator, seed))) == objectives(pareto_front(every))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -66,36 +66,36 @@ def test_the_front_is_what_nothing_beats(seed):
 def test_a_lucky_mask_cannot_push_a_sound_one_off_the_front():
     cheap, sound, dear = Point((0,), 0.9, 0.9, 0, 1, 1), Point((1,), 0.98, 0.97, 0, 9, 1), Point((2,), 1, 0.9, 0, 20, 1)
     lucky = Point((3,), 0.99, 0.91, 0, 8, 1)
-    front = Search().verdict(Judge(*made_up(0)), [cheap, sound, dear, lucky]).front
-    assert (front, Policy().choose(Offer(front, (100, 1))).point) == ([cheap, lucky, sound], sound)
+    front = Search().result(Evaluator(*made_up(0)), [cheap, sound, dear, lucky]).front
+    assert (front, Policy().choose(Candidates(front, (100, 1))).point) == ([cheap, lucky, sound], sound)
 
 
 @pytest.mark.parametrize("method", ["pareto", "thesis"])
 def test_masks_are_distinct_within_limits_repeatable_and_leave_the_global_generator(method):
     space, score = made_up(0, 30, max_sensors=2, max_cost=70, required=(4,))
     before = random.getstate()
-    points = list(Search(preset_named(method), 300).points(Judge(space, score), 1))
+    points = list(Search(preset_named(method), 300).points(Evaluator(space, score), 1))
     assert random.getstate() == before
     assert len({point.mask for point in points}) == 300
     assert all(point.sensors <= 2 and point.cost <= 70 and 4 in point.mask for point in points)
     random.random()
     assert (
         points
-        == list(Search(preset_named(method), 300).points(Judge(space, score), 1))
-        != list(Search(preset_named(method), 300).points(Judge(space, score), 2))
+        == list(Search(preset_named(method), 300).points(Evaluator(space, score), 1))
+        != list(Search(preset_named(method), 300).points(Evaluator(space, score), 2))
     )
 
 
 @pytest.mark.parametrize(("method", "columns"), [("pareto", 1), ("pareto", 10), ("thesis", 1), ("thesis", 4)])
 def test_a_tiny_space_is_used_up_and_the_search_ends(method, columns):
-    assert len(list(Search(preset_named(method)).points(Judge(*made_up(0, columns)), 0))) == 2**columns - 1
+    assert len(list(Search(preset_named(method)).points(Evaluator(*made_up(0, columns)), 0))) == 2**columns - 1
 
 
 def test_a_nan_score_does_not_empty_the_front():
     space, score = made_up(0)
     front = pareto_front(
         Search(evaluations=200).points(
-            Judge(space, lambda mask: Score(np.nan, np.nan) if 0 in mask else score(mask)), 0
+            Evaluator(space, lambda mask: Score(np.nan, np.nan) if 0 in mask else score(mask)), 0
         )
     )
     assert max(point.score for point in front) > 0.5
@@ -155,7 +155,7 @@ FRONT = [
     ],
 )
 def test_choosing_a_point(policy, row):
-    assert policy.choose(Offer(FRONT, (100, 2))).point == FRONT[row]
+    assert policy.choose(Candidates(FRONT, (100, 2))).point == FRONT[row]
 
 
 @pytest.mark.parametrize(
@@ -164,19 +164,23 @@ def test_choosing_a_point(policy, row):
 def test_the_default_pays_the_stated_prices(mask, cost, sensors, price):
     for gain, is_taken in ((price + 1e-4, True), (price - 1e-4, False)):
         front = [Point((0,), 0, 0.5, 0, 0, 1), Point(mask, 0, 0.5 + gain, 0, cost, sensors)]
-        assert Policy().choose(Offer(front, (16, 2), Sizing(sensor_luck=0.02))).point == front[is_taken]
+        assert Policy().choose(Candidates(front, (16, 2), Sizing(sensor_luck=0.02))).point == front[is_taken]
 
 
 @pytest.mark.parametrize(("luck", "row"), [(0.0, 2), (0.01, 2), (0.02, 0)])
 def test_the_luck_of_features_can_drop_a_sensor_and_never_shrinks_a_mask(luck, row):
     rows = ((8, 0.5, 1), (4, 0.58, 2), (8, 0.6, 2))
     front = [Point(tuple(range(size)), 0, fitness, 0, 0, sensors) for size, fitness, sensors in rows]
-    assert Policy().choose(Offer(front, (16, 2), Sizing(feature_luck=luck))).point == front[row]
+    assert Policy().choose(Candidates(front, (16, 2), Sizing(feature_luck=luck))).point == front[row]
 
 
 def test_the_default_is_no_larger_than_unseen_rows_support():
     front = [Point(tuple(range(size)), 0, size / 4, 0, size, 1) for size in (2, 3, 4)]
-    assert [len(Policy().choose(Offer(front, (9, 1), Sizing(most))).point.mask) for most in (1, 3, None)] == [2, 3, 4]
+    assert [len(Policy().choose(Candidates(front, (9, 1), Sizing(most))).point.mask) for most in (1, 3, None)] == [
+        2,
+        3,
+        4,
+    ]
 
 
 def test_hypervolume_and_stability_by_hand():
@@ -188,12 +192,12 @@ def test_hypervolume_and_stability_by_hand():
 
 @pytest.mark.parametrize("method", ["pareto", "thesis"])
 def test_a_finished_search_frees_its_rows_without_the_garbage_collector(method):
-    judge = Judge(*made_up(0))
-    reference = weakref.ref(judge)
+    evaluator = Evaluator(*made_up(0))
+    reference = weakref.ref(evaluator)
     gc.disable()
     try:
-        assert len(list(Search(preset_named(method), 100).points(judge, 0))) == 100
-        del judge
+        assert len(list(Search(preset_named(method), 100).points(evaluator, 0))) == 100
+        del evaluator
         assert reference() is None
     finally:
         gc.enable()

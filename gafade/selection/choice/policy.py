@@ -11,7 +11,13 @@ from typing import Any, NamedTuple
 from gafade.errors import InputError
 from gafade.selection.choice.cut import CrossValidated
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.fitness.worth import USUAL_PRICES, FitnessWeights, Prices, default_point, weighted_fitness
+from gafade.selection.fitness.worth import (
+    USUAL_PENALTIES,
+    ChoicePenalties,
+    FitnessWeights,
+    default_point,
+    weighted_fitness,
+)
 from gafade.selection.problem.front import Point
 
 # Where limits cannot all be met, the earlier ones come first.
@@ -20,7 +26,7 @@ _OF_THE_MASK = LIMITS[:3]
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class Candidates:
     """All that a policy may look at: one search's front, and what that search's own rows say of it.
 
     `whole` is the cost and the sensor count of all features. A run of an earlier release has the point that its default
@@ -64,7 +70,7 @@ class Policy:
     max_false_alarms: float | None = None
     min_recall: float | None = None
     is_budget: bool = False
-    prices: Prices = USUAL_PRICES
+    prices: ChoicePenalties = USUAL_PENALTIES
 
     def __post_init__(self) -> None:
         if self.tolerance is not None and not 0 <= self.tolerance < math.inf:
@@ -91,26 +97,28 @@ class Policy:
         """
         return Policy(max_sensors=sensors, max_cost=cost, max_false_alarms=self.max_false_alarms, is_budget=True)
 
-    def choose(self, offer: Offer) -> Choice:
+    def choose(self, candidates: Candidates) -> Choice:
         """The chosen point and its threshold. Where no point meets the limits, the nearest does."""
-        points = self._nearest(offer.front, offer, _OF_THE_MASK)
+        points = self._nearest(candidates.front, candidates, _OF_THE_MASK)
         # Outputs take a fit for each point, so the others are looked at only if the usual choice misses a limit.
-        if not self._meets(point := self._preferred(points, offer), offer):
-            point = self._preferred(self._nearest(points, offer, LIMITS), offer)
+        if not self._meets(point := self._preferred(points, candidates), candidates):
+            point = self._preferred(self._nearest(points, candidates, LIMITS), candidates)
         limit = self.max_false_alarms
-        cut = 0.0 if limit is None else offer.outputs(point).cut(limit, self.min_recall or 0)
-        return Choice(point, cut, self._meets(point, offer))
+        cut = 0.0 if limit is None else candidates.outputs(point).cut(limit, self.min_recall or 0)
+        return Choice(point, cut, self._meets(point, candidates))
 
-    def conflict(self, offer: Offer, subject: str = "No mask on the front meets") -> str | None:
+    def conflict(self, candidates: Candidates, subject: str = "No mask on the front meets") -> str | None:
         """The fewest limits that no point meets together, and what can be had instead; None if a point meets all."""
-        if self.choose(offer).meets_limits:
+        if self.choose(candidates).meets_limits:
             return None
         subsets = (names for size in range(len(LIMITS)) for names in combinations(self.limits, size + 1))
-        names = next(names for names in subsets if not self._only(names)._meeting(offer))
+        names = next(names for names in subsets if not self._only(names)._meeting(candidates))
         conflicting, eased = self._only(names), []
         for name in names:
-            others = conflicting._only([other for other in names if other != name])._meeting(offer)
-            best = (max if name == "min_recall" else min)(conflicting._reached(name, point, offer) for point in others)
+            others = conflicting._only([other for other in names if other != name])._meeting(candidates)
+            best = (max if name == "min_recall" else min)(
+                conflicting._reached(name, point, candidates) for point in others
+            )
             eased += [f"`{name}={_rounded_outwards(name, best)}`"] if math.isfinite(best) else []
         asked = " and ".join(f"`{name}={limit:.10g}`" for name, limit in conflicting.limits.items())
         if len(names) == 1:
@@ -121,43 +129,43 @@ class Policy:
         lifted: dict[str, Any] = {name: None for name in LIMITS if name not in names}
         return replace(self, **lifted)
 
-    def _meeting(self, offer: Offer) -> list[Point]:
-        return [point for point in offer.front if self._meets(point, offer)]
+    def _meeting(self, candidates: Candidates) -> list[Point]:
+        return [point for point in candidates.front if self._meets(point, candidates)]
 
-    def _nearest(self, points: Sequence[Point], offer: Offer, names: Sequence[str]) -> list[Point]:
+    def _nearest(self, points: Sequence[Point], candidates: Candidates, names: Sequence[str]) -> list[Point]:
         for name in (name for name in names if name in self.limits):
-            gaps = [self._gap(name, point, offer) for point in points]
+            gaps = [self._gap(name, point, candidates) for point in points]
             least = min(gaps)
             points = [point for point, gap in zip(points, gaps, strict=True) if gap == least]
         return list(points)
 
-    def _meets(self, point: Point, offer: Offer) -> bool:
-        return not any(self._gap(name, point, offer) for name in self.limits)
+    def _meets(self, point: Point, candidates: Candidates) -> bool:
+        return not any(self._gap(name, point, candidates) for name in self.limits)
 
-    def _gap(self, name: str, point: Point, offer: Offer) -> float:
+    def _gap(self, name: str, point: Point, candidates: Candidates) -> float:
         """How far a point is from a limit; zero when it meets it."""
         # The threshold holds the limit on false alarms first, and the recall is what is left.
-        reached = (self._only([name]) if name == "max_false_alarms" else self)._reached(name, point, offer)
+        reached = (self._only([name]) if name == "max_false_alarms" else self)._reached(name, point, candidates)
         return max(self.limits[name] - reached if name == "min_recall" else reached - self.limits[name], 0)
 
-    def _reached(self, name: str, point: Point, offer: Offer) -> float:
+    def _reached(self, name: str, point: Point, candidates: Candidates) -> float:
         """The strictest value of one limit that a point meets while the others hold."""
         if name == "max_false_alarms":
-            return offer.outputs(point).lowest_limit(self.min_recall or 0)
+            return candidates.outputs(point).lowest_limit(self.min_recall or 0)
         if name == "min_recall":
             limit = self.max_false_alarms
-            return point.recall if limit is None else offer.outputs(point).highest_recall(limit)
+            return point.recall if limit is None else candidates.outputs(point).highest_recall(limit)
         return point.sensors if name == "max_sensors" else point.cost if name == "max_cost" else len(point.mask)
 
-    def _preferred(self, points: Sequence[Point], offer: Offer) -> Point:
+    def _preferred(self, points: Sequence[Point], candidates: Candidates) -> Point:
         if (weights := self.weights) is not None:
-            return max(points, key=lambda point: weighted_fitness(point, weights, offer.whole))
+            return max(points, key=lambda point: weighted_fitness(point, weights, candidates.whole))
         if self.is_budget:
             return max(points, key=lambda point: point.fitness)
         if self.tolerance is None:
-            if offer.preferred and offer.preferred in points:
-                return offer.preferred
-            return default_point(points, offer.whole[0], offer.sizing, self.prices)
+            if candidates.preferred and candidates.preferred in points:
+                return candidates.preferred
+            return default_point(points, candidates.whole[0], candidates.sizing, self.prices)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 
@@ -174,3 +182,6 @@ def _rounded_outwards(name: str, value: float) -> str:
     """A limit in few digits, which is still met when it is typed in."""
     digits, way = (3, ROUND_FLOOR) if name == "min_recall" else (3 if name == "max_false_alarms" else 10, ROUND_CEILING)
     return f"{float(Context(digits, way).create_decimal(repr(float(value)))):.10g}"
+
+
+Offer = Candidates  # Its name in pickles of gafade 0.3.0.

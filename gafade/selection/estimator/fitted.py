@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from gafade.errors import InputError
-from gafade.selection.choice.policy import Offer, Policy, require_row
+from gafade.selection.choice.policy import Candidates, Policy, require_row
 from gafade.selection.problem.front import Point
 from gafade.text.numbers import amount, count
 
@@ -19,13 +19,13 @@ OPTIMISTIC = (
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
-    """A search's `offer`, the `policy` of the selector's parameters, and the `chosen` point.
+class FittedSearch:
+    """A search's `candidates`, the `policy` of the selector's parameters, and the `chosen` point.
 
     `features` and `sensors` name each column and its sensor. Without costs, a mask costs its number of columns.
     """
 
-    offer: Offer
+    candidates: Candidates
     policy: Policy
     chosen: Point
     history: Sequence[tuple[int, Point]]
@@ -35,24 +35,28 @@ class Found:
     score_name: str
     has_costs: bool
 
-    def with_choice(self, row: int | None, given: dict[str, Any]) -> "Found":
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of gafade 0.3.0 has another name for the candidates."""
+        vars(self).update({"candidates" if name == "offer" else name: value for name, value in state.items()})
+
+    def with_choice(self, row: int | None, given: dict[str, Any]) -> "FittedSearch":
         """The same with a row chosen, or the policy's point within some limits."""
-        front = self.offer.front
+        front = self.candidates.front
         if row is not None:
             require_row(row, len(front), given)
             return replace(self, chosen=front[int(row)])
         if given["min_recall"] and not any(point.recall for point in front):
             raise InputError("This search has no recall for `min_recall`. It needs the default estimator and scoring.")
         policy = replace(self.policy, **{name: limit for name, limit in given.items() if limit not in (None, math.inf)})
-        if conflict := policy.conflict(self.offer):
+        if conflict := policy.conflict(self.candidates):
             raise InputError(conflict)
-        return replace(self, chosen=policy.choose(self.offer).point)
+        return replace(self, chosen=policy.choose(self.candidates).point)
 
     def chart(self) -> "Chart":
         """The front, as a picture takes it."""
         from gafade.charts.chart import Chart, Mark, Row, headline
 
-        (whole_cost, sensors), front = self.offer.whole, list(self.offer.front)
+        (whole_cost, sensors), front = self.candidates.whole, list(self.candidates.front)
         rows = [
             Row(
                 point.cost,
@@ -91,10 +95,10 @@ class Found:
 class HasFront(Protocol):
     """A `GAFadeSelector`."""
 
-    _found: Found | None
+    _found: FittedSearch | None
 
 
-def found_by(selector: HasFront) -> Found:
+def search_of(selector: HasFront) -> FittedSearch:
     """What a selector found. Anything else is refused."""
     if not hasattr(selector, "_found"):
         raise InputError(f"This takes a Run or a fitted GAFadeSelector, not a {type(selector).__name__}.")
@@ -102,3 +106,6 @@ def found_by(selector: HasFront) -> Found:
         was = "was fitted by an earlier gafade, which did not keep enough" if hasattr(selector, "front_") else "is new"
         raise InputError(f"This selector {was}. Call its fit first.")
     return selector._found
+
+
+Found = FittedSearch  # Its name in pickles of gafade 0.3.0.

@@ -1,4 +1,4 @@
-"""What `GAFadeSelector` searches on: the judge that its estimator, scorer and inputs make."""
+"""What `GAFadeSelector` searches on: the evaluator that its estimator, scorer and inputs make."""
 
 import math
 from collections.abc import Sequence
@@ -18,9 +18,9 @@ from gafade.selection.estimator.split_checks import (
     warn_of_splits_without_positives,
 )
 from gafade.selection.estimator.text import with_encoder
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.view import View
-from gafade.selection.held_out.nested import problem_judge
+from gafade.selection.held_out.nested import problem_evaluator
 from gafade.selection.problem.folds import USUAL_FOLDS
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask, Space
@@ -39,14 +39,16 @@ _POWERS_OF_Y = {
 }
 
 
-def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs: int | None, seed: int) -> Judge:
+def evaluator_of(
+    inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs: int | None, seed: int
+) -> Evaluator:
     """Build the scorer, and report what would spoil a search with it. `seed` is for an estimator that has none."""
     check_classes(inputs)
     model = default_estimator(inputs) if estimator is None else estimator
     ordinary = EstimatorScorer(inputs, with_encoder(model) if inputs.categorical else model, scoring, n_jobs, seed)
     if estimator is None and scoring is None and (problem := _as_table(inputs)):
         warn_of_splits_without_positives(inputs, scoring)
-        return problem_judge(problem, space, Learner(), problem.units.group)
+        return problem_evaluator(problem, space, Learner(), problem.units.group)
     fast = fast_scorer(inputs, scoring, ordinary)
     if fast is None or (scoring is not None and math.isnan(fast((0,)).value)):
         require_defined_scorer(inputs, scoring, ordinary)
@@ -60,7 +62,7 @@ def judge_of(inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs:
         return View(values[:, list(columns)][rows], inputs.target[rows], np.array(columns), fold[rows])
 
     labels = inputs.target[rows].astype(bool if inputs.has_positive_class else inputs.target.dtype)
-    return Judge(space, fast or ordinary, view, labels if linear and _is_usual(inputs, scoring) else None)
+    return Evaluator(space, fast or ordinary, view, labels if linear and _is_usual(inputs, scoring) else None)
 
 
 def _as_table(inputs: Inputs) -> Problem | None:

@@ -78,7 +78,7 @@ def _failures(inputs: Inputs, scorer: EstimatorScorer, mask: Mask) -> dict[int, 
     with warnings.catch_warnings(action="ignore"):
         for number, (train, _) in enumerate(inputs.splits):
             try:
-                judge: Callable[[], float] = scorer.fitted_split(mask, number)
+                evaluator: Callable[[], float] = scorer.fitted_split(mask, number)
             except Exception as error:  # The search may never try this mask. If it does, the error is raised there.
                 if not inputs.is_regression and len(seen := np.unique(inputs.y[train])) == 1:
                     raise InputError(
@@ -87,7 +87,7 @@ def _failures(inputs: Inputs, scorer: EstimatorScorer, mask: Mask) -> dict[int, 
                     ) from error
                 return None
             try:
-                if np.isnan(judge()):
+                if np.isnan(evaluator()):
                     failures[number] = "the score is NaN"
             except ValueError as error:
                 failures[number] = str(error)

@@ -11,7 +11,7 @@ from gafade.selection.problem.front import Point
 FitnessWeights = tuple[float, float, float]
 
 
-class Prices(NamedTuple):
+class ChoicePenalties(NamedTuple):
     """Factors on the default choice's prices, and the most `share` of all cost that it takes."""
 
     cost: float = 1.0
@@ -20,22 +20,26 @@ class Prices(NamedTuple):
     sensors: float = 1.0
 
 
-USUAL_PRICES = Prices()
-WINDOW_PRICES = Prices(
+USUAL_PENALTIES = ChoicePenalties()
+WINDOW_PENALTIES = ChoicePenalties(
     tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_COST_SHARE, tuning.WINDOW_SENSOR_FACTOR
 )
 # Most of a current is the sensor's, so it says little of a mask's size, and half of it may be out of reach.
-WINDOW_CURRENT_PRICES = WINDOW_PRICES._replace(cost=1.0, share=1.0)
+WINDOW_CURRENT_PENALTIES = WINDOW_PENALTIES._replace(cost=1.0, share=1.0)
 
 
-def worth(point: Point, whole_cost: float, sensor_luck: float = 0.0, prices: Prices = USUAL_PRICES) -> float:
+def worth(
+    point: Point, whole_cost: float, sensor_luck: float = 0.0, prices: ChoicePenalties = USUAL_PENALTIES
+) -> float:
     """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
     price = prices.cost * tuning.COST_PRICE * point.cost / (whole_cost or 1)
     price += prices.features * tuning.FEATURE_PRICE * math.log2(len(point.mask))
     return point.fitness - price - (prices.sensors * tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
 
 
-def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: Prices = USUAL_PRICES) -> Point:
+def default_point(
+    points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: ChoicePenalties = USUAL_PENALTIES
+) -> Point:
     """The point of the most worth among those that are neither too large nor too dear."""
     most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
     allowed = [point for point in points if len(point.mask) <= most]
@@ -54,3 +58,6 @@ def default_point(points: Sequence[Point], whole_cost: float, sizing: Sizing, pr
 def weighted_fitness(point: Point, weights: FitnessWeights, whole: tuple[float, int]) -> float:
     """GA-Fade's fitness: the score less weighted shares of the cost and the sensors of all features."""
     return weights[0] * point.score - weights[1] * point.cost / (whole[0] or 1) - weights[2] * point.sensors / whole[1]
+
+
+Prices = ChoicePenalties  # Its name in pickles of gafade 0.3.0.

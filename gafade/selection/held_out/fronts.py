@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from gafade.selection.choice.policy import Choice, Offer, Policy
+from gafade.selection.choice.policy import Candidates, Choice, Policy
 from gafade.selection.held_out.work import OURS, FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.metrics import mean_score, total_counts
@@ -50,9 +50,9 @@ class NestedFronts(Generic[AnyUnits]):
         folds = self.searches[selector][1:]
         return folds if all(fold.front for fold in folds) else []
 
-    def offer(self, search: FoldSearch) -> Offer:
+    def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""
-        return Offer(search.front, self.whole, search.sizing, search.preferred)
+        return Candidates(search.front, self.whole, search.sizing, search.preferred)
 
     def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
         """What a fold's choice makes of the units that the fold holds out."""
@@ -62,7 +62,7 @@ class NestedFronts(Generic[AnyUnits]):
         """What a policy takes in each outer fold, and what those choices make of each unit (see `metrics`)."""
         chosen, outputs = [], np.zeros(len(self.problem.units), np.int64)
         for fold in self.folds(selector):
-            chosen.append(policy.choose(self.offer(fold)))
+            chosen.append(policy.choose(self.candidates(fold)))
             outputs[fold.tested] = self.outputs_of(fold, chosen[-1])
         return chosen, outputs
 
@@ -89,7 +89,7 @@ class NestedFronts(Generic[AnyUnits]):
         counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
         for fold, fold_costs in zip(folds, steps, strict=True):
             tested = units.take(np.array(fold.tested, int))
-            choices = _by_budget(policy, self.offer(fold), fold_costs.tolist(), sensors)
+            choices = _by_budget(policy, self.candidates(fold), fold_costs.tolist(), sensors)
             by_step = np.array(
                 [total_counts(tested, np.array(self.outputs_of(fold, choice), int)) for choice in choices]
             )
@@ -97,10 +97,10 @@ class NestedFronts(Generic[AnyUnits]):
         return costs, mean_score(counts)
 
 
-def _by_budget(policy: Policy, offer: Offer, costs: Sequence[float], sensors: int) -> Iterator[Choice]:
+def _by_budget(policy: Policy, candidates: Candidates, costs: Sequence[float], sensors: int) -> Iterator[Choice]:
     """The choice at each of the front's rising costs. It is the one before, or a point of just that cost."""
     last = None
     for cost in costs:
-        rivals = [point for point in offer.front if point is last or point.cost == cost]
-        yield (choice := policy.for_budget(cost, sensors).choose(replace(offer, front=rivals)))
+        rivals = [point for point in candidates.front if point is last or point.cost == cost]
+        yield (choice := policy.for_budget(cost, sensors).choose(replace(candidates, front=rivals)))
         last = choice.point

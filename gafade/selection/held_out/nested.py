@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.encoding import Encoded
 from gafade.selection.problem.folds import Folding, unit_folds
@@ -51,12 +51,12 @@ class NestedSearch:
         return replace(self, problem=problem, space=space)
 
     def race(self, fold: int) -> Race:
-        """The judges of a fold's variants, but for those that cost too much throughout."""
-        judges = {}
+        """The evaluators of a fold's variants, but for those that cost too much throughout."""
+        evaluators = {}
         for number in range(self.problem.variants):
             with suppress(InputError):
-                judges[number] = replace(self.variant(number).judge(fold), variants=self.problem.variants)
-        return Race(judges, self.problem.width)
+                evaluators[number] = replace(self.variant(number).evaluator(fold), variants=self.problem.variants)
+        return Race(evaluators, self.problem.width)
 
     @cached_property
     def outer_fold(self) -> np.ndarray:
@@ -72,11 +72,11 @@ class NestedSearch:
         """The search score on a part of the problem."""
         return PooledScorer(training, self.learner, unit_folds(training.units, self.inner, self.seed))
 
-    def judge(self, fold: int) -> Judge:
-        """The judge of a fold's search, which sees nothing of the units that the fold holds out."""
+    def evaluator(self, fold: int) -> Evaluator:
+        """The evaluator of a fold's search, which sees nothing of the units that the fold holds out."""
         training = self.problem.take(~self.is_test(fold))
         folds = unit_folds(training.units, self.inner, self.seed)
-        return problem_judge(training, self.space, self.learner, folds, self.rows_are_alike)
+        return problem_evaluator(training, self.space, self.learner, folds, self.rows_are_alike)
 
     def fingerprint(self) -> str:
         """A digest of everything that the searches read from the data and the costs."""
@@ -96,10 +96,10 @@ def search_seed(seed: int, fold: int = 0) -> int:
     return seed * 100_003 + fold
 
 
-def problem_judge(
+def problem_evaluator(
     training: Problem, space: Space, learner: Learner, folds: np.ndarray, rows_are_alike: bool = False
-) -> Judge:
-    """The judge that scores masks over these folds of a problem's units."""
+) -> Evaluator:
+    """The evaluator that scores masks over these folds of a problem's units."""
     units = training.units
 
     @cache
@@ -114,4 +114,4 @@ def problem_judge(
         return View(values, labels, np.array(columns), folds[unit], owners, unit if rows_are_alike else None)
 
     labels = units.label if learner.uses_c else None
-    return Judge(space, PooledScorer(training, learner, folds), view, labels, training.table_of)
+    return Evaluator(space, PooledScorer(training, learner, folds), view, labels, training.table_of)

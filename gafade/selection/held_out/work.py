@@ -11,7 +11,7 @@ import numpy as np
 import scipy.linalg  # noqa: F401  (Loads the BLAS that the solver calls, so that its threads can be limited.)
 from threadpoolctl import threadpool_limits
 
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.held_out.nested import NestedSearch, search_seed
 from gafade.selection.problem.front import Point, Score, improvements
@@ -21,7 +21,7 @@ from gafade.selection.scorers.pooled import PooledScorer, compile_scores, held_o
 from gafade.selection.search.baselines import BASELINES, Training
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
-from gafade.selection.search.verdict import verdict_of
+from gafade.selection.search.result import result_of
 
 OURS, THESIS = "gafade", "gafade-thesis"
 SELECTORS = (OURS, THESIS, *BASELINES)
@@ -87,9 +87,9 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
     known = {point.mask: Score(point.score, point.fitness, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
-        started, judge = time.perf_counter(), _judge_of(nested, key)
+        started, evaluator = time.perf_counter(), _evaluator_of(nested, key)
         try:
-            for point in _points(nested, key, judge, known):
+            for point in _points(nested, key, evaluator, known):
                 points.append(point)
                 if len(points) == len(known):
                     started = time.perf_counter()  # Replaying what is known is not progress.
@@ -101,8 +101,8 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
         except KeyboardInterrupt:
             if key.fold or len(points) <= len(known):
                 raise
-            raise Interrupted(key, _concluded(nested, key, judge, points, before.seconds, False)) from None
-        return key, _concluded(nested, key, judge, points, before.seconds + time.perf_counter() - started, done)
+            raise Interrupted(key, _concluded(nested, key, evaluator, points, before.seconds, False)) from None
+        return key, _concluded(nested, key, evaluator, points, before.seconds + time.perf_counter() - started, done)
 
 
 def scores_of_all_features(nested: NestedSearch) -> tuple[Point, float | None]:
@@ -115,40 +115,42 @@ def scores_of_all_features(nested: NestedSearch) -> tuple[Point, float | None]:
         return point, PooledScorer(nested.problem, nested.learner, outer)(every).value
 
 
-def _judge_of(nested: NestedSearch, key: SearchKey) -> Judge | Race:
-    return nested.race(key.fold) if nested.problem.variants > 1 else nested.judge(key.fold)
+def _evaluator_of(nested: NestedSearch, key: SearchKey) -> Evaluator | Race:
+    return nested.race(key.fold) if nested.problem.variants > 1 else nested.evaluator(key.fold)
 
 
 def _raced_points(nested: NestedSearch, key: SearchKey, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
     """A baseline has no budget to share out, so it runs whole on the first variant of each tier."""
 
     def start(variant: int, scores: Mapping[Mask, Score]) -> Iterator[Point]:
-        return _points(nested, key, race.judges[variant], scores)
+        return _points(nested, key, race.evaluators[variant], scores)
 
     if key.selector not in BASELINES:
         return race.points(start, _search_of(nested, key).budget, known)
-    firsts = {nested.tiers[variant]: variant for variant in reversed(list(race.judges))}
+    firsts = {nested.tiers[variant]: variant for variant in reversed(list(race.evaluators))}
     return chain.from_iterable(race.started(start, variant, known) for variant in firsts.values())
 
 
-def _points(nested: NestedSearch, key: SearchKey, judge: Judge | Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
-    if isinstance(judge, Race):
-        return _raced_points(nested, key, judge, known)
+def _points(
+    nested: NestedSearch, key: SearchKey, evaluator: Evaluator | Race, known: Mapping[Mask, Score]
+) -> Iterator[Point]:
+    if isinstance(evaluator, Race):
+        return _raced_points(nested, key, evaluator, known)
     seed = search_seed(nested.seed, key.fold)
     if key.selector not in BASELINES:
-        return _search_of(nested, key).points(judge, seed, known)
+        return _search_of(nested, key).points(evaluator, seed, known)
 
-    space = judge.distinct
+    space = evaluator.distinct
 
     def training(columns: Sequence[int]) -> Training:
-        assert judge.view is not None
-        view = judge.view(columns, tuple(columns))
+        assert evaluator.view is not None
+        view = evaluator.view(columns, tuple(columns))
         c, owners = nested.learner.c_for(*view.values.shape), tuple(view.column_of.tolist())
         return Training(view.values, view.target, space, point, c, seed % 2**32, columns=owners)
 
     def point(mask: Mask) -> Point:
         mask = space.completed(mask)
-        return Point.of(mask, known.get(mask) or judge.fitness(mask), space)
+        return Point.of(mask, known.get(mask) or evaluator.fitness(mask), space)
 
     by_sensor = partial(map, training, space.columns_by_sensor.values() if space.whole[1] > 1 else ())
     return BASELINES[key.selector](replace(training(range(len(space.sensor_of))), by_sensor=by_sensor))
@@ -159,23 +161,23 @@ def _search_of(nested: NestedSearch, key: SearchKey) -> Search:
 
 
 def _concluded(
-    nested: NestedSearch, key: SearchKey, judge: Judge | Race, points: list[Point], seconds: float, done: bool
+    nested: NestedSearch, key: SearchKey, evaluator: Evaluator | Race, points: list[Point], seconds: float, done: bool
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
     if key.selector in BASELINES:
-        verdict = verdict_of(judge, points, nested.chooses_by_score)
+        result = result_of(evaluator, points, nested.chooses_by_score)
     else:
-        verdict = _search_of(nested, key).verdict(judge, points)
+        result = _search_of(nested, key).result(evaluator, points)
     search = FoldSearch(
-        front=verdict.front,
-        sizing=verdict.sizing,
+        front=result.front,
+        sizing=result.sizing,
         scored=[] if done else points,
         evaluations=len(points),
         seconds=seconds,
         done=done,
     )
     if not key.fold:
-        return replace(search, history=improvements(points, verdict.front) if key.selector == OURS else [])
+        return replace(search, history=improvements(points, result.front) if key.selector == OURS else [])
     is_test, masks = nested.is_test(key.fold), [point.mask for point in search.front]
     scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
     search = replace(search, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])

@@ -1,1 +1,1 @@
-"""Step 4. From a judge to a front: the steady-state genetic algorithm on DEAP, and the baselines."""
+"""Step 4. From an evaluator to a front: the steady-state genetic algorithm on DEAP, and the baselines."""

@@ -7,8 +7,8 @@ from functools import partial
 from random import Random
 
 from gafade.errors import InputError
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.guide import Guide
-from gafade.selection.fitness.judge import Judge
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import FitnessWeights
 from gafade.selection.problem.front import Point, Score, pareto_front
@@ -16,7 +16,7 @@ from gafade.selection.problem.space import Mask, Space
 from gafade.selection.search.loop import steady_state
 from gafade.selection.search.presets import PARETO, THESIS, Preset
 from gafade.selection.search.race import Race
-from gafade.selection.search.verdict import Verdict, verdict_of
+from gafade.selection.search.result import SearchResult, result_of
 
 
 @dataclass(frozen=True)
@@ -51,26 +51,26 @@ class Search:
         published = replace(self, preset=THESIS, evaluations=None)
         return replace(published, evaluations=min(published.budget, self.budget))
 
-    def score(self, judge: Judge, mask: Mask) -> Score:
+    def score(self, evaluator: Evaluator, mask: Mask) -> Score:
         """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
-        if self.preset.is_guided or judge.is_discriminant:
-            return judge.fitness(mask)
-        return (real := judge.score(mask))._replace(soft=real.value)
+        if self.preset.is_guided or evaluator.is_discriminant:
+            return evaluator.fitness(mask)
+        return (real := evaluator.score(mask))._replace(soft=real.value)
 
-    def verdict(self, judge: Judge | Race, points: list[Point]) -> Verdict:
+    def result(self, evaluator: Evaluator | Race, points: list[Point]) -> SearchResult:
         """The front of the points that were scored."""
-        if self.preset.is_guided or (isinstance(judge, Judge) and judge.is_discriminant):
-            return verdict_of(judge, points)
-        return Verdict(pareto_front(points), Sizing())
+        if self.preset.is_guided or (isinstance(evaluator, Evaluator) and evaluator.is_discriminant):
+            return result_of(evaluator, points)
+        return SearchResult(pareto_front(points), Sizing())
 
-    def points(self, judge: Judge, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
+    def points(self, evaluator: Evaluator, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
         """Yield each distinct mask as it is scored, until the budget is spent or no new mask turns up.
 
         The sequence depends on the seed and the scores alone. So a search is resumed by running it again with the
         scores that are `known` already, and stopped by no longer asking for points.
         """
-        rng, known, score = Random(seed), known or {}, partial(self.score, judge)
-        guide, space = (judge.guide, judge.distinct) if self.preset.is_guided else (Guide(), judge.space)
+        rng, known, score = Random(seed), known or {}, partial(self.score, evaluator)
+        guide, space = (evaluator.guide, evaluator.distinct) if self.preset.is_guided else (Guide(), evaluator.space)
         toolbox = self.preset.toolbox(space, guide, rng, self.population, self.budget, self.weights)
         toolbox.register("repair", space.repair, rng=rng)
         toolbox.register("evaluate", _evaluate, space=space, score=lambda mask: known.get(mask) or score(mask))

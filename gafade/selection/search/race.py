@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from gafade.selection import tuning
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.problem.front import Point, Score, pareto_front
 from gafade.selection.problem.space import Mask
@@ -19,20 +19,20 @@ Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
 
 @dataclass(frozen=True, eq=False)
 class Race:
-    """`judges` has a judge for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
+    """`evaluators` has an evaluator for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
 
-    judges: Mapping[int, Judge]
+    evaluators: Mapping[int, Evaluator]
     width: int
 
     @property
-    def first(self) -> Judge:
-        """The judge of the first variant."""
-        return next(iter(self.judges.values()))
+    def first(self) -> Evaluator:
+        """The evaluator of the first variant."""
+        return next(iter(self.evaluators.values()))
 
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall."""
         variant = self.variant_of(point)
-        return self.moved(self.judges[variant].confirmed(self.moved(point, 0)), variant)
+        return self.moved(self.evaluators[variant].confirmed(self.moved(point, 0)), variant)
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """That of the first variant, since all have the same units and features."""
@@ -62,7 +62,7 @@ class Race:
         All variants get an opening. Each round then shares its evaluations evenly among the variants of the front.
         """
         scored: list[Point] = []
-        searches = {variant: self.started(start, variant, known) for variant in self.judges}
+        searches = {variant: self.started(start, variant, known) for variant in self.evaluators}
         turn, share = list(searches), tuning.OPENING_SHARE
         while turn and len(scored) < budget:
             for variant in turn:

@@ -5,30 +5,32 @@ from functools import partial
 from typing import NamedTuple
 
 from gafade.selection import tuning
-from gafade.selection.fitness.judge import Judge
+from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import worth
 from gafade.selection.problem.front import Point, band_of, pareto_front
 from gafade.selection.search.race import Race
 
 
-class Verdict(NamedTuple):
+class SearchResult(NamedTuple):
     """A search's front, and what its rankings do on rows that they have not seen."""
 
     front: list[Point]
     sizing: Sizing
 
 
-def verdict_of(judge: Judge | Race, points: Sequence[Point], needs_scores: bool = True) -> Verdict:
+def result_of(evaluator: Evaluator | Race, points: Sequence[Point], needs_scores: bool = True) -> SearchResult:
     """The masks that nothing beats on fitness, cost and sensors, each with the real classifier's score.
 
     Without `needs_scores`, the front only serves the default rule and budgets, and the fitness stays in their place.
     """
-    first = judge.first if isinstance(judge, Race) else judge  # All variants have the same units and features.
-    front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_prices))
+    first = (
+        evaluator.first if isinstance(evaluator, Race) else evaluator
+    )  # All variants have the same units and features.
+    front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_penalties))
     if not needs_scores:
-        return Verdict(front, judge.sizing(front) if front[1:] else Sizing())
-    return Verdict(front := list(map(judge.confirmed, front)), judge.sizing(front))
+        return SearchResult(front, evaluator.sizing(front) if front[1:] else Sizing())
+    return SearchResult(front := list(map(evaluator.confirmed, front)), evaluator.sizing(front))
 
 
 def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:

@@ -13,13 +13,13 @@ from gafade.selection.fitness.guide import Guide, guide_of
 from gafade.selection.fitness.likelihood import Likelihood, blind_loss
 from gafade.selection.fitness.sizing import Sizing, gain_by_noise, sizing
 from gafade.selection.fitness.view import View
-from gafade.selection.fitness.worth import USUAL_PRICES, WINDOW_PRICES, Prices, default_point
+from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_PENALTIES, ChoicePenalties, default_point
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask, Space
 
 
 @dataclass(frozen=True, eq=False)
-class Judge:
+class Evaluator:
     """`score` is the real classifier's, by cross-validation. `view` gives the training rows of some columns.
 
     Given the units' `labels`, the classifier is linear, and a mask's fitness is the share of the loss of guessing that
@@ -82,9 +82,9 @@ class Judge:
         return self.labels is not None and self._whole.is_discriminant
 
     @property
-    def front_prices(self) -> Prices:
+    def front_penalties(self) -> ChoicePenalties:
         """The prices at which a mask on more sensors must be worth more, to be listed."""
-        return WINDOW_PRICES if self.is_discriminant and self._whole.rows_are_alike else USUAL_PRICES
+        return WINDOW_PENALTIES if self.is_discriminant and self._whole.rows_are_alike else USUAL_PENALTIES
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """Sizes are tested up to the one that the default rule would take, since it needs to know no more.
@@ -99,7 +99,7 @@ class Judge:
         sizes = sizing(self._whole, self.space, self._c, largest)._replace(sensor_luck=luck)
         if sensors == 1 or not self._whole.rows_are_alike:
             return sizes
-        mask = default_point(points, cost, sizes, WINDOW_PRICES).mask
+        mask = default_point(points, cost, sizes, WINDOW_PENALTIES).mask
         return sizes._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
 
     def confirmed(self, point: Point) -> Point:
