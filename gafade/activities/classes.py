@@ -21,7 +21,8 @@ class ClassLabels(Labelling):
     has_classes = True
 
     def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
-        if classes := [f"{text} ({times})" for (text, _), times in sorted(counted.items())]:
+        classes = [f"{text} ({times})" for (text, _), times in sorted(counted.items())]
+        if classes:
             reading.guess(f"classes from the names of files and folders: {listing(classes, 20)} (`layout`)")
 
 
@@ -78,7 +79,8 @@ class Classes:
             ("merge_classes", self.merge, labels),
             ("drop_classes", self.drop, [*labels, *self.merge.values()]),
         ):
-            if unused := [pattern for pattern in patterns if not _any_fits([pattern], names)]:
+            unused = [pattern for pattern in patterns if not _any_fits([pattern], names)]
+            if unused:
                 raise InputError(
                     f"{source}: {unused[0]!r} in `{option}` is none of its labels, which are "
                     f"{listing(map(repr, labels), 40)}. A ? stands for any character, such as a comma, and a * for any "

@@ -41,7 +41,8 @@ def cut_windows(
     windows = [by_length[seconds][rate] for rate in range(len(rates_hz)) for seconds in lengths_s]
     counted = cut(dataset, windows, classes, seed=settings.seed)
     warnings += require_classes(counted, dataset, windows[0], settings, classes)
-    units, features = counted.units, _candidates(windows[-1], settings)
+    units = counted.units
+    features = _candidates(windows[-1], settings)
     _require_memory(call, len(units), len(features), len(windows))
 
     tables = []

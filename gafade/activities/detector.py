@@ -53,7 +53,9 @@ class ActivityDetector(Streaming):
     ) -> None:
         extractor = Extractor(features, window)
         super().__init__(tuple(extractor.features_by_sensor), extractor, model, low_pass)
-        self.window, self.classes, self.smooth_s = window, tuple(map(str, classes)), smooth_s
+        self.window = window
+        self.classes = tuple(map(str, classes))
+        self.smooth_s = smooth_s
         self.from_labels = from_labels or Classes()
         if model.outputs != len(classes) or not 0 <= smooth_s < np.inf:
             raise InputError("its classes, classifier and smoothing do not belong together.")
@@ -67,8 +69,10 @@ class ActivityDetector(Streaming):
     def from_dict(cls, content: dict[str, Any]) -> "ActivityDetector":
         """The detector in the content of a detector.json."""
         window = Window(float(content["rate_hz"]), int(content["window_samples"]), int(content["step_samples"]))
-        model, low_pass = stored_model(content["model"], len(content["features"])), LowPass.from_dict(content)
-        smooth_s, from_labels = float(content["smooth_s"]), Classes(**content["from_labels"])
+        model = stored_model(content["model"], len(content["features"]))
+        low_pass = LowPass.from_dict(content)
+        smooth_s = float(content["smooth_s"])
+        from_labels = Classes(**content["from_labels"])
         return cls(window, content["features"], content["classes"], model, smooth_s, low_pass, from_labels)
 
     def to_json(self) -> str:
@@ -94,7 +98,8 @@ class ActivityDetector(Streaming):
 
     def reset(self) -> None:
         """Forget the stream so far, and number samples from 0 again."""
-        self._waiting, self._first = np.empty((0, self._width), np.float32), 0
+        self._waiting = np.empty((0, self._width), np.float32)
+        self._first = 0
         self._last: np.ndarray | None = None
 
     def push(self, samples: ArrayLike) -> list[Prediction]:
@@ -105,7 +110,8 @@ class ActivityDetector(Streaming):
         waiting = np.concatenate([self._waiting, self._checked(samples, self._first + len(self._waiting))])
         predictions, self._last = self._predicted(waiting, self._first, self._last)
         used = len(predictions) * self.window.step
-        self._waiting, self._first = waiting[used:].copy(), self._first + used
+        self._waiting = waiting[used:].copy()
+        self._first = self._first + used
         return predictions
 
     def skip(self) -> None:
@@ -136,9 +142,11 @@ class ActivityDetector(Streaming):
     def _predicted(
         self, samples: np.ndarray, first: int, last: np.ndarray | None = None
     ) -> tuple[list[Prediction], np.ndarray | None]:
-        predictions, weight = [], smoothing_weight(self.window, self.smooth_s)
+        predictions = []
+        weight = smoothing_weight(self.window, self.smooth_s)
         for starts, windows in windows_of(samples, self.window):
-            last = (values := smoothed(self.extractor.of_samples(windows, self._slices), weight, last))[-1]
+            values = smoothed(self.extractor.of_samples(windows, self._slices), weight, last)
+            last = values[-1]
             chances = self.model.probabilities(values)
             predictions += self.labelled(first + starts, chances.argmax(axis=1), chances.max(axis=1))
         return predictions, last
@@ -172,13 +180,17 @@ class Timeline:
         """Take the next predictions of a stream, and return the runs that they end."""
         ended = []
         for prediction in predictions:
-            if (run := self._run) and run.label == prediction.label:
+            run = self._run
+            if run and run.label == prediction.label:
                 self._count += 1
                 mean = run.probability + (prediction.probability - run.probability) / self._count
                 self._run = replace(run, stop=prediction.stop, probability=mean)
+            elif run:
+                border = prediction.start + self._margin
+                ended.append(replace(run, stop=border))
+                self._run, self._count = replace(prediction, start=border), 1
             else:
-                self._run, self._count = replace(prediction, start=prediction.start + self._margin * bool(run)), 1
-                ended += [replace(run, stop=self._run.start)] if run else []
+                self._run, self._count = prediction, 1
         return ended
 
     def rest(self) -> list[Prediction]:

@@ -94,7 +94,10 @@ class Window(Layout):
 def _signals(segment: Segment) -> dict[str, Step]:
     """The axes, and the magnitude m, which all segments share."""
     whole = segment.entire
-    magnitude = whole.magnitude if segment == whole else segment.of(whole.magnitude)
+    if segment == whole:
+        magnitude = whole.magnitude
+    else:
+        magnitude = segment.of(whole.magnitude)
     return dict(zip(segment.instrument.channels, segment.axes, strict=True)) | {"m": magnitude}
 
 
@@ -144,7 +147,8 @@ def _bands(whole: Segment) -> dict[str, Step]:
     for number, (hz, span_s) in enumerate(BANDS, 1):
         if 2 * hz >= whole.rate_hz:
             break
-        span, angle = whole.n // max(round(whole.n / whole.rate_hz / span_s), 1), math.tau * hz / whole.rate_hz
+        span = whole.n // max(round(whole.n / whole.rate_hz / span_s), 1)
+        angle = math.tau * hz / whole.rate_hz
         powers = {
             f"{name}_": rhythm.band_power(signal, mean(signal), span, math.cos(angle), math.sin(angle))
             for name, signal in _signals(whole).items()
@@ -161,7 +165,8 @@ def _pairs(whole: Segment) -> dict[str, Step]:
 
     correlation = their plain covariance / d; lead = (c(a, b) - c(b, a)) / d, which tells which way a movement circles.
     """
-    steps, lag = dict[str, Step](), min(max(round(LEAD_S * whole.rate_hz), 1), whole.n // 2)
+    steps = dict[str, Step]()
+    lag = min(max(round(LEAD_S * whole.rate_hz), 1), whole.n // 2)
     for (one, a), (other, b) in combinations(zip(whole.instrument.channels, whole.axes, strict=True), 2):
         ahead, behind = (rhythm.covariance(*pair, *map(mean, pair), lag) for pair in ((a, b), (b, a)))
         measures = {
@@ -215,9 +220,12 @@ def meaning(feature: str) -> str:
     'standard deviation of the magnitude, as a logarithm, in the last third'
     """
     sensor, name = split_name(feature)
-    (segment, statistic), axes = name.split("."), instrument_of(sensor).channels
+    (segment, statistic) = name.split(".")
+    axes = instrument_of(sensor).channels
     signals = {"m": "the magnitude", **{axis: f"the {axis} axis" for axis in axes}}
     signals |= {a + b: f"the {a} and {b} axes" for a, b in combinations(axes, 2)}
     signal, _, rest = statistic.partition("_")
     words = _MEANINGS.get(rest if signal in signals else statistic, "").format(signals.get(signal, "the axes"))
-    return words + f", in the {segment} third" * (segment in THIRDS)
+    if segment in THIRDS:
+        return f"{words}, in the {segment} third"
+    return words

@@ -36,13 +36,19 @@ def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = 
     units, predicted = run.problem.units, _predicted(run)
     assert units.recording is not None
     rows, title = np.arange(len(units)), "Held-out predictions"
-    if names := units.group_names:
+    names = units.group_names
+    if names:
         wrong = np.bincount(units.group, predicted != units.label) / np.bincount(units.group)
-        note = ", who has the median share of errors" * (subject is None)
-        subject = names[np.argsort(wrong, kind="stable")[len(names) // 2]] if subject is None else str(subject)
+        note = ""
+        if subject is None:
+            note = ", who has the median share of errors"
+            subject = names[np.argsort(wrong, kind="stable")[len(names) // 2]]
+        else:
+            subject = str(subject)
         if subject not in names:
             raise InputError(f"The run has no subject {subject!r}. It has {', '.join(names)}.")
-        rows, title = np.flatnonzero(units.group == names.index(subject)), f"{title} for subject {subject[:24]}{note}"
+        rows = np.flatnonzero(units.group == names.index(subject))
+        title = f"{title} for subject {subject[:24]}{note}"
     true, given, step = units.label[rows], predicted[rows], 60 * units.hours[0]
     shown = sorted(at for at, _ in Counter([*true.tolist(), *given.tolist()]).most_common(_MOST_CLASSES))
     ax = drawing.axes(ax, size_for(len(shown)))
@@ -77,7 +83,9 @@ def plot_minutes(run: Record, *, ax: Axes | None = None) -> Axes:
         ax.bar_label(bars, fmt="{:,.1f}", padding=2, fontsize="x-small")
     _class_axis(ax, [units.class_names[at] for at in shown])
     ax.margins(x=0.08)
-    ax.set_xlabel("Minutes" + f"; the longest {len(shown)} of {len(true)} classes" * (len(shown) < len(true)))
+    ax.set_xlabel("Minutes")
+    if len(shown) < len(true):
+        ax.set_xlabel(f"Minutes; the longest {len(shown)} of {len(true)} classes")
     ax.set_title("Time per activity in the held-out windows", loc="left")
     drawing.legend(ax)
     return ax

@@ -48,13 +48,15 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
             f"Only one {counted.folds_by} has {listing(alone)}. Such a class cannot be learned when it is tested, so "
             "it scores 0 and lowers the macro F-score. `drop_classes` or `merge_classes` takes it out."
         )
-    if unseen := sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names)):
+    unseen = sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names))
+    if unseen:
         warnings.append(
             f"No window has {listing(map(repr, unseen))} at its middle, so this is not learned or scored. "
             "Try a shorter `window_s`, or more `overlap`."
         )
     keys = Counter(map(label_key, names))
-    if alike := [repr(name) for name in names if keys[label_key(name)] > 1]:
+    alike = [repr(name) for name in names if keys[label_key(name)] > 1]
+    if alike:
         warnings.append(f"The classes {listing(alike)} differ only in spelling. `merge_classes` makes them one.")
     for text in warnings:
         warn(text)

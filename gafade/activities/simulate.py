@@ -58,8 +58,10 @@ def simulate_activities(
         raise InputError("Simulating needs at least one subject, placement and repeat, and a rate of 1 Hz or more.")
     recordings = []
     for number in range(subjects):
-        rng, subject = np.random.default_rng([seed, number]), f"sim{number + 1:02}"
-        pace, tilts = rng.uniform(0.88, 1.12), rng.normal(0, 7, (len(_PLACEMENTS), 2))
+        rng = np.random.default_rng([seed, number])
+        subject = f"sim{number + 1:02}"
+        pace = rng.uniform(0.88, 1.12)
+        tilts = rng.normal(0, 7, (len(_PLACEMENTS), 2))
         for repeat in range(repeats):
             names = rng.permutation(list(_ACTIVITIES)).tolist()
             sizes = np.rint(rng.uniform(*_BOUT_S, len(names)) * rate_hz).astype(int)
@@ -68,7 +70,8 @@ def simulate_activities(
             bouts = zip(names, sizes.tolist(), np.cumsum(sizes).tolist(), strict=True)
             activities = tuple(Activity(stop - size, stop, False, name, label=name) for name, size, stop in bouts)
             recordings.append(Recording(f"{subject}_{repeat + 1}", subject, rate_hz, signals, activities))
-    rates, labels = dict.fromkeys(by_priority(placements), rate_hz), tuple(sorted(_ACTIVITIES))
+    rates = dict.fromkeys(by_priority(placements), rate_hz)
+    labels = tuple(sorted(_ACTIVITIES))
     return Dataset(tuple(recordings), rate_hz, "simulated data", "simulated", rates, labels=labels)
 
 

@@ -95,15 +95,20 @@ def suited_lengths(
     spans = [spans_of(recording, classes) for recording in dataset.recordings]
     held = _samples_by_class(spans, stretches, windows_by_length[shortest_s])
     lengths_s, warnings = [shortest_s], []
-    if losses := _losses(_samples_by_class(spans, stretches, []), held):
+    losses = _losses(_samples_by_class(spans, stretches, []), held)
+    if losses:
         margin = max(filter_margin(recording, windows_by_length[shortest_s]) for recording in dataset.recordings)
-        for_filter = f" and {2 * margin / dataset.rate_hz:.2g} s for the low-pass filter" if margin else ""
+        if margin:
+            for_filter = f" and {2 * margin / dataset.rate_hz:.2g} s for the low-pass filter"
+        else:
+            for_filter = ""
         warnings.append(
             f"Some recordings, or parts between gaps, are too short for a window of {shortest_s:g} s{for_filter}. "
             f"That leaves out {losses}. Give a shorter `window_s`."
         )
     for length_s in longer_s:
-        if losses := _losses(held, _samples_by_class(spans, stretches, windows_by_length[length_s])):
+        losses = _losses(held, _samples_by_class(spans, stretches, windows_by_length[length_s]))
+        if losses:
             warnings.append(
                 f"A window of {length_s:g} s is not tried, because it does not suit the recordings. Those that are "
                 f"too short for it hold {losses}. Take it out of `window_s`."

@@ -38,16 +38,22 @@ def rows_of(dataset: Dataset, counted: Cut, extractor: Extractor, window: Window
     That window may have another length and rate, so all variants are scored on the same moments.
     Before these rows stand those that train. Their windows are centred on the moments, and are tilted at random.
     """
-    unit_count, trained = len(counted.units), training_windows(counted.units)
+    unit_count = len(counted.units)
+    trained = training_windows(counted.units)
     table = np.empty((len(trained) + unit_count, len(extractor.features)), np.float32)
-    training, tested = table[: len(trained)], table[len(trained) :]
+    training = table[: len(trained)]
+    tested = table[len(trained) :]
     tilts = _tilts(counted.units.group[trained], settings)
     weight = smoothing_weight(window, settings.smooth_s)
     for stream in counted.streams:
         average = None
         for piece in stream:
-            signals, nearest = piece.signals(dataset), piece.nearest_windows(window)
-            needed = np.arange(len(piece.stretch.starts_of(window))) if settings.smooth_s else np.unique(nearest)
+            signals = piece.signals(dataset)
+            nearest = piece.nearest_windows(window)
+            if settings.smooth_s:
+                needed = np.arange(len(piece.stretch.starts_of(window)))
+            else:
+                needed = np.unique(nearest)
             for numbers in batches(needed, window):
                 values = smoothed(extractor(extractor.windows(signals, numbers * window.step)), weight, average)
                 average = values[-1]
@@ -72,7 +78,8 @@ def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
     turn together.
     """
     placements = list(dict.fromkeys(map(trigger_of, settings.placements)))
-    angles, spread = np.empty((len(placements), len(group), 3)), np.radians(settings.tilt_deg)
+    angles = np.empty((len(placements), len(group), 3))
+    spread = np.radians(settings.tilt_deg)
     for number, rows in zip(*np.unique(group, return_counts=True), strict=True):
         rng = np.random.default_rng([settings.seed, number])
         angles[:, group == number] = rng.normal(0, spread, (len(placements), rows, 3))
@@ -93,9 +100,13 @@ def training_windows(units: Units) -> np.ndarray:
     hours. A subject's class gives rows by the square root of what it has. For the macro F-score, that is better than
     equal shares, which make rare classes seem common, and than the true shares.
     """
-    classes, subjects = len(units.class_names), max(len(units.group_names), 1)
-    cell = units.group * bool(units.group_names) * classes + units.label
-    order, most, chosen = np.argsort(cell, kind="stable"), min(TRAINING_ROWS, _MOST_ROWS_PER_WINDOW * len(units)), []
+    classes = len(units.class_names)
+    subjects = max(len(units.group_names), 1)
+    subject = units.group if units.group_names else 0  # Groups without names are all one person's.
+    cell = subject * classes + units.label
+    order = np.argsort(cell, kind="stable")
+    most = min(TRAINING_ROWS, _MOST_ROWS_PER_WINDOW * len(units))
+    chosen = []
     for rows in np.split(order, np.flatnonzero(np.diff(cell[order])) + 1):
         count = math.ceil(most * math.sqrt(len(rows) / (len(units) * subjects * classes)))
         chosen.append(rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)])

@@ -122,7 +122,8 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
     def inspected(self, dataset: Dataset, options: Mapping[str, Any]) -> dict[str, Any]:
         """Each class's windows, minutes and subjects, and what is left out."""
         window = Window.of(options["window_s"][0], Windows().overlap, dataset.rate_hz)
-        counted, classes = cut(dataset, [window], Classes(), for_folds=False), {}
+        counted = cut(dataset, [window], Classes(), for_folds=False)
+        classes = {}
         for label, name in enumerate(counted.units.class_names):
             members = counted.units.take(counted.units.label == label)
             minutes = 60 * float(members.hours.sum())
@@ -137,7 +138,8 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
     def add_to_summary(self, record: Record[WindowVariant], summary: Summary) -> None:
         """The window and its delay, the cost of an hour, and the minutes of each class."""
         super().add_to_summary(record, summary)
-        chosen, window = summary["chosen"], record.variant_of(record.point).window
+        chosen = summary["chosen"]
+        window = record.variant_of(record.point).window
         chosen["window_s"], chosen["step_s"] = window.seconds, window.step_s
         chosen["smooth_s"] = record.settings.smooth_s
         chosen["delay_s"] = (window.seconds + window.step_s) / 2 + record.settings.smooth_s

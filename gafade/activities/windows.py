@@ -83,7 +83,9 @@ def cut(dataset: Dataset, windows: Sequence[Window], classes: Classes, for_folds
     folds_by = _folds_by(dataset, spans) if for_folds else SUBJECT
     if folds_by == PART:
         spans = _in_parts(dataset, spans, windows)
-    counts, pieces, unit_spans = Counter[str](), list[Piece](), [np.empty(0, int)]
+    counts = Counter[str]()
+    pieces = list[Piece]()
+    unit_spans = [np.empty(0, int)]
     first_span = 0
     for number, stretches in enumerate(stretches_of(dataset, windows)):
         counts["gaps"] += len(stretches) - 1 if stretches else 1
@@ -168,7 +170,10 @@ def _in_parts(dataset: Dataset, spans: Sequence[Sequence[Span]], windows: Sequen
         fewest_samples = longest + 2 * filter_margin(recording, windows)
         parts = []
         for start, stop, name in of_recording:
-            count = min(math.ceil(USUAL_FOLDS / times[name]), (stop - start) // fewest_samples) if name else 1
+            if name:
+                count = min(math.ceil(USUAL_FOLDS / times[name]), (stop - start) // fewest_samples)
+            else:
+                count = 1
             edges = np.linspace(start, stop, max(count, 1) + 1).round().astype(int).tolist()
             parts += [Span(*bounds, name) for bounds in pairwise(edges)]
         divided.append(parts)
@@ -210,4 +215,6 @@ def _units(
         time_s=np.concatenate([np.empty(0), *times_s]),
     )
     set_names, source = np.unique([item.set_name for item in recordings], return_inverse=True)
-    return replace(units, source=source[recording]) if len(set_names) > 1 else units
+    if len(set_names) > 1:
+        return replace(units, source=source[recording])
+    return units

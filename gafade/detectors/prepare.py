@@ -103,7 +103,8 @@ class PreparingTask(Task[AnyCutter]):
             rates_hz = rates_to_try(settings.rates_hz, dataset, hardware)
         cutting = self.cut(sources, rates_hz, hardware, settings, call)
 
-        tables, turned = cutting.tables, self._turned_sensors(sources, cutting, settings)
+        tables = cutting.tables
+        turned = self._turned_sensors(sources, cutting, settings)
         if turned and settings.mounting is None:
             settings = replace(settings, mounting="any")
             columns = invariant_columns(tables[0].extractor)
@@ -116,7 +117,10 @@ class PreparingTask(Task[AnyCutter]):
             if hardware:
                 price = CurrentPrice.of(price, hardware, table.variant.rate_hz, table.extractor.features)
             prices.append(price)
-        price = prices[0] if len(prices) == 1 else VariedPrice((), (), tuple(prices))
+        if len(prices) == 1:
+            price = prices[0]
+        else:
+            price = VariedPrice((), (), tuple(prices))
         settings = with_battery_limit(settings, hardware, problem, price)
         nested = nested_search(problem, price, settings)
         nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike)

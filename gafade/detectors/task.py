@@ -95,7 +95,8 @@ class RecordingTask(PreparingTask[AnyCutter], Generic[AnyCutter, AnyDetector]):
 
     def price_at(self, record: Record[AnyCutter], point: Point, features: Sequence[str]) -> Price:
         """The price of some features, cut as a point's detector cuts."""
-        variant, classes = record.variant_of(point), len(record.problem.units.class_names)
+        variant = record.variant_of(point)
+        classes = len(record.problem.units.class_names)
         return self.price(variant, Extractor(features, variant.layout), classes, record.profile, record.settings)
 
     def add_to_summary(self, record: Record[AnyCutter], summary: Summary) -> None:

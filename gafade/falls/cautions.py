@@ -19,7 +19,10 @@ def fall_warnings(record: Record, held_out: HeldOut | None) -> list[str]:
             f"{untimed} of the falls are labelled over more than {LONGEST_TRIAL_S:g} s, and any alarm in that time "
             "counts as a hit. Give fall_time_s in a manifest, or label only the rows of the fall."
         )
-    alike, folds = (held_out["folds_alike"], held_out["folds"]) if held_out else ({}, 0)
+    if held_out:
+        alike, folds = (held_out["folds_alike"], held_out["folds"])
+    else:
+        alike, folds = ({}, 0)
     if "rate_hz" in alike and 2 * min(alike["rate_hz"], alike["threshold_g"]) <= folds:
         variant = record.variant_of(record.point)
         warnings.append(
@@ -36,14 +39,18 @@ def _alarm_warnings(record: Record, held_out: HeldOut | None) -> list[str]:
     if limit is None:
         return []
     units, warnings = record.problem.units, []
-    hours, needed = float(units.hours[is_rated(units)].sum()), hours_to_show(limit)
+    hours = float(units.hours[is_rated(units)].sum())
+    needed = hours_to_show(limit)
     if not units.is_daily_life.any():
         warnings.append(
             "The limit on false alarms was fitted on the labelled daily activities, which may be unlike a day of "
             "wear. Give recordings of ordinary life with `daily`."
         )
     if hours < needed:
-        takes = f"That takes {math.ceil(needed):,} hours without one" if limit else "No number of hours can"
+        if limit:
+            takes = f"That takes {math.ceil(needed):,} hours without one"
+        else:
+            takes = "No number of hours can"
         warnings.append(f"{hours:.3g} hours are too few to show at most {limit:g} false alarms per 24 hours. {takes}.")
     if held_out:
         rate = 24 * (held_out["false_alarms_per_hour"] or 0)

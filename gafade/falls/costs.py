@@ -43,5 +43,8 @@ def typical_events(stages: Stages, instrument: Instrument | None = None) -> np.n
     """
     signals = [r.signals["waist"] for r in simulate(1, ["waist"], repeats=1, rate_hz=stages.rate_hz).recordings]
     windows = np.concatenate([stages.windows(xyz, magnitude(xyz).argmax(axis=0, keepdims=True)) for xyz in signals])
-    width = instrument.width if instrument else max(known.width for known in INSTRUMENTS)
+    if instrument:
+        width = instrument.width
+    else:
+        width = max(known.width for known in INSTRUMENTS)
     return windows.take(np.arange(width), axis=1, mode="wrap")

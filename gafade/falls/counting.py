@@ -31,17 +31,22 @@ def counted_parts(recording: Recording) -> list[Part]:
     What comes before those seconds counts as a daily activity. It is not used for training, since no label confirms it.
     What comes after is not counted: an alarm there is too late to be a hit, but the wearer has fallen.
     """
-    if first := recording.counted_as:
+    first = recording.counted_as
+    if first:
 
         def moved(sample: int) -> int:
-            return len(recording) if sample >= len(first) else round(sample * recording.rate_hz / first.rate_hz)
+            if sample >= len(first):
+                return len(recording)
+            return round(sample * recording.rate_hz / first.rate_hz)
 
         return [replace(part, start=moved(part.start), stop=moved(part.stop)) for part in counted_parts(first)]
-    parts, reach = [], int(FALL_TIME_TOLERANCE_S * recording.rate_hz)
+    parts = []
+    reach = int(FALL_TIME_TOLERANCE_S * recording.rate_hz)
     for activity in recording.activities:
         start, stop = activity.start, activity.stop
         if activity.is_fall and activity.fall_sample is not None:
-            start, stop = max(start, activity.fall_sample - reach), min(stop, activity.fall_sample + reach + 1)
+            start = max(start, activity.fall_sample - reach)
+            stop = min(stop, activity.fall_sample + reach + 1)
             if start > activity.start:
                 parts.append(Part(activity.start, start, False, BEFORE_FALL, trains=False))
         parts.append(Part(start, stop, activity.is_fall, activity.name))
@@ -50,7 +55,8 @@ def counted_parts(recording: Recording) -> list[Part]:
 
 def activities_of(dataset: Dataset) -> CountedUnits:
     """The counted parts of all recordings, in order. Every false alarm counts in a recording too long to be a trial."""
-    if first := dataset.recordings[0].counted_as:
+    first = dataset.recordings[0].counted_as
+    if first:
         recordings = tuple(recording.counted_as or recording for recording in dataset.recordings)
         dataset = replace(dataset, recordings=recordings, rate_hz=first.rate_hz)
     numbers = {name: number for number, name in enumerate(dataset.subjects)}
@@ -106,6 +112,9 @@ def label_events(parts: list[Part], peaks: np.ndarray, heights: np.ndarray) -> t
     number = part_at(parts, peaks)
     trains = np.array([*(part.trains and not part.is_fall for part in parts), False])[number]
     for at, part in enumerate(parts):
-        if part.is_fall and len(events := np.flatnonzero(number == at)):
+        if not part.is_fall:
+            continue
+        events = np.flatnonzero(number == at)
+        if len(events):
             trains[events[heights[events].argmax()]] = True
     return number, trains

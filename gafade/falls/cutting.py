@@ -49,7 +49,8 @@ def cut_events(
         size = f"{len(extractor.features)} features of {len(sources.dataset.recordings):,} recordings"
         news = f"Pricing and computing {size}"
         say(f"{news} at {rate_hz:g} Hz" if len(rates_hz) > 1 else news, progress)
-        dataset, triggers = at_tried_rate(sources.dataset, rate_hz, hardware), Trigger.tried(settings)
+        dataset = at_tried_rate(sources.dataset, rate_hz, hardware)
+        triggers = Trigger.tried(settings)
         problems = build_problems(dataset, extractor, triggers)
         say("Finding the events in the recordings of daily life", progress and bool(sources.daily))
         life = read_daily_life(sources, extractor, settings, progress, hardware)

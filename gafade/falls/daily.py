@@ -33,11 +33,13 @@ def stretches_of(
     chunks: Iterable[Chunk], placements: Sequence[str], extractor: Extractor, triggers: Sequence[Trigger]
 ) -> Iterator[Stretch]:
     """Find and describe the events in some recordings' chunks, whose columns are those of `placements`."""
-    slices, rate_hz = channel_slices(placements), extractor.layout.rate_hz
+    slices = channel_slices(placements)
+    rate_hz = extractor.layout.rate_hz
     kinds = list(product(triggers, dict.fromkeys(map(trigger_of, extractor.features_by_sensor))))
     watched: dict[tuple[str, str], tuple[Stretch, list[EventCutter]]] = {}
     for chunk in chunks:
-        if (key := (chunk.subject, chunk.recording)) not in watched:
+        key = (chunk.subject, chunk.recording)
+        if key not in watched:
             watched[key] = Stretch(*key), [EventCutter(trigger, rate_hz, slices[name]) for trigger, name in kinds]
         stretch, cutters = watched[key]
         stretch.samples += len(chunk.samples)
@@ -50,12 +52,11 @@ def stretches_of(
 
 def namesakes(units: CountedUnits, stretches: Sequence[Stretch]) -> dict[str, list[int]]:
     """Each subject of daily life whose name is in several labelled sets, and those sets' groups of that name."""
-    named, groups_by_subject = (
-        {name_key(stretch.subject): stretch.subject for stretch in stretches},
-        dict[str, list[int]](),
-    )
+    named = {name_key(stretch.subject): stretch.subject for stretch in stretches}
+    groups_by_subject = dict[str, list[int]]()
     for group, name in enumerate(units.group_names if units.source is not None else ()):
-        if subject := named.get(name_key(name.partition("/")[2])):
+        subject = named.get(name_key(name.partition("/")[2]))
+        if subject:
             groups_by_subject.setdefault(subject, []).append(group)
     return {subject: groups for subject, groups in groups_by_subject.items() if len(groups) > 1}
 
@@ -71,7 +72,8 @@ def _with_namesakes_joined(units: CountedUnits, stretches: Sequence[Stretch]) ->
 def _with_subjects(units: CountedUnits, stretches: Sequence[Stretch]) -> tuple[CountedUnits, list[int]]:
     """The units with the names of the daily life's subjects, and each stretch's group. Without names, its own."""
     if not units.group_names:
-        return units, list(range(first := units.group.max() + 1, first + len(stretches)))
+        first = units.group.max() + 1
+        return units, list(range(first, first + len(stretches)))
     units = _with_namesakes_joined(units, stretches)
     numbers = {name_key(name): number for number, name in enumerate(units.group_names)}
     names = list(units.group_names)
@@ -88,7 +90,8 @@ def with_daily_life(
 
     A subject who also has labelled recordings stays one person, and so is in one fold.
     """
-    (units, groups), count = _with_subjects(problem.units, stretches), len(stretches)
+    (units, groups) = _with_subjects(problem.units, stretches)
+    count = len(stretches)
     added = {
         "group": groups,
         "label": np.zeros(count, bool),

@@ -66,9 +66,11 @@ class Detector(Streaming):
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> "Detector":
         """The detector in the content of a detector.json."""
-        model, trigger = stored_model(content["model"], len(content["features"])), Trigger(**content["trigger"])
+        model = stored_model(content["model"], len(content["features"]))
+        trigger = Trigger(**content["trigger"])
         threshold = float(content.get("decision_threshold", 0.5))  # Format version 1 has none.
-        placements, rate_hz = content["placements"], float(content["rate_hz"])
+        placements = content["placements"]
+        rate_hz = float(content["rate_hz"])
         return cls(placements, rate_hz, trigger, content["features"], model, threshold, LowPass.from_dict(content))
 
     def to_json(self) -> str:

@@ -41,16 +41,23 @@ def missed_fall_warnings(
     """
     alike: dict[tuple[frozenset[_Fall], str], dict[str, list[_Peak]]] = {}
     for placement in dict.fromkeys(map(trigger_of, sensors)):
-        if missed := _missed(dataset, [placement], trigger):
+        missed = _missed(dataset, [placement], trigger)
+        if missed:
             peaks = [_peak_of(dataset.recordings[recording], part, placement) for recording, part in sorted(missed)]
             alike.setdefault((missed, " ".join(_causes(peaks, trigger, dataset.rate_hz))), {})[placement] = peaks
     warnings = []
     for (missed, causes), by_placement in alike.items():
         peaks = [peak for of_placement in by_placement.values() for peak in of_placement]
-        place = f" at the {' or '.join(by_placement)}" if len(dataset.recordings[0].signals) > 1 else ""
+        if len(dataset.recordings[0].signals) > 1:
+            place = f" at the {' or '.join(by_placement)}"
+        else:
+            place = ""
         verb = "completes" if len(missed) == 1 else "complete"
         names = listing(dict.fromkeys(peak.recording for peak in peaks), 3)
-        advice = _advice(dataset, list(by_placement), trigger, peaks, missed) if with_advice else ""
+        if with_advice:
+            advice = _advice(dataset, list(by_placement), trigger, peaks, missed)
+        else:
+            advice = ""
         warnings.append(
             f"{len(missed):,} of {dataset.falls:,} falls {verb} no event{place} ({names}). {causes}{advice}"
         )
@@ -93,7 +100,9 @@ def _causes(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> list[st
     explained, causes = {*soft, *early, *late}, []
 
     def subject(some_peaks: Sequence[_Peak]) -> str:
-        return "1 fall peaks" if len(some_peaks) == 1 else f"{len(some_peaks):,} falls peak"
+        if len(some_peaks) == 1:
+            return "1 fall peaks"
+        return f"{len(some_peaks):,} falls peak"
 
     if soft:
         low, high = (f"{pick(peak.height_g for peak in soft):.2f}" for pick in (min, max))
@@ -111,7 +120,8 @@ def _causes(peaks: Sequence[_Peak], trigger: Trigger, rate_hz: float) -> list[st
             f"Too late: {subject(late)} under {trigger.impact_s + trigger.post_s:g} s before the end of the recording, "
             "which leaves no room for the impact and post-impact stages."
         )
-    if others := [peak for peak in peaks if peak not in explained]:
+    others = [peak for peak in peaks if peak not in explained]
+    if others:
         causes.append(
             f"{subject(others)} close to a higher peak outside the time that is labelled as the fall, and the event "
             "goes to that one. Check the labels' times."
@@ -128,14 +138,21 @@ def _advice(
     for tried in dict.fromkeys(
         [replace(fitted, threshold_g=trigger.threshold_g), replace(trigger, threshold_g=fitted.threshold_g), fitted]
     ):
-        if tried != trigger and (now := _missed(dataset, placements, tried)) <= missed and len(now) < len(left):
+        now = missed if tried == trigger else _missed(dataset, placements, tried)
+        if now <= missed and len(now) < len(left):
             best, left = tried, now
-    if not (gained := len(missed) - len(left)):
+    gained = len(missed) - len(left)
+    if not gained:
         return ""
-    settings = [f"`threshold_g={best.threshold_g:g}`"] * (best.threshold_g != trigger.threshold_g)
+    settings = []
+    if best.threshold_g != trigger.threshold_g:
+        settings.append(f"`threshold_g={best.threshold_g:g}`")
     if astuple(best)[1:] != astuple(trigger)[1:]:
         settings.append(f"`stages_s=({best.pre_s:g}, {best.impact_s:g}, {best.post_s:g})`")
-    who = f"{gained:,} more complete{'s' * (gained == 1)}" if left else "every fall completes"
+    if left:
+        who = "1 more completes" if gained == 1 else f"{gained:,} more complete"
+    else:
+        who = "every fall completes"
     advice = f" With {' and '.join(settings)}, {who} an event."
     if gained < _FEW * dataset.falls:
         advice += " That changes all events for the sake of a few falls, and may lower the score."

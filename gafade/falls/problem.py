@@ -23,7 +23,8 @@ def candidates(
     sensors: Sequence[str], feature_set: str, trigger: Trigger, rate_hz: float, for_transfer: bool = False
 ) -> Extractor:
     """The extractor of every feature of a set on every sensor."""
-    stages, instruments = trigger.stages(rate_hz), set(map(instrument_of, sensors))
+    stages = trigger.stages(rate_hz)
+    instruments = set(map(instrument_of, sensors))
     names = {instrument: catalogue(feature_set, stages, instrument, for_transfer) for instrument in instruments}
     return Extractor([f"{sensor}.{name}" for sensor in sensors for name in names[instrument_of(sensor)]], stages)
 
@@ -38,7 +39,8 @@ def build_problems(
     """
     sensors = tuple(extractor.features_by_sensor)
     triggering = list(map(trigger_of, sensors))
-    if missing := [name for name in triggering if name not in dataset.placements]:
+    missing = [name for name in triggering if name not in dataset.placements]
+    if missing:
         raise InputError(f"{dataset.source}: needs an accelerometer at {missing[0]} to trigger. Check `placements`.")
     events = {name: _events(dataset, extractor, triggers, name) for name in dict.fromkeys(triggering)}
     companions = tuple(sensors.index(name) if name in sensors else at for at, name in enumerate(triggering))
@@ -58,13 +60,20 @@ def _events(
     """Each trigger's rows, and its number of events. An event that several triggers find is described once."""
     values, waiting = [], list[dict[str, np.ndarray]]()
     by_trigger_rows: list[list[tuple[np.ndarray, ...]]] = [[] for _ in triggers]
-    counts, first_activity, first_row, waiting_events = np.zeros(len(triggers), int), 0, 0, 0
+    counts = np.zeros(len(triggers), int)
+    first_activity = 0
+    first_row = 0
+    waiting_events = 0
     for recording in dataset.recordings:
-        signal, parts = recording.signals[accelerometer], counted_parts(recording)
+        signal = recording.signals[accelerometer]
+        parts = counted_parts(recording)
         by_trigger = [find_events(signal, trigger, dataset.rate_hz) for trigger in triggers]
         counts += list(map(len, by_trigger))
         by_trigger = [peaks[part_at(parts, peaks) >= 0] if len(peaks) else peaks for peaks in by_trigger]
-        every = np.unique(np.concatenate(by_trigger)) if len(triggers) > 1 else by_trigger[0]
+        if len(triggers) > 1:
+            every = np.unique(np.concatenate(by_trigger))
+        else:
+            every = by_trigger[0]
         waiting.append(extractor.windows(recording.signals, every))
         waiting_events += len(every)
         if waiting_events * extractor.layout.length > _SAMPLES_PER_BATCH or recording is dataset.recordings[-1]:
@@ -73,11 +82,10 @@ def _events(
         for pieces, peaks in zip(by_trigger_rows, by_trigger, strict=True):
             activity, trained = label_events(parts, peaks, magnitude(signal[peaks]))
             pieces.append((first_row + np.searchsorted(every, peaks), activity + first_activity, trained))
-        first_activity, first_row = first_activity + len(parts), first_row + len(every)
-    table, columns = (
-        np.concatenate(values),
-        (map(np.concatenate, zip(*pieces, strict=True)) for pieces in by_trigger_rows),
-    )
+        first_activity = first_activity + len(parts)
+        first_row = first_row + len(every)
+    table = np.concatenate(values)
+    columns = (map(np.concatenate, zip(*pieces, strict=True)) for pieces in by_trigger_rows)
     return [
         (Rows(table[rows], activities, trains), int(count))
         for (rows, activities, trains), count in zip(columns, counts, strict=True)

@@ -26,7 +26,9 @@ def false_alarm_rate(alarms: int, hours: float) -> dict[str, Any]:
 
 def hours_to_show(per_24_hours: float) -> float:
     """How long there must be no false alarm for the rate's interval to end below a limit."""
-    return float(24 * poisson_interval(0)[1] / per_24_hours) if per_24_hours else math.inf
+    if per_24_hours:
+        return float(24 * poisson_interval(0)[1] / per_24_hours)
+    return math.inf
 
 
 def counted_scores(activities: CountedUnits, alarms: np.ndarray) -> dict[str, Any]:
@@ -44,7 +46,8 @@ def alarm_scores(activities: CountedUnits, alarms: np.ndarray) -> dict[str, Any]
     """
     scores = flag_scores(activities, alarms)
     is_daily_activity = ~activities.label & ~activities.is_daily_life
-    false_alarms, hours = int(alarms[is_daily_activity].sum()), float(activities.hours[is_daily_activity].sum())
+    false_alarms = int(alarms[is_daily_activity].sum())
+    hours = float(activities.hours[is_daily_activity].sum())
     scores |= {"false_alarms": false_alarms, "daily_hours": hours}
     if hours:
         scores["false_alarms_per_hour"] = false_alarms / hours

@@ -48,7 +48,10 @@ def _scores(dataset: Dataset, alarms: list[list[Alarm]]) -> dict[str, Any]:
         part = part_at(parts, np.array([alarm.sample for alarm in of_recording], int))
         by_part.append(np.bincount(part[part >= 0], minlength=len(parts)))
     activities = activities_of(dataset)
-    of_life = activities.kind == DAILY_LIFE if dataset.falls else ~activities.label
+    if dataset.falls:
+        of_life = activities.kind == DAILY_LIFE
+    else:
+        of_life = ~activities.label
     activities = replace(activities, counts_each=activities.counts_each | of_life, daily_life=of_life)
     raised = np.concatenate(by_part)
     scores = alarm_scores(activities, raised)
@@ -65,4 +68,6 @@ def _scores(dataset: Dataset, alarms: list[list[Alarm]]) -> dict[str, Any]:
 
 def _with_activity(recording: Recording) -> Recording:
     whole = (Activity(0, len(recording), False, DAILY_LIFE),)
-    return recording if recording.activities else replace(recording, activities=whole)
+    if recording.activities:
+        return recording
+    return replace(recording, activities=whole)

@@ -106,7 +106,8 @@ class EventFinder:
 
     def push(self, xyz: np.ndarray) -> np.ndarray:
         """Take an accelerometer's samples, shape (n, 3) in g. Peaks are numbered from the first sample ever pushed."""
-        stages, samples = self._stages, np.ascontiguousarray(xyz, np.float32)
+        stages = self._stages
+        samples = np.ascontiguousarray(xyz, np.float32)
         return _advance(
             samples, self._positions, self._heights, self._threshold, stages.pre, stages.impact, stages.post
         )
@@ -119,7 +120,9 @@ class EventCutter:
     """
 
     def __init__(self, trigger: Trigger, rate_hz: float, columns: slice) -> None:
-        self._finder, self._stages, self._columns = EventFinder(trigger, rate_hz), trigger.stages(rate_hz), columns
+        self._finder = EventFinder(trigger, rate_hz)
+        self._stages = trigger.stages(rate_hz)
+        self._columns = columns
         self._recent: np.ndarray | None = None
 
     @property
@@ -131,7 +134,10 @@ class EventCutter:
         """The peaks and the windows (see `Layout.windows`) of the completed events, a limited number at a time."""
         for start in range(0, len(samples), _SAMPLES_PER_STEP):
             chunk = samples[start : start + _SAMPLES_PER_STEP]
-            recent = chunk if self._recent is None else np.concatenate([self._recent, chunk])
+            if self._recent is None:
+                recent = chunk
+            else:
+                recent = np.concatenate([self._recent, chunk])
             peaks = self._finder.push(chunk[:, self._columns])
             self._recent = recent[-self._stages.length :].copy()
             if len(peaks):

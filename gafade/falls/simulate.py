@@ -64,7 +64,9 @@ class _Body:
 
 
 def _land(body: _Body, size_g: float, trunk: float, leg: float, bounces: int) -> None:
-    rng, at, heading = body.rng, body.at, body.rng.uniform(0, 2 * np.pi)
+    rng = body.rng
+    at = body.at
+    heading = body.rng.uniform(0, 2 * np.pi)
     body.drop(at, rng.uniform(0.3, 0.6), min(0.9, size_g * rng.uniform(0.15, 0.35)))
     for segment, degrees in (("trunk", trunk), ("leg", leg), ("arm", rng.uniform(0, 120))):
         body.turn(segment, at - rng.uniform(0.4, 0.7), rng.uniform(0.7, 1.1), degrees, heading)
@@ -161,7 +163,8 @@ def simulate(
     time_s = np.arange(round(_DURATION_S * rate_hz)) / rate_hz
     recordings = []
     for number in range(subjects):
-        rng, subject = np.random.default_rng([seed, number]), f"sim{number + 1:02}"
+        rng = np.random.default_rng([seed, number])
+        subject = f"sim{number + 1:02}"
         vigour = rng.uniform(0.85, 1.2)
         mountings = {placement: rng.normal(0, 10, 2) for placement in by_priority(placements)}
         for name, (move, is_fall, trials) in _ACTIVITIES.items():

@@ -32,7 +32,8 @@ def decision_threshold(record: Record[FallVariant]) -> float:
 def add_to_summary(record: Record[FallVariant], summary: Summary) -> None:
     """The trigger, the costs of wear, the scores by data set, the stress tests, and their warnings."""
     chosen, held_out, units = summary["chosen"], summary["held_out"], record.problem.units
-    variant, trigger_sensor = record.variant_of(record.point), chosen["placements"][0]
+    variant = record.variant_of(record.point)
+    trigger_sensor = chosen["placements"][0]
     chosen["decision_threshold"] = decision_threshold(record)
     chosen["threshold_g"] = variant.trigger.threshold_g
     chosen["falls_triggered"] = variant.falls_triggered[trigger_sensor]
@@ -53,7 +54,9 @@ def add_to_summary(record: Record[FallVariant], summary: Summary) -> None:
 
 
 def _add_costs(record: Record[FallVariant], chosen: Chosen) -> None:
-    point, problem, variant = record.point, record.problem, record.variant_of(record.point)
+    point = record.point
+    problem = record.problem
+    variant = record.variant_of(record.point)
     per_event, per_hour = _costs_of(record, point)
     of_all = at_same_rate = _costs_of(record, record.everything).per_hour
     first_column = problem.variant_of(point.mask) * problem.width
@@ -76,17 +79,22 @@ def _share(part: float | None, whole: float | None) -> float | None:
 def _costs_of(record: Record[FallVariant], point: Point) -> _Costs:
     if record.profile.features:
         return _Costs(point.cost, None)
-    variant, sensors = record.variant_of(point), record.problem.sensors_of(point.mask)
+    variant = record.variant_of(point)
+    sensors = record.problem.sensors_of(point.mask)
     events = variant.events_per_hour[sensors[0]]
     of_samples = cost_per_hour(record.profile, 0, 0, variant.rate_hz, sensors, record.settings.placement_weights)
     if not record.settings.is_hourly:
         return _Costs(point.cost, of_samples + events * point.cost)
-    per_hour = _hourly_cost(record, point.mask, variant) if record.hardware else point.cost
+    if record.hardware:
+        per_hour = _hourly_cost(record, point.mask, variant)
+    else:
+        per_hour = point.cost
     return _Costs(float(f"{(per_hour - of_samples) / (events or 1):.6g}"), per_hour)
 
 
 def _hourly_cost(record: Record[FallVariant], mask: tuple[int, ...], variant: FallVariant) -> float:
     profile, weights = record.profile, record.settings.placement_weights
-    extractor, sensors = Extractor(record.problem.names_of(mask), variant.layout), record.problem.sensors_of(mask)
+    extractor = Extractor(record.problem.names_of(mask), variant.layout)
+    sensors = record.problem.sensors_of(mask)
     per_event = event_price(profile, extractor, record.settings.learner.kind, weights).of_all
     return cost_per_hour(profile, per_event, variant.events_per_hour[sensors[0]], variant.rate_hz, sensors, weights)

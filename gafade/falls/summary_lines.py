@@ -17,25 +17,33 @@ def sections(summary: Mapping[str, Any], reword: Callable[[str], str]) -> dict[s
     chosen, data, placements = summary["chosen"], summary["data"], summary["chosen"]["placements"]
     lines: dict[str, list[str]] = {"Cost": [reword(with_flags(line)) for line in _advice_on_rate(chosen)], "Data": []}
     trigger = f" ({placements[0]} triggers)" if len(placements) > 1 else ""
-    rate_hz, is_varied = chosen.get("rate_hz", data["rate_hz"]), summary["settings"].get("rates_hz")
-    threshold = f"; an event starts over {chosen['threshold_g']:g} g" if is_varied else ""
+    rate_hz = chosen.get("rate_hz", data["rate_hz"])
+    is_varied = summary["settings"].get("rates_hz")
+    if is_varied:
+        threshold = f"; an event starts over {chosen['threshold_g']:g} g"
+    else:
+        threshold = ""
     lines["Sensors"] = [
         f"{count(len(placements), 'sensor')}: {', '.join(placements)}{trigger}, at {rate_hz:g} Hz{threshold}"
     ]
     lines["Features"] = [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]]
     if chosen.get("needs_low_pass"):
         lines["Cost"].append(low_pass_note(chosen["rate_hz"]))
-    if (limit := chosen.get("max_false_alarms")) is not None:
+    limit = chosen.get("max_false_alarms")
+    if limit is not None:
         lines["Threshold"] = [
             f"An alarm needs a probability over {chosen['decision_threshold']:.6g}, which was fitted to at most "
             f"{limit:g} false alarms per 24 hours"
         ]
-        if (recall := chosen.get("search_recall_at_threshold")) is not None:
+        recall = chosen.get("search_recall_at_threshold")
+        if recall is not None:
             lines["Threshold"].append(f"At that threshold the search recall is {recall:.3f}")
-    if life := data.get("daily"):
+    life = data.get("daily")
+    if life:
         size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
         lines["Data"].append(f"{', '.join(life['sources'])}: {size}, {count(life['events'][placements[0]], 'event')}")
-    if missed := data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]]):
+    missed = data["falls"] - chosen.get("falls_triggered", data["falls_triggered"][placements[0]])
+    if missed:
         lines["Data"].append(
             f"{count(missed, 'fall')} completed no event at the {placements[0]}, so this detector cannot find "
             + ("it" if missed == 1 else "them")

@@ -98,8 +98,10 @@ class FallTask(RecordingTask[FallVariant, Detector]):
     # A detector, and the jobs on it.
 
     def assembled(self, record: Record[FallVariant], model: Model, low_pass: LowPass | None) -> Detector:
-        mask, variant = record.point.mask, record.variant_of(record.point)
-        sensors, features = record.problem.sensors_of(mask), record.problem.names_of(mask)
+        mask = record.point.mask
+        variant = record.variant_of(record.point)
+        sensors = record.problem.sensors_of(mask)
+        features = record.problem.names_of(mask)
         return Detector(
             sensors, variant.rate_hz, variant.trigger, features, model, decision_threshold(record), low_pass
         )
@@ -148,7 +150,9 @@ class FallTask(RecordingTask[FallVariant, Detector]):
         return summary_lines.sections(summary, reword)
 
     def trade_off(self, record: Record[FallVariant]) -> Callable[..., Axes] | None:
-        return partial(plot_false_alarms, record) if has_trade_off(record) else None
+        if has_trade_off(record):
+            return partial(plot_false_alarms, record)
+        return None
 
     def options_to_repeat(self, record: Record[FallVariant], options: dict[str, Any], folder: str) -> dict[str, Any]:
         options = super().options_to_repeat(record, options, folder)
@@ -165,7 +169,9 @@ class FallTask(RecordingTask[FallVariant, Detector]):
         return [point for searches in record.searches.values() for search in searches for point in search.front]
 
     def files(self, record: Record[FallVariant]) -> dict[str, str | bytes]:
-        return {"stress.npz": stored.packed(record.stress)} if record.stress else {}
+        if record.stress:
+            return {"stress.npz": stored.packed(record.stress)}
+        return {}
 
     def stored_stress_tests(self, folder: Path) -> Mapping[int, Any]:
         return stored.unpacked(folder / "stress.npz")

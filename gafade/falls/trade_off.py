@@ -31,14 +31,18 @@ def has_trade_off(run: Record) -> bool:
 
 def trade_off(run: Record) -> TradeOff:
     """Move every fold's threshold by the same amount, and count on the held-out subjects."""
-    (chosen, outputs), units = run.fold_choices(run.policy), run.problem.units
-    highest, rated, alarms = np.full(len(units), -np.inf), is_rated(units), []
+    (chosen, outputs) = run.fold_choices(run.policy)
+    units = run.problem.units
+    highest = np.full(len(units), -np.inf)
+    rated = is_rated(units)
+    alarms = []
     for pick, fold in zip(chosen, run.folds(), strict=True):
         logits, unit = run.logits.held_out(pick.point.mask, fold.tested)
         margins = logits - pick.cut
         np.maximum.at(highest, unit, margins)
         alarms.append(margins[rated[unit]])
-    falls, negatives = np.sort(highest[units.label]), np.sort(np.concatenate(alarms))
+    falls = np.sort(highest[units.label])
+    negatives = np.sort(np.concatenate(alarms))
     cuts = np.unique(falls[falls > -np.inf])[::-1]  # Each finds one more fall.
     hits, raised = (len(values) - np.searchsorted(values, cuts) for values in (falls, negatives))
     chosen_point = int(outputs[rated].sum()), float((outputs[units.label] > 0).mean())
@@ -52,7 +56,8 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
     if not has_trade_off(run):
         raise InputError("This picture needs a run on recordings with held-out subjects, by gafade 0.2 or later.")
     curve, ax = trade_off(run), drawing.axes(ax)
-    one, chosen_rate = 24 / curve.hours, false_alarm_rate(curve.chosen[0], curve.hours)
+    one = 24 / curve.hours
+    chosen_rate = false_alarm_rate(curve.chosen[0], curve.hours)
     limit = run.policy.max_false_alarms
     most = max(10 * chosen_rate["interval"][1], 2 * (limit or 0))
     ax.set_xscale("symlog", linthresh=one, linscale=0.4)
@@ -81,7 +86,10 @@ def plot_false_alarms(run: Record, *, ax: Axes | None = None) -> Axes:
     margin = max(0.1 * (1 - lowest), 0.003)
     ax.set(xlim=(-0.2 * one, most), ylim=(lowest - margin, 1 + margin), ylabel="Held-out recall")
     ax.xaxis.set_major_formatter(lambda value, _: amount(value))
-    basis = "daily life" if run.problem.units.is_daily_life.any() else "labelled daily activities"
+    if run.problem.units.is_daily_life.any():
+        basis = "daily life"
+    else:
+        basis = "labelled daily activities"
     ax.set_xlabel(f"False alarms per 24 hours, from {amount(curve.hours)} hours of {basis} (log scale)")
     ax.set_title("Recall against false alarms", loc="left")
     ax.grid(color="0.88")

@@ -27,8 +27,12 @@ def write_manifest(data: Path, out: Path, keywords: Mapping[str, Any]) -> dict[s
     options = for_falls(ReadOptions(**keywords))
     reading = Reading(options, progress=True)
     with Source(data) as source:
-        if (kind := recognise(source, reading)) != "table":
-            what = "has a manifest already" if kind == "manifest" else f"is read as {kind}, which needs no manifest"
+        kind = recognise(source, reading)
+        if kind != "table":
+            if kind == "manifest":
+                what = "has a manifest already"
+            else:
+                what = f"is read as {kind}, which needs no manifest"
             raise InputError(f"{source.path}: {what}. To list its tables all the same, give `format='table'`.")
         entries = [
             entry for entry in folder.entries(source, reading) if not entry.subject or options.wants(entry.subject)

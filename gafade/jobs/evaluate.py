@@ -34,8 +34,10 @@ def evaluate(call: EvaluateCall) -> dict[str, Any]:
     """
     _check(call)
     detector, as_published = call.detector, call.preset == THESIS.name
-    kind, settings = PUBLISHED_DETECTORS[detector], _settings(call)
-    execution, reading = filled(Execution, vars(call)), filled(ReadOptions, vars(call))
+    kind = PUBLISHED_DETECTORS[detector]
+    settings = _settings(call)
+    execution = filled(Execution, vars(call))
+    reading = filled(ReadOptions, vars(call))
 
     say("Reading the recordings", execution.progress)
     train = tested = _read(call.data, reading, None if call.rate_hz else kind.RATE_HZ, call.vertical, call.progress)
@@ -96,7 +98,8 @@ def _check(call: EvaluateCall) -> None:
     require_choice("`detector`", call.detector, PUBLISHED_DETECTORS)
     require_choice("`preset`", call.preset, ("default", THESIS.name))
     if call.variant is not None:
-        if not (variants := PUBLISHED_DETECTORS[call.detector].VARIANTS):
+        variants = PUBLISHED_DETECTORS[call.detector].VARIANTS
+        if not variants:
             raise InputError(f"{call.detector} has no variants. Leave out `variant`.")
         require_choice(f"`variant` of {call.detector}", str(call.variant).lower(), variants)
     if call.test is None and (call.test_subjects or call.test_placement or call.test_vertical):
@@ -105,10 +108,12 @@ def _check(call: EvaluateCall) -> None:
 
 def _settings(call: EvaluateCall) -> Settings:
     """The settings of events and training. One that the detector does not have is refused."""
-    given, usual_classifier = vars(call), PUBLISHED_DETECTORS[call.detector].CLASSIFIER
+    given = vars(call)
+    usual_classifier = PUBLISHED_DETECTORS[call.detector].CLASSIFIER
     unused = [] if usual_classifier else ["classifier", "balance", "c"]
     unused += [] if call.detector == "event-ml" else ["features", "threshold_g", "stages_s"]
-    if names := [name for name in unused if given[name] is not None]:
+    names = [name for name in unused if given[name] is not None]
+    if names:
         raise InputError(f"{call.detector} has no use for `{names[0]}`.")
     chosen = {"classifier": given["classifier"] or usual_classifier}
     if call.preset == THESIS.name:

@@ -40,7 +40,10 @@ class ExportOptions:
             return self
         per_deg_s = hardware.sensor.counts_per_deg_s
         gyroscope_units = self.gyroscope_units or (f"{1 / per_deg_s!r} deg/s" if per_deg_s else None)
-        counts_per_g = hardware.counts_per_g if self.counts_per_g is None else self.counts_per_g
+        if self.counts_per_g is None:
+            counts_per_g = hardware.counts_per_g
+        else:
+            counts_per_g = self.counts_per_g
         return replace(self, integer=True, counts_per_g=counts_per_g, gyroscope_units=gyroscope_units)
 
     def check(self) -> None:

@@ -40,7 +40,10 @@ def mobility(call: MobilityCall) -> pd.DataFrame:
     >>> gafade.mobility(gafade.simulate_mobility("tug", 2), "tug", progress=False).columns[:3].tolist()
     ['subject', 'recording', 'tug.duration_s']
     """
-    options, test, out, progress = filled(ReadOptions, vars(call)), call.test, call.out, call.progress
+    options = filled(ReadOptions, vars(call))
+    test = call.test
+    out = call.out
+    progress = call.progress
     if out and Path(out).suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{out}: the table is written as CSV or Parquet, so its name must end in .csv or .parquet.")
     say("Reading the recordings", progress)
@@ -49,7 +52,8 @@ def mobility(call: MobilityCall) -> pd.DataFrame:
         _write_plots(trials, Path(call.plots), progress)
     left_out = {trial.name: trial.why_not for trial in trials if trial.why_not}
     reasons = [why if name in why else f"{name} ({why})" for name, why in left_out.items()]
-    if not (measured := [trial for trial in trials if not trial.why_not]):
+    measured = [trial for trial in trials if not trial.why_not]
+    if not measured:
         raise InputError(f"The test {test} was found in no recording. {listing(reasons, 2)}".strip())
     table = pd.DataFrame(
         {"subject": trial.subject, "recording": trial.name}
@@ -78,7 +82,8 @@ def plot_phases(
 
     options = ReadOptions(placements=(placement,) if placement else ())
     trials = [trial for trial in trials_of(data, test, options, False)[0] if trial.curves]
-    if not (wanted := [trial for trial in trials if recording in (None, trial.name)]):
+    wanted = [trial for trial in trials if recording in (None, trial.name)]
+    if not wanted:
         raise InputError(
             f"There is no recording {recording!r} to draw, only {listing(trial.name for trial in trials)}."
         )
@@ -97,7 +102,9 @@ def _write(table: pd.DataFrame, path: Path, overwrite: bool) -> None:
 
 
 def _cell(value: object) -> object:
-    return "" if pd.isna(value) else float(f"{value:.10g}") if isinstance(value, float) else value
+    if pd.isna(value):
+        return ""
+    return float(f"{value:.10g}") if isinstance(value, float) else value
 
 
 def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
@@ -108,6 +115,8 @@ def _write_plots(trials: Sequence[Trial], folder: Path, progress: bool) -> None:
     with late_progress_bar("Drawing", progress) as show:
         for done, trial in enumerate((trial for trial in trials if trial.curves), 1):
             stem = re.sub(r"[^\w-]+", "_", trial.name)[:100]
-            taken.add((stem := stem + f"-{done}" * (stem.casefold() in taken)).casefold())
+            if stem.casefold() in taken:
+                stem += f"-{done}"
+            taken.add(stem.casefold())
             write_files({folder / f"{stem}.png": drawing.png(partial(phases.draw_trial, trial), phases.SIZE, dpi=100)})
             show(done / len(trials))

@@ -44,7 +44,10 @@ def work_through(
             workers.finish_warming()
             take(*advance(nested, MAIN_SEARCH, FoldSearch(), min(_FIRST_SLICE_S, limit_s)))
         folds = max(key.fold for key in searches)
-        title = f"Searching all the data and {folds} outer folds" if folds else "Searching"
+        if folds:
+            title = f"Searching all the data and {folds} outer folds"
+        else:
+            title = "Searching"
         started = time.monotonic()
         with progress_bar(title, execution.progress, _share_done(nested, searches)) as show:
             for result in _slices(nested, searches, workers, execution):
@@ -71,7 +74,8 @@ def _slices(
     nested: NestedSearch, searches: Searches, workers: Workers, execution: Execution
 ) -> Iterator[tuple[SearchKey, FoldSearch]]:
     """Go round the unfinished searches again and again. Each gets a fair share of the time that is left."""
-    deadline, losses = time.monotonic() + (execution.time_limit_s or math.inf), count(1)
+    deadline = time.monotonic() + (execution.time_limit_s or math.inf)
+    losses = count(1)
     while work := [(key, search) for key, search in searches.items() if not search.done]:
         left = deadline - time.monotonic()
         if left < 0.1 * (execution.time_limit_s or 0) and all(search.evaluations for _, search in work):

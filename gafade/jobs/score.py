@@ -43,7 +43,8 @@ def score(call: ScoreCall) -> dict[str, Any]:
     """
     options = filled(ReadOptions, vars(call) | {"columns": call.named_columns})
     detector, trained_on = detector_of(call.run)
-    task, counts_per_unit = recording_task(detector.task_name), None
+    task = recording_task(detector.task_name)
+    counts_per_unit = None
     if call.integer:
         counts_per_unit = _device_scales(call, detector, options)
         task.firmware(detector, counts_per_unit)  # A detector that has no integer code is refused before the reading.
@@ -73,6 +74,12 @@ def score(call: ScoreCall) -> dict[str, Any]:
 
 
 def _device_scales(call: ScoreCall, detector: Streaming, options: ReadOptions) -> CountsPerUnit:
-    counts_per_g = detector.hardware.counts_per_g if detector.hardware else USUAL_COUNTS[ACCELEROMETER]
-    count_size = call.gyroscope_units if is_count(options) else f"{1 / USUAL_COUNTS[GYROSCOPE]} rad/s"
+    if detector.hardware:
+        counts_per_g = detector.hardware.counts_per_g
+    else:
+        counts_per_g = USUAL_COUNTS[ACCELEROMETER]
+    if is_count(options):
+        count_size = call.gyroscope_units
+    else:
+        count_size = f"{1 / USUAL_COUNTS[GYROSCOPE]} rad/s"
     return counts_per_unit_of(call.counts_per_g or counts_per_g, count_size)

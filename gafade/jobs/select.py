@@ -46,7 +46,9 @@ def select(call: SelectCall) -> Run:
 
 def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) -> Run:
     """Run each selector on all subjects and on each outer fold, keeping the work safe on the way."""
-    execution, out, task_name = filled(Execution, vars(call)), call.out, task_name_for(call)
+    execution = filled(Execution, vars(call))
+    out = call.out
+    task_name = task_name_for(call)
     with (
         claimed(execution),
         Cluster(execution.scheduler) if execution.scheduler else Workers(execution.jobs) as workers,

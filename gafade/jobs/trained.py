@@ -38,7 +38,8 @@ def detector_of(run: object) -> tuple[Streaming, dict[str, Any]]:
         return run.detector, run.data
     if not isinstance(run, str | os.PathLike):
         raise InputError(f"A detector comes from a run or from its folder, not from a {type(run).__name__}.")
-    detector, summary = Streaming.load(run), Path(run) / "summary.json"
+    detector = Streaming.load(run)
+    summary = Path(run) / "summary.json"
     if not summary.is_file():
         return detector, {}
     with reading_json(summary, "run summary") as content:
@@ -78,8 +79,9 @@ def recordings_for(data: Data, detector: Streaming, options: ReadOptions, progre
     placements = detector.placements
     sole = sole_placement(placements)
     if isinstance(data, Dataset):
-        rename = {UNNAMED: sole} if sole and sole_placement(data.placements) == UNNAMED else options.rename
-        options = replace(options, placements=placements, rate_hz=detector.rate_hz, rename=rename)
+        if sole and sole_placement(data.placements) == UNNAMED:
+            options = replace(options, rename={UNNAMED: sole})
+        options = replace(options, placements=placements, rate_hz=detector.rate_hz)
     else:
         options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)
     options = replace(options, sampled_by=detector.hardware)
@@ -96,7 +98,10 @@ def rate_warnings(given: Data, dataset: Dataset) -> list[str]:
     slower = [name for name, rate_hz in rates_hz.items() if is_slower(rate_hz, dataset.rate_hz)]
     if not slower:
         return []
-    name = dataset.source if len(slower) == len(rates_hz) else f"Some of the data ({listing(slower, 3)})"
+    if len(slower) == len(rates_hz):
+        name = dataset.source
+    else:
+        name = f"Some of the data ({listing(slower, 3)})"
     return [slower_warning(name, clock.median(np.array([rates_hz[slow] for slow in slower])), dataset.rate_hz)]
 
 

@@ -74,7 +74,8 @@ class Linear(Model):
         if not has_classes:
             return {"weights": weights[:, 0], "intercept": intercept[0]}
         if len(intercept) == 1:  # Of two classes, scikit-learn has only the second one's lead.
-            weights, intercept = np.pad(weights, ((0, 0), (1, 0))), np.pad(intercept, (1, 0))
+            weights = np.pad(weights, ((0, 0), (1, 0)))
+            intercept = np.pad(intercept, (1, 0))
         return {"weights": weights, "intercept": intercept}
 
     def of_standardised(self, rows: np.ndarray) -> np.ndarray:
@@ -109,7 +110,9 @@ class Linear(Model):
         return filled_in(_IN_TERMS, intercept=number(intercepts[0]), terms=terms)
 
     def in_integers(self, inputs: Sequence[Input]) -> IntegerModel:
-        return _NarrowSums(self, inputs) if self.needs_standard_inputs else _WideSum(self, inputs)
+        if self.needs_standard_inputs:
+            return _NarrowSums(self, inputs)
+        return _WideSum(self, inputs)
 
 
 class _WideSum(IntegerModel):

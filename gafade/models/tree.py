@@ -141,7 +141,10 @@ class Trees(Model):
 class _IntegerTree(IntegerModel):
     def __init__(self, model: Trees, inputs: Sequence[Input]) -> None:
         nodes, logits = model.unscaled()
-        self._logits = None if logits is None else np.rint(logits * model.per_logit).astype(np.int64)
+        if logits is None:
+            self._logits = None
+        else:
+            self._logits = np.rint(logits * model.per_logit).astype(np.int64)
         self._nodes = []
         for node in nodes:
             if node.feature != LEAF:
@@ -154,7 +157,9 @@ class _IntegerTree(IntegerModel):
     def scores(self, inputs: np.ndarray) -> np.ndarray:
         feature, value, left, right = np.array(self._nodes, np.int64).T
         results = value[leaves_of(inputs, feature, value, left, right)]
-        return results[:, None] if self._logits is None else self._logits[results]
+        if self._logits is None:
+            return results[:, None]
+        return self._logits[results]
 
     def source(self) -> str:
         """Nested blocks could be too deep for a compiler."""

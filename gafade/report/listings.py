@@ -84,7 +84,7 @@ def row_note(run: Result) -> str:
 
 
 _ROW_NOTE = (
-    "The search maximises fitness, which luck moves less than it moves F, so a dearer row can have a lower F. "
+    "The search maximises fitness, which luck moves less than it moves F, so a costlier row can have a lower F. "
     "Held-out F is that of the row's budget: each outer fold takes its own fittest mask within the row's cost and "
     'number of sensors. "Alike" counts the folds that took the row\'s own sensors, and its rate, threshold or window; '
     "a fold with no mask within the budget takes its nearest. If you pick a row by its held-out score, that score "

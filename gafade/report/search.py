@@ -26,7 +26,7 @@ def plot_progress(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
         worst = worst_score(len(run.problem.units.class_names))
     else:
         found, worst = search_of(run), 0.0
-        history, evaluations, whole = _rescaled(found.history), found.evaluations, found.offer.whole
+        history, evaluations, whole = _rescaled(found.history), found.evaluations, found.candidates.whole
     ax, (numbers, points) = drawing.axes(ax), zip(*history, strict=True)
     volumes = [hypervolume(points[: at + 1], whole, worst) for at in range(len(points))]
     ax.step([*numbers, evaluations], [*volumes, volumes[-1]], where="post", color=drawing.BLUE)

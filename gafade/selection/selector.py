@@ -149,7 +149,10 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         search = Search(preset_named(self.method), self.max_evaluations, weights=self.weights)
         require_stable_columns(self.estimator, names, space.required)
         evaluator = evaluator_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
-        tolerance = default_tolerance(inputs, self.scoring) if self.tolerance is None else self.tolerance
+        if self.tolerance is None:
+            tolerance = default_tolerance(inputs, self.scoring)
+        else:
+            tolerance = self.tolerance
         policy = Policy(tolerance, search.fitness_weights, space.max_sensors, space.max_cost, space.max_features)
         points = []
         with one_blas_thread(), progress_bar("Searching", bool(self.verbose)) as show:
@@ -157,16 +160,20 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
                 points.append(point)
                 if self.verbose:
                     show(len(points) / search.budget)
-            if not (points := [point for point in points if point.score > -np.inf]):
+            points = [point for point in points if point.score > -np.inf]
+            if not points:
                 raise InputError("Every mask scored NaN. Check that `scoring` is defined on every split.")
             front, sizing = search.result(evaluator, points)
         if not sizing.beats_chance:
             warn(MAY_BE_NOISE)
-        candidates, history = Candidates(front, space.whole, sizing), improvements(points, front)
+        candidates = Candidates(front, space.whole, sizing)
+        history = improvements(points, front)
         sensors = list(map(str, _by_column(self.sensors, names, "sensors", "")))
         labels = names, sensors, score_name(inputs, self.scoring), self.costs is not None
-        self.front_, self.history_ = front_table(front, names), history_table(history, names)
-        self.n_evaluations_, self._has_categories = len(points), bool(inputs.categorical)
+        self.front_ = front_table(front, names)
+        self.history_ = history_table(history, names)
+        self.n_evaluations_ = len(points)
+        self._has_categories = bool(inputs.categorical)
         return self._with(
             FittedSearch(candidates, policy, policy.choose(candidates).point, history, len(points), *labels)
         )
@@ -190,7 +197,8 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         return copy(self)._with(search_of(self).with_choice(row, limits | {"min_recall": min_recall}))
 
     def _with(self, search: FittedSearch) -> Self:
-        self._found, self.support_ = search, np.isin(np.arange(len(search.features)), search.chosen.mask)
+        self._found = search
+        self.support_ = np.isin(np.arange(len(search.features)), search.chosen.mask)
         return self
 
     @property
@@ -258,7 +266,8 @@ def _by_column(given: Any, names: Sequence[str], parameter: str, default: object
     if given is None:
         return [default] * len(names)
     if isinstance(given, Mapping) or (hasattr(given, "to_dict") and given.index.dtype.kind not in "iu"):
-        if missing := [name for name in names if name not in given]:
+        missing = [name for name in names if name not in given]
+        if missing:
             raise InputError(f"`{parameter}` has no entry for {listing(missing)}.")
         return [given[name] for name in names]
     if np.ndim(given) != 1 or len(given) != len(names):

@@ -16,7 +16,9 @@ from gafade.task.units import CountedUnits
 
 def is_rated(activities: CountedUnits) -> np.ndarray:
     """The units whose alarms make the rate of false alarms: daily life, or failing that all but the falls."""
-    return activities.is_daily_life if activities.is_daily_life.any() else ~activities.label
+    if activities.is_daily_life.any():
+        return activities.is_daily_life
+    return ~activities.label
 
 
 class FoldLogits:
@@ -29,8 +31,10 @@ class FoldLogits:
 
     def cross_validated(self, mask: Mask, tested: Sequence[int]) -> CrossValidated:
         """The logits of all other units, in their inner folds."""
-        if (key := (mask, tuple(tested))) not in self._cross_validated:
-            training, settings = self._only(mask).take(~self._is_in(tested)), self._settings
+        key = (mask, tuple(tested))
+        if key not in self._cross_validated:
+            training = self._only(mask).take(~self._is_in(tested))
+            settings = self._settings
             units, rated = training.units, is_rated(training.units)
             with threadpool_limits(1):
                 scorer = PooledScorer(training, settings.learner, unit_folds(units, settings.inner, settings.seed))
@@ -41,7 +45,8 @@ class FoldLogits:
 
     def held_out(self, mask: Mask, tested: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The logits of the tested units' events, from a classifier trained on all others, and each event's unit."""
-        if (key := (mask, tuple(tested))) not in self._logits:
+        key = (mask, tuple(tested))
+        if key not in self._logits:
             problem, is_test = self._only(mask), self._is_in(tested)
             with threadpool_limits(1):
                 logits = held_out_scorer(problem, is_test, self._settings.learner).row_logits(range(len(mask)))

@@ -66,7 +66,8 @@ def _parted(given: str | int, names: Sequence[str]) -> list[str | int]:
     pieces = given.split(",")
     lengths = [length for length in range(2, len(pieces) + 1) if ",".join(pieces[:length]).strip() in names]
     length = max(lengths, default=1)
-    first, rest = ",".join(pieces[:length]).strip(), ",".join(pieces[length:])
+    first = ",".join(pieces[:length]).strip()
+    rest = ",".join(pieces[length:])
     if not rest.strip():
         return [first]
     return [first, *_parted(rest, names)]

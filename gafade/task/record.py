@@ -99,7 +99,9 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def final_candidates(self) -> Candidates:
         """What the final model is chosen from: the front of all subjects, or the row that is taken."""
         candidates = self.candidates(self.main)
-        return candidates if self.row is None else replace(candidates, front=[self.points[self.row]])
+        if self.row is None:
+            return candidates
+        return replace(candidates, front=[self.points[self.row]])
 
     @cached_property
     def choice(self) -> Choice:
@@ -114,7 +116,8 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     @property
     def c(self) -> float | None:
         """The inverse penalty of the chosen mask's classifier, if it has one."""
-        table, learner = self.problem.tables[self.problem.table_of(self.point.mask)], self.settings.learner
+        table = self.problem.tables[self.problem.table_of(self.point.mask)]
+        learner = self.settings.learner
         if not learner.uses_c:
             return None
         columns = table.encoded().columns(self.problem.in_table(self.point.mask))
@@ -186,7 +189,9 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     @cached_property
     def comparison(self) -> pd.DataFrame | None:
         """A row for each selector, as in comparison.csv; None for a run of `select`."""
-        return pd.DataFrame(self.compared, columns=list(comparison.COLUMNS)) if self.compared else None
+        if self.compared:
+            return pd.DataFrame(self.compared, columns=list(comparison.COLUMNS))
+        return None
 
     @cached_property
     def compared(self) -> list[dict[str, Any]]:
@@ -202,7 +207,10 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         """Why the final model does not meet the limits; None if it does."""
         if self.choice.meets_limits:
             return None
-        subject = "No mask on the front meets" if self.row is None else f"Row {self.row} does not meet"
+        if self.row is None:
+            subject = "No mask on the front meets"
+        else:
+            subject = f"Row {self.row} does not meet"
         text = self.policy.conflict(self.final_candidates, subject)
         return f"{text} {FEW_LEVELS}" if self.has_coarse_threshold else text
 

@@ -47,25 +47,27 @@ def require_learnable(
     if len(members) == 1:
         raise InputError(f"{source}: has only {listing(members)}, and selecting features needs at least 2 classes.")
     members = members or dict(zip(kinds, (units.label, ~units.label), strict=True))
-    if missing := [name for name, rows in members.items() if not rows.any()]:
+    missing = [name for name, rows in members.items() if not rows.any()]
+    if missing:
         raise InputError(
             f"{source}: has no {missing[0]} in the data that is used. Check the labels, `subjects` and `placements`."
         )
     require_subjects(units, source)
     for name, rows in members.items():
-        if (parts := rows.sum() if subjects else len(np.unique(units.group[rows]))) < needed and (
-            units.class_names or not subjects
-        ):
+        parts = rows.sum() if subjects else len(np.unique(units.group[rows]))
+        if parts < needed and (units.class_names or not subjects):
             raise InputError(
                 f"{source}: has only {parts} {part}(s) of {name}, which is too few to learn from and to test on. "
                 f"Check the label's spelling, or remove those {part}s or merge them with another class."
             )
-        if len(with_them := np.unique(units.group[rows])) < 2:
+        with_them = np.unique(units.group[rows])
+        if len(with_them) < 2:
             raise InputError(
                 f"{source}: only subject {subjects[with_them[0]]} has {name}, so nothing is left to learn from when "
                 "that subject is held out. At least 2 subjects are needed."
             )
-    if small := [name for name, rows in members.items() if rows.sum() < _FEW_ROWS and units.class_names]:
+    small = [name for name, rows in members.items() if rows.sum() < _FEW_ROWS and units.class_names]
+    if small:
         warn(
             f"{source}: has under {_FEW_ROWS} rows of {listing(small)}. So few are hard to learn, and lower the score."
         )

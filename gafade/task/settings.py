@@ -99,7 +99,10 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         if self.hardware is None and self.min_battery_days is not None:
             raise InputError(f"`min_battery_days` needs the parts, as in {EXAMPLE}.")
         if self.hardware is not None and (self.placement_weights or self.cost_per == "event"):
-            option = "`placement_weights`" if self.placement_weights else "`cost_per`"
+            if self.placement_weights:
+                option = "`placement_weights`"
+            else:
+                option = "`cost_per`"
             raise InputError(f"With `hardware` the cost is the mean current, so leave out {option}.")
 
     def _check_rates(self) -> None:
@@ -119,7 +122,8 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         object.__setattr__(self, "thresholds_g", tuple(thresholds_g))
 
     def _check_windows(self) -> None:
-        if not self.window_s and (given := list(changed(self, Windows))):
+        given = list(changed(self, Windows))
+        if given and not self.window_s:
             raise InputError(f"`{given[0]}` is for activities. Give the seconds of a window too, as in `window_s=3`.")
         if not 0 <= self.overlap < 1:
             raise InputError(f"`overlap` is a share of the window, from 0 to under 1, not {self.overlap:g}.")
@@ -149,8 +153,10 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
     @property
     def learner(self) -> Learner:
         """The classifier and its training."""
-        usual = fixed_c("svm") if self.classifier == "svm" and self.preset.c else self.preset.c
-        return Learner(self.classifier, usual if self.c is None else self.c, self.seed, self.balance)
+        c = self.c
+        if c is None and self.preset.c:
+            c = fixed_c("svm") if self.classifier == "svm" else self.preset.c
+        return Learner(self.classifier, c, self.seed, self.balance)
 
     @property
     def search(self) -> Search:
@@ -161,20 +167,15 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
     def policy(self) -> Policy:
         """How a point of the front and its decision threshold are chosen."""
         limits = self.max_sensors, self.max_cost, self.max_features, self.max_false_alarms
-        return Policy(
-            self.tolerance,
-            self.search.fitness_weights,
-            *limits,
-            prices=USUAL_PENALTIES
-            if not self.window_s
-            else WINDOW_CURRENT_PENALTIES
-            if self.hardware
-            else WINDOW_PENALTIES,
-        )
+        penalties = USUAL_PENALTIES
+        if self.window_s:
+            penalties = WINDOW_CURRENT_PENALTIES if self.hardware else WINDOW_PENALTIES
+        return Policy(self.tolerance, self.search.fitness_weights, *limits, prices=penalties)
 
     def with_placements(self, placements: tuple[str, ...]) -> "Settings":
         """The settings with the candidates that the recordings turned out to have."""
-        if unknown := [name for name in self.placement_weights if name not in placements]:
+        unknown = [name for name in self.placement_weights if name not in placements]
+        if unknown:
             raise InputError(
                 f"`placement_weights` names {listing(unknown)}, but the candidates are {listing(placements)}."
             )

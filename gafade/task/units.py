@@ -24,4 +24,6 @@ class CountedUnits(Units):
     @property
     def is_daily_life(self) -> np.ndarray:
         """Which units are recordings of ordinary life."""
-        return np.zeros(len(self), bool) if self.daily_life is None else self.daily_life
+        if self.daily_life is None:
+            return np.zeros(len(self), bool)
+        return self.daily_life

@@ -35,9 +35,12 @@ class ActivityFirmware(Firmware):
 
     def context(self) -> dict[str, Any]:
         detector = self.detector
-        smoothing = None
+        smoothing: float | None = None
         if detector.smooth_s:
-            smoothing = self.integer.smoothing if self.integer else smoothing_weight(detector.window, detector.smooth_s)
+            if self.integer:
+                smoothing = self.integer.smoothing
+            else:
+                smoothing = smoothing_weight(detector.window, detector.smooth_s)
         return {
             "window": detector.window,
             "fewest_samples_apart": "ACTIVITY_DETECTOR_STEP",

@@ -20,12 +20,12 @@ from gafade.task.profile import INTEGER, Profile
 
 def with_windows(profile: Profile, show: Callable[[float], None] = lambda _: None) -> Profile:
     """A profile with the kernels that only activities need, and with the work of their detector besides kernels."""
-    target, known = profile.name.replace(INTEGER, ""), profile.kernels
-    counts = (
-        integer_counts(windows_to_measure(), target, known)
-        if profile.is_integer
-        else float_counts(cases(), target, known)
-    )
+    target = profile.name.replace(INTEGER, "")
+    known = profile.kernels
+    if profile.is_integer:
+        counts = integer_counts(windows_to_measure(), target, known)
+    else:
+        counts = float_counts(cases(), target, known)
     profile = replace(profile, kernels={**known, **counted_profile(profile.name, counts, show).kernels})
     kernels_alone = replace(profile, weighing=0, judging=0)
 

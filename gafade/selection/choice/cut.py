@@ -37,11 +37,15 @@ class CrossValidated:
 
     def highest_recall(self, limit: float) -> float:
         """The most that any cut finds within a limit; -inf if no cut holds it."""
-        return self.recall(floor) if (floor := self._floor(limit)) <= MOST_LOGIT else -math.inf
+        floor = self._floor(limit)
+        if floor <= MOST_LOGIT:
+            return self.recall(floor)
+        return -math.inf
 
     def lowest_limit(self, recall: float) -> float:
         """The strictest limit that a cut with this recall meets; inf if no cut has that recall."""
-        if (peak := self._last_needed(recall)) <= -MOST_LOGIT:
+        peak = self._last_needed(recall)
+        if peak <= -MOST_LOGIT:
             return math.inf
         alarms = int((self._alarms > MOST_LOGIT if peak > MOST_LOGIT else self._alarms >= peak).sum())
         return alarms and (24 * (alarms + 1) / self.hours if self.hours else math.inf)
@@ -57,7 +61,8 @@ class CrossValidated:
         if floor > 0:
             cut = min((floor + min([*peaks[:1], floor + 2])) / 2, MOST_LOGIT)
         else:
-            usual, lower = self._f_score(0), (self._just_below(peak, floor) for peak in peaks[peaks <= 0])
+            usual = self._f_score(0)
+            lower = (self._just_below(peak, floor) for peak in peaks[peaks <= 0])
             cut = next((candidate for candidate in lower if self._f_score(candidate) >= usual), 0.0)
         if self.recall(cut) < recall <= self.highest_recall(limit):
             return self._just_below(self._last_needed(recall), floor)
@@ -81,7 +86,9 @@ class CrossValidated:
     def _floor(self, limit: float) -> float:
         """The lowest cut within a limit."""
         allowed = max(math.floor(limit * self.hours / 24 + 1e-9) - 1, 0)
-        return max(float(self._alarms[-allowed - 1]), -MOST_LOGIT) if len(self._alarms) > allowed else -MOST_LOGIT
+        if len(self._alarms) > allowed:
+            return max(float(self._alarms[-allowed - 1]), -MOST_LOGIT)
+        return -MOST_LOGIT
 
     def _last_needed(self, recall: float) -> float:
         """The logit of the weakest positive that a recall needs."""

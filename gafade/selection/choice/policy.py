@@ -88,7 +88,7 @@ class Policy:
     @cached_property
     def limits(self) -> dict[str, float]:
         """The limits that are set."""
-        return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
+        return {name: getattr(self, name) for name in LIMITS if getattr(self, name) is not None}
 
     def for_budget(self, cost: float, sensors: int) -> "Policy":
         """The policy that takes the fittest mask within a budget, which on a row's own front is that row.
@@ -101,10 +101,14 @@ class Policy:
         """The chosen point and its threshold. Where no point meets the limits, the nearest does."""
         points = self._nearest(candidates.front, candidates, _OF_THE_MASK)
         # Outputs take a fit for each point, so the others are looked at only if the usual choice misses a limit.
-        if not self._meets(point := self._preferred(points, candidates), candidates):
+        point = self._preferred(points, candidates)
+        if not self._meets(point, candidates):
             point = self._preferred(self._nearest(points, candidates, LIMITS), candidates)
         limit = self.max_false_alarms
-        cut = 0.0 if limit is None else candidates.outputs(point).cut(limit, self.min_recall or 0)
+        if limit is None:
+            cut = 0.0
+        else:
+            cut = candidates.outputs(point).cut(limit, self.min_recall or 0)
         return Choice(point, cut, self._meets(point, candidates))
 
     def conflict(self, candidates: Candidates, subject: str = "No mask on the front meets") -> str | None:
@@ -154,11 +158,16 @@ class Policy:
             return candidates.outputs(point).lowest_limit(self.min_recall or 0)
         if name == "min_recall":
             limit = self.max_false_alarms
-            return point.recall if limit is None else candidates.outputs(point).highest_recall(limit)
-        return point.sensors if name == "max_sensors" else point.cost if name == "max_cost" else len(point.mask)
+            if limit is None:
+                return point.recall
+            return candidates.outputs(point).highest_recall(limit)
+        if name == "max_sensors":
+            return point.sensors
+        return point.cost if name == "max_cost" else len(point.mask)
 
     def _preferred(self, points: Sequence[Point], candidates: Candidates) -> Point:
-        if (weights := self.weights) is not None:
+        weights = self.weights
+        if weights is not None:
             return max(points, key=lambda point: weighted_fitness(point, weights, candidates.whole))
         if self.is_budget:
             return max(points, key=lambda point: point.fitness)
@@ -180,7 +189,11 @@ def require_row(row: int, rows: int, limits: Mapping[str, object]) -> None:
 
 def _rounded_outwards(name: str, value: float) -> str:
     """A limit in few digits, which is still met when it is typed in."""
-    digits, way = (3, ROUND_FLOOR) if name == "min_recall" else (3 if name == "max_false_alarms" else 10, ROUND_CEILING)
+    if name == "min_recall":
+        digits, way = (3, ROUND_FLOOR)
+    else:
+        digits = 3 if name == "max_false_alarms" else 10
+        way = ROUND_CEILING
     return f"{float(Context(digits, way).create_decimal(repr(float(value)))):.10g}"
 
 

@@ -22,12 +22,16 @@ def require_stable_columns(estimator: Any, names: Sequence[str], kept: Collectio
         for step, _, columns in transformer.transformers:
             if callable(columns):
                 continue
-            ends = [end for end in (columns.start, columns.stop) if end] if isinstance(columns, slice) else None
+            if isinstance(columns, slice):
+                ends = [end for end in (columns.start, columns.stop) if end]
+            else:
+                ends = None
             picked = np.atleast_1d(columns).tolist() if ends is None else ends
             where = f"Step {step!r} of the ColumnTransformer in `estimator` picks"
             if all(isinstance(column, str) for column in picked):
                 safe = {names[column] for column in kept}
-                if removable := [name for name in picked if name not in safe]:
+                removable = [name for name in picked if name not in safe]
+                if removable:
                     raise InputError(
                         f"{where} {listing(removable)} by name, and a mask may remove any column that `keep` does "
                         f"not list. {_FIX}"

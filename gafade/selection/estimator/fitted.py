@@ -48,7 +48,8 @@ class FittedSearch:
         if given["min_recall"] and not any(point.recall for point in front):
             raise InputError("This search has no recall for `min_recall`. It needs the default estimator and scoring.")
         policy = replace(self.policy, **{name: limit for name, limit in given.items() if limit not in (None, math.inf)})
-        if conflict := policy.conflict(self.candidates):
+        conflict = policy.conflict(self.candidates)
+        if conflict:
             raise InputError(conflict)
         return replace(self, chosen=policy.choose(self.candidates).point)
 
@@ -56,7 +57,8 @@ class FittedSearch:
         """The front, as a picture takes it."""
         from gafade.charts.chart import Chart, Mark, Row, headline
 
-        (whole_cost, sensors), front = self.candidates.whole, list(self.candidates.front)
+        (whole_cost, sensors) = self.candidates.whole
+        front = list(self.candidates.front)
         rows = [
             Row(
                 point.cost,
@@ -88,7 +90,8 @@ class FittedSearch:
 
         size = f"{len(self.chosen.mask):,} of {count(len(self.features), 'feature')}"
         head = Markup("<p><b>GAFadeSelector</b> keeps {}, after scoring {:,} masks. {}</p>")
-        front = explorer_html(chart := self.chart(), drawn(chart, draw_front, 100), "selector.choose({})".format)
+        chart = self.chart()
+        front = explorer_html(chart, drawn(chart, draw_front, 100), "selector.choose({})".format)
         return str(head.format(size, self.evaluations, OPTIMISTIC) + front)
 
 
@@ -103,7 +106,10 @@ def search_of(selector: HasFront) -> FittedSearch:
     if not hasattr(selector, "_found"):
         raise InputError(f"This takes a Run or a fitted GAFadeSelector, not a {type(selector).__name__}.")
     if selector._found is None:
-        was = "was fitted by an earlier gafade, which did not keep enough" if hasattr(selector, "front_") else "is new"
+        if hasattr(selector, "front_"):
+            was = "was fitted by an earlier gafade, which did not keep enough"
+        else:
+            was = "is new"
         raise InputError(f"This selector {was}. Call its fit first.")
     return selector._found
 

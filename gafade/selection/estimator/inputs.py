@@ -71,7 +71,9 @@ class Inputs:
     @cached_property
     def row_weights(self) -> np.ndarray:
         """The sample weights, or ones."""
-        return np.ones(len(self.y)) if self.sample_weight is None else self.sample_weight
+        if self.sample_weight is None:
+            return np.ones(len(self.y))
+        return self.sample_weight
 
     def count(self, positives_only: bool = False) -> int:
         """How many rows stand behind a score, for judging its noise. Whole-numbered weights count as repeated rows."""
@@ -85,7 +87,8 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     _require_one_target(y)
     _warn_of_other_index(X, {"y": y, "groups": groups, "sample_weight": sample_weight})
     is_own = selector.estimator is not None
-    if is_encoded := has_text(X) and not (is_own and _takes_text(selector.estimator, X, y)):
+    is_encoded = has_text(X) and not (is_own and _takes_text(selector.estimator, X, y))
+    if is_encoded:
         X = without_text(X)
     finite = False if is_own else "allow-nan"
     options = {
@@ -96,14 +99,18 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     checked, y = validate_data(selector, X, y, accept_sparse=("csr", "csc"), **options)
     check_consistent_length(y, groups)
     weights = _checked_weights(sample_weight, len(y))
-    if is_regression := _is_regression(selector.estimator, y):
+    is_regression = _is_regression(selector.estimator, y)
+    if is_regression:
         classes, target = np.empty(0), _numbers(y)
     else:
         classes, target = _numbered_classes(y)
     default_names = [f"x{at}" for at in range(checked.shape[1])]
     names = [str(name) for name in getattr(selector, "feature_names_in_", default_names)]
     splits = _splits(cv, checked, y, groups, None if is_regression else target, seed)
-    frame = X if hasattr(X, "iloc") and not sparse.issparse(checked) else None
+    if hasattr(X, "iloc") and not sparse.issparse(checked):
+        frame = X
+    else:
+        frame = None
     frame = X.set_axis(names, axis=1) if is_encoded else frame
     groups = None if groups is None else np.asarray(groups)
     categorical = tuple(at for at, kind in enumerate(X.dtypes if is_encoded else ()) if kind == "category")
@@ -125,9 +132,15 @@ def _require_one_target(y: Any) -> None:
         return
     given = y if hasattr(y, "shape") else np.asarray(y, dtype=object)
     has_columns = len(given.shape) > 1 and given.shape[1] > 1
-    first = None if has_columns or sparse.issparse(given) else next(np.asarray(given).flat, None)
+    if has_columns or sparse.issparse(given):
+        first = None
+    else:
+        first = next(np.asarray(given).flat, None)
     if has_columns or isinstance(first, list | tuple | set | frozenset | np.ndarray):
-        fault = f"{given.shape[1]} columns" if has_columns else "several labels per row"
+        if has_columns:
+            fault = f"{given.shape[1]} columns"
+        else:
+            fault = "several labels per row"
         raise InputError(
             f"y has {fault}, and multi-label or multi-output targets are not supported. Fit one selector for each "
             "label or output. If y is one-hot encoded, pass y.argmax(axis=1)."
@@ -151,7 +164,10 @@ def _warn_of_other_index(X: Any, others: dict[str, Any]) -> None:
 def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray | None:
     if sample_weight is None:
         return None
-    given = np.full(rows, sample_weight) if np.isscalar(sample_weight) else sample_weight
+    if np.isscalar(sample_weight):
+        given = np.full(rows, sample_weight)
+    else:
+        given = sample_weight
     weights = check_array(given, ensure_2d=False, dtype=np.float64, input_name="sample_weight")
     if weights.shape != (rows,):
         raise InputError(f"`sample_weight` has shape {weights.shape}. Give one number for each of the {rows} rows.")
@@ -206,7 +222,8 @@ def _splits(cv: Any, X: Any, y: np.ndarray, groups: Any, classes: np.ndarray | N
         cv = LeaveOneGroupOut() if cv is None else GroupKFold(cv)
     elif cv is None:
         cv = PredefinedSplit(stratified_folds(np.zeros(len(y)) if classes is None else classes, USUAL_FOLDS, seed))
-    rows, splitter = np.arange(len(y)), check_cv(cv, y, classifier=classes is not None)
+    rows = np.arange(len(y))
+    splitter = check_cv(cv, y, classifier=classes is not None)
     splits = [(rows[train], rows[test]) for train, test in splitter.split(X, y, groups)]
     if not splits:
         raise InputError("`cv` gave no splits. If it is a generator, something has used it up.")

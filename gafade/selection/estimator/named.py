@@ -30,18 +30,25 @@ class ClassScores:
     """Scores logits of shape (rows, classes). Their softmax must be the probabilities."""
 
     def __init__(self, inputs: Inputs, fold: np.ndarray, scoring: str | None) -> None:
-        self._labels, self._weights = inputs.target.astype(np.int64), np.array(inputs.row_weights)
+        self._labels = inputs.target.astype(np.int64)
+        self._weights = np.array(inputs.row_weights)
         self._fold = np.zeros_like(fold) if scoring is None else fold
         self._scoring = scoring or ("f1" if inputs.has_positive_class else "f1_macro")
         self._actual = np.zeros((self._fold.max() + 1, len(inputs.classes)))
         np.add.at(self._actual, (self._fold, self._labels), self._weights)
         # One more error lowers the F-score of one class by about 1 / (2·positives), and the others by about 1 / rows.
-        rows = 2 * inputs.count(positives_only=True) if self._scoring == "f1" else inputs.count()
+        if self._scoring == "f1":
+            rows = 2 * inputs.count(positives_only=True)
+        else:
+            rows = inputs.count()
         self._penalty = ERRORS_PER_FEATURE / max(rows, 1)
 
     def __call__(self, logits: np.ndarray) -> tuple[float, float]:
         with np.errstate(invalid="ignore"):  # A score that is undefined on a fold is NaN.
-            by_fold = self._areas(logits) if self._scoring == "roc_auc" else self._from_counts(logits)
+            if self._scoring == "roc_auc":
+                by_fold = self._areas(logits)
+            else:
+                by_fold = self._from_counts(logits)
         value, soft = (by_fold.sum(axis=1) / len(self._actual)).tolist()
         return value, soft
 
@@ -57,7 +64,9 @@ class ClassScores:
         if self._scoring == "balanced_accuracy":
             return ratio(correct, actual).sum(axis=2) / (actual > 0).sum(axis=1)
         f_scores = ratio(2 * correct, actual + claimed)
-        return f_scores[:, :, 1] if self._scoring == "f1" else f_scores.sum(axis=2) / occurs.sum(axis=1)
+        if self._scoring == "f1":
+            return f_scores[:, :, 1]
+        return f_scores.sum(axis=2) / occurs.sum(axis=1)
 
     def _areas(self, logits: np.ndarray) -> np.ndarray:
         # Rounding lets margins tie that differ only in their last bits.
@@ -70,8 +79,11 @@ class RegressionScores:
     """Scores predictions. These scores are smooth already, so each is its own soft score."""
 
     def __init__(self, inputs: Inputs, fold: np.ndarray, scoring: str | None) -> None:
-        self._target, self._weights, self._rows = inputs.target, inputs.row_weights, inputs.count()
-        self._fold, self._scoring = np.zeros_like(fold) if scoring is None else fold, scoring or "r2"
+        self._target = inputs.target
+        self._weights = inputs.row_weights
+        self._rows = inputs.count()
+        self._fold = np.zeros_like(fold) if scoring is None else fold
+        self._scoring = scoring or "r2"
         self._best = float(self._scoring == "r2")
         self._totals = np.bincount(self._fold, self._weights)
         self._variances = self._means((self._target - self._means(self._target)[self._fold]) ** 2)
@@ -105,14 +117,18 @@ def _count(
     The first two have shape (2, folds, classes): hard counts, then soft ones. The last has shape (folds, classes).
     """
     classes = logits.shape[1]
-    correct, claimed = np.zeros((2, folds, classes)), np.zeros((2, folds, classes))
+    correct = np.zeros((2, folds, classes))
+    claimed = np.zeros((2, folds, classes))
     occurs, powers = np.zeros((folds, classes)), np.empty(classes)
     for row in range(len(labels)):
         row_fold, label, weight, best, total = fold[row], labels[row], weights[row], 0, 0.0
         for other in range(classes):
             best = other if logits[row, other] > logits[row, best] else best
         for other in range(classes):
-            powers[other] = 1.0 if other == best else np.exp(logits[row, other] - logits[row, best])
+            if other == best:
+                powers[other] = 1.0
+            else:
+                powers[other] = np.exp(logits[row, other] - logits[row, best])
             total += powers[other]
         for other in range(classes):
             claimed[1, row_fold, other] += weight * powers[other] / total
@@ -133,11 +149,14 @@ def _ordered_pairs(
     factor for all earlier rows at once, so a single pass is enough.
     """
     pairs, last = np.zeros((2, folds)), np.full(folds, -np.inf)
-    negatives, tied, near = np.zeros(folds), np.zeros((folds, 2)), np.zeros((folds, 2))
+    negatives = np.zeros(folds)
+    tied = np.zeros((folds, 2))
+    near = np.zeros((folds, 2))
     for row in rising:
         row_fold, label, weight = fold[row], labels[row], weights[row]
         if margins[row] > last[row_fold]:
-            shrink, last[row_fold] = np.exp(2 * (last[row_fold] - margins[row])), margins[row]
+            shrink = np.exp(2 * (last[row_fold] - margins[row]))
+            last[row_fold] = margins[row]
             for side in range(2):
                 tied[row_fold, side], near[row_fold, side] = 0, near[row_fold, side] * shrink
         if label:

@@ -53,10 +53,14 @@ def evaluator_of(
     if fast is None or (scoring is not None and math.isnan(fast((0,)).value)):
         require_defined_scorer(inputs, scoring, ordinary)
     warn_of_splits_without_positives(inputs, scoring)
-    values, linear = _rankable(inputs.X), is_linear(ordinary.estimator)
+    values = _rankable(inputs.X)
+    linear = is_linear(ordinary.estimator)
     rows = _weighted_rows(inputs.row_weights)
 
-    fold = np.arange(len(inputs.target)) % USUAL_FOLDS if inputs.fold is None else inputs.fold
+    if inputs.fold is None:
+        fold = np.arange(len(inputs.target)) % USUAL_FOLDS
+    else:
+        fold = inputs.fold
 
     def view(columns: Sequence[int], _: Mask) -> View:
         return View(values[:, list(columns)][rows], inputs.target[rows], np.array(columns), fold[rows])
@@ -69,7 +73,10 @@ def _as_table(inputs: Inputs) -> Problem | None:
     """The problem that `select` makes of a table, with a group for each fold; None for inputs that it cannot take."""
     if inputs.is_regression or inputs.sample_weight is not None or sparse.issparse(inputs.X) or inputs.fold is None:
         return None
-    label = inputs.target == 1 if inputs.has_positive_class else inputs.target
+    if inputs.has_positive_class:
+        label = inputs.target == 1
+    else:
+        label = inputs.target
     return Problem.of_rows(np.asarray(inputs.X, np.float64), label, inputs.fold, inputs.categorical)
 
 
@@ -77,7 +84,10 @@ def default_tolerance(inputs: Inputs, scoring: Any) -> float | None:
     """The score to give up for a smaller mask. None leaves the choice to the default rule."""
     if scoring is None or _is_usual(inputs, scoring):
         return None
-    power = _POWERS_OF_Y.get(scoring, 0) if inputs.is_regression and isinstance(scoring, str) else 0
+    if inputs.is_regression and isinstance(scoring, str):
+        power = _POWERS_OF_Y.get(scoring, 0)
+    else:
+        power = 0
     return _TOLERANCE_OF_OTHER_SCORES * float(inputs.target.std()) ** power
 
 
@@ -85,7 +95,9 @@ def score_name(inputs: Inputs, scoring: Any) -> str:
     """What the search's score is called in a picture."""
     if scoring is not None:
         return scoring if isinstance(scoring, str) else "Score"
-    return "R²" if inputs.is_regression else "F-score" if inputs.has_positive_class else "Macro F-score"
+    if inputs.is_regression:
+        return "R²"
+    return "F-score" if inputs.has_positive_class else "Macro F-score"
 
 
 def _is_usual(inputs: Inputs, scoring: Any) -> bool:
@@ -106,8 +118,12 @@ def _rankable(X: Any) -> Any:
         values = X.tocsc().astype(np.float64)
         values.data = np.nan_to_num(values.data, posinf=0, neginf=0)
         return values
-    values = np.asarray(X, np.float64) if X.dtype.kind in "biuf" else np.column_stack(list(map(_as_numbers, X.T)))
-    if (is_finite := np.isfinite(values)).all():
+    if X.dtype.kind in "biuf":
+        values = np.asarray(X, np.float64)
+    else:
+        values = np.column_stack(list(map(_as_numbers, X.T)))
+    is_finite = np.isfinite(values)
+    if is_finite.all():
         return values
     means = np.where(is_finite, values, 0).sum(axis=0) / np.maximum(is_finite.sum(axis=0), 1)
     return np.where(is_finite, values, means)

@@ -37,21 +37,32 @@ _LINEAR = ("LinearSVC", "LinearSVR", "LinearDiscriminantAnalysis")
 
 def default_estimator(inputs: Inputs) -> Any:
     """Standardised ridge or logistic regression. Their intercepts are free, so sparse columns need no centring."""
-    model = Ridge() if inputs.is_regression else LogisticRegression(C=3, max_iter=1000)
-    imputers = [SimpleImputer(keep_empty_features=True)] if inputs.has_missing_values else []
+    if inputs.is_regression:
+        model = Ridge()
+    else:
+        model = LogisticRegression(C=3, max_iter=1000)
+    if inputs.has_missing_values:
+        imputers = [SimpleImputer(keep_empty_features=True)]
+    else:
+        imputers = []
     return make_pipeline(*imputers, StandardScaler(with_mean=not sparse.issparse(inputs.X)), model)
 
 
 def recipe_of(estimator: Any) -> Recipe | None:
     """The recipe of a model that is bare or follows a StandardScaler. A subclass may do anything, so it has none."""
-    *scalers, model = [step for _, step in estimator.steps] if type(estimator) is Pipeline else [estimator]
-    if (name := _NAMES.get(type(model))) is None or len(scalers) > 1:
+    if type(estimator) is Pipeline:
+        *scalers, model = [step for _, step in estimator.steps]
+    else:
+        *scalers, model = [estimator]
+    name = _NAMES.get(type(model))
+    if name is None or len(scalers) > 1:
         return None
     for scaler in scalers:
         is_free_to_shift = name in ("lr", "ridge", "knn")
         if type(scaler) is not StandardScaler or not scaler.with_std or not (scaler.with_mean or is_free_to_shift):
             return None
-    given, defaults = model.get_params(), type(model)().get_params()
+    given = model.get_params()
+    defaults = type(model)().get_params()
     if not all(_is_honoured(name, parameter, value, defaults[parameter]) for parameter, value in given.items()):
         return None
     seed = given.get("random_state")

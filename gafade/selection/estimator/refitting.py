@@ -35,10 +35,17 @@ class EstimatorScorer:
     def __init__(self, inputs: Inputs, estimator: Any, scoring: Any, n_jobs: int | None, seed: int) -> None:
         if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
             raise InputError(f"`n_jobs` cannot be {n_jobs!r}. Give a number of processes, or -1 for one per core.")
-        self.estimator, self._inputs = _seeded(estimator, seed), inputs
+        self.estimator = _seeded(estimator, seed)
+        self._inputs = inputs
         self._jobs = min(effective_n_jobs(n_jobs), len(inputs.splits))
-        scorer = None if scoring is None else check_scoring(self.estimator, scoring)
-        weighted = [] if inputs.sample_weight is None else _weight_parameters(self.estimator)
+        if scoring is None:
+            scorer = None
+        else:
+            scorer = check_scoring(self.estimator, scoring)
+        if inputs.sample_weight is None:
+            weighted = []
+        else:
+            weighted = _weight_parameters(self.estimator)
         self._trial = _Trial(self.estimator, scorer, inputs.y, inputs.sample_weight, weighted)
 
     def __call__(self, mask: Mask) -> Score:
@@ -51,20 +58,28 @@ class EstimatorScorer:
                 tasks = (delayed(self._trial.run)(columns, [splits[at] for at in share]) for share in shares)
                 # A memory map pays off for an array that is sent many times, and these columns are sent once.
                 results = [result for part in Parallel(self._jobs, max_nbytes=None)(tasks) for result in part]
-        value = self._pooled(np.concatenate(results)) if self._trial.scorer is None else np.mean(results)
+        if self._trial.scorer is None:
+            value = self._pooled(np.concatenate(results))
+        else:
+            value = np.mean(results)
         return Score(rounded(value), rounded(value))
 
     def fitted_split(self, mask: Mask, number: int) -> Callable[[], float]:
         """Fit one split, and give a function that scores it; 0 if the predictions are pooled instead."""
-        columns, (train, test) = self.columns(mask), self._inputs.splits[number]
+        columns = self.columns(mask)
+        (train, test) = self._inputs.splits[number]
         model = self._trial.fit(columns, train)
-        return float if self._trial.scorer is None else partial(self._trial.test, model, columns, test)
+        if self._trial.scorer is None:
+            return float
+        return partial(self._trial.test, model, columns, test)
 
     def columns(self, mask: Mask) -> Any:
         """A mask's columns. Sparse ones are made dense, unless they are many and the estimator allows sparse."""
         inputs = self._inputs
         if not sparse.issparse(inputs.X):
-            return inputs.X[:, list(mask)] if inputs.frame is None else inputs.frame.iloc[:, list(mask)]
+            if inputs.frame is None:
+                return inputs.X[:, list(mask)]
+            return inputs.frame.iloc[:, list(mask)]
         columns = self._by_column[:, list(mask)]
         return columns.tocsr() if self.stays_sparse(mask) else columns.toarray()
 
@@ -80,7 +95,10 @@ class EstimatorScorer:
     def _pooled(self, predicted: np.ndarray) -> float:
         inputs = self._inputs
         rows = np.concatenate([test for _, test in inputs.splits])
-        weights = None if inputs.sample_weight is None else inputs.sample_weight[rows]
+        if inputs.sample_weight is None:
+            weights = None
+        else:
+            weights = inputs.sample_weight[rows]
         if inputs.is_regression:
             return r2_score(inputs.target[rows], predicted, sample_weight=weights)
         average = "binary" if inputs.has_positive_class else "macro"
@@ -139,7 +157,9 @@ def _seeded(estimator: Any, seed: int) -> Any:
     unset = [
         name for name, value in copy.get_params().items() if name.split("__")[-1] == "random_state" and value is None
     ]
-    return copy.set_params(**dict.fromkeys(unset, seed % 2**32)) if unset else copy
+    if unset:
+        return copy.set_params(**dict.fromkeys(unset, seed % 2**32))
+    return copy
 
 
 def _weight_parameters(estimator: Any, is_last: bool = True) -> list[str]:

@@ -65,7 +65,10 @@ class _FastScorer:
     ) -> None:
         self._inputs, self._fold, self._recipe, self._ordinary = inputs, fold, recipe, ordinary
         self._scores = (RegressionScores if inputs.is_regression else ClassScores)(inputs, fold, scoring)
-        self._path = None if sparse.issparse(inputs.X) else self._prepare(inputs.X)
+        if sparse.issparse(inputs.X):
+            self._path = None
+        else:
+            self._path = self._prepare(inputs.X)
 
     def __call__(self, mask: Mask) -> Score:
         held_out = self._held_out(mask)
@@ -90,8 +93,11 @@ class _FastScorer:
 
     def _prepare(self, values: np.ndarray) -> FastPath:
         inputs, trains = self._inputs, np.ones(len(self._fold), bool)
-        labels, classes = (np.zeros(len(trains)), 1) if inputs.is_regression else (inputs.target, len(inputs.classes))
+        if inputs.is_regression:
+            labels, classes = (np.zeros(len(trains)), 1)
+        else:
+            labels, classes = (inputs.target, len(inputs.classes))
         table = FoldedTable(np.asarray(values, np.float64), labels, classes, self._fold, trains, inputs.sample_weight)
-        return (
-            FoldedRidge(table, self._recipe, inputs.target) if inputs.is_regression else fast_path(table, self._recipe)
-        )
+        if inputs.is_regression:
+            return FoldedRidge(table, self._recipe, inputs.target)
+        return fast_path(table, self._recipe)

@@ -20,7 +20,9 @@ def check_classes(inputs: Inputs) -> None:
     """Warn of a class that no model learns from two rows before being tested on it. Refuse if no others are left."""
     if inputs.is_regression:
         return
-    target, classes, is_used = inputs.target, len(inputs.classes), inputs.row_weights > 0
+    target = inputs.target
+    classes = len(inputs.classes)
+    is_used = inputs.row_weights > 0
     learnt_from = np.full(classes, -1)  # The most training rows in a split that tests the class; -1 if none does.
     for train, test in inputs.splits:
         tested = np.unique(target[test[is_used[test]]])
@@ -29,11 +31,18 @@ def check_classes(inputs: Inputs) -> None:
     sizes = np.bincount(target[is_used], minlength=classes)
     if np.count_nonzero(sizes) < 2:
         raise InputError("`sample_weight` leaves 1 class with a weight above zero, and at least 2 are needed.")
-    if not len(small := np.flatnonzero((learnt_from == 0) | (learnt_from == 1))):
+    small = np.flatnonzero((learnt_from == 0) | (learnt_from == 1))
+    if not len(small):
         return
     names = listing(f"{inputs.classes.tolist()[label]!r} ({_rows(sizes[label])})" for label in small)
-    subject = f"Class {names} is" if len(small) == 1 else f"Classes {names} are"
-    left = "at most 1 such row" if learnt_from[small].any() else "no such row"
+    if len(small) == 1:
+        subject = f"Class {names} is"
+    else:
+        subject = f"Classes {names} are"
+    if learnt_from[small].any():
+        left = "at most 1 such row"
+    else:
+        left = "no such row"
     text = f"{subject} too small to learn: each split that tests such a row has {left} to train on. "
     if inputs.groups is not None:
         text += "A class needs rows in at least two groups. "
@@ -61,13 +70,20 @@ def require_defined_scorer(inputs: Inputs, scoring: Any, scorer: EstimatorScorer
     columns = len(inputs.names)
     always: dict[int, str] | None = None
     for mask in dict.fromkeys([(0,), (columns - 1,), tuple(range(min(columns, _COLUMNS_TRIED)))]):
-        if (failures := _failures(inputs, scorer, mask)) is not None:
-            always = failures if always is None else {at: why for at, why in failures.items() if at in always}
+        failures = _failures(inputs, scorer, mask)
+        if failures is not None:
+            if always is None:
+                always = failures
+            else:
+                always = {at: why for at, why in failures.items() if at in always}
             if not always:
                 return
     # A function of the user's that fails on every split may only dislike these masks.
     if always and (isinstance(scoring, str) or len(always) < len(inputs.splits)):
-        name = f"`scoring='{scoring}'`" if isinstance(scoring, str) else "`scoring`"
+        if isinstance(scoring, str):
+            name = f"`scoring='{scoring}'`"
+        else:
+            name = "`scoring`"
         reason = next(iter(always.values())).rstrip(". ")
         raise InputError(f"{name} is undefined on {_splits_in_words(inputs, list(always))}: {reason}. {_fix(inputs)}")
 
@@ -80,7 +96,8 @@ def _failures(inputs: Inputs, scorer: EstimatorScorer, mask: Mask) -> dict[int, 
             try:
                 evaluator: Callable[[], float] = scorer.fitted_split(mask, number)
             except Exception as error:  # The search may never try this mask. If it does, the error is raised there.
-                if not inputs.is_regression and len(seen := np.unique(inputs.y[train])) == 1:
+                seen = np.unique(inputs.y[train])
+                if not inputs.is_regression and len(seen) == 1:
                     raise InputError(
                         f"Split {number + 1} trains on class {seen.tolist()[0]!r} alone, and `estimator` needs two "
                         "classes. Give `cv` splits that train on at least two, such as those of StratifiedKFold."
@@ -101,7 +118,8 @@ def _splits_in_words(inputs: Inputs, numbers: list[int]) -> str:
     if inputs.groups is not None:
         groups = dict.fromkeys(inputs.groups[test].tolist())
         what = f"{'group' if len(groups) == 1 else 'groups'} {listing(groups, 4)}, {what}"
-    if not inputs.is_regression and len(labels := np.unique(inputs.y[test])) == 1:
+    labels = np.unique(inputs.y[test])
+    if not inputs.is_regression and len(labels) == 1:
         what += f", only class {labels.tolist()[0]!r}"
     more = f" and on {len(numbers) - 1} more" if len(numbers) > 1 else ""
     return f"split {numbers[0] + 1} of {len(inputs.splits)} (it tests {what}){more}"
@@ -113,7 +131,10 @@ def _fix(inputs: Inputs) -> str:
         return f"Use fewer splits, another scorer, or {pooled}."
     if all(len(np.unique(inputs.target[test])) == len(inputs.classes) for _, test in inputs.splits):
         return f"Use a scorer that suits these {len(inputs.classes)} classes and the estimator, or {pooled}."
-    splitter = "StratifiedKFold" if inputs.groups is None else "StratifiedGroupKFold"
+    if inputs.groups is None:
+        splitter = "StratifiedKFold"
+    else:
+        splitter = "StratifiedGroupKFold"
     return f"Give `cv` splits that each test every class, such as a few of {splitter}, or use {pooled}."
 
 

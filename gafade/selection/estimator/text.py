@@ -39,10 +39,12 @@ def _is_text(column: pd.Series) -> bool:
 def _converted(column: pd.Series, name: object) -> Any:
     texts = column.astype(object).map(lambda cell: "" if pd.isna(cell) else str(cell).strip())
     texts = texts.mask(texts.map(cell_values.is_nothing).astype(bool))
-    numbers, filled = pd.to_numeric(texts, errors="coerce").astype(float), int(texts.count())
+    numbers = pd.to_numeric(texts, errors="coerce").astype(float)
+    filled = int(texts.count())
     if not isinstance(column.dtype, pd.CategoricalDtype) and 2 * numbers.count() >= filled:
         words = texts[numbers.isna()].dropna().unique().tolist()
-        if mistyped := [word for word in words if not cell_values.is_word(word)]:
+        mistyped = [word for word in words if not cell_values.is_word(word)]
+        if mistyped:
             raise InputError(f"Column {name!r} holds numbers, but {mistyped[0]!r} is none. Correct it.")
         if words:
             warn(f"Column {name!r} holds numbers, so {listing(map(repr, words), 5)} is read as missing.")

@@ -16,14 +16,17 @@ def backward_ranking(model: Likelihood, price: Price, columns: Sequence[int]) ->
     """
     places = np.array(model.view.places(columns))
     needs, costs = price.incidence(model.view.column_of[places].tolist())
-    left, removed, least = np.arange(len(places)), list[int](), max(costs.sum(), 1e-9) * 1e-3 / len(places)
+    left = np.arange(len(places))
+    removed = list[int]()
+    least = max(costs.sum(), 1e-9) * 1e-3 / len(places)
     while len(left):
         table = model.table(places[left])
         curvature, targets, ridge = model.quadratic(places[left].tolist(), table)
         design = np.vstack([np.ones(len(curvature), table.dtype), table])
         inverse = np.linalg.inv((design * curvature) @ design.T + ridge * np.diag([1e-6] + [1] * len(table)))
         weights, inverse = (inverse @ (design @ targets.T))[1:], inverse[1:, 1:]
-        is_left, uses = np.ones(len(left), bool), needs[left].toarray()
+        is_left = np.ones(len(left), bool)
+        uses = needs[left].toarray()
         users = uses.sum(axis=0)
         for _ in range(1 + len(left) // 4):
             saved = uses @ (costs / np.maximum(users, 1)) + least

@@ -27,7 +27,8 @@ def copies_in(view: View) -> dict[int, int]:
     for near in np.split(order, np.flatnonzero(np.diff(marks[order, 0]) > _SAME) + 1):
         while len(near) > 1:
             is_same = np.abs(marks[near] - marks[near[0]]).max(axis=1) <= 10 * _SAME
-            if len(same := view.column_of[single[near[is_same]]].tolist()) > 1:
+            same = view.column_of[single[near[is_same]]].tolist()
+            if len(same) > 1:
                 first |= dict.fromkeys(same, min(same))
             near = near[~is_same]
     return first

@@ -38,26 +38,31 @@ class Evaluator:
     @cached_property
     def distinct(self) -> Space:
         """The space without masks that hold a column and a multiple of it."""
-        return self.space if self.view is None else replace(self.space, copies=copies_in(self._whole))
+        if self.view is None:
+            return self.space
+        return replace(self.space, copies=copies_in(self._whole))
 
     @cached_property
     def guide(self) -> Guide:
         """What rankings of the training rows say."""
         if self.view is None:
             return Guide()
-        sensor_columns = self.space.columns_by_sensor.values() if self.space.whole[1] > 1 else ()
-        by_sensor = [self.view(columns, tuple(columns)) for columns in sensor_columns]
+        by_sensor = []
+        if self.space.whole[1] > 1:
+            by_sensor = [self.view(columns, tuple(columns)) for columns in self.space.columns_by_sensor.values()]
         sets = (self.view(columns, tuple(columns)) for columns in self._best_sensor_sets())
         return guide_of(self._whole, by_sensor, self.distinct, None if self.labels is None else self._c, sets)
 
     def _best_sensor_sets(self) -> Iterator[list[int]]:
         """The columns of the best two sensors, three and so on, short of all. Only a closed form fits these quickly."""
-        rest, taken = list(self.space.columns_by_sensor.values()), list[int]()
+        rest = list(self.space.columns_by_sensor.values())
+        taken = list[int]()
         if len(rest) < 3 or not self.is_discriminant or not self._whole.can_rank:
             return
         model = self._model(tuple(rest[0]))
         for before in range(min(len(rest) - 1, tuning.MOST_SENSORS_RANKED)):
-            rest.remove(best := min(rest, key=lambda columns: model.fit(model.view.places([*taken, *columns])).loss))
+            best = min(rest, key=lambda columns: model.fit(model.view.places([*taken, *columns])).loss)
+            rest.remove(best)
             taken = sorted([*taken, *best])
             if before:
                 yield taken
@@ -65,9 +70,11 @@ class Evaluator:
     def fitness(self, mask: Mask) -> Score:
         """What a guided search sees. With a linear classifier, the fitness stands in for the score as well."""
         if self.labels is None:
-            return (real := self.score(mask))._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
+            real = self.score(mask)
+            return real._replace(soft=2 * real.soft - 1)  # Guessing scores about a half.
         model = self._model(mask)
-        loss = model.fit(places := model.view.places(mask)).loss
+        places = model.view.places(mask)
+        loss = model.fit(places).loss
         loss += 0 if self.is_discriminant else tuning.noise_gain(self._c, loss) * len(places)
         loss += (tuning.PICKING_NATS + math.log(self.variants)) * self._c * (1 - 1 / len(mask))
         if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
@@ -84,7 +91,9 @@ class Evaluator:
     @property
     def front_penalties(self) -> ChoicePenalties:
         """The prices at which a mask on more sensors must be worth more, to be listed."""
-        return WINDOW_PENALTIES if self.is_discriminant and self._whole.rows_are_alike else USUAL_PENALTIES
+        if self.is_discriminant and self._whole.rows_are_alike:
+            return WINDOW_PENALTIES
+        return USUAL_PENALTIES
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """Sizes are tested up to the one that the default rule would take, since it needs to know no more.
@@ -112,12 +121,15 @@ class Evaluator:
     @cached_property
     def _whole(self) -> View:
         assert self.view is not None
-        return self.view(every := tuple(range(len(self.space.sensor_of))), every)
+        every = tuple(range(len(self.space.sensor_of)))
+        return self.view(every, every)
 
     @cached_property
     def _c(self) -> float:
         view = self._whole
-        return tuning.search_c(len(view.target), view.merits) if view.can_rank else 1.0
+        if view.can_rank:
+            return tuning.search_c(len(view.target), view.merits)
+        return 1.0
 
     @cached_property
     def _positives(self) -> int:
@@ -129,8 +141,12 @@ class Evaluator:
         return blind_loss(self.labels if self.labels.dtype == bool else self._whole.target)  # See `MISSED_NATS`.
 
     def _model(self, mask: Mask) -> Likelihood:
-        if (table := self.table_of(mask)) not in self._models:
+        table = self.table_of(mask)
+        if table not in self._models:
             assert self.view is not None
-            view = self.view(range(len(self.space.sensor_of)), mask) if table else self._whole
+            if table:
+                view = self.view(range(len(self.space.sensor_of)), mask)
+            else:
+                view = self._whole
             self._models[table] = Likelihood(view, self._c)
         return self._models[table]

@@ -15,16 +15,22 @@ def forward_ranking(model: Likelihood, price: Price, size: int) -> list[int]:
     A step that is paid for costs later columns nothing. Gains are those of the score test: the loss is taken to be
     quadratic around a fit, which is renewed each time that the mask has grown by a third.
     """
-    width, most = len(model.view.column_of), rankings.most_columns(len(model.labels))
+    width = len(model.view.column_of)
+    most = rankings.most_columns(len(model.labels))
     pool = np.arange(width) if width <= most else model.view.by_merit[:most]
     needs, unpaid = price.incidence(model.view.column_of[pool].tolist())
-    table, chosen, size = model.table(pool).astype(np.float32, copy=False), list[int](), min(size, len(pool))
+    table = model.table(pool).astype(np.float32, copy=False)
+    chosen = list[int]()
+    size = min(size, len(pool))
     least = max(unpaid.sum(), 1e-9) * 1e-3 / len(pool)  # A free column must still gain something.
-    squares, factor, renewal = np.square(table), np.empty((size + 1, len(pool))), 0
+    squares = np.square(table)
+    factor = np.empty((size + 1, len(pool)))
+    renewal = 0
     for step in range(size):
         if step == renewal:
             curvature, targets, ridge = model.quadratic(pool[chosen].tolist(), table[chosen])
-            design, curvature = np.vstack([np.ones(len(curvature)), table[chosen]]), curvature.astype(np.float32)
+            design = np.vstack([np.ones(len(curvature)), table[chosen]])
+            curvature = curvature.astype(np.float32)
             weighted = design * curvature
             root = np.linalg.cholesky(weighted @ design.T + ridge * np.diag([1e-6] + [1] * step))
             factor[: step + 1] = linalg.solve_triangular(
@@ -40,10 +46,12 @@ def forward_ranking(model: Likelihood, price: Price, size: int) -> list[int]:
         gains = np.einsum("ct,ct->c", slopes, slopes) / (variances + ridge)
         merits = gains / (needs @ unpaid + least) ** tuning.THRIFT
         merits[chosen] = -1
-        chosen.append(best := int(merits.argmax()))
+        best = int(merits.argmax())
+        chosen.append(best)
         unpaid[needs.indices[needs.indptr[best] : needs.indptr[best + 1]]] = 0
         if step + 1 < renewal:
-            spread, known = np.sqrt(variances[best] + ridge), factor[: step + 1]
+            spread = np.sqrt(variances[best] + ridge)
+            known = factor[: step + 1]
             factor[step + 1] = (table @ (table[best] * curvature) - known[:, best] @ known) / spread
             slopes = slopes - np.outer(factor[step + 1], slopes[best] / spread)
             variances -= np.square(factor[step + 1])

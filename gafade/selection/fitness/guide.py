@@ -60,7 +60,8 @@ def guide_of(
 
 def _stepwise_rankings(view: View, space: Space, c: float) -> list[list[int]]:
     """Forward selection, and backward elimination of the columns that it took."""
-    model, size = Likelihood(view, c), min(tuning.LARGEST_EVOLVED, 2 * (space.max_features or tuning.LARGEST_EVOLVED))
+    model = Likelihood(view, c)
+    size = min(tuning.LARGEST_EVOLVED, 2 * (space.max_features or tuning.LARGEST_EVOLVED))
     forward = forward_ranking(model, space.price, size)
     return [forward, backward_ranking(model, space.price, space.without_copies(forward) or forward)]
 
@@ -72,7 +73,10 @@ def size_grid(largest: int) -> list[int]:
     [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 20]
     """
     sizes = [1][:largest]
-    while sizes and (last := sizes[-1]) < largest:
-        bound = largest if last >= tuning.LARGEST_EVOLVED else min(largest, tuning.LARGEST_EVOLVED)
-        sizes.append(min(last + (1 + last // 6 if last < tuning.LARGEST_EVOLVED else last), bound))
+    while sizes and sizes[-1] < largest:
+        last = sizes[-1]
+        if last < tuning.LARGEST_EVOLVED:
+            sizes.append(min(last + 1 + last // 6, tuning.LARGEST_EVOLVED, largest))
+        else:
+            sizes.append(min(2 * last, largest))
     return sizes

@@ -44,10 +44,14 @@ class Likelihood:
         self.classes, self.labels = np.unique(view.target, return_inverse=True)
         self.indicators = (np.arange(len(self.classes))[:, None] == self.labels).astype(np.float32)
         self._row_shares = (1 / (len(self.classes) * np.bincount(self.labels)))[self.labels].astype(np.float32)
-        self._sign, self._blind_loss = 2.0 * self.labels - 1, blind_loss(self.labels)
+        self._sign = 2.0 * self.labels - 1
+        self._blind_loss = blind_loss(self.labels)
         self._means, self._scales = scaling(view.values)
         self._type = np.float32 if view.is_discriminant else np.float64
-        self._dense = None if sparse.issparse(view.values) else self._scaled(view.values, slice(None))
+        if sparse.issparse(view.values):
+            self._dense = None
+        else:
+            self._dense = self._scaled(view.values, slice(None))
 
     @property
     def shrinkage(self) -> float:
@@ -66,7 +70,9 @@ class Likelihood:
 
     def table(self, places: Sequence[int] | np.ndarray) -> np.ndarray:
         """Some columns, standardised, with shape (columns, rows)."""
-        return self._scaled(self.view.values[:, places], places) if self._dense is None else self._dense[places]
+        if self._dense is None:
+            return self._scaled(self.view.values[:, places], places)
+        return self._dense[places]
 
     def fit(self, places: Sequence[int]) -> Fitted:
         """The model of some columns of the view's `values`."""
@@ -75,14 +81,18 @@ class Likelihood:
         is_discriminant = self.view.is_discriminant
         is_narrow = len(places) <= (_WIDEST_TO_FACTOR if is_discriminant else _WIDEST_FOR_NEWTON)
         table = self.table(places) if is_narrow else self._operator(places)
-        return self._discriminant(table, places) if is_discriminant else self._logistic(table)
+        if is_discriminant:
+            return self._discriminant(table, places)
+        return self._logistic(table)
 
     def logits(self, places: Sequence[int], values: Any) -> np.ndarray:
         """That model's logits for other rows, with shape (classes, rows)."""
         weights = self.fit(places).weights
         slopes = weights[:, 1:] / self._scales[places]
         logits = (values[:, places] @ slopes.T + weights[:, 0] - slopes @ self._means[places]).T
-        return np.vstack([np.zeros_like(logits), logits]) if len(logits) < len(self.classes) else logits
+        if len(logits) < len(self.classes):
+            return np.vstack([np.zeros_like(logits), logits])
+        return logits
 
     def quadratic(self, places: Sequence[int], table: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """The ridge regression that is like the loss near the fit of some columns, whose `table` is given.
@@ -91,7 +101,8 @@ class Likelihood:
         """
         if not self.view.is_discriminant:
             weights = self.fit(places).weights[0]
-            probabilities = expit(logits := weights[0] + weights[1:] @ table)
+            logits = weights[0] + weights[1:] @ table
+            probabilities = expit(logits)
             curvature = probabilities * (1 - probabilities)
             return curvature, (curvature * logits + self.labels - probabilities)[None], 1 / self.c
         share, rows = 1 / len(self.classes), len(self.labels)
@@ -127,11 +138,13 @@ class Likelihood:
 
         def with_gradient(weights: np.ndarray) -> tuple[float, np.ndarray]:
             margins = sign * (weights[0] + table.T @ weights[1:])
-            residuals, pull = -sign * expit(-margins), weights[1:] / self.c
+            residuals = -sign * expit(-margins)
+            pull = weights[1:] / self.c
             loss = np.logaddexp(0, -margins).sum() + pull @ weights[1:] / 2
             return loss, np.append(residuals.sum(), table @ residuals + pull)
 
-        options, start = {"maxiter": _MOST_STEPS, "ftol": 1e-4}, np.zeros(table.shape[0] + 1)
+        options = {"maxiter": _MOST_STEPS, "ftol": 1e-4}
+        start = np.zeros(table.shape[0] + 1)
         result = optimize.minimize(with_gradient, start, jac=True, method="L-BFGS-B", options=options)
         return Fitted(float(result.fun), result.x[None])
 
@@ -140,18 +153,24 @@ class Likelihood:
 
     def _moments(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some columns' class means, and their covariance within the classes."""
-        means, weighted = self._class_means(table), table * np.sqrt(self._row_shares)
+        means = self._class_means(table)
+        weighted = table * np.sqrt(self._row_shares)
         return means, weighted @ weighted.T - means @ means.T / len(self.classes)
 
     @cached_property
     def _all_moments(self) -> tuple[np.ndarray, np.ndarray] | None:
-        return None if self._dense is None or len(self._dense) > _WIDEST_TO_FACTOR else self._moments(self._dense)
+        if self._dense is None or len(self._dense) > _WIDEST_TO_FACTOR:
+            return None
+        return self._moments(self._dense)
 
     def _discriminant(self, table: Any, places: Sequence[int]) -> Fitted:
         rows, classes = len(self.labels), len(self.classes)
         if isinstance(table, np.ndarray):
             known = self._all_moments
-            means, within = (known[0][places], known[1][places][:, places]) if known else self._moments(table)
+            if known:
+                means, within = (known[0][places], known[1][places][:, places])
+            else:
+                means, within = self._moments(table)
             slopes = np.linalg.solve(within + self.shrinkage * np.eye(len(within)), means)
         else:
             means = self._class_means(table)
@@ -166,11 +185,15 @@ class Likelihood:
         # Small weights stand in for the penalty, so that a wider margin still counts once every row is right.
         slopes *= min(1, np.sqrt(self._most_squares / max(np.square(slopes).sum(), 1e-300)))
         offsets = -(slopes * means).sum(axis=0) / 2
-        logits = slopes.T.astype(np.float32) @ table if isinstance(table, np.ndarray) else (table.T @ slopes).T
+        if isinstance(table, np.ndarray):
+            logits = slopes.T.astype(np.float32) @ table
+        else:
+            logits = (table.T @ slopes).T
         logits += offsets[:, None].astype(np.float32)
         logits -= logits.max(axis=0)
         powers = np.exp(np.maximum(logits, -30, out=logits), out=logits)
-        right, floor = powers[self.labels, np.arange(rows)] / powers.sum(axis=0), tuning.PROBABILITY_FLOOR
+        right = powers[self.labels, np.arange(rows)] / powers.sum(axis=0)
+        floor = tuning.PROBABILITY_FLOOR
         # The model is far too sure of its worst mistakes, so a floor keeps these from outweighing all other rows.
         mean = np.log(floor + (1 - floor) * right) @ self._row_shares.astype(float)
         share = mean / math.log(floor + (1 - floor) / classes)
@@ -180,9 +203,13 @@ class Likelihood:
 def _newton_fit(columns: np.ndarray, sign: np.ndarray, c: float) -> tuple[float, np.ndarray]:
     """The penalised logistic loss at its least, and the weights there."""
     size, rows = len(columns) + 1, len(sign)
-    table, penalty, weights, scratch = np.empty((size, rows)), np.full(size, 1 / c), np.zeros(size), np.empty((2, rows))
+    table = np.empty((size, rows))
+    penalty = np.full(size, 1 / c)
+    weights = np.zeros(size)
+    scratch = np.empty((2, rows))
     table[0], table[1:], surplus = 1, columns, float(sign.sum())
-    penalty[0], weights[0] = 0, math.log((rows + surplus) / (rows - surplus))
+    penalty[0] = 0
+    weights[0] = math.log((rows + surplus) / (rows - surplus))
     for step in (64, 8):  # A warm start from some of the rows. One from a parent would make the loss depend on it.
         if rows > 50 * step:
             fit_roughly(table, sign, penalty / math.sqrt(step), weights, scratch, step)

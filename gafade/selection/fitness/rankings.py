@@ -20,8 +20,12 @@ def paths(values: Any, target: np.ndarray, by_merit: np.ndarray, size: int, with
     """The ranking `by_merit`, forward selection up to `size` columns, and elimination. Relief, if wanted, is first."""
     rows = np.arange(0, len(target), math.ceil(len(target) / _MOST_ROWS))
     kept = by_merit[: _MOST_CELLS // len(rows)]
-    table, targets = standardised(values[rows][:, kept]), _targets(target[rows])
-    few = len(kept) if len(rows) <= _MOST_FOR_ELIMINATION else _MOST_FOR_ELIMINATION
+    table = standardised(values[rows][:, kept])
+    targets = _targets(target[rows])
+    if len(rows) <= _MOST_FOR_ELIMINATION:
+        few = len(kept)
+    else:
+        few = _MOST_FOR_ELIMINATION
     eliminated = np.append(kept[ridge_elimination(table[:, :few], targets)], by_merit[min(few, len(kept)) :])
     rankings = [by_merit, kept[ridge_forward(table, targets, size)], eliminated]
     if with_relief:
@@ -63,12 +67,15 @@ def ridge_forward(table: np.ndarray, targets: np.ndarray, size: int) -> np.ndarr
     """Forward selection for ridge regression, by a pivoted Cholesky factor. O(size · rows · columns)."""
     rows, columns = table.shape
     # Of each column, these keep the part that the chosen columns do not explain.
-    covariances, variances = table.T @ targets / rows, np.einsum("ij,ij->j", table, table) / rows + tuning.FORWARD_RIDGE
-    factor, chosen = np.zeros((min(size, columns), columns)), list[int]()
+    covariances = table.T @ targets / rows
+    variances = np.einsum("ij,ij->j", table, table) / rows + tuning.FORWARD_RIDGE
+    factor = np.zeros((min(size, columns), columns))
+    chosen = list[int]()
     for step in range(len(factor)):
         gains = np.einsum("ij,ij->i", covariances, covariances) / variances
         gains[chosen] = -1
-        chosen.append(best := int(gains.argmax()))
+        best = int(gains.argmax())
+        chosen.append(best)
         spread = math.sqrt(variances[best])
         factor[step] = (table[:, best] @ table / rows - factor[:step, best] @ factor[:step]) / spread
         covariances -= np.outer(factor[step], covariances[best] / spread)
@@ -79,14 +86,18 @@ def ridge_forward(table: np.ndarray, targets: np.ndarray, size: int) -> np.ndarr
 def ridge_elimination(table: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Recursive elimination (Guyon et al., Machine Learning 46, 2002) with ridge regression."""
     rows, left = table.shape
-    order, gram, moments, ridge = np.arange(left), None, table.T @ targets, rows * tuning.ELIMINATION_RIDGE
+    order = np.arange(left)
+    gram = None
+    moments = table.T @ targets
+    ridge = rows * tuning.ELIMINATION_RIDGE
     while left > 1:
         kept = order[:left]
         if left > rows:  # The dual problem is the smaller one.
             part = table[:, kept]
             weights = part.T @ np.linalg.solve(part @ part.T + ridge * np.eye(rows), targets)
         else:
-            gram = table[:, kept].T @ table[:, kept] + ridge * np.eye(left) if gram is None else gram
+            if gram is None:
+                gram = table[:, kept].T @ table[:, kept] + ridge * np.eye(left)
             weights = np.linalg.solve(gram, moments[kept])
         best = np.argsort(-np.square(weights).sum(axis=1), kind="stable")
         order[:left] = kept[best]
@@ -128,4 +139,6 @@ def _targets(target: np.ndarray) -> np.ndarray:
 
 
 def _classes(target: np.ndarray) -> np.ndarray:
-    return np.digitize(target, np.quantile(target, [0.25, 0.5, 0.75])) if target.dtype.kind == "f" else target
+    if target.dtype.kind == "f":
+        return np.digitize(target, np.quantile(target, [0.25, 0.5, 0.75]))
+    return target

@@ -42,9 +42,11 @@ class Sizing(NamedTuple):
 def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:
     """Test sizes up to the largest. `c` is that of the fitness."""
     sizes = [*(size for size in _SIZES if len(space.required) <= size < largest), largest]
-    fold, right = view.fold % _MOST_FOLDS, np.zeros((len(sizes), len(view.target)))
+    fold = view.fold % _MOST_FOLDS
+    right = np.zeros((len(sizes), len(view.target)))
     for held in np.unique(fold):
-        if not (training := view.of_rows(np.flatnonzero(fold != held))).can_rank:
+        training = view.of_rows(np.flatnonzero(fold != held))
+        if not training.can_rank:
             return Sizing()
         right[:, fold == held] = _right(training, view.of_rows(np.flatnonzero(fold == held)), space, c, sizes)
     _, labels, counts = np.unique(view.target, return_inverse=True, return_counts=True)
@@ -65,7 +67,8 @@ def gain_by_noise(view: View, mask: Sequence[int], c: float) -> float:
     It is large where a class has few windows, since each class weighs the same.
     """
     assert view.window is not None
-    chosen, count = view.values[:, view.places(mask)], min(len(mask), tuning.LARGEST_EVOLVED)
+    chosen = view.values[:, view.places(mask)]
+    count = min(len(mask), tuning.LARGEST_EVOLVED)
     windows, window = np.unique(view.window, return_inverse=True)
     noise = np.random.default_rng(0).standard_normal((len(windows), count), np.float32)[window]
     columns = np.arange(chosen.shape[1] + count)
@@ -85,9 +88,13 @@ def standard_errors(values: np.ndarray, weights: np.ndarray, view: View) -> np.n
 
 def _right(training: View, test: View, space: Space, c: float, sizes: Sequence[int]) -> np.ndarray:
     """For each size and test row, the probability that the first columns of a ranking give to the right class."""
-    model, narrow = Likelihood(training, c), [size for size in sizes if size <= tuning.LARGEST_EVOLVED]
+    model = Likelihood(training, c)
+    narrow = [size for size in sizes if size <= tuning.LARGEST_EVOLVED]
     forward = forward_ranking(model, space.price, max(narrow, default=1))
-    wide = training.rankings(0, with_relief=False)[2] if sizes[-1] > len(forward) else forward
+    if sizes[-1] > len(forward):
+        wide = training.rankings(0, with_relief=False)[2]
+    else:
+        wide = forward
     by_size, final = [], model.with_c(1.0)
     for size in sizes:
         mask = list(dict.fromkeys([*space.required, *(forward if size <= len(forward) else wide)]))[:size]

@@ -46,7 +46,9 @@ class View:
     @cached_property
     def column_of(self) -> np.ndarray:
         """The problem's column behind each column of `values`."""
-        return self.columns if self.owners is None else self.columns[self.owners]
+        if self.owners is None:
+            return self.columns
+        return self.columns[self.owners]
 
     @cached_property
     def merits(self) -> np.ndarray:
@@ -78,5 +80,8 @@ class View:
 
     @cached_property
     def _places(self) -> dict[int, list[int]]:
-        owners = np.arange(len(self.columns)) if self.owners is None else self.owners
+        if self.owners is None:
+            owners = np.arange(len(self.columns))
+        else:
+            owners = self.owners
         return dict(zip(self.columns.tolist(), spans_of(owners), strict=True))

@@ -12,7 +12,7 @@ FitnessWeights = tuple[float, float, float]
 
 
 class ChoicePenalties(NamedTuple):
-    """Factors on the default choice's prices, and the most `share` of all cost that it takes."""
+    """Factors on the default choice's penalties, and the most `share` of all cost that it takes."""
 
     cost: float = 1.0
     features: float = 1.0
@@ -31,7 +31,7 @@ WINDOW_CURRENT_PENALTIES = WINDOW_PENALTIES._replace(cost=1.0, share=1.0)
 def worth(
     point: Point, whole_cost: float, sensor_luck: float = 0.0, prices: ChoicePenalties = USUAL_PENALTIES
 ) -> float:
-    """A point's fitness after paying for its cost, features and sensors. A sensor also pays back its luck."""
+    """A point's fitness less the penalties for its cost, features and sensors, and for a sensor's chance gain."""
     price = prices.cost * tuning.COST_PRICE * point.cost / (whole_cost or 1)
     price += prices.features * tuning.FEATURE_PRICE * math.log2(len(point.mask))
     return point.fitness - price - (prices.sensors * tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
@@ -40,7 +40,7 @@ def worth(
 def default_point(
     points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: ChoicePenalties = USUAL_PENALTIES
 ) -> Point:
-    """The point of the most worth among those that are neither too large nor too dear."""
+    """The point with the highest penalised fitness, among those that are neither too large nor too costly."""
     most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
     allowed = [point for point in points if len(point.mask) <= most]
     if prices.share < 1:

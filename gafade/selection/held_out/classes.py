@@ -14,8 +14,12 @@ def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
     names, classes = units.class_names, len(units.class_names)
     confusion = np.bincount(units.label * classes + predicted, minlength=classes**2).reshape(classes, classes)
     scores = class_scores(total_counts(units, predicted))
-    by_group = mean_score(counts_by_group(units, predicted)) if units.group_names else np.empty(0)
-    rows, errors = np.bincount(units.group), np.bincount(units.group, is_wrong(units, predicted))
+    if units.group_names:
+        by_group = mean_score(counts_by_group(units, predicted))
+    else:
+        by_group = np.empty(0)
+    rows = np.bincount(units.group)
+    errors = np.bincount(units.group, is_wrong(units, predicted))
     return pooled_scores(units, predicted) | {
         "mean_f_score": float(by_group.mean()) if len(by_group) else None,
         "sd_f_score": float(by_group.std(ddof=1)) if len(by_group) > 1 else None,

@@ -28,7 +28,9 @@ def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, An
     selectors = [name for name in fronts.searches if fronts.folds(name)]
     if len(selectors) < 2 or OURS not in selectors:
         return []
-    problem, rows, ours = fronts.problem, [], fronts.fold_choices(policy)[1]
+    problem = fronts.problem
+    rows = []
+    ours = fronts.fold_choices(policy)[1]
     for name in selectors:
         published = replace(policy, weights=policy.weights or presets.THESIS.fitness_weights)
         choices, outputs = fronts.fold_choices(published if name == THESIS else policy, name)
@@ -47,8 +49,10 @@ def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, An
         scores = pooled_scores(problem.units, outputs)
         for key in SCORES:
             row[key], (row[f"{key}_low"], row[f"{key}_high"]) = scores[key], scores[f"{key}_interval"]
-        paired = (None, (None, None), None) if name == OURS else paired_difference(problem.units, outputs, ours)
-        row["f_difference"], (row["f_difference_low"], row["f_difference_high"]), row["p_value"] = paired
+        row |= dict.fromkeys(("f_difference", "f_difference_low", "f_difference_high", "p_value"))
+        if name != OURS:
+            row["f_difference"], bounds, row["p_value"] = paired_difference(problem.units, outputs, ours)
+            row["f_difference_low"], row["f_difference_high"] = bounds
         rows.append(row)
     for row, p_value in zip(rows, [None, *holm([row["p_value"] for row in rows[1:]])], strict=True):
         wins = [word for word, key, sign in _MEASURES if sign * (row[key] - rows[0][key]) > 1e-9]

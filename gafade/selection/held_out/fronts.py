@@ -60,7 +60,8 @@ class NestedFronts(Generic[AnyUnits]):
 
     def fold_choices(self, policy: Policy, selector: str = OURS) -> tuple[list[Choice], np.ndarray]:
         """What a policy takes in each outer fold, and what those choices make of each unit (see `metrics`)."""
-        chosen, outputs = [], np.zeros(len(self.problem.units), np.int64)
+        chosen = []
+        outputs = np.zeros(len(self.problem.units), np.int64)
         for fold in self.folds(selector):
             chosen.append(policy.choose(self.candidates(fold)))
             outputs[fold.tested] = self.outputs_of(fold, chosen[-1])
@@ -69,7 +70,9 @@ class NestedFronts(Generic[AnyUnits]):
     def held_out_f_score(self, policy: Policy) -> float | None:
         """The pooled F-score of those choices."""
         chosen, outputs = self.fold_choices(policy)
-        return float(mean_score(total_counts(self.problem.units, outputs))) if chosen else None
+        if chosen:
+            return float(mean_score(total_counts(self.problem.units, outputs)))
+        return None
 
     def held_out_by_cost(
         self, policy: Policy, selector: str, max_sensors: int | None = None
@@ -79,12 +82,14 @@ class NestedFronts(Generic[AnyUnits]):
         It starts at the least cost at which every fold has a mask. A fold never picks by a held-out score, so more
         masks on a front bring no more luck.
         """
-        folds, sensors = self.folds(selector), max_sensors or self.whole[1]
+        folds = self.folds(selector)
+        sensors = max_sensors or self.whole[1]
         steps = [np.unique([point.cost for point in fold.front if point.sensors <= sensors]) for fold in folds]
         if not steps or not all(map(len, steps)):
             return np.empty(0), np.empty(0)
         costs = np.unique(np.concatenate(steps))
-        costs, units = costs[costs >= max(fold_costs[0] for fold_costs in steps)], self.problem.units
+        costs = costs[costs >= max(fold_costs[0] for fold_costs in steps)]
+        units = self.problem.units
         untested = units.take(np.setdiff1d(np.arange(len(units)), [at for fold in folds for at in fold.tested]))
         counts = total_counts(untested, np.zeros(len(untested), np.int64))  # Some are unlisted in format version 1.
         for fold, fold_costs in zip(folds, steps, strict=True):
@@ -102,5 +107,6 @@ def _by_budget(policy: Policy, candidates: Candidates, costs: Sequence[float], s
     last = None
     for cost in costs:
         rivals = [point for point in candidates.front if point is last or point.cost == cost]
-        yield (choice := policy.for_budget(cost, sensors).choose(replace(candidates, front=rivals)))
+        choice = policy.for_budget(cost, sensors).choose(replace(candidates, front=rivals))
+        yield choice
         last = choice.point

@@ -21,7 +21,8 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
     all have the same counts. An exact binomial interval shows how little a few cases prove, but takes them to be
     independent.
     """
-    counts, right = total_counts(units, outputs), int((~is_wrong(units, outputs)).sum())
+    counts = total_counts(units, outputs)
+    right = int((~is_wrong(units, outputs)).sum())
     scores: dict[str, Any] = {name: float(mean_score(counts, name)) for name in SCORES}
     scores["accuracy"] = right / len(units)
     if units.class_names:  # A mean over classes has no exact interval, so that of the accuracy is moved to it.
@@ -36,7 +37,10 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
     (draws,), groups = _drawn_counts(units, outputs)
     for name, errors in zip(SCORES, ([0, 1, 2], [0, 1], [0, 2]), strict=True):
         defined = draws[draws[..., errors].any(axis=(1, 2))]
-        drawn = widened_percentiles(mean_score(defined, name), groups) if len(defined) else exact[name]
+        if len(defined):
+            drawn = widened_percentiles(mean_score(defined, name), groups)
+        else:
+            drawn = exact[name]
         scores[f"{name}_interval"] = [float(min(exact[name][0], drawn[0])), float(max(exact[name][1], drawn[1]))]
     return scores
 
@@ -65,7 +69,10 @@ def holm(p_values: list[float]) -> list[float]:
 def binomial_interval(hits: int, cases: int) -> np.ndarray:
     """The exact interval of Clopper and Pearson."""
     low = special.betaincinv(hits, cases - hits + 1, _TAIL) if hits else 0.0
-    high = special.betaincinv(hits + 1, cases - hits, 1 - _TAIL) if hits < cases else 1.0
+    if hits < cases:
+        high = special.betaincinv(hits + 1, cases - hits, 1 - _TAIL)
+    else:
+        high = 1.0
     return np.array([low, high])
 
 
@@ -76,7 +83,10 @@ def poisson_interval(events: int) -> np.ndarray:
 
 def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray], int]:
     """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
-    group = units.group if units.group_names else np.unique(units.group, return_inverse=True)[1]
+    if units.group_names:
+        group = units.group
+    else:
+        group = np.unique(units.group, return_inverse=True)[1]
     if units.group_names or group.max() + 1 < len(units):
         counts = [counts_by_group(units, output, None if units.group_names else group) for output in outputs]
         copies = np.ones(len(counts[0]), np.int64)

@@ -44,8 +44,12 @@ class NestedSearch:
 
     def variant(self, number: int) -> "NestedSearch":
         """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
-        price, problem = self.space.price, self.problem.variant(number)
-        variant_price = price.prices[number] if isinstance(price, VariedPrice) else price
+        price = self.space.price
+        problem = self.problem.variant(number)
+        if isinstance(price, VariedPrice):
+            variant_price = price.prices[number]
+        else:
+            variant_price = price
         required = tuple(self.problem.in_table(self.space.required))
         space = replace(self.space, sensor_of=problem.sensor_of, price=variant_price, required=required)
         return replace(self, problem=problem, space=space)
@@ -62,7 +66,9 @@ class NestedSearch:
     def outer_fold(self) -> np.ndarray:
         """Each unit's outer fold, numbered from 1; 0 throughout when there is no outer loop."""
         units = self.problem.units
-        return np.zeros_like(units.group) if self.outer == "none" else unit_folds(units, self.outer, self.seed) + 1
+        if self.outer == "none":
+            return np.zeros_like(units.group)
+        return unit_folds(units, self.outer, self.seed) + 1
 
     def is_test(self, fold: int) -> np.ndarray:
         """Which units a fold holds out. Fold 0 is the search on all groups, and holds out none."""
@@ -108,9 +114,12 @@ def problem_evaluator(
         return replace(encoded, values=encoded.complete(training.tables[number].trains))
 
     def view(columns: Sequence[int], mask: Mask) -> View:
-        table, encoded = training.tables[number := training.table_of(mask)], complete(number)
-        values, unit = encoded.values[table.trains].take(encoded.columns(columns), axis=1), table.unit[table.trains]
-        labels, owners = units.label[unit].astype(np.int64), encoded.owners_within(columns)
+        number = training.table_of(mask)
+        table, encoded = training.tables[number], complete(number)
+        values = encoded.values[table.trains].take(encoded.columns(columns), axis=1)
+        unit = table.unit[table.trains]
+        labels = units.label[unit].astype(np.int64)
+        owners = encoded.owners_within(columns)
         return View(values, labels, np.array(columns), folds[unit], owners, unit if rows_are_alike else None)
 
     labels = units.label if learner.uses_c else None

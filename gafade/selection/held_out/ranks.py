@@ -10,13 +10,16 @@ _DRAWS = 500
 
 def roc_auc(units: Units, scores: np.ndarray) -> tuple[float, list[float]]:
     """The chance that a positive scores above a negative, with ties as a half, and a 95% bootstrap over groups."""
-    rank, rng = np.unique(scores, return_inverse=True)[1], np.random.default_rng(0)
+    rank = np.unique(scores, return_inverse=True)[1]
+    rng = np.random.default_rng(0)
     groups, group = np.unique(units.group, return_inverse=True)
 
     def area(weights: np.ndarray) -> float:
         positives, negatives = (np.bincount(rank, weights * is_member) for is_member in (units.label, ~units.label))
         pairs = positives.sum() * negatives.sum()
-        return float(positives @ (np.cumsum(negatives) - negatives / 2) / pairs) if pairs else np.nan
+        if pairs:
+            return float(positives @ (np.cumsum(negatives) - negatives / 2) / pairs)
+        return np.nan
 
     drawn = np.array(
         [

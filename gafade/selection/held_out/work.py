@@ -87,7 +87,8 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
     known = {point.mask: Score(point.score, point.fitness, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
-        started, evaluator = time.perf_counter(), _evaluator_of(nested, key)
+        started = time.perf_counter()
+        evaluator = _evaluator_of(nested, key)
         try:
             for point in _points(nested, key, evaluator, known):
                 points.append(point)
@@ -107,7 +108,8 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
 
 def scores_of_all_features(nested: NestedSearch) -> tuple[Point, float | None]:
     """The point of all of the first variant's columns, and their F-score on the outer folds if there are any."""
-    every, outer = tuple(range(nested.problem.width)), nested.outer_fold - 1
+    every = tuple(range(nested.problem.width))
+    outer = nested.outer_fold - 1
     with threadpool_limits(1):
         point = Point.of(every, nested.scorer(nested.problem)(every), nested.space)
         if nested.outer in ("none", nested.inner):
@@ -116,7 +118,9 @@ def scores_of_all_features(nested: NestedSearch) -> tuple[Point, float | None]:
 
 
 def _evaluator_of(nested: NestedSearch, key: SearchKey) -> Evaluator | Race:
-    return nested.race(key.fold) if nested.problem.variants > 1 else nested.evaluator(key.fold)
+    if nested.problem.variants > 1:
+        return nested.race(key.fold)
+    return nested.evaluator(key.fold)
 
 
 def _raced_points(nested: NestedSearch, key: SearchKey, race: Race, known: Mapping[Mask, Score]) -> Iterator[Point]:
@@ -145,7 +149,8 @@ def _points(
     def training(columns: Sequence[int]) -> Training:
         assert evaluator.view is not None
         view = evaluator.view(columns, tuple(columns))
-        c, owners = nested.learner.c_for(*view.values.shape), tuple(view.column_of.tolist())
+        c = nested.learner.c_for(*view.values.shape)
+        owners = tuple(view.column_of.tolist())
         return Training(view.values, view.target, space, point, c, seed % 2**32, columns=owners)
 
     def point(mask: Mask) -> Point:
@@ -157,7 +162,9 @@ def _points(
 
 
 def _search_of(nested: NestedSearch, key: SearchKey) -> Search:
-    return nested.search.as_published() if key.selector == THESIS else nested.search
+    if key.selector == THESIS:
+        return nested.search.as_published()
+    return nested.search
 
 
 def _concluded(
@@ -178,8 +185,10 @@ def _concluded(
     )
     if not key.fold:
         return replace(search, history=improvements(points, result.front) if key.selector == OURS else [])
-    is_test, masks = nested.is_test(key.fold), [point.mask for point in search.front]
-    scorer, tested = held_out_scorer(nested.problem, is_test, nested.learner), np.flatnonzero(is_test).tolist()
+    is_test = nested.is_test(key.fold)
+    masks = [point.mask for point in search.front]
+    scorer = held_out_scorer(nested.problem, is_test, nested.learner)
+    tested = np.flatnonzero(is_test).tolist()
     search = replace(search, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
     if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
         return search

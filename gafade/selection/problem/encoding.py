@@ -40,7 +40,9 @@ class Encoded:
 
     def columns(self, mask: Sequence[int]) -> Sequence[int]:
         """All columns of some features."""
-        return mask if self.owners is None else [column for feature in mask for column in self._spans[feature]]
+        if self.owners is None:
+            return mask
+        return [column for feature in mask for column in self._spans[feature]]
 
     def owners_within(self, mask: Sequence[int]) -> np.ndarray | None:
         """For each of those columns, the position of its feature in the mask."""
@@ -65,9 +67,12 @@ def spans_of(owners: np.ndarray) -> list[list[int]]:
 def imputed(values: np.ndarray, trains: np.ndarray) -> np.ndarray:
     """The values with each NaN replaced by the mean of its column's training rows, or by 0 if they have no value."""
     is_missing = np.isnan(values)
-    if not len(columns := np.flatnonzero(is_missing.any(axis=0))):
+    columns = np.flatnonzero(is_missing.any(axis=0))
+    if not len(columns):
         return values
-    part, is_known, means = values[:, columns], ~is_missing[:, columns] & trains[:, None], np.zeros(values.shape[1])
+    part = values[:, columns]
+    is_known = ~is_missing[:, columns] & trains[:, None]
+    means = np.zeros(values.shape[1])
     # Summing from the lowest value gives a constant column exactly that value, so that it stays constant.
     lowest = np.nan_to_num(part.min(axis=0, where=is_known, initial=np.inf), posinf=0)
     means[columns] = lowest + (part - lowest).sum(axis=0, where=is_known) / np.maximum(is_known.sum(axis=0), 1)
@@ -77,7 +82,9 @@ def imputed(values: np.ndarray, trains: np.ndarray) -> np.ndarray:
 def shown_codes(codes: np.ndarray, trains: np.ndarray) -> np.ndarray:
     """The categories that get a column."""
     known = np.unique(codes[trains & ~np.isnan(codes)])
-    return known if len(known) > 2 else known[-1:] if len(known) else np.array([-1.0])
+    if len(known) > 2:
+        return known
+    return known[-1:] if len(known) else np.array([-1.0])
 
 
 def _one_hot(codes: np.ndarray, trains: np.ndarray) -> np.ndarray:

@@ -55,7 +55,10 @@ def pareto_front(points: Iterable[Point]) -> list[Point]:
     """
     ordered = sorted(points, key=lambda p: (p.sensors, p.cost, -p.fitness, len(p.mask), p.mask))
     distinct = {(-p.fitness, p.cost, p.sensors): p for p in reversed(ordered)}
-    is_kept = moocore.is_nondominated(np.nan_to_num(np.array(list(distinct), float))) if distinct else []
+    if distinct:
+        is_kept = moocore.is_nondominated(np.nan_to_num(np.array(list(distinct), float)))
+    else:
+        is_kept = []
     return list(compress(distinct.values(), is_kept))[::-1]
 
 
@@ -69,8 +72,10 @@ def improvements(points: Iterable[Point], finalists: Iterable[Point]) -> list[tu
     kept = {point.mask: point for point in finalists}
     front, joined = tools.ParetoFront(similar=lambda *_: True), []
     for number, scored in enumerate(points, 1):
-        if point := kept.get(scored.mask):
-            front.update([individual := Individual(point.mask, point.objectives)])
+        point = kept.get(scored.mask)
+        if point:
+            individual = Individual(point.mask, point.objectives)
+            front.update([individual])
             if individual in front.items:
                 joined.append((number, point))
     return joined

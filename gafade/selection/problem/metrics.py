@@ -35,8 +35,13 @@ def mean_score(counts: np.ndarray, name: str = "f_score") -> Any:
 
 def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None = None) -> np.ndarray:
     """Counts of shape (groups, classes, 3). `group` stands in for the units' own groups."""
-    groups, classes = len(units.group_names) if group is None else group.max(initial=0) + 1, len(units.class_names) or 1
-    group, label = units.group if group is None else group, units.label
+    if group is None:
+        groups = len(units.group_names)
+    else:
+        groups = group.max(initial=0) + 1
+    classes = len(units.class_names) or 1
+    group = units.group if group is None else group
+    label = units.label
     if units.class_names:
         actual, given, is_right = group * classes + label, group * classes + outputs, outputs == label
         kinds = [(actual, is_right), (given, ~is_right), (actual, ~is_right)]

@@ -62,7 +62,9 @@ class VariedPrice(Price):
 
     def __call__(self, mask: Iterable[int]) -> float:
         columns, width = list(mask), len(self.prices[0].needs)
-        return self.prices[columns[0] // width]([column % width for column in columns]) if columns else 0.0
+        if columns:
+            return self.prices[columns[0] // width]([column % width for column in columns])
+        return 0.0
 
     @property
     def terms(self) -> tuple[float, ...]:

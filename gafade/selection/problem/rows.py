@@ -106,7 +106,9 @@ class Problem(Generic[AnyUnits]):
     ) -> "Problem[Units]":
         """A plain table, with numbers for names and one sensor. `label` is boolean, or numbers the classes from 0."""
         rows, columns = values.shape
-        classes = () if label.dtype == bool else tuple(map(str, range(label.max() + 1)))
+        classes: tuple[str, ...] = ()
+        if label.dtype != bool:
+            classes = tuple(map(str, range(label.max() + 1)))
         groups = tuple(map(str, range(group.max() + 1)))
         units = Units(group, label, np.zeros(rows, bool), groups, class_names=classes)
         return Problem(
@@ -138,7 +140,9 @@ class Problem(Generic[AnyUnits]):
 
     def in_table(self, mask: Sequence[int]) -> Sequence[int]:
         """A mask's columns as its table numbers them."""
-        return mask if self.variants == 1 else [column % self.width for column in mask]
+        if self.variants == 1:
+            return mask
+        return [column % self.width for column in mask]
 
     @classmethod
     def of_variants(cls, problems: Sequence[Self]) -> Self:

@@ -109,7 +109,9 @@ class Space:
     def most_optional(self) -> int:
         """How many columns a mask can have besides the required ones."""
         optional = sum(map(len, self.columns_by_sensor.values()))
-        return optional if self.max_features is None else min(optional, self.max_features - len(self.required))
+        if self.max_features is None:
+            return optional
+        return min(optional, self.max_features - len(self.required))
 
     @cached_property
     def size(self) -> int:
@@ -188,4 +190,6 @@ class Space:
                 break
             if column not in kept and self.allows([*kept, column]):
                 kept.append(column)
-        return tuple(sorted(kept)) if len(kept) >= (self.min_features or 0) else ()
+        if len(kept) >= (self.min_features or 0):
+            return tuple(sorted(kept))
+        return ()

@@ -79,7 +79,8 @@ class Learner:
         from sklearn.pipeline import make_pipeline
         from sklearn.preprocessing import StandardScaler
 
-        if (classes := len(np.unique(labels))) < 2:
+        classes = len(np.unique(labels))
+        if classes < 2:
             only = labels[:1] if classes else np.zeros(1, labels.dtype)
             return make_pipeline(StandardScaler(), DummyClassifier()).fit(np.zeros((1, values.shape[1])), only)
         self.require_suits(classes)
@@ -118,10 +119,14 @@ def positive_probability(model: Any, values: np.ndarray) -> np.ndarray:
 
 def class_logits(model: Any, values: np.ndarray, classes: int) -> np.ndarray:
     """A fitted model's logits, of shape (rows, classes), as a fast path would give them."""
-    logits, seen = np.full((len(values), classes), -np.inf), model.classes_.astype(int)
+    logits = np.full((len(values), classes), -np.inf)
+    seen = model.classes_.astype(int)
     if hasattr(model, "decision_function"):
         margins = model.decision_function(values)
-        logits[:, seen] = margins if margins.ndim == 2 else np.column_stack([np.zeros(len(values)), margins])
+        if margins.ndim == 2:
+            logits[:, seen] = margins
+        else:
+            logits[:, seen] = np.column_stack([np.zeros(len(values)), margins])
     else:
         with np.errstate(divide="ignore"):
             logits[:, seen] = np.log(model.predict_proba(values))

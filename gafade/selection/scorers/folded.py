@@ -51,10 +51,16 @@ class FoldedTable:
         trains: np.ndarray,
         weights: np.ndarray | None = None,
     ) -> None:
-        self.values, self.labels, self.classes = values, labels.astype(np.int64), classes
-        self.fold, self.folds = fold.astype(np.int64), int(fold.max(initial=-1)) + 1
+        self.values = values
+        self.labels = labels.astype(np.int64)
+        self.classes = classes
+        self.fold = fold.astype(np.int64)
+        self.folds = int(fold.max(initial=-1)) + 1
         self.is_weighted = weights is not None
-        self.weights = np.ones(len(fold)) if weights is None else weights.astype(np.float64)
+        if weights is None:
+            self.weights = np.ones(len(fold))
+        else:
+            self.weights = weights.astype(np.float64)
         self.trains = trains & (self.weights > 0)
         self.trained = np.flatnonzero(self.trains)
         # The rows that a fold tests are tested_rows[tested_bounds[fold] : tested_bounds[fold + 1]].
@@ -100,13 +106,16 @@ class FoldedTable:
             return means, scales
         # Each fold's own block is summarised once, and the summaries of the other blocks are then combined.
         filled, starts, sizes = np.unique(self.fold[rows], return_index=True, return_counts=True)
-        values, weights = self.values[rows].astype(np.float64), self.weights[rows, None]
+        values = self.values[rows].astype(np.float64)
+        weights = self.weights[rows, None]
         totals = np.add.reduceat(weights, starts)
         centres = np.add.reduceat(weights * values, starts) / totals
         squares = np.add.reduceat(weights * (values - np.repeat(centres, sizes, axis=0)) ** 2, starts) / totals
-        lows, highs = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        lows = np.minimum.reduceat(values, starts)
+        highs = np.maximum.reduceat(values, starts)
         for fold in range(self.folds + 1):
-            if (rest := filled != fold).any():
+            rest = filled != fold
+            if rest.any():
                 shares = totals[rest] / totals[rest].sum()
                 mean = (shares * centres[rest]).sum(axis=0)
                 spread = np.sqrt((shares * (squares[rest] + (centres[rest] - mean) ** 2)).sum(axis=0))

@@ -44,14 +44,20 @@ def _balance_cascade(classifier: Any, rows: np.ndarray, labels: np.ndarray, seed
     from sklearn.base import clone
     from sklearn.metrics import roc_auc_score
 
-    rng, positives, pool = np.random.default_rng(seed), np.flatnonzero(labels), np.flatnonzero(~labels)
+    rng = np.random.default_rng(seed)
+    positives = np.flatnonzero(labels)
+    pool = np.flatnonzero(~labels)
     best, best_area = None, -1.0
     for _ in range(_CASCADE_ROUNDS):
         drawn = rng.choice(pool, min(max(len(positives), 2), len(pool)), replace=False)
         used = np.concatenate([positives, drawn])
         model = _plain(clone(classifier), rows[used], labels[used])
-        merit = model.decision_function(rows) if hasattr(model, "coef_") else model.predict_proba(rows)[:, 1]
-        if (area := roc_auc_score(labels, merit)) > best_area:
+        if hasattr(model, "coef_"):
+            merit = model.decision_function(rows)
+        else:
+            merit = model.predict_proba(rows)[:, 1]
+        area = roc_auc_score(labels, merit)
+        if area > best_area:
             best, best_area = model, area
         pool = np.setdiff1d(pool, drawn[~model.predict(rows[drawn])])
         if len(pool) < max(len(positives), 2):

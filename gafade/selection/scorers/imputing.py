@@ -25,7 +25,8 @@ class FoldedImputing:
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
         table = self._table
-        logits, is_small = table.blank_logits(), table.values.size * len(self._folds) <= _MOST_CELLS_KEPT
+        logits = table.blank_logits()
+        is_small = table.values.size * len(self._folds) <= _MOST_CELLS_KEPT
         for fold in self._folds:
             if table.needs_fit[fold]:
                 if is_small:

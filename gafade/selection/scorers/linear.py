@@ -35,7 +35,8 @@ class FoldedLinear:
         self._penalties = np.hstack([0 * ones, (scales / spread) ** 2])
         self._origins = np.hstack([ones, (means - centre) / spread]) * self._is_hinge
         self._fold, self._weights = table.fold[table.trained], table.weights[table.trained]
-        self._blank, class_weights = table.blank_logits(), table.class_weights(recipe.is_balanced)
+        self._blank = table.blank_logits()
+        class_weights = table.class_weights(recipe.is_balanced)
         is_present, self._contests = table.class_counts > 0, []
         # Where a fold has two of several classes, their margins are opposite, and the gap between them would be double.
         self._shrink = np.where((is_present.sum(axis=1) == 2) & (table.classes > 2), 0.5, 1)[table.fold, None]
@@ -49,7 +50,9 @@ class FoldedLinear:
             self._contests.append((label, sign, costs, table.needs_fit & is_present[:, label]))
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
-        table, logits, used = self._table, self._blank.copy(), np.array([-1, *mask]) + 1
+        table = self._table
+        logits = self._blank.copy()
+        used = np.array([-1, *mask]) + 1
         columns = self._columns[used]
         training = columns.take(table.trained, axis=1)
         rows = (training, np.ascontiguousarray(training.T), self._fold, self._weights)
@@ -79,7 +82,8 @@ def _fit_folds(
     size, count = columns.shape
     last = len(needs_fit) - 1
     weights, cost = np.zeros((last + 1, size)), np.empty(count)
-    whole_hessian, whole_curvature = np.zeros((size, size)), np.zeros(count)
+    whole_hessian = np.zeros((size, size))
+    whole_curvature = np.zeros(count)
     for held in range(last, -1, -1):  # The fit to all rows comes first.
         if needs_fit[held]:
             for row in range(count):
@@ -113,9 +117,13 @@ def _fit(
     `hessian` is the sum of curvature·row·rowᵀ, and the two are kept up to date together.
     """
     size, count = columns.shape
-    margins, moves, trial = np.empty(count), np.empty(count), np.empty(count)
+    margins = np.empty(count)
+    moves = np.empty(count)
+    trial = np.empty(count)
     slopes, wanted = np.empty(count), np.empty(count)
-    gradient, step, factor = np.empty(size), np.empty(size), np.empty((size, size))
+    gradient = np.empty(size)
+    step = np.empty(size)
+    factor = np.empty((size, size))
     fill_logits(columns, weights, margins)
     _fill_derivatives(margins, sign, cost, is_hinge, slopes, wanted)
     for iteration in range(_MAX_ITERATIONS):
@@ -139,7 +147,8 @@ def _fit(
 
         # The line search brackets the point where the slope is 0. Along the step, the penalty is a parabola.
         fill_logits(columns, step, moves)
-        penalty_slope, penalty_bend = intercept * dot(origin, step), dot(origin, step) ** 2
+        penalty_slope = intercept * dot(origin, step)
+        penalty_bend = dot(origin, step) ** 2
         for at in range(size):
             penalty_slope += penalty[at] * weights[at] * step[at]
             penalty_bend += penalty[at] * step[at] * step[at]
@@ -190,14 +199,17 @@ def _update_hessian(rows: np.ndarray, wanted: np.ndarray, curvature: np.ndarray,
     total = 0.0
     for row in range(len(wanted)):
         total += wanted[row]
-    stale, count, size = np.empty(len(wanted), np.int64), 0, len(hessian)
+    stale = np.empty(len(wanted), np.int64)
+    count = 0
+    size = len(hessian)
     negligible = 1e-3 * total / len(wanted)
     for row in range(len(wanted)):
         stale[count] = row
         count += abs(wanted[row] - curvature[row]) > _CURVATURE_DRIFT * wanted[row] + negligible
     if not count:
         return False
-    unweighted, weighted = np.empty((count, size)), np.empty((count, size))
+    unweighted = np.empty((count, size))
+    weighted = np.empty((count, size))
     for at in range(count):
         row = stale[at]
         change, curvature[row] = wanted[row] - curvature[row], wanted[row]

@@ -48,11 +48,16 @@ class FoldedLogistic:
 
     def ordered_logits(self, mask: Sequence[int], tolerance: float = TOLERANCE) -> np.ndarray:
         """Logits of the rows `order`; NaN in a fold that did not converge. Signs are exact at any tolerance."""
-        columns, sign, rows = np.array([-1, *mask], np.int64) + 1, self._sign, len(self._sign)
+        columns = np.array([-1, *mask], np.int64) + 1
+        sign = self._sign
+        rows = len(self._sign)
         table, size = self._table[columns, :rows], len(columns)
-        penalty = self._penalties.take(columns, axis=1) / (c := self._recipe.c_for(rows, len(mask)))
+        c = self._recipe.c_for(rows, len(mask))
+        penalty = self._penalties.take(columns, axis=1) / c
         scratch, residuals = np.empty((2, rows)), np.empty(rows)
-        start, gradient, hessian = np.zeros(size), np.empty(size), np.empty((size, size))
+        start = np.zeros(size)
+        gradient = np.empty(size)
+        hessian = np.empty((size, size))
         if 0 < self._positives < rows:
             start[0] = math.log(self._positives / (rows - self._positives))
             # Warm starts. One from a parent mask would make the score depend on the search's history.
@@ -126,8 +131,11 @@ def _solve_folds(
     (size, rows), positives = table.shape, 0
     for row in range(rows):
         positives += sign[row] > 0
-    gradient, weights, factor = np.empty(size), np.empty(size), np.empty((size, size))
-    logits, block_sign = np.empty(len(tested_rows)), np.empty(rows)
+    gradient = np.empty(size)
+    weights = np.empty(size)
+    factor = np.empty((size, size))
+    logits = np.empty(len(tested_rows))
+    block_sign = np.empty(rows)
     for fold in range(len(bounds) - 1):
         first, stop = bounds[fold], bounds[fold + 1]
         held_out = tested_rows[tested_bounds[fold] : tested_bounds[fold + 1]]
@@ -153,7 +161,10 @@ def _solve_folds(
             block_sign[row], sign[row] = sign[row], 0
         has_converged = descend(table, sign, penalty[fold], weights, gradient, factor, tested, tolerance, scratch)
         for at in range(len(held_out)):
-            logits[held_out[at]] = dot(weights, tested[at]) if has_converged else np.nan
+            if has_converged:
+                logits[held_out[at]] = dot(weights, tested[at])
+            else:
+                logits[held_out[at]] = np.nan
         for row in range(first, stop):
             sign[row] = block_sign[row]
     return logits

@@ -97,7 +97,8 @@ def fill_hessian(table: np.ndarray, residuals: np.ndarray, start: int, stop: int
     if len(out) >= _FEATURES_FOR_BLAS:
         _fill_wide_hessian(table, residuals, start, stop, out)
         return
-    block, weighted = residuals[start:stop], np.empty(stop - start)
+    block = residuals[start:stop]
+    weighted = np.empty(stop - start)
     for feature in range(len(out)):
         values = table[feature, start:stop]
         for row in range(len(block)):
@@ -112,13 +113,16 @@ def _fill_wide_hessian(table: np.ndarray, residuals: np.ndarray, start: int, sto
 
     They weigh almost nothing. An inexact Hessian can slow convergence, but never moves the optimum.
     """
-    largest, count, rows = 0.0, 0, np.empty(stop - start, np.int64)
+    largest = 0.0
+    count = 0
+    rows = np.empty(stop - start, np.int64)
     for row in range(start, stop):
         largest = max(largest, abs(residuals[row]))
     for row in range(start, stop):
         rows[count] = row
         count += abs(residuals[row]) > 2e-4 * largest
-    roots, weighted = np.empty(count + 1), np.empty((len(out), count + 1))
+    roots = np.empty(count + 1)
+    weighted = np.empty((len(out), count + 1))
     for at in range(count):
         roots[at] = np.sqrt(abs(residuals[rows[at]]) * (1 - abs(residuals[rows[at]])))
     for feature in range(len(out)):

@@ -31,7 +31,8 @@ class FoldedMultinomial:
     """Gives the held-out logits of `LogisticRegression(C=c)`, fitted to convergence."""
 
     def __init__(self, table: FoldedTable, recipe: Recipe) -> None:
-        self._table, self._class_weights = table, table.class_weights(recipe.is_balanced)
+        self._table = table
+        self._class_weights = table.class_weights(recipe.is_balanced)
         self._means, self._scales = (by_fold[-1] for by_fold in table.scaling())
         self._trained = self._standardised(table.trained, list(range(len(self._means))))
         self._penalties = (table.scaling(recipe.standardises)[1] / self._scales) ** 2
@@ -49,11 +50,13 @@ class FoldedMultinomial:
         if not table.needs_fit[-1]:
             return logits
         trained = self._trained[np.append(0, np.array(mask, int) + 1)]
-        whole, seen = self._loss(trained, mask, table.folds), table.class_counts[-1] > 0
+        whole = self._loss(trained, mask, table.folds)
+        seen = table.class_counts[-1] > 0
         start = _fit_roughly(whole)
         shared = whole.preconditioner(start)
         for fold in np.flatnonzero(table.needs_fit[:-1]).tolist():
-            loss, present = self._loss(trained, mask, fold), table.class_counts[fold] > 0
+            loss = self._loss(trained, mask, fold)
+            present = table.class_counts[fold] > 0
             weights = start[present[seen]]
             weights = _fit(loss, weights - weights.mean(axis=0), shared if len(weights) == len(start) else None)
             rows = table.tested(fold)
@@ -62,7 +65,9 @@ class FoldedMultinomial:
 
     def _standardised(self, rows: np.ndarray, mask: list[int]) -> np.ndarray:
         """The intercept's ones and some columns, with shape (1 + columns, rows)."""
-        table, means, scales = np.ones((1 + len(mask), len(rows)), np.float32), self._means[mask], self._scales[mask]
+        table = np.ones((1 + len(mask), len(rows)), np.float32)
+        means = self._means[mask]
+        scales = self._scales[mask]
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             part = slice(start, start + _ROWS_AT_ONCE)
             table[1:, part] = ((self._table.values[rows[part]].take(mask, axis=1) - means) / scales).T
@@ -137,7 +142,8 @@ def _descend(
                 break
             share *= max(slope / (slope - new_slope), 0.1)
         change = new_gradient - gradient
-        if (curvature := float(np.vdot(move, change))) > 0:
+        curvature = float(np.vdot(move, change))
+        if curvature > 0:
             memory.append((move, change, curvature))
         weights, gradient = weights + move, new_gradient
     return weights, False

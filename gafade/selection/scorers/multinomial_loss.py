@@ -22,8 +22,12 @@ class Loss:
     """The sum of -row_weight·log(probability of the label) and penalty·weights² / 2. `columns` is (features, rows)."""
 
     def __init__(self, columns: np.ndarray, labels: np.ndarray, row_weights: np.ndarray, penalty: np.ndarray) -> None:
-        self.classes, self.penalty, self.mean_weight = int(labels.max()) + 1, penalty, float(row_weights.mean())
-        self.rows, self._columns, self._row_weights = len(labels), columns, row_weights.astype(np.float32)
+        self.classes = int(labels.max()) + 1
+        self.penalty = penalty
+        self.mean_weight = float(row_weights.mean())
+        self.rows = len(labels)
+        self._columns = columns
+        self._row_weights = row_weights.astype(np.float32)
         self._own_class = labels * len(labels) + np.arange(len(labels))  # Positions in a flat (classes, rows) array.
 
     @cached_property
@@ -100,7 +104,8 @@ class Loss:
 
         halves = []
         for of_class in probabilities:
-            self._add_penalty(block := self._block(of_class * (1 - of_class)))
+            block = self._block(of_class * (1 - of_class))
+            self._add_penalty(block)
             halves.append(lapack.strtri(cholesky(block, lower=True, check_finite=False), lower=1)[0])
         stacked = np.array(halves)
         inverses = stacked.transpose(0, 2, 1) @ stacked

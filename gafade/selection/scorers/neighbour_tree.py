@@ -29,7 +29,8 @@ def build_tree(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
         order = np.take_along_axis(order, halves, axis=1).reshape(2 * len(order), -1)
     values = np.ascontiguousarray(rows[order % count].transpose(0, 2, 1))
     lows, highs = np.zeros((2, 2 * leaves, rows.shape[1]), np.float32)
-    lows[leaves:], highs[leaves:] = values.min(axis=2), values.max(axis=2)
+    lows[leaves:] = values.min(axis=2)
+    highs[leaves:] = values.max(axis=2)
     while leaves := leaves // 2:
         lows[leaves : 2 * leaves] = lows[2 * leaves : 4 * leaves].reshape(leaves, 2, -1).min(axis=1)
         highs[leaves : 2 * leaves] = highs[2 * leaves : 4 * leaves].reshape(leaves, 2, -1).max(axis=1)
@@ -54,9 +55,12 @@ def vote_by_tree(
     """Count the classes of each row's neighbours. The tree holds the training `rows`, scaled by the last `factors`."""
     leaves, size, width = values.shape
     rounding, zero = (size + 8) * 2.4e-7, np.float32(0)
-    query, stretch, estimates = np.empty(size, np.float32), np.empty(size, np.float32), np.empty(width, np.float32)
+    query = np.empty(size, np.float32)
+    stretch = np.empty(size, np.float32)
+    estimates = np.empty(width, np.float32)
     nodes, gaps = np.empty(64, np.int64), np.empty(64, np.float32)  # A stack of boxes, and their squared distances.
-    all_nearest, all_distances = np.empty(neighbours[-1], np.int64), np.empty(neighbours[-1])
+    all_nearest = np.empty(neighbours[-1], np.int64)
+    all_distances = np.empty(neighbours[-1])
     for tested in range(len(all_rows)):
         held = all_folds[tested]
         point, factor, k, length = all_rows[tested], factors[held], neighbours[held], 0.0
@@ -66,7 +70,8 @@ def vote_by_tree(
         for at in range(size):
             query[at], stretch[at] = point[at] * factors[-1, at], factor[at] / factors[-1, at]
             length += (point[at] * factor[at]) ** 2
-        limit, slack = np.float32(np.inf), rounding * np.sqrt(length) + 1e-15
+        limit = np.float32(np.inf)
+        slack = rounding * np.sqrt(length) + 1e-15
         nodes[0], gaps[0], depth = 1, 0, min(k, 1)
         while depth:
             depth -= 1

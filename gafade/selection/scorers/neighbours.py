@@ -39,10 +39,13 @@ class FoldedNeighbours:
         table, used = self._table, np.array(mask)
         if self._is_too_large[used].any():
             return np.full(self._blank.shape, np.nan)
-        columns, votes = self._columns[used], np.zeros(self._blank.shape, np.int64)
+        columns = self._columns[used]
+        votes = np.zeros(self._blank.shape, np.int64)
         training = columns.take(table.trained, axis=1)
-        all_rows, rows = np.ascontiguousarray(columns.T), np.ascontiguousarray(training.T)
-        shared = (rows, self._fold, self._labels, factors := self._factors.take(used, axis=1), self._neighbours)
+        all_rows = np.ascontiguousarray(columns.T)
+        rows = np.ascontiguousarray(training.T)
+        factors = self._factors.take(used, axis=1)
+        shared = (rows, self._fold, self._labels, factors, self._neighbours)
         if len(rows) >= max(_LEAST_ROWS_FOR_TREE, _ROWS_PER_COLUMN_FOR_TREE * len(used)):
             vote_by_tree(*build_tree(rows * factors[-1]), all_rows, table.fold, *shared, votes)
         else:
@@ -66,7 +69,8 @@ def _vote(
     """Count the classes of each row's neighbours. `columns`, `rows`, `fold` and `labels` are of the training rows."""
     size, count = columns.shape
     rounding = (size + 8) * 2.4e-7  # A bound on the error of an estimate, as a share of the two squared lengths.
-    scaled, space = np.empty((size + 1, count), np.float32), np.empty(count * _QUERIES_PER_BLOCK, np.float32)
+    scaled = np.empty((size + 1, count), np.float32)
+    space = np.empty(count * _QUERIES_PER_BLOCK, np.float32)
     for held in range(len(tested_bounds) - 1):
         k, factor = neighbours[held], factors[held]
         if not k:
@@ -124,17 +128,20 @@ def _bin_minima(estimates: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     """
     count, queries = estimates.shape
     lowest = np.full((min(max(_LEAST_BINS, 2 * k), count), queries), np.inf, np.float32)
-    ranked, passed = np.full((k, queries), np.inf, np.float32), np.empty(queries, np.float32)
+    ranked = np.full((k, queries), np.inf, np.float32)
+    passed = np.empty(queries, np.float32)
     for first in range(0, count, len(lowest)):
         for number in range(min(len(lowest), count - first)):
             minima, new = lowest[number], estimates[first + number]
             for query in range(queries):
-                minima[query] = new[query] if new[query] < minima[query] else minima[query]
+                if new[query] < minima[query]:
+                    minima[query] = new[query]
     for number in range(len(lowest)):
         for query in range(queries):
             passed[query] = lowest[number, query]
         for place in range(k):
             for query in range(queries):
                 old, offered = ranked[place, query], passed[query]
-                ranked[place, query], passed[query] = min(old, offered), max(old, offered)
+                ranked[place, query] = min(old, offered)
+                passed[query] = max(old, offered)
     return lowest, ranked[k - 1]

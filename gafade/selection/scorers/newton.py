@@ -33,7 +33,8 @@ _ZERO: Any = np.int64(0)  # A function that is called with a literal 0 would be 
 def factorise(hessian: np.ndarray, penalty: np.ndarray) -> None:
     """Add the penalty, and replace the lower triangle by its Cholesky factor. A pivot lost to rounding is raised."""
     for column in range(len(hessian)):  # By columns, since the rows of one do not wait for each other.
-        least_pivot, scale = 1e-13 * abs(hessian[column, column]) + 1e-14, 1.0
+        least_pivot = 1e-13 * abs(hessian[column, column]) + 1e-14
+        scale = 1.0
         hessian[column, column] += penalty[column]
         for row in range(column, len(hessian)):
             rest = hessian[row, column]
@@ -108,8 +109,12 @@ def descend(
     """
     size, rows = len(weights), len(sign)
     logits, residuals = scratch[0, :rows], scratch[1, :rows]
-    step, trial, new_gradient = np.empty(size), np.empty(size), np.empty(size)
-    memory, remembered, last_length = np.empty((_STEPS_REMEMBERED, 2, size + 1)), _ZERO, np.inf
+    step = np.empty(size)
+    trial = np.empty(size)
+    new_gradient = np.empty(size)
+    memory = np.empty((_STEPS_REMEMBERED, 2, size + 1))
+    remembered = _ZERO
+    last_length = np.inf
     for _ in range(_MAX_ITERATIONS):
         _fill_step(factor, gradient, memory, remembered, step)
         length = np.sqrt(dot(step, step))
@@ -171,7 +176,8 @@ def fit_roughly(
     With a `step`, only every so many rows count.
     """
     if step > 1:
-        table, sign = np.ascontiguousarray(table[:, ::step]), sign[::step].copy()
+        table = np.ascontiguousarray(table[:, ::step])
+        sign = sign[::step].copy()
     size, rows = table.shape
     if 0 < np.count_nonzero(sign > 0) < rows:
         gradient, factor = np.empty(size), np.empty((size, size))

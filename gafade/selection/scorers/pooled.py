@@ -50,7 +50,10 @@ class PooledScorer:
         self._encoded: dict[int, Encoded] = {}
 
     def __call__(self, mask: Sequence[int]) -> Score:
-        errors = 0 if self._learner.uses_c else tuning.ERRORS_PER_FEATURE * len(mask)
+        if self._learner.uses_c:
+            errors = 0.0
+        else:
+            errors = tuning.ERRORS_PER_FEATURE * len(mask)
         if not self._is_boolean:
             return self._macro_score(mask, errors)
         units, positives = self._problem.units, self._positives
@@ -74,25 +77,31 @@ class PooledScorer:
         number, columns, has_gaps = self._columns(mask)
         if self._is_plain_logistic and len(columns) <= WIDEST and not has_gaps:
             logits = (self._solvers.get(number) or self._prepare(number))[0].logits(columns, _FINE_TOLERANCE)
-            return self._other_logits(mask, is_fast=False) if np.isnan(logits).any() else logits
+            if np.isnan(logits).any():
+                return self._other_logits(mask, is_fast=False)
+            return logits
         return self._other_logits(mask, is_fast=True)
 
     def _macro_score(self, mask: Sequence[int], errors: float) -> Score:
         logits, classes = self._class_logits(mask), self._classes
         labels = self._problem.units.label
         predicted = logits.argmax(axis=1)
-        actual, claimed = np.bincount(labels, minlength=classes), np.bincount(predicted, minlength=classes)
-        tp, counted = np.bincount(labels[predicted == labels], minlength=classes), actual + claimed > 0
+        actual = np.bincount(labels, minlength=classes)
+        claimed = np.bincount(predicted, minlength=classes)
+        tp = np.bincount(labels[predicted == labels], minlength=classes)
+        counted = actual + claimed > 0
         probabilities = softmax(logits * LOGITS_PER_MARGIN if self._learner.classifier == "svm" else logits)
         soft_tp = np.bincount(labels, probabilities[np.arange(len(labels)), labels], classes)
         soft = ratio(2 * soft_tp, actual + probabilities.sum(axis=0))[counted].mean() - errors / len(labels)
-        value, recall = ratio(2 * tp, actual + claimed)[counted].mean(), ratio(tp, actual)[counted].mean()
+        value = ratio(2 * tp, actual + claimed)[counted].mean()
+        recall = ratio(tp, actual)[counted].mean()
         # Equal means can differ in their last bits, which would keep a dominated mask on the front.
         return Score(round(float(value), 12), round(float(soft), 5), round(float(recall), 12))
 
     def _columns(self, mask: Sequence[int]) -> tuple[int, Sequence[int], bool]:
         """The number of a mask's table, its encoded columns there, and whether they have missing values."""
-        if (number := self._problem.table_of(mask)) not in self._encoded:
+        number = self._problem.table_of(mask)
+        if number not in self._encoded:
             self._encoded[number] = self._problem.tables[number].encoded()
         encoded = self._encoded[number]
         columns = encoded.columns(self._problem.in_table(mask))
@@ -110,14 +119,16 @@ class PooledScorer:
         return self._other_logits(mask, is_fast=True), self._problem.tables[number].unit
 
     def _other_logits(self, mask: Sequence[int], is_fast: bool) -> np.ndarray:
-        if is_fast and (both := self._fast_logits(mask)) is not None:
+        both = self._fast_logits(mask) if is_fast else None
+        if both is not None:
             return both[:, 1] - both[:, 0]
         with np.errstate(divide="ignore"):
             return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1)
 
     def _class_logits(self, mask: Sequence[int]) -> np.ndarray:
         """The units' held-out logits, of shape (units, classes)."""
-        if (logits := self._fast_logits(mask)) is None:
+        logits = self._fast_logits(mask)
+        if logits is None:
             logits = self._fit_each_fold(mask, partial(class_logits, classes=self._classes), (self._classes,))
         return logits[len(logits) - len(self._problem.units) :]
 
@@ -155,7 +166,8 @@ class PooledScorer:
     ) -> np.ndarray:
         number, columns, has_gaps = self._columns(mask)
         table = self._problem.tables[number]
-        values, fold = self._encoded[number].values[:, list(columns)], self._fold[table.unit]
+        values = self._encoded[number].values[:, list(columns)]
+        fold = self._fold[table.unit]
         labels = self._problem.units.label[table.unit]
         learner = replace(self._learner, c=self._learner.c_for(int(table.trains.sum()), len(columns)))
         predictions = np.empty((len(values), *shape_of_row))
@@ -187,14 +199,17 @@ def _tally(
     tp, fp, soft_tp, soft_fp = 0, 0, 0.0, 0.0
     for row in range(len(logits)):
         if counts_each[unit[row]]:
-            fp, soft_fp = fp + (logits[row] > 0), soft_fp + _probability(logits[row])
+            fp = fp + (logits[row] > 0)
+            soft_fp = soft_fp + _probability(logits[row])
         elif logits[row] > highest[unit[row]]:
             highest[unit[row]] = logits[row]
     for counted in range(len(label)):
         if label[counted]:
-            tp, soft_tp = tp + (highest[counted] > 0), soft_tp + _probability(highest[counted])
+            tp = tp + (highest[counted] > 0)
+            soft_tp = soft_tp + _probability(highest[counted])
         else:
-            fp, soft_fp = fp + (highest[counted] > 0), soft_fp + _probability(highest[counted])
+            fp = fp + (highest[counted] > 0)
+            soft_fp = soft_fp + _probability(highest[counted])
     return tp, fp, soft_tp, soft_fp
 
 

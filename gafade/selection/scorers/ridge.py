@@ -17,7 +17,8 @@ class FoldedRidge:
 
     def __init__(self, table: FoldedTable, recipe: Recipe, target: np.ndarray) -> None:
         centre, spread = (by_fold[-1] for by_fold in table.scaling())
-        self._order, self._blocks = table.tested_rows, list(pairwise(table.tested_bounds.tolist()))
+        self._order = table.tested_rows
+        self._blocks = list(pairwise(table.tested_bounds.tolist()))
         self._mean = target.mean()
         # The intercept's constant comes first and the target last, so that one product gives all the sums.
         scaled = (table.columns - centre[:, None]) / spread[:, None]
@@ -26,8 +27,10 @@ class FoldedRidge:
         self._penalties = (table.scaling(recipe.standardises)[1] / spread) ** 2 / (recipe.c or 1)
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
-        columns, predicted = self._columns[[0, *(column + 1 for column in mask), -1]], np.empty(len(self._order))
-        penalties, diagonal = self._penalties[:, list(mask)], np.arange(1, len(mask) + 1)
+        columns = self._columns[[0, *(column + 1 for column in mask), -1]]
+        predicted = np.empty(len(self._order))
+        penalties = self._penalties[:, list(mask)]
+        diagonal = np.arange(1, len(mask) + 1)
         weighted = columns[:-1] * self._weights
         with one_blas_thread():
             whole = weighted @ columns.T

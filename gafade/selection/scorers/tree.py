@@ -29,9 +29,12 @@ class FoldedTree:
         self._seed = int(np.random.RandomState(recipe.seed).randint(2**31 - 1)) or 1
 
     def __call__(self, mask: Sequence[int]) -> np.ndarray:
-        table, used, logits = self._table, np.array(mask), self._blank.copy()
+        table = self._table
+        used = np.array(mask)
+        logits = self._blank.copy()
         columns, order = table.columns[used], self._order[used]
-        means, scales = self._means.take(used, axis=1), self._scales.take(used, axis=1)
+        means = self._means.take(used, axis=1)
+        scales = self._scales.take(used, axis=1)
         for fold in np.flatnonzero(table.needs_fit[:-1]).tolist():
             weights = (table.fold != fold) * table.weights * self._class_weights[fold].take(table.labels)
             tested = table.tested(fold).copy()
@@ -63,8 +66,10 @@ def _grow(
         for row in all_order[feature]:
             order[feature, kept] = row
             kept += weights[row] > 0
-    totals, left_totals = np.empty(logits.shape[1]), np.empty(logits.shape[1])
-    goes_left, spare = np.empty(len(labels), np.uint8), np.empty(count + 1, np.uint32)
+    totals = np.empty(logits.shape[1])
+    left_totals = np.empty(logits.shape[1])
+    goes_left = np.empty(len(labels), np.uint8)
+    spare = np.empty(count + 1, np.uint32)
     features, constants = np.arange(size), np.arange(size)
     # Each node: its stretches, how many features are known to be constant, and a feature whose order is up to date.
     nodes = [(0, kept, 0, len(tested), 0, 0)]
@@ -105,14 +110,16 @@ def _grow(
         if not cut:
             for row in tested[first:last]:
                 for label in range(len(totals)):
-                    logits[row, label] = np.log(totals[label]) if totals[label] > 0 else -np.inf
+                    if totals[label] > 0:
+                        logits[row, label] = np.log(totals[label])
+                    else:
+                        logits[row, label] = -np.inf
             continue
         column, mean, scale = columns[best], means[best], scales[best]
-        below, above = (
-            _scaled(column[order[best, cut - 1]], mean, scale),
-            _scaled(column[order[best, cut]], mean, scale),
-        )
-        threshold, middle = np.float64(below) / 2 + np.float64(above) / 2, first
+        below = _scaled(column[order[best, cut - 1]], mean, scale)
+        above = _scaled(column[order[best, cut]], mean, scale)
+        threshold = np.float64(below) / 2 + np.float64(above) / 2
+        middle = first
         for at in range(first, last):
             if _scaled(column[tested[at]], mean, scale) <= threshold:
                 tested[at], tested[middle] = tested[middle], tested[at]
@@ -177,7 +184,8 @@ def _partition(rows: np.ndarray, goes_left: np.ndarray, spare: np.ndarray) -> No
     for row in rows:
         rows[lefts] = spare[rights] = row
         is_left = np.uint64(goes_left[row])
-        lefts, rights = lefts + is_left, rights + np.uint64(1) - is_left
+        lefts = lefts + is_left
+        rights = rights + np.uint64(1) - is_left
     for at in range(rights):
         rows[lefts + np.uint64(at)] = spare[at]
 

@@ -34,7 +34,9 @@ class Training:
 
     def numbered(self, positions: Iterable[int]) -> list[int]:
         """The problem's columns at some positions of `values`."""
-        return [self.columns[at] for at in positions] if self.columns else list(positions)
+        if self.columns:
+            return [self.columns[at] for at in positions]
+        return list(positions)
 
     @property
     def standardised(self) -> np.ndarray:
@@ -67,7 +69,10 @@ def _mutual_information(training: Training) -> np.ndarray:
 
 def _elimination(training: Training) -> np.ndarray:
     """One feature per step would take hours on a wide table or with many classes."""
-    stepwise_from = _STEPWISE_FROM if len(np.unique(training.labels)) == 2 else PUBLISHED_SIZE
+    if len(np.unique(training.labels)) == 2:
+        stepwise_from = _STEPWISE_FROM
+    else:
+        stepwise_from = PUBLISHED_SIZE
     return elimination(training.standardised, training.labels, training.c, stepwise_from)
 
 
@@ -119,7 +124,8 @@ def _everything(training: Training) -> Iterator[Point]:
 def _lasso(training: Training) -> Iterator[Point]:
     """The supports of L1 logistic regression along its path, from the penalty that keeps nothing."""
     masks = {tuple(_ranking(_anova, training)[:1])}
-    if len(classes := np.unique(training.labels)) > 1:
+    classes = np.unique(training.labels)
+    if len(classes) > 1:
         against_the_rest = [training.labels == label for label in classes[int(len(classes) == 2) :]]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -140,7 +146,8 @@ def _greedy(training: Training) -> Iterator[Point]:
     space, merit, cost = training.space, 0.0, 0.0
     least = 1e-9 * (space.whole[0] or 1)
     if space.required:
-        yield training.point(mask := space.required)
+        mask = space.required
+        yield training.point(mask)
     while len(mask) < PUBLISHED_SIZE + len(space.required):
         taken = {space.copies.get(column, column) for column in mask}
         grown = (
@@ -152,7 +159,8 @@ def _greedy(training: Training) -> Iterator[Point]:
         for point in map(training.point, filter(space.allows, grown)):
             yield point
             gain = (point.score + point.fitness) / 2 - merit
-            if gain > _GREEDY_GAIN and (rate := gain / max(point.cost - cost, least)) > best_rate:
+            rate = gain / max(point.cost - cost, least)
+            if gain > _GREEDY_GAIN and rate > best_rate:
                 best, best_rate = point, rate
         if best is None:
             return

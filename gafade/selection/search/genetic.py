@@ -55,7 +55,8 @@ class Search:
         """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
         if self.preset.is_guided or evaluator.is_discriminant:
             return evaluator.fitness(mask)
-        return (real := evaluator.score(mask))._replace(soft=real.value)
+        real = evaluator.score(mask)
+        return real._replace(soft=real.value)
 
     def result(self, evaluator: Evaluator | Race, points: list[Point]) -> SearchResult:
         """The front of the points that were scored."""
@@ -69,8 +70,13 @@ class Search:
         The sequence depends on the seed and the scores alone. So a search is resumed by running it again with the
         scores that are `known` already, and stopped by no longer asking for points.
         """
-        rng, known, score = Random(seed), known or {}, partial(self.score, evaluator)
-        guide, space = (evaluator.guide, evaluator.distinct) if self.preset.is_guided else (Guide(), evaluator.space)
+        rng = Random(seed)
+        known = known or {}
+        score = partial(self.score, evaluator)
+        if self.preset.is_guided:
+            guide, space = (evaluator.guide, evaluator.distinct)
+        else:
+            guide, space = (Guide(), evaluator.space)
         toolbox = self.preset.toolbox(space, guide, rng, self.population, self.budget, self.weights)
         toolbox.register("repair", space.repair, rng=rng)
         toolbox.register("evaluate", _evaluate, space=space, score=lambda mask: known.get(mask) or score(mask))

@@ -22,7 +22,8 @@ def mutual_information(values: np.ndarray, labels: np.ndarray, seed: int) -> np.
     spreads = values.std(axis=0, dtype=float)
     table = values / np.where(spreads > 0, spreads, 1)
     table += _JITTER * np.maximum(np.abs(table).mean(axis=0), 1) * np.random.RandomState(seed).randn(*table.shape)
-    classes = [rows for label in np.unique(labels) if len(rows := np.flatnonzero(labels == label)) > 1]
+    members = (np.flatnonzero(labels == label) for label in np.unique(labels))
+    classes = [rows for rows in members if len(rows) > 1]
     if not classes:
         return np.zeros(table.shape[1])
     sizes = np.array([len(rows) for rows in classes])
@@ -35,10 +36,12 @@ def mutual_information(values: np.ndarray, labels: np.ndarray, seed: int) -> np.
 
 def _rows_within(classes: list[np.ndarray]) -> np.ndarray:
     """For each sorted value, how many of any class are nearer than the last of its neighbours in its own class."""
-    values, radius = np.concatenate(classes), np.concatenate([_last_neighbour(of_class) for of_class in classes])
+    values = np.concatenate(classes)
+    radius = np.concatenate([_last_neighbour(of_class) for of_class in classes])
     every = np.concatenate([[-np.inf], np.sort(values), [np.inf]])
     # A sum may round to either side of the neighbour, so the differences decide at both ends.
-    low, high = np.searchsorted(every, values - radius), np.searchsorted(every, values + radius)
+    low = np.searchsorted(every, values - radius)
+    high = np.searchsorted(every, values + radius)
     low += (values - every[low] >= radius).astype(int) - (values - every[low - 1] < radius)
     high += (every[high] - values < radius).astype(int) - (every[high - 1] - values >= radius)
     return np.maximum(high - low, 1)
@@ -58,9 +61,11 @@ def elimination(values: np.ndarray, labels: np.ndarray, c: float, stepwise_from:
     A step drops one column, or a tenth of them while there are more than `stepwise_from`.
     """
     classes, labels = np.unique(labels, return_inverse=True)
-    kept, merits = np.arange(values.shape[1]), np.zeros(values.shape[1])
+    kept = np.arange(values.shape[1])
+    merits = np.zeros(values.shape[1])
     columns = np.array([np.ones(len(labels)), *values.T], np.float64 if len(classes) == 2 else np.float32)
-    weights, inverse = np.zeros((1 if len(classes) == 2 else len(classes), len(columns))), None
+    weights = np.zeros((1 if len(classes) == 2 else len(classes), len(columns)))
+    inverse = None
     while len(kept) > 1:
         penalty = np.append(0, np.full(len(kept), 1 / c))
         if len(classes) == 2:
@@ -76,7 +81,9 @@ def elimination(values: np.ndarray, labels: np.ndarray, c: float, stepwise_from:
             inverse = inverse[left][:, left] - np.outer(removed, removed / inverse[order[0] + 1, order[0] + 1])
         else:
             inverse = None
-        kept, columns, weights = kept[left[1:] - 1], columns[left], np.ascontiguousarray(weights[:, left])
+        kept = kept[left[1:] - 1]
+        columns = columns[left]
+        weights = np.ascontiguousarray(weights[:, left])
     return merits
 
 
@@ -87,10 +94,12 @@ def _refit_two_classes(
     last = np.inf
     for _ in range(_MOST_NEWTON_STEPS if inverse is not None else 0):
         step = inverse @ (columns @ (labels - expit(weights @ columns)) - penalty * weights)
-        if not (length := float(np.linalg.norm(step))) < min(0.7 * last, 1):
+        length = float(np.linalg.norm(step))
+        if not length < min(0.7 * last, 1):
             break
         weights += step
-        if (last := length) < _EXACT_ENOUGH:
+        last = length
+        if last < _EXACT_ENOUGH:
             return inverse
     fit_roughly(columns, 2.0 * labels - 1, penalty, weights, np.empty((2, len(labels))))
     probabilities = expit(weights @ columns)
@@ -108,8 +117,10 @@ def l1_path(values: np.ndarray, target: np.ndarray, cs: np.ndarray) -> np.ndarra
     """
     from sklearn.linear_model import lasso_path
 
-    columns, path = np.ascontiguousarray(values.T, float), np.zeros((len(cs), values.shape[1]))
-    weights, logits = np.zeros(len(columns)), np.full(len(target), logit(target.mean()))
+    columns = np.ascontiguousarray(values.T, float)
+    path = np.zeros((len(cs), values.shape[1]))
+    weights = np.zeros(len(columns))
+    logits = np.full(len(target), logit(target.mean()))
     for sizes, c in zip(path, cs, strict=True):
         for _ in range(_MOST_NEWTON_STEPS):
             probabilities = expit(logits)
@@ -120,12 +131,16 @@ def l1_path(values: np.ndarray, target: np.ndarray, cs: np.ndarray) -> np.ndarra
             wanting = np.argsort(np.where(weights, np.inf, -errors), kind="stable")[:_NEW_PER_STEP]
             used = np.union1d(np.flatnonzero(weights), wanting[errors[wanting] > 0])
             curvature = np.maximum(probabilities * (1 - probabilities), 1e-5)
-            goal, root, centred = logits + (target - probabilities) / curvature, np.sqrt(curvature), columns[used]
+            goal = logits + (target - probabilities) / curvature
+            root = np.sqrt(curvature)
+            centred = columns[used]
             centred -= (centred @ curvature / curvature.sum())[:, None]
-            level, scaled = goal @ curvature / curvature.sum(), centred * root
+            level = goal @ curvature / curvature.sum()
+            scaled = centred * root
+            goal = root * (goal - level)
             weights[used] = lasso_path(
                 scaled.T,
-                (goal := root * (goal - level)),
+                goal,
                 alphas=[1 / (c * len(target))],
                 precompute=scaled @ scaled.T,
                 Xy=scaled @ goal,

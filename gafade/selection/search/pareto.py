@@ -31,7 +31,8 @@ class Population:
 
 def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, _: FitnessWeights | None) -> Toolbox:
     """The default operators. They start from the guide's seeds and `size` random small masks."""
-    variation, box = Variation(space, rng, guide.weights), Toolbox()
+    variation = Variation(space, rng, guide.weights)
+    box = Toolbox()
     box.register("population", Population)
     if space.size <= budget:
         box.register("start", _every_mask, space=space)
@@ -65,7 +66,9 @@ def _first_masks(
 ) -> list[Sequence[int]]:
     if not population.scored:
         return [*seeds, variation.fresh()]
-    return [variation.fresh()] if len(population.scored) < size and repeats < _STALE else []
+    if len(population.scored) < size and repeats < _STALE:
+        return [variation.fresh()]
+    return []
 
 
 def _parents(population: Population, k: int, repeats: int, rng: Random) -> list[Individual]:
@@ -86,7 +89,8 @@ def _join_front(population: Population, point: Point, variation: Variation, spac
     """Let a child take the place of its band's mask and of those that it beats. Very large masks have no children."""
     if len(point.mask) > tuning.LARGEST_EVOLVED and population.scored:
         return
-    population.scored.append(child := Individual(point.mask, point.objectives))
+    child = Individual(point.mask, point.objectives)
+    population.scored.append(child)
     band = band_of(point._replace(cost=space.price.own_part(point.mask, point.cost)))
     rival = population.bands.get(band)
     if rival is None or child.fitness > rival.fitness:

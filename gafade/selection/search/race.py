@@ -19,7 +19,7 @@ Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
 
 @dataclass(frozen=True, eq=False)
 class Race:
-    """`evaluators` has an evaluator for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
+    """`evaluators` has one for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
 
     evaluators: Mapping[int, Evaluator]
     width: int
@@ -66,11 +66,13 @@ class Race:
         turn, share = list(searches), tuning.OPENING_SHARE
         while turn and len(scored) < budget:
             for variant in turn:
-                before, most = len(scored), math.ceil(share * budget / len(turn))
+                before = len(scored)
+                most = math.ceil(share * budget / len(turn))
                 for point in islice(searches[variant], min(most, budget - before)):
                     scored.append(point)
                     yield point
                 if len(scored) == before:
                     del searches[variant]
             on_front = dict.fromkeys(map(self.variant_of, pareto_front(scored)))
-            turn, share = [variant for variant in on_front if variant in searches] or list(searches), tuning.ROUND_SHARE
+            turn = [variant for variant in on_front if variant in searches] or list(searches)
+            share = tuning.ROUND_SHARE

@@ -30,7 +30,8 @@ def result_of(evaluator: Evaluator | Race, points: Sequence[Point], needs_scores
     front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_penalties))
     if not needs_scores:
         return SearchResult(front, evaluator.sizing(front) if front[1:] else Sizing())
-    return SearchResult(front := list(map(evaluator.confirmed, front)), evaluator.sizing(front))
+    front = list(map(evaluator.confirmed, front))
+    return SearchResult(front, evaluator.sizing(front))
 
 
 def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:
@@ -48,9 +49,13 @@ def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Poin
         return gains_clearly(point, fewer) or worth_of(point) > max(map(worth_of, fewer))
 
     kept: list[Point] = []
-    fittest, bands = max(front, key=lambda point: point.fitness), {band_of(point): point for point in front}
+    fittest = max(front, key=lambda point: point.fitness)
+    bands = {band_of(point): point for point in front}
     for point in front:
-        stays = earns_its_sensors if point is bands[band_of(point)] else gains_clearly
+        if point is bands[band_of(point)]:
+            stays = earns_its_sensors
+        else:
+            stays = gains_clearly
         if point is fittest or stays(point, [other for other in kept if other.cost <= point.cost]):
             kept.append(point)
     return kept

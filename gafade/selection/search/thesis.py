@@ -36,7 +36,9 @@ def toolbox(space: Space, guide: Guide, rng: Random, size: int, budget: int, wei
 
 
 def _random_bits(population: list[Individual], _: int, columns: range, size: int, rng: Random) -> list[list[int]]:
-    return [[column for column in columns if rng.random() < 0.5]] if len(population) < size else []
+    if len(population) < size:
+        return [[column for column in columns if rng.random() < 0.5]]
+    return []
 
 
 def _by_rank(population: list[Individual], k: int, _: int, rng: Random) -> list[Individual]:

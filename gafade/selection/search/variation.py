@@ -51,7 +51,10 @@ class Variation:
         """Apply some random moves."""
         mutant = [column for column in columns if column in self._place]
         for _ in range(moves):
-            mutant = self._rng.choice(self._moves)(mutant) if mutant else self.fresh()
+            if mutant:
+                mutant = self._rng.choice(self._moves)(mutant)
+            else:
+                mutant = self.fresh()
         return mutant
 
     def reward(self, mask: Mask) -> None:
@@ -98,13 +101,15 @@ class Variation:
     def _add_kin(self, mask: list[int]) -> list[int]:
         """A new feature with some of those that its steps make nearly free, since one alone may not be worth them."""
         new = self._newcomer(mask)
-        bought, grown = self._shared[new] - self._paid(mask), [*mask, new]
+        bought = self._shared[new] - self._paid(mask)
+        grown = [*mask, new]
         kin = [column for column in self._free(grown, self._sensor_of[new]) if self._shared[column] & bought]
         return [*grown, *self._rng.sample(kin, self._rng.randint(0, min(len(kin), 4)))]
 
     def _drop_step(self, mask: list[int]) -> list[int]:
         """Without a shared step, which is saved only when all its features go."""
-        if not (paid := sorted(self._paid(mask))):
+        paid = sorted(self._paid(mask))
+        if not paid:
             return self._drop(mask)
         step = self._rng.choice(paid)
         return [column for column in mask if step not in self._shared[column]]
@@ -121,5 +126,6 @@ class Variation:
 
     def _swap_sensor(self, mask: list[int]) -> list[int]:
         """Move one sensor's features to another. Sensors usually list the same features in the same order."""
-        old, new = self._sensor_of[self._rng.choice(mask)], self._columns[self._rng.choice(self._sensors)]
+        old = self._sensor_of[self._rng.choice(mask)]
+        new = self._columns[self._rng.choice(self._sensors)]
         return [new[self._place[column] % len(new)] if self._sensor_of[column] == old else column for column in mask]
