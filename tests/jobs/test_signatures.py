@@ -58,7 +58,7 @@ def packages_loaded_by(script, *arguments):
 
 def test_the_selector_loads_only_selection():
     loaded = packages_loaded_by("from gafade import GAFadeSelector")
-    assert loaded == {"selection", "compiled", "progress", "errors", "wording", "names", "spellings", "phrases"}
+    assert loaded == {"selection", "models", "numerics", "progress", "errors", "text", "storage"}
 
 
 def test_a_run_on_a_table_loads_nothing_about_recordings_or_falls(tmp_path):
