@@ -47,7 +47,7 @@ def sample_cost(profile: Profile, sensors: int) -> float:
 def _costs(profile: Profile) -> dict[str, float]:
     """A profile that was not measured on this task's code has only a weight and a sensor's sample to go by."""
     unknown = dict.fromkeys(("sample", "window", "class", "feature", "smoothing"), 0.0)
-    return {**unknown, "weight": profile.weighing, "sensor": profile.buffering, **profile.windows}
+    return {**unknown, "weight": profile.weighing, "sensor": profile.buffering, **profile.windows, **profile.models}
 
 
 def hourly_price(profile: Profile, extractor: Extractor, window: Window, classes: int, settings: Settings) -> Price:

@@ -63,7 +63,7 @@ def event_price(
     profile: Profile, extractor: Extractor, kind: type[Model], placement_weights: Mapping[str, float] | None = None
 ) -> Price:
     """The same with the work of a kind of model that has one output."""
-    work = kind.work({"weight": profile.weighing}, 1)
+    work = kind.work({"weight": profile.weighing, **profile.models}, 1)
     with_model = replace(profile, weighing=work.per_feature, judging=profile.judging + work.constant)
     return price_of(with_model, extractor, placement_weights)
 

@@ -145,7 +145,8 @@ class Model(ABC):
     def refusal_to_export(self, title: str | None = None) -> InputError:
         """The error for a model that has no C."""
         return InputError(
-            f"A detector with {title or self.title} cannot be exported. Select with `classifier='lr'`, svm or cart."
+            f"A detector with {title or self.title} cannot be exported. "
+            "Select with `classifier='lr'`, svm, cart or trees."
         )
 
     @classmethod

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.models import linear, neighbours, tree
+from gafade.models import boosted, linear, neighbours, tree
 from gafade.models.base import Classifier, Model
 
 CLASSIFIERS: dict[str, Classifier] = {
@@ -14,6 +14,7 @@ CLASSIFIERS: dict[str, Classifier] = {
     "cart": tree.CART,
     "knn": neighbours.KNN,
     "svm": linear.SVM,
+    "trees": boosted.TREES,
     "forest": tree.FOREST,
 }
 _CERTAIN_LOGIT = 50.0

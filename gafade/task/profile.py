@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from gafade.errors import InputError
 from gafade.storage.formats import reading_json, to_json
@@ -25,7 +26,8 @@ class Profile:
     is the work of storing one accelerometer's sample. `how_measured` names the compiler and the other tools.
     A profile made from a user's table has `features` instead, a cost for each name, and in `sensors` a cost that all
     of a sensor's features share. `windows` has the work of an activity detector besides its kernels: for each sample,
-    each sensor's sample, window, class, feature and weight, and for smoothing a feature.
+    each sensor's sample, window, class, feature and weight, and for smoothing a feature. `models` has
+    the work of boosted trees: for each tree, each split that is passed, and each output of a leaf.
     """
 
     name: str
@@ -39,13 +41,18 @@ class Profile:
     how_measured: Mapping[str, str] = field(default_factory=dict)
     sensors: Mapping[str, float] = field(default_factory=dict)
     windows: Mapping[str, float] = field(default_factory=dict)
+    models: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         numbers = [self.weighing, self.judging, self.event_finding, self.buffering, *self.features.values()]
-        numbers += [*self.sensors.values(), *self.windows.values()]
+        numbers += [*self.sensors.values(), *self.windows.values(), *self.models.values()]
         measured = [cost for points in self.kernels.values() for _, cost in points]
         if not all(0 <= number < math.inf for number in numbers) or not all(0 < cost < math.inf for cost in measured):
             raise InputError("a cost is negative or not a finite number.")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of gafade 0.3.0 has no `models`."""
+        vars(self).update({"models": {}} | state)
 
     @classmethod
     def load(cls, path: Path) -> "Profile":
