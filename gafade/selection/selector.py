@@ -67,6 +67,9 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         spread.
     weights : three floats, default=None
         Choose by `w0·score - w1·cost share - w2·sensor share` instead.
+    fast_fitness : bool, default=True
+        For a forest or a boosted model of scikit-learn, LightGBM or XGBoost: search with gafade's own small trees, and
+        score only the front with the estimator. False fits the estimator for every mask, which is far slower.
     n_jobs : int, default=None
         How many processes fit a mask's splits where there is no fast path; -1 is one per core. The result is the
         same for any value.
@@ -96,6 +99,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
     min_features: int | None = None
     max_features: int | None = None
     n_jobs: int | None = None
+    fast_fitness = True
     _has_categories = False
     _found: FittedSearch | None = None
 
@@ -116,6 +120,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         method: str = "pareto",
         tolerance: float | None = None,
         weights: tuple[float, float, float] | None = None,
+        fast_fitness: bool = True,
         n_jobs: int | None = None,
         random_state: Any = None,
         verbose: bool = False,
@@ -134,6 +139,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         self.method = method
         self.tolerance = tolerance
         self.weights = weights
+        self.fast_fitness = fast_fitness
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -148,7 +154,7 @@ class GAFadeSelector(SelectorMixin, BaseEstimator):
         names, space = inputs.names, self._space(inputs.names)
         search = Search(preset_named(self.method), self.max_evaluations, weights=self.weights)
         require_stable_columns(self.estimator, names, space.required)
-        evaluator = evaluator_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed)
+        evaluator = evaluator_of(inputs, space, self.estimator, self.scoring, self.n_jobs, seed, self.fast_fitness)
         if self.tolerance is None:
             tolerance = default_tolerance(inputs, self.scoring)
         else:

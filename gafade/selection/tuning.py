@@ -8,6 +8,8 @@ import math
 
 import numpy as np
 
+from gafade.numerics.boosting import Growth
+
 # The fitness. C is the inverse penalty of standardised logistic regression, as in scikit-learn.
 MOST_C = 3.0  # Limbs score the same from 0.3 to 3, and lower at 10. One strong feature needs a loose fit.
 SIGNAL_PER_C = 60.0  # Small two-class tables need a C of 0.01 to 0.1.
@@ -20,6 +22,17 @@ ERRORS_PER_FEATURE = 0.5  # Where the real model is searched. It keeps noise out
 LEAST_SHRINKAGE = 0.05
 WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where every training row is right.
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
+
+# The fitness of trees. The experiment `trees` tries these; held-out F there varies by 0.3 points between seeds.
+TREE_FITNESS = Growth(rounds=8, leaves=24, rate=0.4, penalty=1.0)  # 20 rounds take twice as long, and gain nothing.
+TREE_BINS = 32  # 16 score the same on the public tables.
+TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.
+TREE_EVALUATIONS = 600  # With 60, the masks lose a point. 1,000 gain nothing over 400.
+TREE_CHANCE_ROWS = 30  # The best of so many masks of noise removes the loss of about 20 rows.
+LEAST_LEAD_OF_TREES = 0.005  # In F. With many rows, even a lead that matters to nobody is certain.
+# These limit the work, and no trial stands behind them.
+TREE_RANKING = Growth(rounds=20, leaves=16, rate=0.3, penalty=2.0)
+MOST_TREE_ROWS, LARGEST_FOR_TREES, TREE_DROPPED_SHARE = 4000, 48, 0.3
 
 # The default choice, in fitness.
 COST_PRICE = 0.12  # From 0.08 to 0.14, F on the hard recordings moves by half a point, their cost from 46% to 35%.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from gafade.selection.estimator.inputs import Inputs
-from gafade.selection.estimator.recognition import default_estimator, is_linear
+from gafade.selection.estimator.recognition import default_estimator, is_linear, is_tree_ensemble
 from gafade.selection.estimator.refitting import EstimatorScorer
 from gafade.selection.estimator.shortcut import fast_scorer
 from gafade.selection.estimator.split_checks import (
@@ -19,9 +20,10 @@ from gafade.selection.estimator.split_checks import (
 )
 from gafade.selection.estimator.text import with_encoder
 from gafade.selection.fitness.evaluator import Evaluator
+from gafade.selection.fitness.tree_evaluator import TreeEvaluator
 from gafade.selection.fitness.view import View
 from gafade.selection.held_out.nested import problem_evaluator
-from gafade.selection.problem.folds import USUAL_FOLDS
+from gafade.selection.problem.folds import USUAL_FOLDS, group_folds
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask, Space
 from gafade.selection.scorers.classifiers import Learner
@@ -40,7 +42,7 @@ _POWERS_OF_Y = {
 
 
 def evaluator_of(
-    inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs: int | None, seed: int
+    inputs: Inputs, space: Space, estimator: Any, scoring: Any, n_jobs: int | None, seed: int, fast_fitness: bool = True
 ) -> Evaluator:
     """Build the scorer, and report what would spoil a search with it. `seed` is for an estimator that has none."""
     check_classes(inputs)
@@ -62,10 +64,13 @@ def evaluator_of(
     else:
         fold = inputs.fold
 
-    def view(columns: Sequence[int], _: Mask) -> View:
+    def view(columns: Sequence[int], _: Mask, fold: np.ndarray = fold) -> View:
         return View(values[:, list(columns)][rows], inputs.target[rows], np.array(columns), fold[rows])
 
     labels = inputs.target[rows].astype(bool if inputs.has_positive_class else inputs.target.dtype)
+    if fast_fitness and is_tree_ensemble(model):
+        by_group = fold if inputs.groups is None else group_folds(pd.factorize(inputs.groups)[0], USUAL_FOLDS)
+        return TreeEvaluator(space, ordinary, partial(view, fold=by_group), labels)
     return Evaluator(space, fast or ordinary, view, labels if linear and _is_usual(inputs, scoring) else None)
 
 

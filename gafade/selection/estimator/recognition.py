@@ -11,7 +11,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
-from sklearn.tree import DecisionTreeClassifier
+from sklearn.tree import BaseDecisionTree, DecisionTreeClassifier
 
 from gafade.selection.estimator.inputs import Inputs
 from gafade.selection.scorers.folded import Recipe
@@ -32,6 +32,7 @@ _CHOICES: dict[str, dict[str, tuple[Any, ...]]] = {
     "cart": {},
     "ridge": {"solver": ("cholesky", "svd")},
 }
+_TREE_ENSEMBLES = ("BaseForest", "BaseGradientBoosting", "BaseHistGradientBoosting", "LGBMModel", "XGBModel")
 _LINEAR = ("LinearSVC", "LinearSVR", "LinearDiscriminantAnalysis")
 
 
@@ -114,3 +115,17 @@ def is_linear(estimator: Any) -> bool:
         base.__module__.startswith("sklearn.linear_model") or base.__name__ in _LINEAR
         for base in type(estimator).__mro__
     )
+
+
+def is_tree_ensemble(estimator: Any) -> bool:
+    """Whether a model is a forest or boosted trees, so that the fitness of trees suits it.
+
+    It is told by the names of its classes, so LightGBM and XGBoost are never imported.
+    """
+    if isinstance(estimator, Pipeline):
+        *earlier, last = (step for _, step in estimator.steps)
+        return all(map(keeps_columns, earlier)) and is_tree_ensemble(last)
+    names = {base.__name__ for base in type(estimator).__mro__}
+    if "BaseWeightBoosting" in names:  # AdaBoost, whose default member is a tree.
+        return estimator.estimator is None or isinstance(estimator.estimator, BaseDecisionTree)
+    return not names.isdisjoint(_TREE_ENSEMBLES) and getattr(estimator, "booster", None) != "gblinear"

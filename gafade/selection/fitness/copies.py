@@ -1,5 +1,7 @@
 """Finding columns that are multiples of each other."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gafade.selection.fitness.likelihood import Likelihood
@@ -14,7 +16,10 @@ def copies_in(view: View) -> dict[int, int]:
 
     Standardised copies differ in sign at most. So they lie side by side when sorted by one random projection.
     """
-    rows, model = len(view.target), Likelihood(view, 1.0)
+    rows = len(view.target)
+    if view.target.dtype.kind == "f":  # Only the columns matter here, and each value would be a class of its own.
+        view = replace(view, target=np.arange(rows) % 3)
+    model = Likelihood(view, 1.0)
     single = np.flatnonzero(np.bincount(view.column_of)[view.column_of] == 1)  # A category has several places.
     if rows < 3 or len(single) < 2:
         return {}

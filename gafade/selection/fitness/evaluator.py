@@ -89,6 +89,11 @@ class Evaluator:
         return self.labels is not None and self._whole.is_discriminant
 
     @property
+    def stands_in_for_score(self) -> bool:
+        """Whether even the published preset sees the fitness, since the real classifier is too slow for it."""
+        return self.is_discriminant
+
+    @property
     def front_penalties(self) -> ChoicePenalties:
         """The prices at which a mask on more sensors must be worth more, to be listed."""
         if self.is_discriminant and self._whole.rows_are_alike:
@@ -143,10 +148,12 @@ class Evaluator:
     def _model(self, mask: Mask) -> Likelihood:
         table = self.table_of(mask)
         if table not in self._models:
-            assert self.view is not None
-            if table:
-                view = self.view(range(len(self.space.sensor_of)), mask)
-            else:
-                view = self._whole
-            self._models[table] = Likelihood(view, self._c)
+            self._models[table] = Likelihood(self.view_of(mask), self._c)
         return self._models[table]
+
+    def view_of(self, mask: Mask) -> View:
+        """All columns, in the rows that a mask is scored on."""
+        assert self.view is not None
+        if self.table_of(mask):
+            return self.view(range(len(self.space.sensor_of)), mask)
+        return self._whole

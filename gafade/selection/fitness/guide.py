@@ -40,22 +40,43 @@ def guide_of(
         by_merit, _, by_elimination = whole.rankings(0, with_relief=False)
         paths = [*_stepwise_rankings(whole, space, c), by_elimination, by_merit]
         sensor_paths = [path for view in by_sensor for path in _stepwise_rankings(view, space, c)]
-    votes = np.full(len(whole.columns), 1 / (len(whole.columns) + tuning.RANK_OFFSET))
-    for path in (*paths, *(path for path in sensor_paths if len(path) >= tuning.TRIED_ALONE)):
-        votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
+    weights = _draw_weights(len(whole.columns), paths, sensor_paths)
     if c is not None:
         sensor_paths += [path for view in sensor_sets for path in _stepwise_rankings(view, space, c)]
     prefixes = [
         path[:size] for path in map(space.first_allowed, (*paths, *sensor_paths)) for size in size_grid(len(path))
     ]
     everything = [space.first_allowed(view.columns.tolist()) for view in (whole, *by_sensor)]
-    cheapest = [
-        [min(columns, key=lambda column: space.price([column]))] for columns in space.columns_by_sensor.values()
-    ]
     best = [view.ranked(view.by_merit) for view in by_sensor or [whole]]
     alone = [path[at : at + 1] for at in range(tuning.TRIED_ALONE) for path in best]
-    seeds = (*alone[:1], *everything[:1], *alone[: len(best)], *prefixes, *everything, *cheapest, *alone)
-    return Guide(list(dict.fromkeys(tuple(sorted(seed)) for seed in seeds if seed)), (votes**tuning.GUIDANCE).tolist())
+    seeds = (*alone[:1], *everything[:1], *alone[: len(best)], *prefixes, *everything, *_cheapest(space), *alone)
+    return Guide(_distinct(seeds), weights)
+
+
+def guide_from(paths: Sequence[list[int]], sensor_paths: Sequence[list[int]], space: Space, largest: int) -> Guide:
+    """The guide of some rankings of all columns, and of each sensor's own. No seed has more than `largest` columns."""
+    width = len(space.sensor_of)
+    allowed = [space.first_allowed(path[: 2 * largest])[:largest] for path in (*paths, *sensor_paths)]
+    prefixes = [path[:size] for path in allowed for size in size_grid(len(path))]
+    alone = [path[at : at + 1] for at in range(tuning.TRIED_ALONE) for path in sensor_paths or paths[:1]]
+    return Guide(_distinct([*prefixes, *_cheapest(space), *alone]), _draw_weights(width, paths, sensor_paths))
+
+
+def _draw_weights(width: int, paths: Sequence[list[int]], sensor_paths: Sequence[list[int]]) -> list[float]:
+    """Each column's votes from the rankings. A sensor with few columns has no say."""
+    votes = np.full(width, 1 / (width + tuning.RANK_OFFSET))
+    for path in (*paths, *(path for path in sensor_paths if len(path) >= tuning.TRIED_ALONE)):
+        votes[path] += 1 / (np.arange(len(path)) + tuning.RANK_OFFSET)
+    return (votes**tuning.GUIDANCE).tolist()
+
+
+def _cheapest(space: Space) -> list[list[int]]:
+    """Each sensor's cheapest column."""
+    return [[min(columns, key=lambda column: space.price([column]))] for columns in space.columns_by_sensor.values()]
+
+
+def _distinct(seeds: Iterable[Sequence[int]]) -> list[Mask]:
+    return list(dict.fromkeys(tuple(sorted(seed)) for seed in seeds if seed))
 
 
 def _stepwise_rankings(view: View, space: Space, c: float) -> list[list[int]]:

@@ -29,7 +29,7 @@ def paths(values: Any, target: np.ndarray, by_merit: np.ndarray, size: int, with
     eliminated = np.append(kept[ridge_elimination(table[:, :few], targets)], by_merit[min(few, len(kept)) :])
     rankings = [by_merit, kept[ridge_forward(table, targets, size)], eliminated]
     if with_relief:
-        rankings.insert(0, np.append(kept[relief(table, _classes(target[rows]))], by_merit[len(kept) :]))
+        rankings.insert(0, np.append(kept[relief(table, classes_of(target[rows]))], by_merit[len(kept) :]))
     return rankings
 
 
@@ -138,7 +138,8 @@ def _targets(target: np.ndarray) -> np.ndarray:
     return (indicators - shares) / np.sqrt(shares)
 
 
-def _classes(target: np.ndarray) -> np.ndarray:
+def classes_of(target: np.ndarray) -> np.ndarray:
+    """The classes, or the quarters of a quantity."""
     if target.dtype.kind == "f":
         return np.digitize(target, np.quantile(target, [0.25, 0.5, 0.75]))
     return target

@@ -11,10 +11,12 @@ from gafade.models.base import Fitting, Model
 from gafade.models.neighbours import NEIGHBOURS
 from gafade.models.registry import CLASSIFIERS, model_of
 from gafade.numerics.probabilities import squash
+from gafade.selection.problem.folds import USUAL_FOLDS, Folding
 from gafade.selection.scorers.fast import FAST_PATHS
 from gafade.selection.scorers.folded import Recipe
 from gafade.selection.scorers.imbalance import BALANCES, TWO_CLASS_BALANCES
 
+LINEAR, TREES, AUTO = "lr", "trees", "auto"
 # An SVM aims at margins of 1 and -1. Times this, they are the logits of a nearly certain prediction.
 LOGITS_PER_MARGIN = 4.0
 
@@ -52,6 +54,11 @@ class Learner:
         return CLASSIFIERS[self.classifier].has_penalty
 
     @property
+    def is_boosted(self) -> bool:
+        """Whether it is the boosted trees, whose masks have a fitness of their own."""
+        return self.classifier == TREES
+
+    @property
     def has_fast_path(self) -> bool:
         """Whether a fast path gives this learner's predictions."""
         return self.classifier in FAST_PATHS and self.balance in ("none", "weights")
@@ -60,6 +67,12 @@ class Learner:
     def recipe(self) -> Recipe:
         """This learner as a fast path takes it."""
         return Recipe(self.classifier, self.c, NEIGHBOURS, self.seed, is_balanced=self.balance == "weights")
+
+    def inner_folding(self, asked: Folding) -> Folding:
+        """The inner folds. Trees have no shortcut from one fold to the next, so they take five of many subjects."""
+        if self.is_boosted and asked == "loso":
+            return USUAL_FOLDS
+        return asked
 
     def c_for(self, rows: int, columns: int) -> float:
         """The inverse penalty for so many training rows and columns."""

@@ -8,6 +8,9 @@ from itertools import chain
 
 import numpy as np
 
+from gafade.selection.fitness.tree_loss import TreeLoss
+from gafade.selection.fitness.tree_rankings import elimination_ranking, pool_of
+from gafade.selection.fitness.view import View
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.space import Mask, Space
 from gafade.selection.search.merits import elimination, l1_path, mutual_information
@@ -31,6 +34,8 @@ class Training:
     by_sensor: Callable[[], Iterable["Training"]] = tuple
     # The problem's column behind each column of `values`. A category has several, and the best one sets its rank.
     columns: tuple[int, ...] = ()
+    # The same rows as trees take them, where those are the classifier.
+    for_trees: View | None = None
 
     def numbered(self, positions: Iterable[int]) -> list[int]:
         """The problem's columns at some positions of `values`."""
@@ -68,7 +73,11 @@ def _mutual_information(training: Training) -> np.ndarray:
 
 
 def _elimination(training: Training) -> np.ndarray:
-    """One feature per step would take hours on a wide table or with many classes."""
+    """One feature per step would take hours on a wide table or with many classes. Trees rank by their gain."""
+    if training.for_trees:
+        trees = TreeLoss(training.for_trees)
+        rank = {column: rank for rank, column in enumerate(elimination_ranking(trees, pool_of(trees), None))}
+        return -np.array([rank.get(column, len(rank)) for column in training.for_trees.column_of.tolist()], float)
     if len(np.unique(training.labels)) == 2:
         stepwise_from = _STEPWISE_FROM
     else:

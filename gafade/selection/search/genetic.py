@@ -53,14 +53,14 @@ class Search:
 
     def score(self, evaluator: Evaluator, mask: Mask) -> Score:
         """What this search sees of a mask. The published preset sees the plain score, with the two classes it had."""
-        if self.preset.is_guided or evaluator.is_discriminant:
+        if self.preset.is_guided or evaluator.stands_in_for_score:
             return evaluator.fitness(mask)
         real = evaluator.score(mask)
         return real._replace(soft=real.value)
 
     def result(self, evaluator: Evaluator | Race, points: list[Point]) -> SearchResult:
         """The front of the points that were scored."""
-        if self.preset.is_guided or (isinstance(evaluator, Evaluator) and evaluator.is_discriminant):
+        if self.preset.is_guided or (isinstance(evaluator, Evaluator) and evaluator.stands_in_for_score):
             return result_of(evaluator, points)
         return SearchResult(pareto_front(points), Sizing())
 
