@@ -63,7 +63,7 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
             unsuited.append("cost_per='event'")
         if unsuited:
             raise InputError(f"`{unsuited[0]}` does not apply to activities, which `window_s` asks for. Leave it out.")
-        return replace(settings, c=settings.c or USUAL_C.get(settings.classifier))
+        return replace(settings, c=settings.c or USUAL_C.get(settings.learner.classifier))
 
     def read(self, data: Data, options: ReadOptions, progress: bool = False) -> Dataset:
         return read_activities(data, options, progress)

@@ -135,13 +135,14 @@ def hardware(
 
 def _emulated(target: str) -> "Profile":
     from gafade.activities.firmware.measure import with_windows
+    from gafade.device.model_profile import with_models
     from gafade.falls.firmware.measure import measure_device
     from gafade.progress import progress_bar
     from gafade.task.profile import SHIPPED
 
     require_choice("--cost with --measure", target, SHIPPED)
     with progress_bar(f"Measuring {target}") as show:
-        return with_windows(measure_device(target, show))
+        return with_models(with_windows(measure_device(target, show)))
 
 
 @with_options(plugins=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 from gafade.cost.current import CurrentPrice, described_hardware, hardware_of, with_battery_limit
 from gafade.cost.named import profile_of_run
-from gafade.detectors.cutting import AnyCutter, Cutting
+from gafade.detectors.cutting import AnyCutter, Cutting, FeatureTable
 from gafade.detectors.sources import DailySource, Sources, read_sources
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
@@ -25,6 +25,7 @@ from gafade.recordings.rates import rates_to_try
 from gafade.recordings.raw import ReadOptions
 from gafade.selection.problem.price import Price, VariedPrice
 from gafade.selection.problem.rows import Problem
+from gafade.selection.scorers.classifiers import AUTO
 from gafade.task.base import Task
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import Profile
@@ -111,18 +112,11 @@ class PreparingTask(Task[AnyCutter]):
             tables = [table.only(columns) for table in tables]
 
         problem = Problem.of_variants([table.problem for table in tables])
-        prices = []
-        for table in tables:
-            price = self.price(table.variant, table.extractor, len(problem.units.class_names), profile, settings)
-            if hardware:
-                price = CurrentPrice.of(price, hardware, table.variant.rate_hz, table.extractor.features)
-            prices.append(price)
-        if len(prices) == 1:
-            price = prices[0]
-        else:
-            price = VariedPrice((), (), tuple(prices))
+        price, price_of_trees = self._price_of_all(tables, profile, hardware, settings), None
+        if settings.classifier == AUTO:
+            price_of_trees = self._price_of_all(tables, profile, hardware, settings.with_trees)
         settings = with_battery_limit(settings, hardware, problem, price)
-        nested = nested_search(problem, price, settings)
+        nested = nested_search(problem, price, settings, price_of_trees)
         nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike)
 
         warnings = [*few_people(len(dataset.subjects), cutting.folds_by), *dataset.warnings, *cutting.warnings]
@@ -134,6 +128,19 @@ class PreparingTask(Task[AnyCutter]):
         if cutting.stress_tests:
             return replace(prepared, stress_tests=partial(cutting.stress_tests, nested))
         return prepared
+
+    def _price_of_all(
+        self, tables: Sequence[FeatureTable[AnyCutter]], profile: Profile, hardware: Hardware | None, settings: Settings
+    ) -> Price:
+        prices = []
+        for table in tables:
+            price = self.price(table.variant, table.extractor, len(table.problem.units.class_names), profile, settings)
+            if hardware:
+                price = CurrentPrice.of(price, hardware, table.variant.rate_hz, table.extractor.features)
+            prices.append(price)
+        if len(prices) == 1:
+            return prices[0]
+        return VariedPrice((), (), tuple(prices))
 
     def _turned_sensors(self, sources: Sources, cutting: Cutting[AnyCutter], settings: Settings) -> list[str]:
         """A sentence for each sensor whose axes point different ways in the sources, if that matters."""

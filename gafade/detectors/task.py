@@ -86,7 +86,7 @@ class RecordingTask(PreparingTask[AnyCutter], Generic[AnyCutter, AnyDetector]):
     def detector(self, record: Record[AnyCutter]) -> AnyDetector:
         point = record.point
         values, labels = record.problem.training_rows(point.mask)
-        model = record.settings.learner.model(values.astype(float), labels)
+        model = record.final_settings.learner.model(values.astype(float), labels)
         low_pass = LowPass.for_rate(filtered_sensors_of(record, point), record.variant_of(point).rate_hz)
         return self.assembled(record, model, low_pass).on(record.hardware)
 
@@ -97,11 +97,11 @@ class RecordingTask(PreparingTask[AnyCutter], Generic[AnyCutter, AnyDetector]):
         """The price of some features, cut as a point's detector cuts."""
         variant = record.variant_of(point)
         classes = len(record.problem.units.class_names)
-        return self.price(variant, Extractor(features, variant.layout), classes, record.profile, record.settings)
+        return self.price(variant, Extractor(features, variant.layout), classes, record.profile, record.final_settings)
 
     def add_to_summary(self, record: Record[AnyCutter], summary: Summary) -> None:
         """The rate, the filter, the battery, and what the folds took."""
-        point, classifier = record.point, record.settings.classifier
+        point, classifier = record.point, record.final_settings.learner.classifier
         summary["chosen"]["rate_hz"] = record.variant_of(point).rate_hz
         summary["chosen"]["needs_low_pass"] = filtered_sensors_of(record, point)
         add_battery(record, summary, lambda features: self.price_at(record, point, features))

@@ -96,5 +96,5 @@ def _hourly_cost(record: Record[FallVariant], mask: tuple[int, ...], variant: Fa
     profile, weights = record.profile, record.settings.placement_weights
     extractor = Extractor(record.problem.names_of(mask), variant.layout)
     sensors = record.problem.sensors_of(mask)
-    per_event = event_price(profile, extractor, record.settings.learner.kind, weights).of_all
+    per_event = event_price(profile, extractor, record.final_settings.learner.kind, weights).of_all
     return cost_per_hour(profile, per_event, variant.events_per_hour[sensors[0]], variant.rate_hz, sensors, weights)

@@ -12,6 +12,7 @@ from gafade.falls.published import PUBLISHED_DETECTORS, benchmark
 from gafade.falls.reading.load import read_falls, require_fall_labels
 from gafade.falls.scores import alarm_scores
 from gafade.falls.segmentation import Trigger
+from gafade.models.registry import CLASSIFIERS
 from gafade.options.calls import EvaluateCall
 from gafade.options.declare import filled, takes
 from gafade.options.values import Data
@@ -97,6 +98,8 @@ def evaluate(call: EvaluateCall) -> dict[str, Any]:
 def _check(call: EvaluateCall) -> None:
     require_choice("`detector`", call.detector, PUBLISHED_DETECTORS)
     require_choice("`preset`", call.preset, ("default", THESIS.name))
+    if call.classifier:
+        require_choice("`classifier`", call.classifier, CLASSIFIERS)
     if call.variant is not None:
         variants = PUBLISHED_DETECTORS[call.detector].VARIANTS
         if not variants:
@@ -121,7 +124,7 @@ def _settings(call: EvaluateCall) -> Settings:
     settings = filled(Settings, {**given, **chosen})
     settings.warn_of_unused()
     # A published detector has no mask to suit, so its penalty is fixed.
-    return replace(settings, c=settings.learner.c or fixed_c(settings.classifier))
+    return replace(settings, c=settings.learner.c or fixed_c(settings.learner.classifier))
 
 
 def _read(

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from itertools import count
 
@@ -11,6 +12,7 @@ from gafade.errors import InputError
 from gafade.progress import progress_bar, say
 from gafade.runs.checkpoint import Checkpoint
 from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.held_out.trial import trial_of
 from gafade.selection.held_out.work import MAIN_SEARCH, FoldSearch, Interrupted, SearchKey, advance
 from gafade.selection.search.baselines import BASELINES
 from gafade.task.settings import Execution
@@ -33,8 +35,9 @@ def work_through(
         checkpoint.keep(key, search)
 
     limit_s = execution.time_limit_s or math.inf
-    if not nested.learner.has_fast_path:
+    if not nested.learner.has_fast_path and not nested.learner.is_boosted:
         say("This classifier is slow to search with. `inner=3`, `outer=5` or `time_limit_s` help.", execution.progress)
+    _hold_trials(nested, searches, workers, execution.progress)
     try:
         # A moment's work here compiles the solver once for all workers, and gives Ctrl-C a front to keep.
         if not searches[MAIN_SEARCH].evaluations:
@@ -42,7 +45,7 @@ def work_through(
             for module in _NEEDED_LATER * (workers.count > 1):  # While a worker may still be compiling.
                 import_module(module)
             workers.finish_warming()
-            take(*advance(nested, MAIN_SEARCH, FoldSearch(), min(_FIRST_SLICE_S, limit_s)))
+            take(*advance(nested, MAIN_SEARCH, searches[MAIN_SEARCH], min(_FIRST_SLICE_S, limit_s)))
         folds = max(key.fold for key in searches)
         if folds:
             title = f"Searching all the data and {folds} outer folds"
@@ -56,6 +59,20 @@ def work_through(
     except Interrupted as interrupted:
         take(interrupted.key, interrupted.search)
         raise
+
+
+def _hold_trials(nested: NestedSearch, searches: Searches, workers: Workers, progress: bool) -> None:
+    """Let each fold choose between the linear model and trees, once for all its selectors."""
+    if nested.space_of_trees is None:
+        return
+    trials = {key.fold: search.trial for key, search in searches.items() if search.trial}
+    folds, losses = sorted({key.fold for key in searches}), count(1)
+    say("Trying boosted trees against the linear model", progress and len(trials) < len(folds))
+    while len(trials) < len(folds):
+        with _surviving_a_loss(losses, progress):
+            trials.update(workers.run(trial_of, nested, [(fold,) for fold in folds if fold not in trials]))
+    for key, search in searches.items():
+        searches[key] = replace(search, trial=trials[key.fold])
 
 
 @contextmanager
@@ -90,5 +107,8 @@ def _slices(
 
 
 def _share_done(nested: NestedSearch, searches: Searches) -> float:
-    shares = [1 if search.done else min(search.evaluations / nested.search.budget, 1) for search in searches.values()]
+    shares = [
+        1 if search.done else min(search.evaluations / nested.after(search.trial).search.budget, 1)
+        for search in searches.values()
+    ]
     return sum(shares) / len(shares)

@@ -20,6 +20,7 @@ from gafade.selection.held_out.work import (
     scores_of_all_features,
 )
 from gafade.selection.problem.rows import Problem
+from gafade.selection.scorers.classifiers import LINEAR
 from gafade.task.prepared import Prepared
 from gafade.task.registry import task_name_for, task_named
 from gafade.task.settings import Execution, Settings
@@ -55,7 +56,10 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
     ):
         checkpoint = Checkpoint(out, execution.resume)
         finished = load_run(out) if out and checkpoint.is_finished else None
-        may_need_solver = settings.classifier == "lr" and not settings.window_s
+        earlier_classifier = finished.settings.classifier if finished else checkpoint.classifier
+        if call.classifier is None and earlier_classifier == LINEAR:  # That was the default of a table before 0.4.0.
+            settings = replace(settings, classifier=LINEAR)
+        may_need_solver = settings.learner.classifier == LINEAR and not settings.window_s
         workers.warm_up(partial(get_ready, may_need_solver, True), partial(get_ready, may_need_solver, False))
 
         prepared = task_named(task_name).prepare(call, settings, finished.profile if finished else checkpoint.profile)
@@ -98,7 +102,8 @@ def _require_memory(problem: Problem, searches: int) -> None:
 
 
 def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[SearchKey, FoldSearch]) -> Run:
-    everything, all_held_out = scores_of_all_features(prepared.nested)
+    trials = [search.trial for key, search in searches.items() if key.selector == OURS]
+    everything, all_held_out = scores_of_all_features(prepared.nested, trials)
     return Run(
         problem=prepared.nested.problem,
         searches={

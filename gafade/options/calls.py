@@ -74,7 +74,6 @@ class EvaluateCall(Progress, Jobs, Positives, Samples, Training, Events, Rate, P
     test_subjects: Plain[str | None] = Option(DAILY, "GLOB", "The subjects of `test`.")
     test_placement: Plain[str | None] = Option(DAILY, "NAME", "The placement of `test`.")
     test_vertical: Plain[str | None] = Option(DAILY, "AXIS", "The vertical axis of `test`.")
-    classifier: Plain[str | None] = Training.classifier.without_default()  # type: ignore[assignment]
     balance: Plain[str | None] = Training.balance.without_default()  # type: ignore[assignment]
     features: Plain[str | None] = Events.features.without_default()  # type: ignore[assignment]
 

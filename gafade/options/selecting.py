@@ -75,7 +75,12 @@ class Windows(WindowLength):
 class Training:
     """How classifiers are trained."""
 
-    classifier: Plain[str] = Option(EVENTS, "NAME", "lr, svm, knn, cart, or the slow forest.", default="lr")
+    classifier: Plain[str | None] = Option(
+        EVENTS,
+        "NAME",
+        "lr, svm, trees (boosted), knn, cart, or the slow forest. auto takes trees where they clearly beat lr. "
+        "Default: auto for a table, and lr for recordings.",
+    )
     c: Plain[float | None] = Option(EVENTS, "C", "The inverse penalty of lr or svm. Default: to suit the mask.", float)
     balance: Plain[str] = Option(EVENTS, "HOW", "For rare falls: weights, smote, cascade or ranking.", default="none")
     seed: Plain[int] = Option(WORK, "N", "The seed of everything that is random.", int, 0)

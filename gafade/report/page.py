@@ -18,6 +18,7 @@ from gafade.report.front import drawn_front, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
+from gafade.selection.scorers.classifiers import AUTO
 from gafade.task.settings import Settings
 from gafade.task.summary import Summary
 from gafade.text import numbers
@@ -99,14 +100,16 @@ def repeat_command(run: Result, folder: str) -> str:
         flag, name = (" --activities", "simulate_activities") if run.settings.window_s else ("", "simulate")
         return f"gafade demo{flag} --out again   # or gafade.select(gafade.{name}(...), ...) with the settings below"
     usual = Settings(method=run.settings.method).resolved() | {"method": Settings().method}
-    always = ("evaluations", "c", "seed", *run.task.preset_settings)
+    always = ("classifier", "evaluations", "c", "seed", *run.task.preset_settings)
     options = {key: value for key, value in run.settings.resolved().items() if key in always or value != usual[key]}
     options.pop("max_false_alarms", None)
     options |= {} if run.policy.max_false_alarms is None else {"max_false_alarms": run.policy.max_false_alarms}
     if "keep" in options:  # The command line takes no indices.
         options["keep"] = [run.problem.features[each] if isinstance(each, int) else each for each in options["keep"]]
-    if options["c"] is None or not run.settings.learner.uses_c:
+    if options["c"] is None or not run.settings.learner.uses_c or run.settings.classifier == AUTO:
         del options["c"]
+    if options["evaluations"] is None:
+        del options["evaluations"]
     options = run.task.options_to_repeat(run, options, folder)
     sources = run.data.get("sources") or list(run.data.get("datasets", {"": run.data["source"]}).values())
     parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]

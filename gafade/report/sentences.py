@@ -8,6 +8,7 @@ from typing import Any
 from gafade.errors import listing
 from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
+from gafade.selection.scorers.classifiers import TREES
 from gafade.task.base import Task
 from gafade.task.summary import Summary
 from gafade.text.names import joined
@@ -170,6 +171,27 @@ def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
     return [*lines, f"{amount(chosen['cost'])} {noun} per {per}, {chosen['cost_share']:.1%} {of_all}"]
 
 
+def _model_lines(summary: Mapping[str, Any]) -> list[str]:
+    """Which model `auto` took, and what the other scored."""
+    trial = summary["chosen"].get("trial")
+    if not trial:
+        return ["Boosted trees"] if summary["chosen"].get("classifier") == TREES else []
+    linear, trees = trial["linear_f_score"], trial["trees_f_score"]
+    if linear is None:
+        return ["Logistic regression. The data is too small to test boosted trees against it"]
+    if trial["takes_trees"]:
+        line = f"Boosted trees. In a quick trial they scored F {trees:.3f}, and logistic regression {linear:.3f}"
+    else:
+        line = (
+            f"Logistic regression. In a quick trial it scored F {linear:.3f}, and boosted trees {trees:.3f}, "
+            "which is not clearly better"
+        )
+    if not summary["held_out"]:
+        return [line]
+    with_trees, folds = summary["held_out"]["classifiers_picked"].get(TREES, 0), summary["held_out"]["folds"]
+    return [line, f"Each outer fold had a trial of its own, and {with_trees} of {folds} took trees"]
+
+
 def _tested(data: Mapping[str, Any]) -> str:
     """What the folds hold out."""
     return "subjects" if data["subjects"] > 1 else re.sub(r"( of .*)?$", r"s\1", data.get("folds_by", "row"), count=1)
@@ -206,6 +228,7 @@ def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -
     found = {
         "Sensors": own["Sensors"],
         "Features": own["Features"],
+        "Model": _model_lines(summary),
         "Battery": battery_lines(hardware, chosen) if (hardware := Hardware.from_dict(data.get("hardware"))) else [],
         "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
         "Threshold": own["Threshold"],

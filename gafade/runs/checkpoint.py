@@ -73,6 +73,11 @@ class Checkpoint:
         elif any((self._folder.parent / name).exists() for name in ("summary.json", "front.csv")):
             refuse_existing(self._folder.parent)
 
+    @property
+    def classifier(self) -> str | None:
+        """That of the run which is resumed."""
+        return self._earlier.settings["classifier"] if self._earlier else None
+
     def begin(self, plan: Plan, profile: Profile, keys: list[SearchKey]) -> dict[SearchKey, FoldSearch]:
         """How far each search has come: as far as this build took it before, or else nowhere."""
         if self._folder and self._earlier:

@@ -13,6 +13,7 @@ from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import ChoicePenalties
 from gafade.selection.held_out import comparison
+from gafade.selection.held_out.nested import Trial
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem, Rows
@@ -122,6 +123,7 @@ def search_from_json(content: dict[str, Any]) -> FoldSearch:
     fields["history"] = [(evaluation, Point.from_list(point)) for evaluation, point in fields["history"]]
     fields["preferred"] = fields["preferred"] and Point.from_list(fields["preferred"])
     fields["sizing"] = Sizing(*fields["sizing"])
+    fields["trial"] = fields["trial"] and Trial(*fields["trial"])
     return FoldSearch(**fields)
 
 

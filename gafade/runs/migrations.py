@@ -20,6 +20,10 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
     if version < 3:
         content["task"] = "table" if content["data"]["rate_hz"] is None else "falls"
         _to_policy(content)
+    if version < 4:
+        for searches in content["outcomes"].values():
+            for search in searches:
+                search["trial"] = None
     return content
 
 

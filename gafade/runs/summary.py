@@ -53,6 +53,8 @@ def _chosen(record: Result) -> Chosen:
         "cost_per_hour": None,
         "search_f_score": point.score,
         "search_recall": point.recall,
+        "classifier": record.final_settings.learner.classifier,
+        "trial": record.main.trial._asdict() if record.main.trial else None,
         "c": record.c,
         # Programs may read the key "sensors" of format version 2.
         "rule": asdict(policy) | {"sensors": None, "prices": list(policy.prices)},
@@ -72,5 +74,7 @@ def _held_out(record: Result) -> HeldOut | None:
     held_out["mean_cost"] = sum(point.cost for point in points) / len(points)
     held_out["mean_sensors"] = sum(point.sensors for point in points) / len(points)
     held_out["placements_picked"] = dict(sensors)
+    classifiers = Counter(record.settings_of(fold).learner.classifier for fold in record.folds())
+    held_out["classifiers_picked"] = dict(classifiers)
     held_out["folds_alike"] = record.folds_alike(record.point, record.picks)
     return held_out

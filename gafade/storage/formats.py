@@ -11,7 +11,7 @@ from typing import Any
 from gafade.errors import InputError
 from gafade.storage.atomic import is_half_replaced
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Migration = Callable[[dict[str, Any], int], dict[str, Any]]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 

@@ -108,7 +108,7 @@ def _fitted(record: Record, values: np.ndarray) -> tuple[Any, Any]:
 
     It learns from the labels' numbers, since scikit-learn takes a label such as 0.5 for a quantity.
     """
-    learner, searched = record.settings.learner, record.problem.units.label
+    learner, searched = record.final_settings.learner, record.problem.units.label
     classes, numbers = np.unique(_labels(record), return_inverse=True)
     if learner.balance in TWO_CLASS_BALANCES:  # These must know which class is the positive one.
         scaler, classifier = learner.fit(values, searched)

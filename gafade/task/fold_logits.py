@@ -1,6 +1,6 @@
 """The logits that a fold's decision threshold is fitted to, and those that it is tested on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,6 +9,7 @@ from gafade.selection.choice.cut import CrossValidated
 from gafade.selection.problem.folds import unit_folds
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask
+from gafade.selection.scorers.classifiers import Learner
 from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
 from gafade.task.settings import Settings
 from gafade.task.units import CountedUnits
@@ -22,9 +23,15 @@ def is_rated(activities: CountedUnits) -> np.ndarray:
 
 
 class FoldLogits:
-    """`tested` numbers the units that a fold holds out. Results are kept for reuse."""
+    """`tested` numbers the units that a fold holds out. `by_fold` has the settings of a fold by those numbers.
 
-    def __init__(self, problem: Problem[CountedUnits], settings: Settings) -> None:
+    Results are kept for reuse.
+    """
+
+    def __init__(
+        self, problem: Problem[CountedUnits], settings: Settings, by_fold: Mapping[tuple[int, ...], Settings]
+    ) -> None:
+        self._by_fold = by_fold
         self._problem, self._settings = problem, settings
         self._cross_validated: dict[tuple[Mask, tuple[int, ...]], CrossValidated] = {}
         self._logits: dict[tuple[Mask, tuple[int, ...]], tuple[np.ndarray, np.ndarray]] = {}
@@ -37,7 +44,10 @@ class FoldLogits:
             settings = self._settings
             units, rated = training.units, is_rated(training.units)
             with threadpool_limits(1):
-                scorer = PooledScorer(training, settings.learner, unit_folds(units, settings.inner, settings.seed))
+                learner = self._learner(tested)
+                scorer = PooledScorer(
+                    training, learner, unit_folds(units, learner.inner_folding(settings.inner), settings.seed)
+                )
                 logits = scorer.row_logits(range(len(mask)))
             hours = float(units.hours[rated].sum())
             self._cross_validated[key] = CrossValidated(logits, training.tables[0].unit, units, rated, hours)
@@ -49,10 +59,13 @@ class FoldLogits:
         if key not in self._logits:
             problem, is_test = self._only(mask), self._is_in(tested)
             with threadpool_limits(1):
-                logits = held_out_scorer(problem, is_test, self._settings.learner).row_logits(range(len(mask)))
+                logits = held_out_scorer(problem, is_test, self._learner(tested)).row_logits(range(len(mask)))
             unit = problem.tables[0].unit
             self._logits[key] = logits[is_test[unit]], unit[is_test[unit]]
         return self._logits[key]
+
+    def _learner(self, tested: Sequence[int]) -> Learner:
+        return self._by_fold.get(tuple(tested), self._settings).learner
 
     def _only(self, mask: Mask) -> Problem[CountedUnits]:
         return self._problem.only(mask, self._problem.table_of(mask))

@@ -1,13 +1,16 @@
 """What a task makes of a call: a search that is ready to start."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from gafade.errors import InputError
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Space, required_columns
+from gafade.selection.scorers.classifiers import AUTO, TREES
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
@@ -32,8 +35,13 @@ class Prepared:
     stress_tests: Callable[[Record[Any]], Mapping[int, Any]] | None = None
 
 
-def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedSearch:
-    """The search of a priced problem. Features to keep are checked against the limits at its lowest rate."""
+def nested_search(
+    problem: Problem, price: Price, settings: Settings, price_of_trees: Price | None = None
+) -> NestedSearch:
+    """The search of a priced problem. Features to keep are checked against the limits at its lowest rate.
+
+    `price_of_trees` is for `auto`, if a mask has another price with them.
+    """
     names = problem.features[: problem.width]
     required = required_columns([name for given in settings.keep for name in _parted(given, names)], names)
     space = Space(
@@ -47,7 +55,7 @@ def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedS
         companions=problem.companions,
     )
     chooses_by_score = settings.tolerance is not None or bool(settings.policy.weights)
-    return NestedSearch(
+    nested = NestedSearch(
         problem,
         space,
         settings.search,
@@ -57,6 +65,12 @@ def nested_search(problem: Problem, price: Price, settings: Settings) -> NestedS
         settings.seed,
         chooses_by_score=chooses_by_score,
     )
+    if settings.classifier == AUTO:
+        with suppress(InputError):  # Trees may cost more than the limit allows.
+            return replace(nested, space_of_trees=replace(space, price=price_of_trees or price))
+    if settings.classifier == TREES:
+        return nested.with_trees()
+    return nested
 
 
 def _parted(given: str | int, names: Sequence[str]) -> list[str | int]:

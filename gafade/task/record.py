@@ -14,7 +14,7 @@ from gafade.selection.choice.frames import front_table, history_table
 from gafade.selection.choice.policy import Candidates, Choice, Policy
 from gafade.selection.held_out import comparison
 from gafade.selection.held_out.fronts import NestedFronts
-from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.held_out.work import OURS, FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.profile import Profile
@@ -47,6 +47,17 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     variants: tuple[AnyVariant, ...] = ()
     known_logits: FoldLogits | None = None
 
+    def settings_of(self, search: FoldSearch) -> Settings:
+        """The settings with the classifier that a search took."""
+        if search.trial and search.trial.takes_trees:
+            return self.settings.with_trees
+        return self.settings
+
+    @cached_property
+    def final_settings(self) -> Settings:
+        """Those of the final model."""
+        return self.settings_of(self.main)
+
     def variant_of(self, point: Point) -> AnyVariant:
         """How a point's detector cuts its recordings."""
         return self.variants[self.problem.variant_of(point.mask)]
@@ -69,7 +80,8 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     @cached_property
     def logits(self) -> FoldLogits:
         """The logits of any mask and fold, in a run on recordings."""
-        return self.known_logits or FoldLogits(self.problem, self.settings)
+        by_fold = {tuple(search.tested): self.settings_of(search) for search in self.searches[OURS]}
+        return self.known_logits or FoldLogits(self.problem, self.settings, by_fold)
 
     def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""
@@ -117,7 +129,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def c(self) -> float | None:
         """The inverse penalty of the chosen mask's classifier, if it has one."""
         table = self.problem.tables[self.problem.table_of(self.point.mask)]
-        learner = self.settings.learner
+        learner = self.final_settings.learner
         if not learner.uses_c:
             return None
         columns = table.encoded().columns(self.problem.in_table(self.point.mask))

@@ -8,6 +8,7 @@ from typing import Any
 
 from gafade.errors import InputError, listing, require_choice
 from gafade.hardware.named import EXAMPLE
+from gafade.models.registry import CLASSIFIERS
 from gafade.options.calls import SelectCall
 from gafade.options.declare import changed, declared, filled
 from gafade.options.reading import Placements, require_rate
@@ -17,7 +18,7 @@ from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_CURRENT_PENALTIES, WINDOW_PENALTIES
 from gafade.selection.problem.folds import parse_folding
 from gafade.selection.problem.space import limit_or_none
-from gafade.selection.scorers.classifiers import Learner, fixed_c
+from gafade.selection.scorers.classifiers import AUTO, LINEAR, TREES, Learner, fixed_c
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.presets import PARETO, THESIS, Preset, preset_named
 
@@ -28,7 +29,7 @@ _EVENTS = {PARETO: (1.6, (1.5, 1.0, 1.0)), THESIS: (1.8, (1.0, 1.0, 1.0))}
 _OTHER_THRESHOLDS_G = (1.3, 2.0)
 
 
-def false_alarm_limit(per_24_hours: float | None, classifier: str) -> float | None:
+def false_alarm_limit(per_24_hours: float | None, classifier: str | None) -> float | None:
     """A checked limit on false alarms; None for no limit."""
     if per_24_hours is None or per_24_hours == math.inf:
         return None
@@ -62,11 +63,16 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
             rates_hz = (rates_hz,) if call.hardware else None
         elif rates_hz is None and call.hardware and not call.table:
             rates_hz = "auto"
-        settings = filled(cls, vars(call) | {"rates_hz": rates_hz})
+        classifier = call.classifier or (AUTO if call.table else LINEAR)
+        if classifier == AUTO and (call.c is not None or call.balance == "ranking" or call.method == THESIS.name):
+            classifier = LINEAR  # These options belong to the linear model.
+        settings = filled(cls, vars(call) | {"rates_hz": rates_hz, "classifier": classifier})
         settings.warn_of_unused()
         return settings
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "classifier", self.classifier or LINEAR)
+        require_choice("`classifier`", self.classifier, (*CLASSIFIERS, AUTO))
         tidy = {
             "max_cost": None if self.max_cost in (None, math.inf) else float(self.max_cost or 0),
             "max_false_alarms": false_alarm_limit(self.max_false_alarms, self.classifier),
@@ -152,11 +158,17 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
 
     @property
     def learner(self) -> Learner:
-        """The classifier and its training."""
+        """The classifier and its training. With `auto` it is the linear one, which a fold may replace."""
         c = self.c
         if c is None and self.preset.c:
             c = fixed_c("svm") if self.classifier == "svm" else self.preset.c
-        return Learner(self.classifier, c, self.seed, self.balance)
+        classifier = LINEAR if self.classifier in (None, AUTO) else str(self.classifier)
+        return Learner(classifier, c, self.seed, self.balance)
+
+    @property
+    def with_trees(self) -> "Settings":
+        """The settings of a fold that took boosted trees."""
+        return replace(self, classifier=TREES)
 
     @property
     def search(self) -> Search:
@@ -200,7 +212,9 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         """The settings with the preset's values written out, so that they mean the same when defaults change."""
         threshold_g, stages_s = self.events
         written = {"threshold_g": threshold_g, "stages_s": list(stages_s), "c": self.learner.c}
-        return asdict(self) | written | {"evaluations": self.search.budget}
+        if self.classifier not in (AUTO, TREES):  # Trees have a default of their own.
+            written["evaluations"] = self.search.budget
+        return asdict(self) | written
 
 
 @declared

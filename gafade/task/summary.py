@@ -19,6 +19,8 @@ class Chosen(TypedDict):
     cost_per_hour: float | None
     search_f_score: float
     search_recall: float
+    classifier: str
+    trial: dict[str, Any] | None
     c: float | None
     rule: dict[str, Any]
     max_false_alarms: float | None
@@ -64,6 +66,7 @@ class HeldOut(TypedDict, total=False):
     mean_cost: float
     mean_sensors: float
     placements_picked: dict[str, int]
+    classifiers_picked: dict[str, int]
     folds_alike: dict[str, int]
     rates_picked: Rows
     battery_days_range: Interval

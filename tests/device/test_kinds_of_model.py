@@ -96,7 +96,7 @@ def decisions_in_c(firmware, samples, folder):
     return {(int(first), *label) for first, _, *label in (line.split(" ", 2) for line in done.stdout.splitlines())}
 
 
-@pytest.mark.parametrize("classifier", ["centres", "cart"])
+@pytest.mark.parametrize("classifier", ["centres", "cart", "trees"])
 @pytest.mark.parametrize("options", [{}, {"window_s": 3}, {"window_s": 3, "smooth_s": 1}])
 def test_a_kind_is_selected_stored_and_exported_for_both_tasks(simulated, classifier, options, tmp_path):
     data = gafade.simulate_activities(3, ["thigh"], repeats=1) if options else simulated

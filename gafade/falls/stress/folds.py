@@ -44,6 +44,6 @@ def stress_tests(datasets: Sequence[Dataset], nested: NestedSearch, run: Record[
     with threadpool_limits(1):
         for number, fold in enumerate(run.folds(), 1):
             is_test = nested.is_test(number)
-            scorer = partial(held_out_scorer, is_test=is_test, learner=nested.learner)
+            scorer = partial(held_out_scorer, is_test=is_test, learner=run.settings_of(fold).learner)
             found[number] = tried(fold.front, is_test, scorer)
-        return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.scorer)}
+        return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.after(run.main.trial).scorer)}

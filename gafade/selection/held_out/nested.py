@@ -5,21 +5,32 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gafade.errors import InputError
+from gafade.selection import tuning
 from gafade.selection.fitness.evaluator import Evaluator
+from gafade.selection.fitness.tree_evaluator import TreeEvaluator
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.encoding import Encoded
 from gafade.selection.problem.folds import Folding, unit_folds
 from gafade.selection.problem.price import VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask, Space
-from gafade.selection.scorers.classifiers import Learner
+from gafade.selection.scorers.classifiers import TREES, Learner
 from gafade.selection.scorers.pooled import PooledScorer
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
+
+
+class Trial(NamedTuple):
+    """The F-scores of the linear model and of trees on a fold's training rows; None if they were not compared."""
+
+    takes_trees: bool = False
+    linear_f_score: float | None = None
+    trees_f_score: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +40,8 @@ class NestedSearch:
     Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
     `tiers` has a number for each, and a baseline tries only the first variant with each number. Its masks are
     cross-validated only if the policy `chooses_by_score`. For `rows_are_alike`, see `View`.
+
+    With `space_of_trees`, each fold may take boosted trees in place of the `learner`, and then has those prices.
     """
 
     problem: Problem
@@ -41,6 +54,21 @@ class NestedSearch:
     tiers: tuple[float, ...] = ()
     chooses_by_score: bool = True
     rows_are_alike: bool = False
+    space_of_trees: Space | None = None
+
+    def with_trees(self) -> "NestedSearch":
+        """The same search for boosted trees. Their masks are slower to score, so by default it tries fewer."""
+        learner, search = replace(self.learner, classifier=TREES), self.search
+        if search.evaluations is None and search.preset.is_guided:
+            search = replace(search, evaluations=tuning.TREE_EVALUATIONS)
+        inner, space = learner.inner_folding(self.inner), self.space_of_trees or self.space
+        return replace(self, learner=learner, search=search, inner=inner, space=space, space_of_trees=None)
+
+    def after(self, trial: Trial | None) -> "NestedSearch":
+        """The search of a fold that has had this trial."""
+        if trial and trial.takes_trees:
+            return self.with_trees()
+        return self
 
     def variant(self, number: int) -> "NestedSearch":
         """The search of one variant alone. It raises an `InputError` if none of its masks is within the limits."""
@@ -122,5 +150,7 @@ def problem_evaluator(
         owners = encoded.owners_within(columns)
         return View(values, labels, np.array(columns), folds[unit], owners, unit if rows_are_alike else None)
 
-    labels = units.label if learner.uses_c else None
-    return Evaluator(space, PooledScorer(training, learner, folds), view, labels, training.table_of)
+    scorer = PooledScorer(training, learner, folds)
+    if learner.is_boosted:
+        return TreeEvaluator(space, scorer, view, units.label, training.table_of)
+    return Evaluator(space, scorer, view, units.label if learner.uses_c else None, training.table_of)

@@ -13,8 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.held_out.nested import NestedSearch, search_seed
+from gafade.selection.held_out.nested import NestedSearch, Trial, search_seed
 from gafade.selection.problem.front import Point, Score, improvements
+from gafade.selection.problem.metrics import mean_score, total_counts
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.logistic import compile_solver
 from gafade.selection.scorers.pooled import PooledScorer, compile_scores, held_out_scorer
@@ -45,7 +46,7 @@ class FoldSearch:
     `tested` numbers the held-out units, and `outputs` has what each point of the front makes of them. In a table with
     one positive class, so has `logits`. Only a run of an earlier release has the point that its default rule
     `preferred`. `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps
-    every point for resuming, until the search is done.
+    every point for resuming, until the search is done. A fold that could take trees has had its `trial`.
     """
 
     front: list[Point] = field(default_factory=list)
@@ -59,6 +60,7 @@ class FoldSearch:
     evaluations: int = 0
     seconds: float = 0.0
     done: bool = False
+    trial: Trial | None = None
 
 
 class Interrupted(KeyboardInterrupt):
@@ -83,7 +85,8 @@ def get_ready(needs_solver: bool, is_first: bool) -> None:
 def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: float) -> tuple[SearchKey, FoldSearch]:
     """Take a search up where `before` left it, and work on it until it is done or the seconds have passed."""
     if not key.fold and key.selector != OURS:  # The others are only compared, on the outer folds.
-        return key, FoldSearch(done=True)
+        return key, FoldSearch(done=True, trial=before.trial)
+    nested = nested.after(before.trial)
     known = {point.mask: Score(point.score, point.fitness, point.recall) for point in before.scored}
     points: list[Point] = []
     with threadpool_limits(1):  # More threads would gain nothing here, and could change the order of sums.
@@ -102,19 +105,32 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
         except KeyboardInterrupt:
             if key.fold or len(points) <= len(known):
                 raise
-            raise Interrupted(key, _concluded(nested, key, evaluator, points, before.seconds, False)) from None
-        return key, _concluded(nested, key, evaluator, points, before.seconds + time.perf_counter() - started, done)
+            raise Interrupted(key, _concluded(nested, key, evaluator, points, before, False)) from None
+        worked = replace(before, seconds=before.seconds + time.perf_counter() - started)
+        return key, _concluded(nested, key, evaluator, points, worked, done)
 
 
-def scores_of_all_features(nested: NestedSearch) -> tuple[Point, float | None]:
-    """The point of all of the first variant's columns, and their F-score on the outer folds if there are any."""
-    every = tuple(range(nested.problem.width))
-    outer = nested.outer_fold - 1
+def scores_of_all_features(nested: NestedSearch, trials: Sequence[Trial | None] = ()) -> tuple[Point, float | None]:
+    """The point of all of the first variant's columns, and their F-score on the outer folds if there are any.
+
+    Each fold has the model that it took in its trial. The price is that before any trial, which all folds share.
+    """
+    every, outer = tuple(range(nested.problem.width)), nested.outer_fold - 1
+    main, *of_folds = [nested.after(trial) for trial in trials] or [nested]
+    learners = {fold.learner for fold in of_folds} or {main.learner}
     with threadpool_limits(1):
-        point = Point.of(every, nested.scorer(nested.problem)(every), nested.space)
-        if nested.outer in ("none", nested.inner):
-            return point, None if nested.outer == "none" else point.score
-        return point, PooledScorer(nested.problem, nested.learner, outer)(every).value
+        point = Point.of(every, main.scorer(nested.problem)(every), nested.space)
+        if nested.outer == "none":
+            return point, None
+        if nested.outer == main.inner and learners == {main.learner}:
+            return point, point.score
+        if len(learners) == 1:
+            return point, PooledScorer(nested.problem, learners.pop(), outer)(every).value
+        by_learner = {learner: PooledScorer(nested.problem, learner, outer).outputs(every) for learner in learners}
+    outputs = np.zeros(len(outer), np.int64)
+    for number, fold in enumerate(of_folds):
+        outputs[outer == number] = by_learner[fold.learner][outer == number]
+    return point, float(mean_score(total_counts(nested.problem.units, outputs)))
 
 
 def _evaluator_of(nested: NestedSearch, key: SearchKey) -> Evaluator | Race:
@@ -151,7 +167,8 @@ def _points(
         view = evaluator.view(columns, tuple(columns))
         c = nested.learner.c_for(*view.values.shape)
         owners = tuple(view.column_of.tolist())
-        return Training(view.values, view.target, space, point, c, seed % 2**32, columns=owners)
+        for_trees = view if nested.learner.is_boosted else None
+        return Training(view.values, view.target, space, point, c, seed % 2**32, columns=owners, for_trees=for_trees)
 
     def point(mask: Mask) -> Point:
         mask = space.completed(mask)
@@ -168,7 +185,12 @@ def _search_of(nested: NestedSearch, key: SearchKey) -> Search:
 
 
 def _concluded(
-    nested: NestedSearch, key: SearchKey, evaluator: Evaluator | Race, points: list[Point], seconds: float, done: bool
+    nested: NestedSearch,
+    key: SearchKey,
+    evaluator: Evaluator | Race,
+    points: list[Point],
+    before: FoldSearch,
+    done: bool,
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
     if key.selector in BASELINES:
@@ -180,7 +202,8 @@ def _concluded(
         sizing=result.sizing,
         scored=[] if done else points,
         evaluations=len(points),
-        seconds=seconds,
+        seconds=before.seconds,
+        trial=before.trial,
         done=done,
     )
     if not key.fold:
