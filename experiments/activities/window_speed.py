@@ -37,8 +37,8 @@ def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> tuple[floa
     (table,), units = nested.problem.tables, nested.problem.units
 
     def search() -> list:
-        points = list(nested.search.points(judge := nested.evaluator(0), 0))
-        nested.search.result(judge, points)
+        points = list(nested.search.points(evaluator := nested.evaluator(0), 0))
+        nested.search.result(evaluator, points)
         return points
 
     seconds, points = timed(search)

@@ -34,8 +34,8 @@ RANKINGS = "rankings"
 class RankingsAlone(Search):
     """The masks that the search starts from, and no child."""
 
-    def points(self, judge: Evaluator, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
-        return islice(super().points(judge, seed, known), len(judge.guide.seeds))
+    def points(self, evaluator: Evaluator, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:
+        return islice(super().points(evaluator, seed, known), len(evaluator.guide.seeds))
 
 
 def fronts(nested: NestedSearch, selector: str, cache: Path) -> NestedFronts:

@@ -15,8 +15,8 @@ from gafade.numerics.probabilities import softmax, squash
 
 # As accurate as LightGBM's 60 rounds of 12 leaves, which have a tree for each class. 100 rounds gain 0.1 points.
 GROWTH = Growth(rounds=60, leaves=16, rate=0.2, penalty=1.0)
-# The splits that a row passes in one tree. A balanced tree has 4, but boosting grows deep where the errors are.
-USUAL_DEPTH = 5.0
+# The splits that a row passes in one tree: about 3.9 in a fall detector for UMAFall's wrist, and 4.4 for HAPT.
+USUAL_DEPTH = 4.2
 _FACTOR_BITS = 8
 
 _SOURCE = """

@@ -23,7 +23,7 @@ LEAST_SHRINKAGE = 0.05
 WEIGHT_BUDGET = 2.0  # With none, the front on `srbct` ends at 8 columns, where every training row is right.
 PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
-# The fitness of trees. The experiment `trees` tries these; held-out F there varies by 0.3 points between seeds.
+# The fitness of trees. The experiment `nonlinear` tries these; held-out F there varies by 0.3 points between seeds.
 TREE_FITNESS = Growth(rounds=8, leaves=24, rate=0.4, penalty=1.0)  # 20 rounds take twice as long, and gain nothing.
 TREE_BINS = 32  # 16 score the same on the public tables.
 TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.

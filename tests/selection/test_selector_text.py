@@ -34,7 +34,7 @@ def test_text_is_one_hot_encoded(options, kind):
 def test_the_front_is_that_of_a_table():
     X, y = table()
     y = y | (X.peak > 1)
-    run = gafade.select(X.assign(label=y), table=True, outer="none", **QUICK)
+    run = gafade.select(X.assign(label=y), table=True, classifier="lr", outer="none", **QUICK)
     pd.testing.assert_frame_equal(GAFadeSelector(random_state=0).fit(X, y).front_, run.front)
 
 
