@@ -101,7 +101,7 @@ def test_only_the_chosen_kernels_are_written_and_edits_are_not_lost(tmp_path):
 
 @pytest.mark.parametrize("classifier", ["knn", "forest"])
 def test_other_classifiers_are_refused(simulated, classifier):
-    with pytest.raises(gafade.InputError, match="svm or cart"):
+    with pytest.raises(gafade.InputError, match="svm, cart or trees"):
         c_sources(detector_of(simulated, FEATURES[:1], classifier))
 
 

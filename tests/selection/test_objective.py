@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from sklearn.base import clone
-from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.ensemble import BaggingClassifier, ExtraTreesClassifier
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
 from sklearn.metrics import f1_score, get_scorer, r2_score
 from sklearn.model_selection import KFold, ShuffleSplit, cross_val_predict, cross_val_score
@@ -179,7 +179,7 @@ def test_any_number_of_jobs_gives_one_result_even_for_an_estimator_without_a_see
 
 def test_which_models_are_linear():
     curved = make_pipeline(PolynomialFeatures(), LOGISTIC)
-    models = [None, scaled(MODELS[1]), MODELS[2], ExtraTreesClassifier(2), GaussianNB(), curved]
+    models = [None, scaled(MODELS[1]), MODELS[2], BaggingClassifier(n_estimators=2), GaussianNB(), curved]
     assert [objective(*table(), model).labels is not None for model in models] == [
         True,
         True,
