@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from gafade.activities.features import Window
 from gafade.activities.windows import Cut
 from gafade.features.extract import Extractor
+from gafade.numerics.bins import evenly_spaced
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import trigger_of
 from gafade.selection.problem.rows import Rows, Units
@@ -109,5 +110,5 @@ def training_windows(units: Units) -> np.ndarray:
     chosen = []
     for rows in np.split(order, np.flatnonzero(np.diff(cell[order])) + 1):
         count = math.ceil(most * math.sqrt(len(rows) / (len(units) * subjects * classes)))
-        chosen.append(rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)])
+        chosen.append(evenly_spaced(rows, count))
     return np.sort(np.concatenate(chosen))

@@ -31,6 +31,11 @@ def balancing_weights(labels: np.ndarray, power: float = 1.0) -> np.ndarray:
     return weights / weights.mean()
 
 
+def evenly_spaced(rows: np.ndarray, count: int) -> np.ndarray:
+    """The middle row of each of so many equal parts. With more parts than rows, some stand several times."""
+    return rows[(2 * np.arange(count) + 1) * len(rows) // (2 * count)]
+
+
 def sampled_rows(labels: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Up to about so many rows, evenly spaced within each class, and how many rows each stands for.
 
@@ -44,9 +49,6 @@ def sampled_rows(labels: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]
         return np.arange(len(labels)), np.ones(len(labels))
     counts = np.bincount(labels)
     kept = np.minimum(np.ceil(most * np.sqrt(counts) / np.sqrt(counts).sum()).astype(int), counts)
-    chosen = [
-        np.flatnonzero(labels == label)[(2 * np.arange(kept[label]) + 1) * counts[label] // (2 * kept[label])]
-        for label in np.flatnonzero(counts)
-    ]
+    chosen = [evenly_spaced(np.flatnonzero(labels == label), kept[label]) for label in np.flatnonzero(counts)]
     rows = np.sort(np.concatenate(chosen))
     return rows, counts[labels[rows]] / kept[labels[rows]]

@@ -80,8 +80,10 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     @cached_property
     def logits(self) -> FoldLogits:
         """The logits of any mask and fold, in a run on recordings."""
+        if self.known_logits:
+            return self.known_logits
         by_fold = {tuple(search.tested): self.settings_of(search) for search in self.searches[OURS]}
-        return self.known_logits or FoldLogits(self.problem, self.settings, by_fold)
+        return FoldLogits(self.problem, self.settings, by_fold)
 
     def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gafade.selection.fitness.likelihood import Likelihood
+from gafade.selection.fitness.rankings import least_cost
 from gafade.selection.problem.price import Price
 
 
@@ -18,7 +19,7 @@ def backward_ranking(model: Likelihood, price: Price, columns: Sequence[int]) ->
     needs, costs = price.incidence(model.view.column_of[places].tolist())
     left = np.arange(len(places))
     removed = list[int]()
-    least = max(costs.sum(), 1e-9) * 1e-3 / len(places)
+    least = least_cost(costs, len(places))
     while len(left):
         table = model.table(places[left])
         curvature, targets, ridge = model.quadratic(places[left].tolist(), table)

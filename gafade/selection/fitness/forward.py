@@ -22,7 +22,7 @@ def forward_ranking(model: Likelihood, price: Price, size: int) -> list[int]:
     table = model.table(pool).astype(np.float32, copy=False)
     chosen = list[int]()
     size = min(size, len(pool))
-    least = max(unpaid.sum(), 1e-9) * 1e-3 / len(pool)  # A free column must still gain something.
+    least = rankings.least_cost(unpaid, len(pool))
     squares = np.square(table)
     factor = np.empty((size + 1, len(pool)))
     renewal = 0

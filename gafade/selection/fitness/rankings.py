@@ -143,3 +143,8 @@ def classes_of(target: np.ndarray) -> np.ndarray:
     if target.dtype.kind == "f":
         return np.digitize(target, np.quantile(target, [0.25, 0.5, 0.75]))
     return target
+
+
+def least_cost(costs: np.ndarray, columns: int) -> float:
+    """What is added to each column's cost in a ranking, so that a free column must still gain something."""
+    return max(costs.sum(), 1e-9) * 1e-3 / columns

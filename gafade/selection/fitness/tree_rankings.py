@@ -40,7 +40,7 @@ def elimination_ranking(trees: TreeLoss, places: np.ndarray, price: Price | None
         if price:
             needs, costs = price.incidence(columns.tolist())
             saved = needs @ (costs / np.maximum(needs.sum(axis=0), 1))
-            merits = merits / (saved + _least_cost(costs, len(columns))) ** tuning.THRIFT
+            merits = merits / (saved + rankings.least_cost(costs, len(columns))) ** tuning.THRIFT
         count = math.ceil(tuning.TREE_DROPPED_SHARE * len(columns)) if len(columns) > _ONE_BY_ONE_FROM else 1
         worst = np.argsort(merits, kind="stable")[:count]
         removed += columns[worst].tolist()
@@ -55,7 +55,7 @@ def purchase_ranking(trees: TreeLoss, places: np.ndarray, price: Price, size: in
     columns, owner = np.unique(trees.view.column_of[places], return_inverse=True)
     gains = np.bincount(owner, trees.gains(places, tuning.TREE_RANKING))
     needs, unpaid = price.incidence(columns.tolist())
-    least, chosen = _least_cost(unpaid, len(columns)), list[int]()
+    least, chosen = rankings.least_cost(unpaid, len(columns)), list[int]()
     for _ in range(min(size, len(columns))):
         merits = gains / (needs @ unpaid + least)
         merits[chosen] = -1
@@ -71,8 +71,3 @@ def relief_ranking(trees: TreeLoss, places: np.ndarray) -> list[int]:
     rows = np.arange(0, len(view.target), math.ceil(len(view.target) / _MOST_ROWS_FOR_RELIEF))
     table = rankings.standardised(view.values[rows][:, places])
     return view.ranked(places[rankings.relief(table, rankings.classes_of(view.target[rows]))])
-
-
-def _least_cost(costs: np.ndarray, columns: int) -> float:
-    """A free column must still gain something."""
-    return max(costs.sum(), 1e-9) * 1e-3 / columns
