@@ -25,6 +25,8 @@ PROBABILITY_FLOOR = 0.3  # With 0.001, `cnae9` loses 7 points.
 
 # The fitness of trees. The experiment `nonlinear` tries these; held-out F there varies by 0.3 points between seeds.
 TREE_FITNESS = Growth(rounds=8, leaves=24, rate=0.4, penalty=1.0)  # 20 rounds take twice as long, and gain nothing.
+FINAL_TREE_FITNESS = Growth(rounds=25, leaves=16, rate=0.3, penalty=1.0)
+TREE_FINALISTS = 4  # Scoring five again gains 0.2 points on the public tables, and ten gain hardly more.
 TREE_BINS = 32  # 16 score the same on the public tables.
 TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.
 TREE_EVALUATIONS = 600  # With 60, the masks lose a point. 1,000 gain nothing over 400.

@@ -116,6 +116,15 @@ class Evaluator:
         mask = default_point(points, cost, sizes, WINDOW_PENALTIES).mask
         return sizes._replace(feature_luck=round(tuning.NOISE_SHARE * gain_by_noise(self._whole, mask, self._c), 7))
 
+    @property
+    def finalists_per_band(self) -> int:
+        """How many masks of about one cost get a more exact fitness after the search; 0 if the fitness is exact."""
+        return 0
+
+    def as_finalist(self, point: Point) -> Point:
+        """A point with that more exact fitness."""
+        return point
+
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall. It keeps its fitness."""
         if self.labels is None:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gafade.numerics.boosting import Growth
 from gafade.selection import tuning
 from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.guide import Guide, guide_from
@@ -13,6 +14,7 @@ from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.tree_loss import TreeLoss
 from gafade.selection.fitness.tree_rankings import elimination_ranking, pool_of, purchase_ranking, relief_ranking
 from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_PENALTIES, ChoicePenalties
+from gafade.selection.problem.folds import USUAL_FOLDS
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask
 
@@ -24,10 +26,21 @@ class TreeEvaluator(Evaluator):
     _losses: dict[int, TreeLoss | None] = field(default_factory=dict)
 
     def fitness(self, mask: Mask) -> Score:
+        return self._fitness(mask, 2, tuning.TREE_FITNESS)
+
+    @property
+    def finalists_per_band(self) -> int:
+        return tuning.TREE_FINALISTS
+
+    def as_finalist(self, point: Point) -> Point:
+        score = self._fitness(point.mask, USUAL_FOLDS, tuning.FINAL_TREE_FITNESS)
+        return point._replace(score=score.value, fitness=score.soft)
+
+    def _fitness(self, mask: Mask, parts: int, growth: Growth) -> Score:
         trees = self.trees_for(mask)
         if trees is None:
             return Score(0.0, 0.0)
-        loss, blind = trees(trees.view.places(mask)), trees.blind
+        loss, blind = trees(trees.view.places(mask), parts, growth), trees.blind
         assert self.labels is not None
         if self.labels.dtype == bool:  # A positive without a row is missed, whatever the mask.
             missed = trees.missed_weight(self._positives)

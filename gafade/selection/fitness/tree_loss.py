@@ -1,6 +1,6 @@
 """The cross-validated loss of a few boosted trees, from which a mask's fitness follows where the model is not linear.
 
-Trees fit their own rows perfectly, so the loss is that of two halves, each predicted from the other.
+Trees fit their own rows perfectly, so the rows are split into parts, and each is predicted from the others.
 """
 
 from collections.abc import Sequence
@@ -44,18 +44,19 @@ class TreeLoss:
         self._deviations = truth - self._mean
         self.blind = max(float(self._weights @ np.square(self._deviations).sum(axis=1)), 1e-9)
         self._bins: dict[int, np.ndarray] = {}
+        self._splits_by_parts: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
 
-    def __call__(self, places: Sequence[int]) -> float:
-        """The loss with some columns of the view's `values`.
+    def __call__(self, places: Sequence[int], parts: int, growth: Growth) -> float:
+        """The loss with some columns of the view's `values`, over so many parts.
 
         The predictions are first shrunk towards the mean, by the best factor up to 1. Otherwise a weak signal would
         lose to columns that only give the trees less room to overfit.
         """
         columns, agreement, spread = list(map(self._binned, places)), 0.0, 0.0
-        for trained, tested in self._halves:
+        for trained, tested in self._splits(parts):
             order = np.concatenate([trained, tested])
             bins = [column[order] for column in columns]
-            scores = boosted(bins, self._target[trained], self._classes, self._weights[trained], tuning.TREE_FITNESS)[1]
+            scores = boosted(bins, self._target[trained], self._classes, self._weights[trained], growth)[1]
             predicted = scores.astype(np.float64)
             if self._classes == 2:
                 predicted = squash(predicted)
@@ -76,17 +77,19 @@ class TreeLoss:
         """The training loss that the splits on each of some columns remove, in trees on all rows."""
         return boosted(list(map(self._binned, places)), self._target, self._classes, self._weights, growth)[0].gains
 
-    @cached_property
-    def _halves(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Whole inner folds, and so whole subjects. The largest fold that is left joins the smaller half."""
-        _, fold, sizes = np.unique(self.view.fold, return_inverse=True, return_counts=True)
-        half_of_fold, totals = np.zeros(len(sizes), int), np.zeros(2, int)
-        for number in np.argsort(-sizes, kind="stable"):
-            half_of_fold[number] = totals.argmin()
-            totals[half_of_fold[number]] += sizes[number]
-        half = half_of_fold[fold] if len(sizes) > 1 else np.arange(len(fold)) % 2
-        first, second = np.flatnonzero(half == 0), np.flatnonzero(half == 1)
-        return [(first, second), (second, first)]
+    def _splits(self, parts: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Whole inner folds, and so whole subjects. The largest fold that is left joins the smallest part."""
+        if parts not in self._splits_by_parts:
+            _, fold, sizes = np.unique(self.view.fold, return_inverse=True, return_counts=True)
+            part_of_fold, totals = np.zeros(len(sizes), int), np.zeros(parts, int)
+            for number in np.argsort(-sizes, kind="stable"):
+                part_of_fold[number] = totals.argmin()
+                totals[part_of_fold[number]] += sizes[number]
+            part = part_of_fold[fold] if len(sizes) > 1 else np.arange(len(fold)) % parts
+            self._splits_by_parts[parts] = [
+                (np.flatnonzero(part != number), np.flatnonzero(part == number)) for number in np.unique(part)
+            ]
+        return self._splits_by_parts[parts]
 
     @cached_property
     def _balanced(self) -> np.ndarray:

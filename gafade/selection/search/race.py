@@ -29,6 +29,11 @@ class Race:
         """The evaluator of the first variant."""
         return next(iter(self.evaluators.values()))
 
+    def as_finalist(self, point: Point) -> Point:
+        """A point with its evaluator's more exact fitness."""
+        variant = self.variant_of(point)
+        return self.moved(self.evaluators[variant].as_finalist(self.moved(point, 0)), variant)
+
     def confirmed(self, point: Point) -> Point:
         """A point with the real classifier's score and recall."""
         variant = self.variant_of(point)

@@ -9,6 +9,7 @@ from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import worth
 from gafade.selection.problem.front import Point, band_of, pareto_front
+from gafade.selection.problem.space import Mask
 from gafade.selection.search.race import Race
 
 
@@ -24,14 +25,28 @@ def result_of(evaluator: Evaluator | Race, points: Sequence[Point], needs_scores
 
     Without `needs_scores`, the front only serves the default rule and budgets, and the fitness stays in their place.
     """
-    first = (
-        evaluator.first if isinstance(evaluator, Race) else evaluator
-    )  # All variants have the same units and features.
+    # All variants have the same units and features.
+    first = evaluator.first if isinstance(evaluator, Race) else evaluator
+    if first.finalists_per_band:
+        points = list(map(evaluator.as_finalist, _finalists(points, first.finalists_per_band)))
     front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_penalties))
     if not needs_scores:
         return SearchResult(front, evaluator.sizing(front) if front[1:] else Sizing())
     front = list(map(evaluator.confirmed, front))
     return SearchResult(front, evaluator.sizing(front))
+
+
+def _finalists(points: Sequence[Point], rounds: int) -> list[Point]:
+    """The fittest mask of each band of the front, then those of the front that is left without them, and so on.
+
+    The best of hundreds of masks by a quick fitness is partly the luckiest.
+    """
+    finalists: dict[Mask, Point] = {}
+    for _ in range(rounds):
+        front = pareto_front(point for point in points if point.mask not in finalists)
+        fittest = {band_of(point): point for point in front}
+        finalists |= {point.mask: point for point in fittest.values()}
+    return list(finalists.values())
 
 
 def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:
