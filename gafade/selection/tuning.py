@@ -29,7 +29,8 @@ FINAL_TREE_FITNESS = Growth(rounds=25, leaves=16, rate=0.3, penalty=1.0)
 TREE_FINALISTS = 4  # Scoring five again gains 0.2 points on the public tables, and ten gain hardly more.
 TREE_BINS = 32  # 16 score the same on the public tables.
 TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.
-TREE_EVALUATIONS = 600  # With 60, the masks lose a point. 1,000 gain nothing over 400.
+TREE_EVALUATIONS = 1500  # With unequal costs, 600 lose 0.001 of hypervolume. With equal costs, 400 are enough.
+TREE_PENALTY_SHARE = 0.5  # With 1, masks of up to 8 features have one fewer, and lose 0.4 points. 0.25 gains no more.
 TREE_CHANCE_ROWS = 30  # The best of so many masks of noise removes the loss of about 20 rows.
 LEAST_LEAD_OF_TREES = 0.005  # In F. With many rows, even a lead that matters to nobody is certain.
 # These limit the work, and no trial stands behind them.

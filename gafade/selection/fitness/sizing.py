@@ -30,13 +30,15 @@ class Sizing(NamedTuple):
 
     `most_features` do no harm, and None is any number. `beats_chance` is whether some number clearly does.
     `sensor_luck` is the fitness that the best of one more sensor's columns may add by luck. On windows of a
-    signal, it may add `feature_luck` more for each feature of the mask.
+    signal, it may add `feature_luck` more for each feature of the mask. `penalty_share` scales the default choice's
+    penalties for cost and features to the kind of fitness.
     """
 
     most_features: int | None = None
     beats_chance: bool = True
     sensor_luck: float = 0.0
     feature_luck: float = 0.0
+    penalty_share: float = 1.0
 
 
 def sizing(view: View, space: Space, c: float, largest: int) -> Sizing:

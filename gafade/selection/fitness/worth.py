@@ -46,6 +46,8 @@ def default_point(
     if prices.share < 1:
         allowed = [point for point in allowed if point.cost <= prices.share * whole_cost] or allowed
 
+    prices = prices._replace(cost=sizing.penalty_share * prices.cost, features=sizing.penalty_share * prices.features)
+
     def worth_of(point: Point, feature_luck: float = 0.0) -> float:
         return worth(point, whole_cost, sizing.sensor_luck + feature_luck * len(point.mask), prices)
 
