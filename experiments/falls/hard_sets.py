@@ -18,10 +18,11 @@ import gafade
 from experiments.common import arguments, nested_of, print_table, retune
 from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.evaluator import Evaluator
+from gafade.selection.held_out.all_features import scores_of_all_features
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.held_out.quality import held_out_hypervolume
-from gafade.selection.held_out.work import OURS, FoldSearch, advance, keys_of, scores_of_all_features
+from gafade.selection.held_out.work import OURS, FoldSearch, advance, keys_of
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask
 from gafade.selection.search.genetic import Search

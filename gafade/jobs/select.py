@@ -1,7 +1,9 @@
 """The job `select`: read, prepare, search, test and write."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from gafade.jobs.schedule import work_through
 from gafade.options.calls import SelectCall
@@ -10,6 +12,7 @@ from gafade.progress import say
 from gafade.run import Run, load_run, write_run
 from gafade.runs.checkpoint import Checkpoint, Plan
 from gafade.runs.folder import claimed, refuse_existing
+from gafade.selection.held_out.all_features import scores_of_all_features
 from gafade.selection.held_out.work import (
     MAIN_SEARCH,
     OURS,
@@ -17,7 +20,6 @@ from gafade.selection.held_out.work import (
     SearchKey,
     get_ready,
     keys_of,
-    scores_of_all_features,
 )
 from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import LINEAR
@@ -56,9 +58,7 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
     ):
         checkpoint = Checkpoint(out, execution.resume)
         finished = load_run(out) if out and checkpoint.is_finished else None
-        earlier_classifier = finished.settings.classifier if finished else checkpoint.classifier
-        if call.classifier is None and earlier_classifier == LINEAR:  # That was the default of a table before 0.4.0.
-            settings = replace(settings, classifier=LINEAR)
+        settings = _with_earlier_defaults(settings, call, vars(finished.settings) if finished else checkpoint.settings)
         may_need_solver = settings.learner.classifier == LINEAR and not settings.window_s
         workers.warm_up(partial(get_ready, may_need_solver, True), partial(get_ready, may_need_solver, False))
 
@@ -94,6 +94,14 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
         return run
 
 
+def _with_earlier_defaults(settings: Settings, call: SelectCall, earlier: Mapping[str, Any]) -> Settings:
+    """A resumed run keeps the defaults from before 0.4.0, if it began with them."""
+    for name, default in (("classifier", LINEAR), ("smooth_s", 0.0)):
+        if getattr(call, name) is None and earlier.get(name) == default:
+            settings = replace(settings, **{name: earlier[name]})
+    return settings
+
+
 def _require_memory(problem: Problem, searches: int) -> None:
     tables = {id(table.values): table.values for table in problem.tables}.values()
     size = f"{problem.width:,} features of {sum(map(len, tables)):,} rows"
@@ -102,8 +110,8 @@ def _require_memory(problem: Problem, searches: int) -> None:
 
 
 def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[SearchKey, FoldSearch]) -> Run:
-    trials = [search.trial for key, search in searches.items() if key.selector == OURS]
-    everything, all_held_out = scores_of_all_features(prepared.nested, trials)
+    ours = [search for key, search in searches.items() if key.selector == OURS]
+    everything, all_held_out = scores_of_all_features(prepared.nested, ours)
     return Run(
         problem=prepared.nested.problem,
         searches={

@@ -74,9 +74,9 @@ class Checkpoint:
             refuse_existing(self._folder.parent)
 
     @property
-    def classifier(self) -> str | None:
-        """That of the run which is resumed."""
-        return self._earlier.settings["classifier"] if self._earlier else None
+    def settings(self) -> dict[str, Any]:
+        """Those of the run which is resumed; none otherwise."""
+        return self._earlier.settings if self._earlier else {}
 
     def begin(self, plan: Plan, profile: Profile, keys: list[SearchKey]) -> dict[SearchKey, FoldSearch]:
         """How far each search has come: as far as this build took it before, or else nowhere."""

@@ -23,7 +23,7 @@ def migrated_record(content: dict[str, Any], version: int) -> dict[str, Any]:
     if version < 4:
         for searches in content["outcomes"].values():
             for search in searches:
-                search["trial"] = None
+                search |= {"trial": None, "tunings": []}
     return content
 
 

@@ -44,6 +44,7 @@ SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
 # On windows of activities, more features carry over better to new people. With 1/3, HARTH and Daphnet lose 0.3 points.
 WINDOW_PRICE_FACTOR, WINDOW_COST_SHARE = 0.1, 0.5
+FILTERED_COST_FACTOR = 0.3  # In place of the first, where a filter over time follows. So DSADS costs no more with it.
 WINDOW_SENSOR_FACTOR = 0.25  # With 0.5, DSADS often takes three sensors of five, and loses half a point.
 # The columns of noise that a further sensor must outdo, for each feature of the mask. With 0, three to ten of HAPT's
 # subjects take a sensor of pure noise, and lose 2 to 7 points. With 1, Daphnet drops a sensor and loses a point.

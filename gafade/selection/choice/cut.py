@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -17,12 +18,35 @@ def flagged(logits: np.ndarray, unit: np.ndarray, cut: float, units: int) -> np.
     return np.bincount(unit[logits > cut], minlength=units)
 
 
+class OperatingPoints(Protocol):
+    """What moving the decision threshold does on the training rows. Limits are false alarms per 24 hours."""
+
+    def recall(self, cut: float) -> float: ...
+
+    def highest_recall(self, limit: float) -> float: ...
+
+    def lowest_limit(self, recall: float) -> float: ...
+
+    def cut(self, limit: float, recall: float = 0.0) -> float: ...
+
+
+def allowed_alarms(limit: float, hours: float) -> int:
+    """The most alarms in some hours that meet a limit. A cut that leaves k gives about k + 1 in as many new hours."""
+    return max(math.floor(limit * hours / 24 + 1e-9) - 1, 0)
+
+
+def limit_met_by(alarms: int, hours: float) -> float:
+    """The strictest limit that allows so many alarms."""
+    if not alarms:
+        return 0
+    return 24 * (alarms + 1) / hours if hours else math.inf
+
+
 @dataclass(frozen=True, eq=False)
 class CrossValidated:
     """A mask's cross-validated `logits` on the training rows, and each row's `unit`.
 
-    A flagged row of a unit that `is_rated` is a false alarm, and those units last so many `hours`. Limits are per 24
-    hours. A cut that leaves k alarms in these hours gives about k + 1 in as many new ones, and is held to that.
+    A flagged row of a unit that `is_rated` is a false alarm, and those units last so many `hours`.
     """
 
     logits: np.ndarray
@@ -48,7 +72,7 @@ class CrossValidated:
         if peak <= -MOST_LOGIT:
             return math.inf
         alarms = int((self._alarms > MOST_LOGIT if peak > MOST_LOGIT else self._alarms >= peak).sum())
-        return alarms and (24 * (alarms + 1) / self.hours if self.hours else math.inf)
+        return limit_met_by(alarms, self.hours)
 
     def cut(self, limit: float, recall: float = 0.0) -> float:
         """The cut for a limit, lowered as far as the recall needs if the limit leaves room for that.
@@ -85,7 +109,7 @@ class CrossValidated:
 
     def _floor(self, limit: float) -> float:
         """The lowest cut within a limit."""
-        allowed = max(math.floor(limit * self.hours / 24 + 1e-9) - 1, 0)
+        allowed = allowed_alarms(limit, self.hours)
         if len(self._alarms) > allowed:
             return max(float(self._alarms[-allowed - 1]), -MOST_LOGIT)
         return -MOST_LOGIT

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from gafade.errors import InputError
-from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.choice.cut import OperatingPoints
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.worth import (
     USUAL_PENALTIES,
@@ -37,9 +37,9 @@ class Candidates:
     whole: tuple[float, int]
     sizing: Sizing = field(default_factory=Sizing)
     preferred: Point | None = None
-    cross_validated: Callable[[Point], CrossValidated] | None = None
+    cross_validated: Callable[[Point], OperatingPoints] | None = None
 
-    def outputs(self, point: Point) -> CrossValidated:
+    def outputs(self, point: Point) -> OperatingPoints:
         """A point's cross-validated outputs."""
         assert self.cross_validated is not None
         return self.cross_validated(point)

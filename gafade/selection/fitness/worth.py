@@ -24,6 +24,7 @@ USUAL_PENALTIES = ChoicePenalties()
 WINDOW_PENALTIES = ChoicePenalties(
     tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_PRICE_FACTOR, tuning.WINDOW_COST_SHARE, tuning.WINDOW_SENSOR_FACTOR
 )
+FILTERED_PENALTIES = WINDOW_PENALTIES._replace(cost=tuning.FILTERED_COST_FACTOR)
 # Most of a current is the sensor's, so it says little of a mask's size, and half of it may be out of reach.
 WINDOW_CURRENT_PENALTIES = WINDOW_PENALTIES._replace(cost=1.0, share=1.0)
 

@@ -5,14 +5,19 @@ from typing import Any
 import numpy as np
 
 from gafade.selection.held_out.intervals import pooled_scores
-from gafade.selection.problem.metrics import class_scores, counts_by_group, is_wrong, mean_score, total_counts
+from gafade.selection.problem.metrics import NO_CLASS, class_scores, counts_by_group, is_wrong, mean_score, total_counts
 from gafade.selection.problem.rows import Units
 
 
 def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
-    """Pooled scores as means over the classes, the confusion matrix, and the scores of each class and each group."""
+    """Pooled scores as means over the classes, the confusion matrix, and the scores of each class and each group.
+
+    A unit that got no class is a miss of its own class, and is not in the matrix.
+    """
     names, classes = units.class_names, len(units.class_names)
-    confusion = np.bincount(units.label * classes + predicted, minlength=classes**2).reshape(classes, classes)
+    cells = (units.label * classes + predicted)[predicted != NO_CLASS]
+    confusion = np.bincount(cells, minlength=classes**2).reshape(classes, classes)
+    of_class = np.bincount(units.label, minlength=classes)
     scores = class_scores(total_counts(units, predicted))
     if units.group_names:
         by_group = mean_score(counts_by_group(units, predicted))
@@ -26,7 +31,7 @@ def scores_of_classes(units: Units, predicted: np.ndarray) -> dict[str, Any]:
         "classes": list(names),
         "confusion_matrix": confusion.tolist(),
         "by_class": [
-            {"class": name, "rows": int(confusion[at].sum()), "errors": int(confusion[at].sum() - confusion[at, at])}
+            {"class": name, "rows": int(of_class[at]), "errors": int(of_class[at] - confusion[at, at])}
             | {score: float(values[at]) for score, values in scores.items()}
             for at, name in enumerate(names)
         ],

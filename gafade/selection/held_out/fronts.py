@@ -36,6 +36,11 @@ class NestedFronts(Generic[AnyUnits]):
         return self.main.front
 
     @property
+    def points_of_all_searches(self) -> list[Point]:
+        """Those of every selector's front in every fold."""
+        return [point for searches in self.searches.values() for search in searches for point in search.front]
+
+    @property
     def whole(self) -> tuple[float, int]:
         """The cost and the sensor count of all candidates."""
         return self.everything.cost, self.everything.sensors

@@ -22,10 +22,12 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
     independent.
     """
     counts = total_counts(units, outputs)
-    right = int((~is_wrong(units, outputs)).sum())
     scores: dict[str, Any] = {name: float(mean_score(counts, name)) for name in SCORES}
-    scores["accuracy"] = right / len(units)
-    if units.class_names:  # A mean over classes has no exact interval, so that of the accuracy is moved to it.
+    right = int((~is_wrong(units, outputs)).sum())
+    if units.event is None:
+        scores["accuracy"] = right / len(units)
+    if units.class_names and units.event is None:
+        # A mean over classes has no exact interval, so that of the accuracy is moved to it.
         reach = np.subtract(binomial_interval(right, len(units)), scores["accuracy"])
         exact = {name: np.clip(scores[name] + reach, 0, 1) for name in SCORES}
     else:

@@ -20,7 +20,8 @@ from gafade.selection.problem.price import VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask, Space
 from gafade.selection.scorers.classifiers import TREES, Learner
-from gafade.selection.scorers.pooled import PooledScorer
+from gafade.selection.scorers.deciding import DeciderTuner, Tuning, TuningScorer, stream_scorer
+from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
 
@@ -42,6 +43,7 @@ class NestedSearch:
     cross-validated only if the policy `chooses_by_score`. For `rows_are_alike`, see `View`.
 
     With `space_of_trees`, each fold may take boosted trees in place of the `learner`, and then has those prices.
+    With a `tuner`, the search is the same, but each mask of a front is scored with a decider that is tuned for it.
     """
 
     problem: Problem
@@ -55,6 +57,7 @@ class NestedSearch:
     chooses_by_score: bool = True
     rows_are_alike: bool = False
     space_of_trees: Space | None = None
+    tuner: DeciderTuner | None = None
 
     def with_trees(self) -> "NestedSearch":
         """The same search for boosted trees. Their masks are slower to score, so by default it tries fewer."""
@@ -105,6 +108,24 @@ class NestedSearch:
     def scorer(self, training: Problem) -> PooledScorer:
         """The search score on a part of the problem."""
         return PooledScorer(training, self.learner, unit_folds(training.units, self.inner, self.seed))
+
+    def tuning_scorer(self, fold: int) -> TuningScorer:
+        """What tunes the decider on a fold's training units."""
+        assert self.tuner
+        training = self.problem.take(~self.is_test(fold))
+        return TuningScorer(self.tuner, training, self.learner, unit_folds(training.units, self.inner, self.seed))
+
+    def held_out_outputs(self, fold: int, masks: Sequence[Mask], tunings: Sequence[Tuning]) -> list[np.ndarray]:
+        """What each mask makes of the units that a fold holds out, with its tuning if there is a decider."""
+        is_test = self.is_test(fold)
+        if self.tuner is None:
+            scorer = held_out_scorer(self.problem, is_test, self.learner)
+            return [scorer.outputs(mask)[is_test] for mask in masks]
+        scorer = stream_scorer(self.problem, is_test, self.learner)
+        return [
+            self.tuner.outputs(self.problem, mask, scorer.class_logits_of_rows(mask), is_test, tuning)
+            for mask, tuning in zip(masks, tunings, strict=True)
+        ]
 
     def evaluator(self, fold: int) -> Evaluator:
         """The evaluator of a fold's search, which sees nothing of the units that the fold holds out."""

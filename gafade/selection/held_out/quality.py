@@ -30,7 +30,8 @@ def hypervolume(points: Sequence[Point], whole: tuple[float, int], worst: float 
 
 def held_out_hypervolume(fronts: NestedFronts, policy: Policy, selector: str) -> float:
     """The same volume, with the held-out score that a selector reaches within each cost and number of sensors."""
-    worst = worst_score(len(fronts.problem.units.class_names))
+    units = fronts.problem.units
+    worst = worst_score(len(units.class_names)) if units.event is None else 0.0
     areas = [0.0]
     used = {point.sensors for fold in fronts.folds(selector) for point in fold.front}
     for sensors in range(1, fronts.whole[1] + 1):

@@ -32,6 +32,7 @@ def trial_of(nested: NestedSearch, fold: int) -> tuple[int, Trial]:
     gets a higher F-score than one that rightly gives up.
     """
     training = nested.problem.take(~nested.is_test(fold))
+    training = replace(training, units=replace(training.units, event=None))  # The models alone are compared.
     rivals = _rivals(replace(nested, problem=_thinned(training), outer="none"))
     if rivals is None:
         return fold, Trial()

@@ -15,10 +15,10 @@ from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.held_out.nested import NestedSearch, Trial, search_seed
 from gafade.selection.problem.front import Point, Score, improvements
-from gafade.selection.problem.metrics import mean_score, total_counts
 from gafade.selection.problem.space import Mask
+from gafade.selection.scorers.deciding import Tuning, TuningScorer
 from gafade.selection.scorers.logistic import compile_solver
-from gafade.selection.scorers.pooled import PooledScorer, compile_scores, held_out_scorer
+from gafade.selection.scorers.pooled import compile_scores, held_out_scorer
 from gafade.selection.search.baselines import BASELINES, Training
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
@@ -47,6 +47,7 @@ class FoldSearch:
     one positive class, so has `logits`. Only a run of an earlier release has the point that its default rule
     `preferred`. `history` lists each point that joined the front, with the evaluation that found it. `scored` keeps
     every point for resuming, until the search is done. A fold that could take trees has had its `trial`.
+    Where a decider is tuned, `tunings` has that of each point of the front.
     """
 
     front: list[Point] = field(default_factory=list)
@@ -61,6 +62,7 @@ class FoldSearch:
     seconds: float = 0.0
     done: bool = False
     trial: Trial | None = None
+    tunings: Sequence[Tuning] = ()
 
 
 class Interrupted(KeyboardInterrupt):
@@ -108,29 +110,6 @@ def advance(nested: NestedSearch, key: SearchKey, before: FoldSearch, seconds: f
             raise Interrupted(key, _concluded(nested, key, evaluator, points, before, False)) from None
         worked = replace(before, seconds=before.seconds + time.perf_counter() - started)
         return key, _concluded(nested, key, evaluator, points, worked, done)
-
-
-def scores_of_all_features(nested: NestedSearch, trials: Sequence[Trial | None] = ()) -> tuple[Point, float | None]:
-    """The point of all of the first variant's columns, and their F-score on the outer folds if there are any.
-
-    Each fold has the model that it took in its trial. The price is that before any trial, which all folds share.
-    """
-    every, outer = tuple(range(nested.problem.width)), nested.outer_fold - 1
-    main, *of_folds = [nested.after(trial) for trial in trials] or [nested]
-    learners = {fold.learner for fold in of_folds} or {main.learner}
-    with threadpool_limits(1):
-        point = Point.of(every, main.scorer(nested.problem)(every), nested.space)
-        if nested.outer == "none":
-            return point, None
-        if nested.outer == main.inner and learners == {main.learner}:
-            return point, point.score
-        if len(learners) == 1:
-            return point, PooledScorer(nested.problem, learners.pop(), outer)(every).value
-        by_learner = {learner: PooledScorer(nested.problem, learner, outer).outputs(every) for learner in learners}
-    outputs = np.zeros(len(outer), np.int64)
-    for number, fold in enumerate(of_folds):
-        outputs[outer == number] = by_learner[fold.learner][outer == number]
-    return point, float(mean_score(total_counts(nested.problem.units, outputs)))
 
 
 def _evaluator_of(nested: NestedSearch, key: SearchKey) -> Evaluator | Race:
@@ -193,12 +172,16 @@ def _concluded(
     done: bool,
 ) -> FoldSearch:
     """The front of the points, and what each of its masks does on the held-out units."""
-    if key.selector in BASELINES:
-        result = result_of(evaluator, points, nested.chooses_by_score)
-    else:
-        result = _search_of(nested, key).result(evaluator, points)
+    is_baseline = key.selector in BASELINES
+    needs_scores = nested.chooses_by_score or not is_baseline
+    conclude = result_of if is_baseline else _search_of(nested, key).result
+    result = conclude(evaluator, points, needs_scores and not nested.tuner)
+    front, tunings = result.front, list[Tuning]()
+    if nested.tuner:
+        front, tunings = _tuned(nested.tuning_scorer(key.fold), front, needs_scores)
     search = FoldSearch(
-        front=result.front,
+        front=front,
+        tunings=tunings,
         sizing=result.sizing,
         scored=[] if done else points,
         evaluations=len(points),
@@ -207,13 +190,25 @@ def _concluded(
         done=done,
     )
     if not key.fold:
-        return replace(search, history=improvements(points, result.front) if key.selector == OURS else [])
+        return replace(search, history=improvements(points, front) if key.selector == OURS else [])
     is_test = nested.is_test(key.fold)
     masks = [point.mask for point in search.front]
-    scorer = held_out_scorer(nested.problem, is_test, nested.learner)
-    tested = np.flatnonzero(is_test).tolist()
-    search = replace(search, tested=tested, outputs=[scorer.outputs(mask)[is_test].tolist() for mask in masks])
+    outputs = [of_mask.tolist() for of_mask in nested.held_out_outputs(key.fold, masks, tunings)]
+    search = replace(search, tested=np.flatnonzero(is_test).tolist(), outputs=outputs)
     if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
         return search
+    scorer = held_out_scorer(nested.problem, is_test, nested.learner)
     logits = (np.clip(scorer.row_logits(mask)[is_test], -_CERTAIN, _CERTAIN) for mask in masks)
     return replace(search, logits=[of_mask.round(8).tolist() for of_mask in logits])
+
+
+def _tuned(scorer: TuningScorer, front: list[Point], needs_scores: bool) -> tuple[list[Point], list[Tuning]]:
+    """The front with the scores of its tuned deciders, and their tunings."""
+    if not needs_scores:
+        return front, [scorer.tuning_like(point.mask) for point in front]
+    points, tunings = [], []
+    for point in front:
+        tuning, score = scorer(point.mask)
+        points.append(point._replace(score=score.value, recall=score.recall))
+        tunings.append(tuning)
+    return points, tunings

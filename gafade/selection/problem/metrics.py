@@ -3,6 +3,9 @@
 A classifier's `outputs` has a number for each unit: with one positive class how many of its rows are flagged, and
 otherwise its predicted class. Counts have (tp, fp, fn) on their last axis and the classes on the one before. With one
 positive class there is only that one, and otherwise scores are means over the classes.
+
+Where events are spotted, the outputs are reports. Each stands at one unit, as the class that it names, and all other
+units have `NO_CLASS`. The events of all classes are pooled, and count as one positive class.
 """
 
 from typing import Any
@@ -10,6 +13,8 @@ from typing import Any
 import numpy as np
 
 from gafade.selection.problem.rows import Units
+
+NO_CLASS = -1
 
 
 def f_score(tp: Any, fp: Any, fn: Any) -> Any:
@@ -42,14 +47,32 @@ def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None 
     classes = len(units.class_names) or 1
     group = units.group if group is None else group
     label = units.label
-    if units.class_names:
-        actual, given, is_right = group * classes + label, group * classes + outputs, outputs == label
-        kinds = [(actual, is_right), (given, ~is_right), (actual, ~is_right)]
+    if units.event is not None:
+        classes = 1
+        kinds = [(group, is_counted) for is_counted in event_outcomes(units, outputs)]
+    elif units.class_names:
+        actual, given, is_right = group * classes + label, group * classes + outputs.clip(0), outputs == label
+        kinds = [(actual, is_right), (given, ~is_right & (outputs != NO_CLASS)), (actual, ~is_right)]
     else:
         counted = units.counted(outputs)
         kinds = [(group, counted * label), (group, counted * ~label), (group, (counted == 0) & label)]
     counts = np.column_stack([np.bincount(where, weights, groups * classes) for where, weights in kinds])
     return counts.astype(np.int64).reshape(groups, classes, 3)
+
+
+def event_outcomes(units: Units, reports: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Which units have a hit, which have a false report, and the first unit of each event that is missed.
+
+    A true event is hit once, by the first report of its class within it.
+    """
+    assert units.event is not None
+    is_hit, is_miss = np.zeros((2, len(units)), bool)
+    right = np.flatnonzero((reports == units.label) & (units.event >= 0))
+    hit_events, first_reports = np.unique(units.event[right], return_index=True)
+    is_hit[right[first_reports]] = True
+    events, first_units = np.unique(units.event, return_index=True)
+    is_miss[first_units[(events >= 0) & ~np.isin(events, hit_events)]] = True
+    return is_hit, (reports != NO_CLASS) & ~is_hit, is_miss
 
 
 def total_counts(units: Units, outputs: np.ndarray) -> np.ndarray:
@@ -63,7 +86,20 @@ def is_wrong(units: Units, outputs: np.ndarray) -> np.ndarray:
 
 
 def chance_f_score(units: Units, rows_per_unit: np.ndarray) -> float:
-    """The score without any information: of flagging every row, or of guessing classes as often as they occur."""
+    """The score without any information: of flagging every row, or of guessing classes as often as they occur.
+
+    For events it is that of one endless report for each person, which overlaps an event if the person has any.
+    """
+    if units.event is not None:
+        return max(_endless_f_score(units, label) for label in np.unique(units.label[units.event >= 0]))
     if units.class_names:
         return 1 / len(units.class_names)
     return float(mean_score(total_counts(units, np.maximum(rows_per_unit, 1))))
+
+
+def _endless_f_score(units: Units, label: int) -> float:
+    assert units.event is not None
+    people, hits = 1, 1
+    if units.group_names:
+        people, hits = len(np.unique(units.group)), len(np.unique(units.group[units.label == label]))
+    return 2 * hits / (people + len(np.unique(units.event[units.event >= 0])))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +10,14 @@ from scipy import sparse
 
 @dataclass(frozen=True)
 class Price:
-    """Each column needs some steps; a mask pays once for every step that any of its columns needs."""
+    """Each column needs some steps; a mask pays once for every step that any of its columns needs.
+
+    Every mask pays the `overhead` too. It does not steer the search, which is thus the same with and without it.
+    """
 
     needs: tuple[frozenset[int], ...]
     step_costs: tuple[float, ...]
+    overhead: float = field(default=0.0, kw_only=True)
 
     @classmethod
     def by_column(cls, costs: Sequence[float]) -> "Price":
@@ -25,16 +29,16 @@ class Price:
         if not any(costs):
             return self
         needs = (steps | {len(self.step_costs) + sensor} for steps, sensor in zip(self.needs, sensor_of, strict=True))
-        return Price(tuple(needs), (*self.step_costs, *map(float, costs)))
+        return Price(tuple(needs), (*self.step_costs, *map(float, costs)), overhead=self.overhead)
 
     def __call__(self, mask: Iterable[int]) -> float:
         steps: set[int] = set().union(*[self.needs[column] for column in mask])
         # An exact sum does not depend on the order of a set, and rounding lets 0.1 + 0.2 meet a limit of 0.3.
-        return float(f"{math.fsum([self.step_costs[step] for step in steps]):.10g}")
+        return float(f"{math.fsum([self.overhead, *(self.step_costs[step] for step in steps)]):.10g}")
 
     def own_part(self, mask: Iterable[int], price: float) -> float:
         """The cost by which a search tells masks apart: their price, unless nearly all of that is the same for all."""
-        return price
+        return price - self.overhead
 
     def incidence(self, columns: Sequence[int]) -> tuple[sparse.csr_array, np.ndarray]:
         """Which steps each of some columns needs, and the costs of those steps."""
@@ -51,7 +55,7 @@ class Price:
     @property
     def terms(self) -> tuple[float, ...]:
         """Every number that a price depends on."""
-        return self.step_costs
+        return (*self.step_costs, self.overhead) if self.overhead else self.step_costs
 
 
 @dataclass(frozen=True)

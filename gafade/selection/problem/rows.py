@@ -19,9 +19,10 @@ class Units:
 
     With one positive class, `label` is boolean. A unit is flagged when any of its rows is, and then counts once; where
     `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and a table ends with
-    one row for each unit, in order. Any rows before those only train.
+    one row for each unit, in order. Any rows before those are not scored.
 
     Where the units come from several data sets, `source` numbers each one's set, or is -1 for none in particular.
+    Where events are spotted, `event` numbers the true event that a unit lies in, or is -1 in the background.
     """
 
     group: np.ndarray
@@ -30,6 +31,7 @@ class Units:
     group_names: tuple[str, ...]
     class_names: tuple[str, ...] = field(default=(), kw_only=True)
     source: np.ndarray | None = field(default=None, kw_only=True)
+    event: np.ndarray | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.group)
@@ -54,6 +56,25 @@ AnyUnits = TypeVar("AnyUnits", bound=Units, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
+class Stream:
+    """The order in which a device meets the rows of a table, where they are windows.
+
+    `place` numbers each row's window, and is -1 for a row that only trains. Rows may share a window. `is_silent` has
+    shape (rows, sensors), and marks the sensors that read zero. A window comes every `step_s`, and its result is
+    known `wait_s` after its middle.
+    """
+
+    place: np.ndarray
+    is_silent: np.ndarray
+    step_s: float
+    wait_s: float
+
+    def take(self, rows: np.ndarray) -> "Stream":
+        """The same for some of the rows."""
+        return replace(self, place=self.place[rows], is_silent=self.is_silent[rows])
+
+
+@dataclass(frozen=True, eq=False)
 class Rows:
     """Feature `values` of shape (rows, features), each row's `unit`, and whether it `trains` a classifier.
 
@@ -64,6 +85,7 @@ class Rows:
     unit: np.ndarray
     trains: np.ndarray
     categorical: tuple[int, ...] = ()
+    stream: Stream | None = None
 
     @classmethod
     def plain(cls, values: np.ndarray, categorical: tuple[int, ...] = ()) -> "Rows":
@@ -77,7 +99,9 @@ class Rows:
     def take(self, keep: np.ndarray) -> "Rows":
         """The rows of the units marked in a boolean array, with those units numbered from 0 again."""
         rows = keep[self.unit]
-        return Rows(self.values[rows], (np.cumsum(keep) - 1)[self.unit[rows]], self.trains[rows], self.categorical)
+        unit = (np.cumsum(keep) - 1)[self.unit[rows]]
+        stream = self.stream and self.stream.take(rows)
+        return Rows(self.values[rows], unit, self.trains[rows], self.categorical, stream)
 
 
 @dataclass(frozen=True, eq=False)

@@ -125,12 +125,16 @@ class PooledScorer:
         with np.errstate(divide="ignore"):
             return 2 * np.arctanh(2 * self.ordinary_probabilities(mask) - 1)
 
-    def _class_logits(self, mask: Sequence[int]) -> np.ndarray:
-        """The units' held-out logits, of shape (units, classes)."""
+    def class_logits_of_rows(self, mask: Sequence[int]) -> np.ndarray:
+        """The held-out logits of all rows, of shape (rows, classes)."""
         logits = self._fast_logits(mask)
         if logits is None:
-            logits = self._fit_each_fold(mask, partial(class_logits, classes=self._classes), (self._classes,))
-        return logits[len(logits) - len(self._problem.units) :]
+            return self._fit_each_fold(mask, partial(class_logits, classes=self._classes), (self._classes,))
+        return logits
+
+    def _class_logits(self, mask: Sequence[int]) -> np.ndarray:
+        """Those of the units."""
+        return self.class_logits_of_rows(mask)[-len(self._problem.units) :]
 
     def _fast_logits(self, mask: Sequence[int]) -> np.ndarray | None:
         """The same by the learner's fast path; None if there is none, or if a fit failed."""

@@ -58,10 +58,10 @@ class Search:
         real = evaluator.score(mask)
         return real._replace(soft=real.value)
 
-    def result(self, evaluator: Evaluator | Race, points: list[Point]) -> SearchResult:
-        """The front of the points that were scored."""
+    def result(self, evaluator: Evaluator | Race, points: list[Point], needs_scores: bool = True) -> SearchResult:
+        """The front of the points that were scored. For `needs_scores`, see `result_of`."""
         if self.preset.is_guided or (isinstance(evaluator, Evaluator) and evaluator.stands_in_for_score):
-            return result_of(evaluator, points)
+            return result_of(evaluator, points, needs_scores)
         return SearchResult(pareto_front(points), Sizing())
 
     def points(self, evaluator: Evaluator, seed: int, known: Mapping[Mask, Score] | None = None) -> Iterator[Point]:

@@ -31,7 +31,7 @@ def result_of(evaluator: Evaluator | Race, points: Sequence[Point], needs_scores
         points = list(map(evaluator.as_finalist, _finalists(points, first.finalists_per_band)))
     front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_penalties))
     if not needs_scores:
-        return SearchResult(front, evaluator.sizing(front) if front[1:] else Sizing())
+        return SearchResult(front, evaluator.sizing(front) if points[1:] else Sizing())
     front = list(map(evaluator.confirmed, front))
     return SearchResult(front, evaluator.sizing(front))
 
