@@ -1,18 +1,26 @@
 """Reading all that a selection is given: one or more labelled sets, and the start of any recordings of daily life."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 from gafade.errors import InputError, listing
+from gafade.options.declare import changed
 from gafade.options.values import Data
 from gafade.recordings.complete import with_candidates
+from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.merge import merged, shared_placements
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
 from gafade.recordings.sensors import sole_placement
 from gafade.task.settings import Settings
 from gafade.text.names import UNNAMED
+
+# These say how files are written. The others choose among the labelled data, or explain its labels.
+_OF_FILES = (
+    "units", "counts_per_g", "time_unit", "date_format", "source_rate_hz", "columns", "encoding", "delimiter",
+    "decimal", "sheet", "layout", "gyroscope_units", "zero_counts", "acceleration_frame", "angle_units",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +95,34 @@ def read_sources(
         sets[number] = completed(sets[number], placements, rate_hz)
     dataset = task.read(merged(sets), ReadOptions())  # That gives the warnings about all sets together.
     return Sources(tuple(sets), replace(dataset, guesses=(*dataset.guesses, *guesses)), tuple(lives))
+
+
+def opened_daily_life(
+    data: Data,
+    reading: ReadOptions,
+    sets: Sequence[Dataset],
+    of_labels: ReadOptions,
+    read: Callable[[ReadOptions], Dataset],
+) -> DailySource:
+    """Daily life often comes from another logger. It gets the labelled files' options only if it needs options."""
+    if isinstance(data, Dataset):
+        return DailySource(data, reading, read(ReadOptions(rename=reading.rename, gyroscope=reading.gyroscope)))
+    plain = replace(
+        of_labels,
+        rename=reading.rename,
+        rescale=reading.rescale,
+        align=reading.align,
+        gyroscope=reading.reads_gyroscope,
+    )
+    stated = replace(plain, **{name: value for name, value in changed(reading).items() if name in _OF_FILES})
+    if stated != plain and any(dataset.format in ("table", "manifest") for dataset in sets):
+        try:
+            return DailySource(data, plain, read(plain))
+        except UnknownLabel:
+            raise
+        except InputError:
+            pass
+    return DailySource(data, stated, read(stated))
 
 
 def _options_for(data: Data, reading: ReadOptions, placements: tuple[str, ...], is_alone: bool) -> ReadOptions:

@@ -12,10 +12,8 @@ from gafade.features.extract import Extractor
 from gafade.recordings.live.track import Chunk
 from gafade.recordings.sensors import channel_slices, trigger_of
 from gafade.selection.problem.rows import Problem, Rows
-from gafade.task.units import CountedUnits
+from gafade.task.units import DAILY_LIFE, CountedUnits
 from gafade.text.names import name_key
-
-DAILY_LIFE = "daily life"
 
 
 @dataclass(eq=False)

@@ -1,34 +1,15 @@
 """A fall detector's scores: its hits and misses, and its false alarms per hour."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from gafade.selection.held_out.intervals import poisson_interval
+from gafade.detectors.alarms import daily_life_rate
 from gafade.selection.problem.metrics import class_scores, total_counts
 from gafade.task.flags import flag_scores
 from gafade.task.units import CountedUnits
 
 LONGEST_TRIAL_S = 180.0  # The longest trials in the public sets, which are in SisFall.
-
-
-def false_alarm_rate(alarms: int, hours: float) -> dict[str, Any]:
-    """False alarms per 24 hours with their exact 95% interval, which takes the alarms to be independent."""
-    low, high = 24 * poisson_interval(alarms) / hours
-    return {
-        "alarms": alarms,
-        "hours": hours,
-        "per_24_hours": 24 * alarms / hours,
-        "interval": [float(low), float(high)],
-    }
-
-
-def hours_to_show(per_24_hours: float) -> float:
-    """How long there must be no false alarm for the rate's interval to end below a limit."""
-    if per_24_hours:
-        return float(24 * poisson_interval(0)[1] / per_24_hours)
-    return math.inf
 
 
 def counted_scores(activities: CountedUnits, alarms: np.ndarray) -> dict[str, Any]:
@@ -52,14 +33,5 @@ def alarm_scores(activities: CountedUnits, alarms: np.ndarray) -> dict[str, Any]
     if hours:
         scores["false_alarms_per_hour"] = false_alarms / hours
     if activities.is_daily_life.any():
-        scores["daily_life"] = _of_daily_life(activities, alarms)
+        scores["daily_life"] = daily_life_rate(activities, alarms)
     return scores
-
-
-def _of_daily_life(activities: CountedUnits, alarms: np.ndarray) -> dict[str, Any]:
-    is_life = activities.is_daily_life
-    by_subject = np.bincount(activities.group[is_life], alarms[is_life])
-    return false_alarm_rate(int(alarms[is_life].sum()), float(activities.hours[is_life].sum())) | {
-        "subjects": len(np.unique(activities.group[is_life])),
-        "most_in_one_subject": int(by_subject.max()),
-    }

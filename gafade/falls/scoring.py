@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from gafade.detectors.alarms import false_alarm_rate
 from gafade.detectors.task import Scored
 from gafade.falls.counting import activities_of, counted_parts, part_at
-from gafade.falls.daily import DAILY_LIFE
 from gafade.falls.detector import Alarm, Detector
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.missed import missed_fall_warnings
-from gafade.falls.scores import alarm_scores, false_alarm_rate
+from gafade.falls.scores import alarm_scores
 from gafade.progress import late_progress_bar
 from gafade.recordings.model import Activity, Dataset, Recording
+from gafade.task.units import DAILY_LIFE
 
 _NEEDING_FALLS = ("f_score", "precision", "recall")
 

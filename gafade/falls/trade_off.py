@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gafade.charts import drawing
+from gafade.detectors.alarms import false_alarm_rate, hours_to_show
 from gafade.errors import InputError
-from gafade.falls.scores import false_alarm_rate, hours_to_show
 from gafade.task.fold_logits import is_rated
 from gafade.task.record import Record
 from gafade.text.numbers import amount, count

@@ -6,6 +6,8 @@ import numpy as np
 
 from gafade.selection.problem.rows import Units
 
+DAILY_LIFE = "daily life"
+
 
 @dataclass(frozen=True, eq=False)
 class CountedUnits(Units):

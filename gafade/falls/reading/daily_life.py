@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from gafade.detectors.sources import DailySource, Sources
+from gafade.detectors.sources import DailySource, Sources, opened_daily_life
 from gafade.errors import InputError, listing
 from gafade.falls.daily import Stretch, stretches_of
 from gafade.falls.reading.labels import NoFalls
@@ -15,9 +15,7 @@ from gafade.falls.reading.load import read_falls
 from gafade.falls.segmentation import Trigger
 from gafade.features.extract import Extractor
 from gafade.hardware.device import Hardware
-from gafade.options.declare import changed
 from gafade.options.values import Data
-from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.merge import set_names
 from gafade.recordings.model import Dataset, Fault
 from gafade.recordings.orientation import unit_vector
@@ -26,12 +24,6 @@ from gafade.recordings.sensors import channel_slices, sole_placement
 from gafade.recordings.stream import SampleStream, chunks_of
 from gafade.task.settings import Settings
 from gafade.text.names import UNNAMED
-
-# These say how files are written. The others choose among the labelled data, or explain its labels.
-_OF_FILES = (
-    "units", "counts_per_g", "time_unit", "date_format", "source_rate_hz", "columns", "encoding", "delimiter",
-    "decimal", "sheet", "layout", "gyroscope_units", "zero_counts", "acceleration_frame", "angle_units",
-)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,31 +37,16 @@ class DailyLife:
 
 
 def daily_source(data: Data, reading: ReadOptions, sets: Sequence[Dataset]) -> DailySource:
-    """Daily life often comes from another logger. It gets the labelled files' options only if it needs options."""
+    """Only the start of files is read."""
     if isinstance(data, Dataset):
-        if fall := next((each for each in data.recordings if each.falls), None):
-            NoFalls().check_positive(f"{data.source}, {fall.name}")
-        return DailySource(
-            data, reading, read_falls(data, ReadOptions(rename=reading.rename, gyroscope=reading.gyroscope))
-        )
-    plain = ReadOptions(
-        rename=reading.rename,
-        rescale=reading.rescale,
-        align=reading.align,
-        labelled=False,
-        labelling=NoFalls(),
-        gyroscope=reading.reads_gyroscope,
-    )
-    stated = replace(plain, **{name: value for name, value in changed(reading).items() if name in _OF_FILES})
-    is_path, options = isinstance(data, str | os.PathLike), stated
-    if stated != plain and any(each.format in ("table", "manifest") for each in sets):
-        try:
-            return DailySource(data, plain, read_falls(data, replace(plain, is_probe=is_path)))
-        except UnknownLabel:
-            raise
-        except InputError:
-            pass
-    return DailySource(data, options, read_falls(data, replace(options, is_probe=is_path)))
+        for recording in (recording for recording in data.recordings if recording.falls):
+            NoFalls().check_positive(f"{data.source}, {recording.name}")
+    is_path = isinstance(data, str | os.PathLike)
+
+    def read(options: ReadOptions) -> Dataset:
+        return read_falls(data, replace(options, is_probe=is_path))
+
+    return opened_daily_life(data, reading, sets, ReadOptions(labelled=False, labelling=NoFalls()), read)
 
 
 def read_daily_life(
