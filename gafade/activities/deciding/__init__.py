@@ -1,0 +1,1 @@
+"""From the scores of windows to labels and events."""
