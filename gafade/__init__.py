@@ -10,10 +10,11 @@ from gafade.storage.pickles import keep_moved_modules_importable
 
 if TYPE_CHECKING:
     from gafade.activities.detector import ActivityDetector as ActivityDetector
-    from gafade.activities.detector import Prediction as Prediction
     from gafade.activities.pictures import plot_minutes as plot_minutes
     from gafade.activities.pictures import plot_timeline as plot_timeline
     from gafade.activities.simulate import simulate_activities as simulate_activities
+    from gafade.activities.simulate_gestures import simulate_gestures as simulate_gestures
+    from gafade.activities.timeline import Prediction as Prediction
     from gafade.clinic.fusion import EarlyFusion as EarlyFusion
     from gafade.clinic.fusion import LateFusion as LateFusion
     from gafade.clinic.fusion import SlowFusion as SlowFusion
@@ -46,7 +47,9 @@ if TYPE_CHECKING:
 _MODULES = {
     **{f"jobs.{job}": (job,) for job in ("compare", "evaluate", "load", "score", "select")},
     "jobs.mobility": ("mobility", "plot_phases"),
-    "activities.detector": ("ActivityDetector", "Prediction"),
+    "activities.detector": ("ActivityDetector",),
+    "activities.simulate_gestures": ("simulate_gestures",),
+    "activities.timeline": ("Prediction",),
     "activities.pictures": ("plot_minutes", "plot_timeline"),
     "activities.simulate": ("simulate_activities",),
     "clinic.fusion": ("EarlyFusion", "LateFusion", "SlowFusion"),

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from gafade.errors import InputError, listing
+from gafade.options.selecting import UNLABELLED
 from gafade.recordings.copies import copy_warnings
 from gafade.recordings.labelling import Labelling
 from gafade.recordings.load import read_dataset
@@ -13,6 +14,7 @@ from gafade.recordings.losses import loss_warning
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import Reading, ReadOptions
 from gafade.task.settings import Settings
+from gafade.task.units import DAILY_LIFE
 
 
 class ClassLabels(Labelling):
@@ -56,28 +58,40 @@ def labels_of(dataset: Dataset) -> list[str]:
 class Classes:
     """Labels that match a pattern of `merge` take its name. `drop` may match the old name or the new.
 
+    With patterns of `background`, every other class is an event. Time without a label may then be a class too.
+
     >>> list(map(Classes(["lie"], {"walk*": "walk"}).of, ["Walking fast", "lie", "sit"]))
     ['walk', None, 'sit']
     """
 
     drop: Sequence[str] = ()
     merge: Mapping[str, str] = field(default_factory=dict)
+    background: Sequence[str] = ()
 
     @classmethod
     def of_settings(cls, settings: Settings) -> "Classes":
         """Those that a run was given."""
-        return cls(settings.drop_classes, settings.merge_classes)
+        return cls(settings.drop_classes, settings.merge_classes, settings.background)
 
     def of(self, label: str) -> str | None:
-        """A label's class; None if it is dropped."""
+        """A label's class; None if it is dropped, and empty if the time is not scored for lack of a label."""
+        if not label:
+            return UNLABELLED if UNLABELLED in self.background else ""
+        if self.background and label == DAILY_LIFE:
+            return label
         name = next((new for pattern, new in self.merge.items() if _any_fits([pattern], [label])), label)
         return None if _any_fits(self.drop, [label, name]) else name
+
+    def is_event(self, name: str) -> bool:
+        """Whether a class is an event to spot."""
+        return bool(self.background) and name != DAILY_LIFE and not _any_fits(self.background, [name])
 
     def require_used(self, labels: Collection[str], source: str) -> None:
         """Refuse a pattern that fits no label, since it may be mistyped."""
         for option, patterns, names in (
             ("merge_classes", self.merge, labels),
             ("drop_classes", self.drop, [*labels, *self.merge.values()]),
+            ("background", self.background, [*labels, *self.merge.values(), UNLABELLED]),
         ):
             unused = [pattern for pattern in patterns if not _any_fits([pattern], names)]
             if unused:
@@ -86,6 +100,12 @@ class Classes:
                     f"{listing(map(repr, labels), 40)}. A ? stands for any character, such as a comma, and a * for any "
                     "number of them."
                 )
+        renamed = [label for label in labels if self.of(label) and _any_fits(self.background, [label])]
+        for label in (label for label in renamed if self.is_event(str(self.of(label)))):
+            raise InputError(
+                f"{source}: `background` names {label!r}, which `merge_classes` makes part of {self.of(label)!r}. "
+                "Give the new name."
+            )
 
 
 def _any_fits(patterns: Iterable[str], names: Collection[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,22 +21,48 @@ from gafade.task.settings import Settings
 _TYPICAL_WINDOWS = 8
 
 
+class Parts(NamedTuple):
+    """What a detector has besides its features and its model."""
+
+    averages: bool = False
+    filters: bool = False
+    knows_order: bool = False
+    rejects: bool = False
+    spots_events: bool = False
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Parts":
+        """All that a run's detector may have. A filter is paid for, though its tuning may leave it out."""
+        return cls(
+            settings.averaging_s > 0,
+            settings.decides_over_time,
+            settings.smooth_s == "order",
+            bool(settings.unknown),
+            bool(settings.background),
+        )
+
+
 def window_price(
-    profile: Profile,
-    extractor: Extractor,
-    kind: type[Model],
-    classes: int,
-    is_smoothed: bool,
-    weights: Mapping[str, float],
+    profile: Profile, extractor: Extractor, kind: type[Model], classes: int, parts: Parts, weights: Mapping[str, float]
 ) -> Price:
     """The cost of one window: its features, a model of some kind, and the decision."""
     costs = _costs(profile)
     model = kind.work(costs, classes)
     per_feature = costs["feature"] + model.per_feature
-    if is_smoothed:
-        per_feature += costs["smoothing"]
     per_window = costs["window"] + classes * costs["class"] + model.constant
-    return price_of(replace(profile, weighing=per_feature, judging=per_window), extractor, weights)
+    if parts.averages:
+        per_feature += costs["smoothing"]
+    if parts.rejects:
+        per_feature += classes * costs["distance"]
+    over_time = 0.0
+    if parts.filters:
+        over_time += classes * costs["filter"]
+    if parts.knows_order:
+        over_time += classes * (classes - 1) * costs["order"]
+    if parts.spots_events:
+        over_time += costs["events"]
+    price = price_of(replace(profile, weighing=per_feature, judging=per_window), extractor, weights)
+    return replace(price, overhead=over_time)
 
 
 def sample_cost(profile: Profile, sensors: int) -> float:
@@ -46,14 +73,16 @@ def sample_cost(profile: Profile, sensors: int) -> float:
 
 def _costs(profile: Profile) -> dict[str, float]:
     """A profile that was not measured on this task's code has only a weight and a sensor's sample to go by."""
-    unknown = dict.fromkeys(("sample", "window", "class", "feature", "smoothing"), 0.0)
-    return {**unknown, "weight": profile.weighing, "sensor": profile.buffering, **profile.windows, **profile.models}
+    free = dict.fromkeys(("sample", "window", "class", "feature", "smoothing", "events"), 0.0)
+    weight = profile.windows.get("weight", profile.weighing)
+    guessed = dict.fromkeys(("weight", "filter", "order", "distance"), weight)
+    return {**free, **guessed, "sensor": profile.buffering, **profile.windows, **profile.models}
 
 
 def hourly_price(profile: Profile, extractor: Extractor, window: Window, classes: int, settings: Settings) -> Price:
     """The cost of an hour's windows, and of storing every sample."""
     costs, weights = _costs(profile), settings.placement_weights
-    price = window_price(profile, extractor, settings.learner.kind, classes, settings.smooth_s > 0, weights)
+    price = window_price(profile, extractor, settings.learner.kind, classes, Parts.of(settings), weights)
     samples = 3600 * window.rate_hz
     step_costs = [3600 / window.step_s * cost for cost in price.step_costs]
     step_costs[0] += samples * costs["sample"]
@@ -61,7 +90,8 @@ def hourly_price(profile: Profile, extractor: Extractor, window: Window, classes
         samples * costs["sensor"] * weights.get(sensor.name, weights.get(sensor.placement, 1))
         for sensor in map(Sensor.named, extractor.features_by_sensor)
     ]
-    return Price(price.needs, tuple(step_costs)).with_shared(extractor.sensor_of, storing)
+    overhead = 3600 / window.step_s * price.overhead
+    return Price(price.needs, tuple(step_costs), overhead=overhead).with_shared(extractor.sensor_of, storing)
 
 
 def measure_host() -> Profile:

@@ -5,19 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from gafade.activities.classes import Classes, labels_of
+from gafade.activities.daily import described_daily_life, read_daily_life, with_daily_life
+from gafade.activities.deciding.tuner import StreamTuner
 from gafade.activities.features import Window
-from gafade.activities.requirements import require_classes
+from gafade.activities.requirements import buffer_s, require_classes, within_delay
 from gafade.activities.stretches import suited_lengths
 from gafade.activities.table import rows_of
 from gafade.activities.variants import WindowVariant
 from gafade.activities.windows import cut
 from gafade.detectors.cutting import Cutting, FeatureTable
+from gafade.detectors.sources import Sources
 from gafade.features.extract import Extractor
 from gafade.features.invariance import invariant_columns
 from gafade.hardware.device import Hardware
 from gafade.options.calls import SelectCall
 from gafade.progress import say, warn
-from gafade.recordings.model import Dataset
+from gafade.recordings.postures import postures_of
 from gafade.recordings.rates import filtered_sensors
 from gafade.recordings.resampled import at_rate
 from gafade.recordings.sensors import instrument_of
@@ -28,14 +31,18 @@ from gafade.workers.memory import require_memory
 
 
 def cut_windows(
-    recorded: Dataset, rates_hz: Sequence[float], hardware: Hardware | None, settings: Settings, call: SelectCall
+    sources: Sources, rates_hz: Sequence[float], hardware: Hardware | None, settings: Settings, call: SelectCall
 ) -> Cutting[WindowVariant]:
     """The variants have the highest rate and the shortest window first. Warnings are given at once too."""
-    classes = Classes.of_settings(settings)
+    classes, recorded = Classes.of_settings(settings), sources.dataset
     classes.require_used(labels_of(recorded), recorded.source)
+    lives = read_daily_life(sources, classes, settings)
+    recorded = with_daily_life(recorded, lives, settings)
     dataset = at_rate(recorded, rates_hz[0], hardware)
     by_length = {seconds: Window.at_rates(seconds, settings.overlap, rates_hz) for seconds in settings.window_s}
-    lengths_s, warnings = suited_lengths(dataset, by_length, classes)
+    by_length, too_late = within_delay(by_length, settings, hardware)
+    lengths_s, unsuited = suited_lengths(dataset, by_length, classes)
+    warnings = [*too_late, *unsuited]
     for text in (*recorded.warnings, *warnings):
         warn(text)
     windows = [by_length[seconds][rate] for rate in range(len(rates_hz)) for seconds in lengths_s]
@@ -43,7 +50,7 @@ def cut_windows(
     warnings += require_classes(counted, dataset, windows[0], settings, classes)
     units = counted.units
     features = _candidates(windows[-1], settings)
-    _require_memory(call, len(units), len(features), len(windows))
+    _require_memory(call, len(counted.layout(windows[0], settings.decides_over_time)[0]), len(features), len(windows))
 
     tables = []
     for window in windows:
@@ -52,7 +59,7 @@ def cut_windows(
         if dataset.rate_hz != window.rate_hz:
             dataset = at_rate(recorded, window.rate_hz, hardware)
         extractor = Extractor(features, window)
-        rows = rows_of(dataset, counted, extractor, window, settings)
+        rows = rows_of(dataset, counted, extractor, window, settings, buffer_s(window, hardware))
         variant = WindowVariant(window.rate_hz, tuple(filtered_sensors(dataset)), len(windows) > 1, window)
         problem = Problem(features, settings.placements, extractor.sensor_of, (rows,), units)
         tables.append(FeatureTable(variant, extractor, problem))
@@ -61,9 +68,23 @@ def cut_windows(
         "classes": dict(zip(units.class_names, np.bincount(units.label).tolist(), strict=True)),
         "windows": counted.counts,
         "training_windows": int(rows.trains.sum()),
-        "joins": counted.joins if settings.smooth_s else 0,
+        "joins": counted.joins if settings.smooth_s or settings.background else 0,
     }
-    return Cutting(tables, counted.folds_by, described, warnings, tuple(range(len(windows))), rows_are_alike=True)
+    if lives:
+        described["daily"] = described_daily_life(lives)
+    has_tuning = settings.decides_over_time or settings.unknown
+    return Cutting(
+        tables,
+        counted.folds_by,
+        described,
+        warnings,
+        tiers=tuple(range(len(windows))),
+        rows_are_alike=True,
+        tuner=StreamTuner(settings) if has_tuning else None,
+        faults=recorded.faults[len(sources.dataset.faults) :],
+        guesses=recorded.guesses[len(sources.dataset.guesses) :],
+        postures=[(life.source, postures_of(life)) for life in lives],
+    )
 
 
 def _candidates(slowest: Window, settings: Settings) -> tuple[str, ...]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gafade.activities.detector import ActivityDetector, Prediction, Timeline
+from gafade.activities.detector import ActivityDetector
+from gafade.activities.timeline import Prediction
 from gafade.detectors.task import Row
 from gafade.recordings.live.track import Chunk
 
@@ -18,13 +19,13 @@ class _Watch:
     def __init__(self, detector: ActivityDetector, key: tuple[str, str], first_tick: int) -> None:
         self._detector = copy.copy(detector)
         self._detector.reset()
-        self._timeline = Timeline(detector.window)
+        self._timeline = detector.timeline()
         self._key, self._first_tick = key, first_tick
         self.next_tick = first_tick
 
     def push(self, samples: np.ndarray) -> list[Row]:
         self.next_tick += len(samples)
-        return list(map(self._row, self._timeline.push(self._detector.push(samples))))
+        return list(map(self._row, self._timeline.push(self._detector.push_windows(samples))))
 
     def rest(self) -> list[Row]:
         return list(map(self._row, self._timeline.rest()))
@@ -32,7 +33,7 @@ class _Watch:
     def _row(self, run: Prediction) -> Row:
         start_s = round((self._first_tick + run.start) / self._detector.rate_hz, 3)
         end_s = round((self._first_tick + run.stop) / self._detector.rate_hz, 3)
-        return *self._key, start_s, end_s, run.label, round(run.probability, 4)
+        return *self._key, start_s, end_s, run.label or "", round(run.probability, 4)
 
 
 def timeline_rows(detector: ActivityDetector, chunks: Iterable[Chunk]) -> Iterator[Row]:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.errors import InputError
+from gafade.selection.problem.metrics import NO_CLASS, event_outcomes
 from gafade.task.record import Record
 
 _MOST_CLASSES = 30
@@ -31,18 +32,23 @@ def _class_axis(ax: Axes, names: list[str]) -> None:
 def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = None) -> Axes:
     """One subject's true classes against the held-out predictions, with the recordings one after another.
 
-    By default it is the subject with the median share of errors.
+    By default it is the subject with the median share of errors. For events, a mark stands for each report.
     """
     units, predicted = run.problem.units, _predicted(run)
     assert units.recording is not None
     rows, title = np.arange(len(units)), "Held-out predictions"
-    names = units.group_names
+    names, is_right = units.group_names, predicted == units.label
+    is_shown, is_error = np.ones(len(units), bool), ~is_right
+    if units.event is not None:
+        is_right, is_false, is_miss = event_outcomes(units, predicted)
+        is_shown, is_error = units.event >= 0, is_false | is_miss
     if names:
-        wrong = np.bincount(units.group, predicted != units.label) / np.bincount(units.group)
+        candidates = np.unique(units.group[is_shown])
+        wrong = (np.bincount(units.group, is_error) / np.bincount(units.group))[candidates]
         note = ""
         if subject is None:
             note = ", who has the median share of errors"
-            subject = names[np.argsort(wrong, kind="stable")[len(names) // 2]]
+            subject = names[candidates[np.argsort(wrong, kind="stable")[len(wrong) // 2]]]
         else:
             subject = str(subject)
         if subject not in names:
@@ -50,31 +56,51 @@ def plot_timeline(run: Record, subject: str | None = None, *, ax: Axes | None = 
         rows = np.flatnonzero(units.group == names.index(subject))
         title = f"{title} for subject {subject[:24]}{note}"
     true, given, step = units.label[rows], predicted[rows], 60 * units.hours[0]
-    shown = sorted(at for at, _ in Counter([*true.tolist(), *given.tolist()]).most_common(_MOST_CLASSES))
+    present = Counter([*true[is_shown[rows]].tolist(), *given[given != NO_CLASS].tolist()])
+    shown = sorted(at for at, _ in present.most_common(_MOST_CLASSES))
+    if units.event is None and NO_CLASS in given:
+        shown.append(NO_CLASS)
     ax = drawing.axes(ax, size_for(len(shown)))
-    for label, classes, keep, colour, height in (
-        ("true", true, True, "0.8", 0.8),
-        ("predicted rightly", given, given == true, drawing.BLUE, 0.3),
-        ("predicted wrongly", given, given != true, drawing.VERMILION, 0.5),
-    ):
-        for line, at in enumerate(shown):
-            edges = np.flatnonzero(np.diff((classes == at) & keep, prepend=False, append=False)).reshape(-1, 2)
-            bars = [(start * step, (stop - start) * step) for start, stop in edges]
-            ax.broken_barh(bars, (line - height / 2, height), color=colour, lw=0.3, label=None if line else label)
+    _draw_runs(ax, true, shown, step, "true", "0.8", 0.8)
+    if units.event is None:
+        _draw_runs(ax, np.where(is_right[rows], given, np.nan), shown, step, "predicted rightly", drawing.BLUE, 0.3)
+        _draw_runs(
+            ax, np.where(is_right[rows], np.nan, given), shown, step, "predicted wrongly", drawing.VERMILION, 0.5
+        )
+    else:
+        for label, is_hit, colour, marker in (
+            ("hit", True, drawing.BLUE, "o"),
+            ("false", False, drawing.VERMILION, "x"),
+        ):
+            at = np.flatnonzero(np.isin(given, shown) & (is_right[rows] == is_hit))
+            ax.plot((at + 0.5) * step, np.searchsorted(shown, given[at]), marker, color=colour, ms=4, label=label)
     for start in np.flatnonzero(units.recording[rows][1:] != units.recording[rows][:-1])[:60] + 1:
         ax.axvline(start * step, color="0.85", lw=0.6, zorder=0)
-    _class_axis(ax, [units.class_names[at] for at in shown])
+    _class_axis(ax, [(*units.class_names, "(unknown)")[at] for at in shown])
     ax.set(xlim=(0, len(rows) * step), xlabel="Scored time (minutes); a thin line starts each recording")
     ax.set_title(drawing.literal(title), loc="left")
     drawing.legend(ax)
     return ax
 
 
+def _draw_runs(
+    ax: Axes, classes: np.ndarray, shown: list[int], minutes: float, label: str, colour: str, height: float
+) -> None:
+    """A bar for each run of windows of a class that is shown. A window lasts so many minutes."""
+    for line, at in enumerate(shown):
+        edges = np.flatnonzero(np.diff(classes == at, prepend=False, append=False)).reshape(-1, 2)
+        bars = [(start * minutes, (stop - start) * minutes) for start, stop in edges]
+        ax.broken_barh(bars, (line - height / 2, height), color=colour, lw=0.3, label=None if line else label)
+
+
 def plot_minutes(run: Record, *, ax: Axes | None = None) -> Axes:
     """The true and the predicted minutes of each class, over all held-out windows."""
     units, predicted = run.problem.units, _predicted(run)
+    if units.event is not None:
+        raise InputError("A run with `background` counts events, and not minutes. Use plot_errors or plot_timeline.")
     true, claimed = (
-        np.bincount(labels, 60 * units.hours, len(units.class_names)) for labels in (units.label, predicted)
+        np.bincount(labels[labels != NO_CLASS], minlength=len(units.class_names)) * 60 * units.hours[0]
+        for labels in (units.label, predicted)
     )
     shown = np.argsort(-true, kind="stable")[:_MOST_CLASSES]
     ax = drawing.axes(ax, size_for(len(shown)))

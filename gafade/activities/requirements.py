@@ -1,5 +1,6 @@
 """Refusing windows that cannot be scored, and warning of classes that cannot be learned, before any long work."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -8,11 +9,13 @@ from gafade.activities.classes import Classes, labels_of
 from gafade.activities.features import Window
 from gafade.activities.windows import Cut
 from gafade.errors import InputError, listing
+from gafade.hardware.device import Hardware
 from gafade.progress import warn
 from gafade.recordings.model import Dataset
 from gafade.tables.labels import label_key
 from gafade.task.requirements import require_subjects
 from gafade.task.settings import Settings
+from gafade.text.numbers import count
 
 
 def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Settings, classes: Classes) -> list[str]:
@@ -32,13 +35,16 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
         )
     settings.learner.require_suits(len(names))
     require_subjects(units, dataset.source)
+    if classes.background:
+        warnings += _require_events(counted, dataset, classes)
     groups = [np.unique(units.group[units.label == at]) for at in range(len(names))]
     alone = [
         repr(name) + (f" (subject {units.group_names[with_class[0]]})" if units.group_names else "")
         for name, with_class in zip(names, groups, strict=True)
-        if len(with_class) == 1
+        if len(with_class) == 1 and (classes.is_event(name) or not classes.background)
     ]
-    if len(alone) > len(names) - 2:
+    most_alone = sum(map(classes.is_event, names)) - 1 if classes.background else len(names) - 2
+    if len(alone) > most_alone:
         raise InputError(
             f"{dataset.source}: only one {counted.folds_by} has {listing(alone)}, so nothing is left to learn from "
             "when that is held out. Record more, or check `label` and `subject`."
@@ -46,7 +52,7 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
     if alone:
         warnings.append(
             f"Only one {counted.folds_by} has {listing(alone)}. Such a class cannot be learned when it is tested, so "
-            "it scores 0 and lowers the macro F-score. `drop_classes` or `merge_classes` takes it out."
+            "it scores 0 and lowers the F-score. `drop_classes` or `merge_classes` takes it out."
         )
     unseen = sorted(set(filter(None, map(classes.of, labels_of(dataset)))) - set(names))
     if unseen:
@@ -61,3 +67,61 @@ def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Se
     for text in warnings:
         warn(text)
     return warnings
+
+
+def _require_events(counted: Cut, dataset: Dataset, classes: Classes) -> list[str]:
+    names = counted.units.class_names
+    if not any(map(classes.is_event, names)):
+        raise InputError(
+            f"{dataset.source}: `background` names all of its classes, {listing(map(repr, names), 20)}, so no event "
+            "is left to spot."
+        )
+    if all(map(classes.is_event, names)):
+        raise InputError(
+            f"{dataset.source}: no window has a label of `background`. Its classes are "
+            f"{listing(map(repr, names), 20)}. Record the time between the events too, or give it with `daily`."
+        )
+    return lost_event_warnings(counted)
+
+
+def lost_event_warnings(counted: Cut) -> list[str]:
+    """A warning if some true events have no window, and so are neither hits nor misses."""
+    lost = counted.counts.get("lost_events")
+    if not lost:
+        return []
+    return [
+        f"The score leaves out {count(lost, 'event')} in a gap, or in a recording that is shorter than a window. "
+        "A shorter `window_s` may keep more."
+    ]
+
+
+def buffer_s(window: Window, hardware: Hardware | None) -> float:
+    """The longest that a window's last sample waits in the sensor."""
+    return hardware.wait_s(window.rate_hz) if hardware else 0.0
+
+
+def least_delay_s(window: Window, settings: Settings, hardware: Hardware | None) -> float:
+    """How late a change shows, with the buffer but before any filter over the classes."""
+    return (window.seconds + window.step_s) / 2 + settings.averaging_s + buffer_s(window, hardware)
+
+
+def within_delay(
+    by_length: dict[float, list[Window]], settings: Settings, hardware: Hardware | None
+) -> tuple[dict[float, list[Window]], list[str]]:
+    """The windows that meet the limit on the delay, and a warning for each other length."""
+    limit_s = settings.max_delay_s or math.inf
+    delays_s = {
+        seconds: max(least_delay_s(window, settings, hardware) for window in windows)
+        for seconds, windows in by_length.items()
+    }
+    causes = {
+        seconds: f"With a window of {seconds:g} s, a change shows after {delay_s:.3g} s at best, which is over "
+        f"`max_delay_s={limit_s:g}`."
+        for seconds, delay_s in delays_s.items()
+        if delay_s > limit_s + 1e-9
+    }
+    if len(causes) == len(by_length):
+        smoothing = ", or a lower `smooth_s`" if settings.averaging_s else ""
+        raise InputError(f"{causes[min(causes)]} Give a shorter `window_s` or more `overlap`{smoothing}.")
+    kept = {seconds: windows for seconds, windows in by_length.items() if seconds not in causes}
+    return kept, [f"{cause} So that length is not tried." for cause in causes.values()]

@@ -48,10 +48,10 @@ class Stretch(NamedTuple):
 def spans_of(recording: Recording, classes: Classes) -> list[Span]:
     """A recording from its start to its end, divided where the class changes."""
     spans = []
-    for name, run in groupby(recording.activities, lambda activity: activity.label and classes.of(activity.label)):
+    for name, run in groupby(recording.activities, lambda activity: classes.of(activity.label)):
         activities = list(run)
         spans.append(Span(activities[0].start, activities[-1].stop, name))
-    return spans or [Span(0, len(recording), "")]
+    return spans or [Span(0, len(recording), classes.of(""))]
 
 
 def stretches_of(dataset: Dataset, windows: Sequence[Window]) -> list[list[Stretch]]:

@@ -1,21 +1,19 @@
 """What a summary says of an activity detector."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from gafade.activities.features import meaning
+from gafade.errors import listing
+from gafade.options.selecting import FILTERS
 from gafade.text.numbers import amount, count, low_pass_note
 
 
 def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     """The lines on sensors, windows, features and cost, and on what was left out."""
     chosen, placements = summary["chosen"], summary["chosen"]["placements"]
-    timing = (
-        f"A window of {chosen['window_s']:g} s every {chosen['step_s']:.3g} s. A change of activity shows after "
-        f"about {chosen['delay_s'] - chosen['smooth_s']:.2g} s"
-    )
-    if chosen["smooth_s"]:
-        timing += f", smoothed over time, which adds {chosen['smooth_s']:g} s"
+    timing = f"A window of {chosen['window_s']:g} s every {chosen['step_s']:.3g} s"
     windows = amount(3600 / chosen["step_s"])
     cost = [f"That is the work on every sample, and the features and classifier of {windows} windows"]
     if chosen["needs_low_pass"]:
@@ -27,8 +25,54 @@ def sections(summary: Mapping[str, Any]) -> dict[str, list[str]]:
         ],
         "Features": [f"{name}: {meaning(name)}".removesuffix(": ") for name in chosen["features"]],
         "Cost": cost,
-        "Data": [*window_lines(summary["data"]["windows"]), *join_lines(summary["data"])],
+        "Decider": _decider_lines(summary),
+        "Data": [
+            *_daily_lines(summary["data"]),
+            *window_lines(summary["data"]["windows"]),
+            *join_lines(summary["data"]),
+        ],
     }
+
+
+def _decider_lines(summary: Mapping[str, Any]) -> list[str]:
+    """What follows the classifier. The summary of format version 3 has only the smoothing and the delay."""
+    chosen, held_out, smoothing = summary["chosen"], summary["held_out"] or {}, summary["settings"]["smooth_s"]
+    if chosen.get("filter_strength"):
+        order = ", which knows the order of the classes" if smoothing == "order" else ""
+        line = f"A filter over time of strength {chosen['filter_strength']:g}{order}"
+    elif smoothing in FILTERS:
+        line = "No filter over time, since none gained enough"
+    elif smoothing:
+        line = f"The features are averaged over time, which adds {smoothing:g} s of delay"
+    else:
+        line = "No filter over time"
+    if "filter_strengths" in held_out:
+        strengths = sorted(Counter(held_out["filter_strengths"]).items())
+        picked = listing(f"{f'{strength:g}' if strength else 'none'} in {folds}" for strength, folds in strengths)
+        line += f". The outer folds took {picked}"
+    lines = [line]
+    if "windows_in_a_row" in chosen:
+        lines.append(f"An event is reported once, after {count(chosen['windows_in_a_row'], 'window')} in a row")
+    if chosen.get("max_false_alarms") is not None:
+        lines.append(
+            f"Its threshold was fitted to at most {chosen['max_false_alarms']:g} false alarms per 24 hours. "
+            f"The search recall is then {chosen['search_recall_at_threshold']:.3f}"
+        )
+    if summary["settings"].get("unknown"):
+        lines.append("A window gets no class if it is far from every class, or if an accelerometer reads zero")
+    if not held_out.get("delay_s") and not held_out.get("latency_s"):
+        lines.append(f"A change shows after about {chosen['delay_s']:.2g} s")
+    if chosen.get("buffer_s"):
+        lines.append(f"Every delay includes {chosen['buffer_s']:.2g} s in the sensor's buffer")
+    return lines
+
+
+def _daily_lines(data: Mapping[str, Any]) -> list[str]:
+    life = data.get("daily")
+    if not life:
+        return []
+    size = f"{amount(life['hours'])} hours of daily life, {count(life['subjects'], 'subject')}"
+    return [f"{', '.join(life['sources'])}: {size}"]
 
 
 def window_lines(counts: Mapping[str, int]) -> list[str]:
@@ -54,5 +98,5 @@ def join_lines(data: Mapping[str, Any]) -> list[str]:
         return []
     return [
         "Each subject's recordings were joined in a random order and scored as one stream, with no reset. So the "
-        "score includes the delay of the smoothing at each change of activity"
+        "score includes the delay at each change of activity"
     ]

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
 
+from gafade.activities.deciding.novelty import is_silent
 from gafade.activities.features import Window
 from gafade.activities.windows import Cut
 from gafade.features.extract import Extractor
 from gafade.numerics.bins import evenly_spaced
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import trigger_of
-from gafade.selection.problem.rows import Rows, Units
+from gafade.selection.problem.rows import Rows, Stream, Units
 from gafade.task.settings import Settings
 
 TRAINING_ROWS, _MOST_ROWS_PER_WINDOW = 8000, 2
@@ -33,43 +35,58 @@ def smoothed(values: np.ndarray, weight: float, last: np.ndarray | None = None) 
     return lfilter([weight], [1, weight - 1], values, axis=0, zi=before[None])[0]
 
 
-def rows_of(dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings) -> Rows:
+def rows_of(
+    dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings, buffer_s: float = 0.0
+) -> Rows:
     """For each counted window, the features that a detector with `window` has at that moment of its stream.
 
-    That window may have another length and rate, so all variants are scored on the same moments.
-    Before these rows stand those that train. Their windows are centred on the moments, and are tilted at random.
+    That window may have another length and rate, so all variants are scored on the same moments. Before these rows
+    stand the stream's other windows, if the detector remembers them. First of all stand the rows that train.
     """
-    unit_count = len(counted.units)
-    trained = training_windows(counted.units)
-    table = np.empty((len(trained) + unit_count, len(extractor.features)), np.float32)
-    training = table[: len(trained)]
-    tested = table[len(trained) :]
-    tilts = _tilts(counted.units.group[trained], settings)
-    weight = smoothing_weight(window, settings.smooth_s)
+    units = counted.units
+    trained = training_windows(units)
+    unit, place = counted.layout(window, settings.decides_over_time)
+    unit, place = np.append(trained, unit), np.append(np.full(len(trained), -1), place)
+    table = np.empty((len(unit), len(extractor.features)), np.float32)
+    silent_sensors = np.zeros((len(unit), len(settings.placements)), bool)
+
+    rows_in_order = np.argsort(place, kind="stable")
+    places_in_order = place[rows_in_order]
+    for first_place, values, silent in _met_windows(dataset, counted, extractor, window, settings):
+        rows = rows_in_order[slice(*np.searchsorted(places_in_order, [first_place, first_place + len(values)]))]
+        table[rows] = values[place[rows] - first_place]
+        silent_sensors[rows] = silent[place[rows] - first_place]
+
+    tested = table[-len(units) :]
+    tilts = _tilts(units.group[trained], settings)
+    for piece in chain.from_iterable(counted.streams):
+        signals, centred = piece.signals(dataset), piece.centred_starts(window)
+        for rows in batches(np.arange(*np.searchsorted(trained, [piece.units.start, piece.units.stop])), window):
+            samples = extractor.windows(signals, centred[trained[rows] - piece.first_unit])
+            values = extractor({sensor: tilts[sensor][rows] @ upright for sensor, upright in samples.items()})
+            if settings.averaging_s:  # A tilt lasts, so it moves the average as much as it moves one window.
+                values += tested[trained[rows]] - extractor(samples)
+            table[rows] = values
+    stream = Stream(place, silent_sensors, window.step_s, window.seconds / 2 + buffer_s)
+    return Rows(table, unit, place < 0, stream=stream)
+
+
+def _met_windows(
+    dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings
+) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """All windows of the streams in batches: the place of the first, their features, and which sensors are silent."""
+    weight, place = smoothing_weight(window, settings.averaging_s), 0
     for stream in counted.streams:
         average = None
         for piece in stream:
             signals = piece.signals(dataset)
-            nearest = piece.nearest_windows(window)
-            if settings.smooth_s:
-                needed = np.arange(len(piece.stretch.starts_of(window)))
-            else:
-                needed = np.unique(nearest)
-            for numbers in batches(needed, window):
-                values = smoothed(extractor(extractor.windows(signals, numbers * window.step)), weight, average)
+            for starts in batches(np.arange(len(piece.stretch.starts_of(window))) * window.step, window):
+                values = smoothed(extractor(extractor.windows(signals, starts)), weight, average)
+                ends = starts + window.samples - 1
+                silent = [is_silent(sensor, signals[sensor][ends]) for sensor in settings.placements]
+                yield place, values, np.column_stack(silent)
                 average = values[-1]
-                in_batch = slice(*np.searchsorted(nearest, [numbers[0], numbers[-1] + 1]))
-                tested[piece.units][in_batch] = values[np.searchsorted(numbers, nearest[in_batch])]
-
-            centred = piece.centred_starts(window)
-            for rows in batches(np.arange(*np.searchsorted(trained, [piece.units.start, piece.units.stop])), window):
-                in_piece = trained[rows] - piece.first_unit
-                samples = extractor.windows(signals, centred[in_piece])
-                values = extractor({sensor: tilts[sensor][rows] @ upright for sensor, upright in samples.items()})
-                if settings.smooth_s:  # A tilt lasts, so it moves the average as much as it moves one window.
-                    values += tested[trained[rows]] - extractor(samples)
-                training[rows] = values
-    return Rows(table, np.append(trained, np.arange(unit_count)), np.arange(len(table)) < len(trained))
+                place += len(starts)
 
 
 def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:

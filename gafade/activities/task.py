@@ -5,20 +5,26 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from gafade.activities import summary_lines
 from gafade.activities.classes import Classes, read_activities
 from gafade.activities.costs import hourly_price, measure_host
 from gafade.activities.cutting import cut_windows
+from gafade.activities.daily import daily_source
+from gafade.activities.deciding.thresholds import StreamLogits, decider_of
 from gafade.activities.detection import HEADER, timeline_rows
 from gafade.activities.detector import ActivityDetector
+from gafade.activities.event_scores import event_scores
 from gafade.activities.features import SEGMENTS, Window
 from gafade.activities.firmware.export import ActivityFirmware
 from gafade.activities.pictures import plot_minutes, plot_timeline, size_for
-from gafade.activities.scores import add_minutes, score_activities
+from gafade.activities.scores import score_activities
+from gafade.activities.summary import add_time
 from gafade.activities.variants import WindowVariant, stored_variants
 from gafade.activities.windows import cut
 from gafade.detectors.cutting import Cutting
-from gafade.detectors.sources import Sources
+from gafade.detectors.sources import DailySource, Sources
 from gafade.detectors.task import CountsPerUnit, RecordingTask, Row, Scored
 from gafade.device.streaming import LowPass
 from gafade.errors import InputError
@@ -34,16 +40,19 @@ from gafade.recordings.live.track import Chunk
 from gafade.recordings.model import Dataset
 from gafade.recordings.postures import ClassOf
 from gafade.recordings.raw import ReadOptions
+from gafade.selection.problem.front import Point
 from gafade.selection.problem.price import Price
 from gafade.task.base import Picture
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
 from gafade.task.summary import Summary
+from gafade.task.units import CountedUnits
 
 # Neighbouring windows are alike, so they support less than so many rows would.
 # Small masks do best with a C near 0.3, and all features near 0.1.
 USUAL_C = {"lr": 0.2, "svm": 0.1}
+_FOR_EVENTS = "is for falls and for events. To spot events, name the labels that are none with `background`."
 
 
 class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
@@ -51,14 +60,15 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
 
     row, priced, scored = "recording", "window", "window"
     segments = SEGMENTS
-    header, finding = HEADER, "activity"
+    header = HEADER
+    fold_logits = StreamLogits
 
     # From a call to a search.
 
     def checked_settings(self, call: SelectCall, settings: Settings) -> Settings:
-        unsuited = [*changed(call, Events), *(name for name in ("daily", "priority", "ignore") if getattr(call, name))]
-        if settings.max_false_alarms is not None:
-            unsuited.append("max_false_alarms")
+        unsuited = [*changed(call, Events), *(name for name in ("priority", "ignore") if getattr(call, name))]
+        if not settings.background and (call.daily or settings.max_false_alarms is not None):
+            raise InputError(f"`{'daily' if call.daily else 'max_false_alarms'}` {_FOR_EVENTS}")
         if settings.cost_per == "event":
             unsuited.append("cost_per='event'")
         if unsuited:
@@ -70,6 +80,9 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
 
     def require_labels(self, dataset: Dataset, is_only_set: bool) -> None:
         require_labels_and_subjects(dataset, needs_subjects=not is_only_set, needs_all_labelled=False)
+
+    def daily_source(self, data: Data, options: ReadOptions, sets: Sequence[Dataset]) -> DailySource:
+        return daily_source(data, options, sets)
 
     def class_of(self, settings: Settings) -> ClassOf:
         return Classes.of_settings(settings).of
@@ -85,7 +98,7 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
         settings: Settings,
         call: SelectCall,
     ) -> Cutting[WindowVariant]:
-        return cut_windows(sources.dataset, rates_hz, hardware, settings, call)
+        return cut_windows(sources, rates_hz, hardware, settings, call)
 
     def price(
         self, variant: WindowVariant, extractor: Extractor, classes: int, profile: Profile, settings: Settings
@@ -100,9 +113,10 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
             record.problem.names_of(record.point.mask),
             record.problem.units.class_names,
             model,
-            record.settings.smooth_s,
+            record.settings.averaging_s,
             low_pass,
             Classes.of_settings(record.settings),
+            decider_of(record),
         )
 
     def read_detector(self, content: dict[str, Any]) -> ActivityDetector:
@@ -133,39 +147,49 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
     # What a run shows and stores.
 
     def require_hours(self, record: Record[WindowVariant]) -> None:
-        raise InputError("`max_false_alarms` is for fall detection, and this run is on activities.")
+        if not record.settings.background:
+            raise InputError(f"`max_false_alarms` {_FOR_EVENTS}")
+
+    def scores(self, units: CountedUnits, outputs: np.ndarray) -> dict[str, Any]:
+        if units.event is None:
+            return super().scores(units, outputs)
+        return event_scores(units, outputs)
 
     def add_to_summary(self, record: Record[WindowVariant], summary: Summary) -> None:
-        """The window and its delay, the cost of an hour, and the minutes of each class."""
+        """The cost of an hour, and then all that has to do with time."""
         super().add_to_summary(record, summary)
         chosen = summary["chosen"]
-        window = record.variant_of(record.point).window
-        chosen["window_s"], chosen["step_s"] = window.seconds, window.step_s
-        chosen["smooth_s"] = record.settings.smooth_s
-        chosen["delay_s"] = (window.seconds + window.step_s) / 2 + record.settings.smooth_s
         chosen["cost_per_hour"], chosen["cost_share_per_hour"] = chosen["cost"], chosen["cost_share"]
         if record.hardware:  # The front's cost is then a current.
             cycles = self.price_at(record, record.point, chosen["features"]).of_all
             of_all = self.price_at(record, record.everything, record.problem.names_of(record.everything.mask)).of_all
             chosen["cost_per_hour"], chosen["cost_share_per_hour"] = cycles, cycles / of_all
-        if summary["held_out"]:
-            add_minutes(summary["held_out"], 60 * float(record.problem.units.hours[0]))
+        add_time(record, summary)
 
     def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
         return summary_lines.sections(summary)
 
     def pictures(self, record: Record[WindowVariant]) -> list[Picture]:
         size = size_for(len(record.problem.units.class_names))
-        return [
-            Picture("True against predicted activities over time", partial(plot_timeline, record), size),
-            Picture("Minutes per activity", partial(plot_minutes, record), size),
-        ]
+        timeline = Picture("True against predicted classes over time", partial(plot_timeline, record), size)
+        if record.settings.background:
+            return [timeline]
+        return [timeline, Picture("Minutes per activity", partial(plot_minutes, record), size)]
+
+    def keeps_tested_rows(self, record: Record[WindowVariant]) -> bool:
+        """Another choice fits a threshold for events or for the unknown, in each fold too."""
+        return bool(record.settings.background or record.settings.unknown)
+
+    def stored_points(self, record: Record[WindowVariant]) -> list[Point]:
+        return record.points_of_all_searches if self.keeps_tested_rows(record) else record.points
 
     def options_to_repeat(self, record: Record[WindowVariant], options: dict[str, Any], folder: str) -> dict[str, Any]:
         """On the command line a comma parts the patterns, so a ? stands for one within a name."""
         options = super().options_to_repeat(record, options, folder)
-        if options.get("drop_classes"):
-            options["drop_classes"] = [pattern.replace(",", "?") for pattern in options["drop_classes"]]
+        options["smooth_s"] = record.settings.smooth_s
+        for name in ("drop_classes", "background"):
+            if options.get(name):
+                options[name] = [pattern.replace(",", "?") for pattern in options[name]]
         if options.get("merge_classes"):
             merged = options["merge_classes"].items()
             options["merge_classes"] = {pattern.replace(",", "?"): new for pattern, new in merged}

@@ -15,7 +15,7 @@ from gafade.activities.stretches import Span, Stretch, filter_margin, spans_of, 
 from gafade.recordings.copies import joined_groups
 from gafade.recordings.model import Dataset
 from gafade.selection.problem.folds import USUAL_FOLDS
-from gafade.task.units import CountedUnits
+from gafade.task.units import DAILY_LIFE, CountedUnits
 
 SUBJECT, RECORDING, SPAN, PART = "subject", "recording", "labelled span", "part of a labelled span"
 _FEWEST_GROUPS = 3
@@ -71,6 +71,26 @@ class Cut:
         """How often a stream goes on from one piece to another."""
         return sum(len(stream) - 1 for stream in self.streams)
 
+    def layout(self, window: Window, has_all_windows: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The unit and the place in the streams of each row that a detector with `window` meets.
+
+        The units' own rows are the last. Another window goes with the next unit of its stream, or with the last.
+        """
+        unit_places = np.empty(len(self.units), int)
+        other_units, other_places = [], []
+        stop = 0
+        for stream in self.streams:
+            start = stop
+            for piece in stream:
+                unit_places[piece.units] = stop + piece.nearest_windows(window)
+                stop += len(piece.stretch.starts_of(window))
+            members = np.concatenate([np.arange(piece.units.start, piece.units.stop) for piece in stream])
+            if has_all_windows and len(members):
+                others = np.setdiff1d(np.arange(start, stop), unit_places[members])
+                other_units.append(members[np.searchsorted(unit_places[members], others).clip(max=len(members) - 1)])
+                other_places.append(others)
+        return np.concatenate([*other_units, np.arange(len(self.units))]), np.concatenate([*other_places, unit_places])
+
 
 def cut(dataset: Dataset, windows: Sequence[Window], classes: Classes, for_folds: bool = True, seed: int = 0) -> Cut:
     """Count the first of the `windows`, in the stretches that hold all of them. No window is ever padded.
@@ -95,11 +115,13 @@ def cut(dataset: Dataset, windows: Sequence[Window], classes: Classes, for_folds
         stops = np.array([span.stop for span in spans[number]])
         is_class = np.array([bool(span.name) for span in spans[number]])
         is_dropped = np.array([span.name is None for span in spans[number]])
+        is_event = np.array([bool(span.name and classes.is_event(span.name)) for span in spans[number]])
+        counts["events"] += int(is_event.sum())
         for stretch in stretches:
             if not stretch.holds(windows):
                 counts["too_short"] += 1
                 continue
-            firsts = np.array(stretch.starts_of(window))
+            firsts = _with_brief_events(stretch, window, starts[is_event], stops[is_event])
             span = np.searchsorted(starts, firsts + window.samples // 2, side="right") - 1
             counts["unlabelled"] += int((~is_class[span] & ~is_dropped[span]).sum())
             counts["dropped"] += int(is_dropped[span].sum())
@@ -110,8 +132,29 @@ def cut(dataset: Dataset, windows: Sequence[Window], classes: Classes, for_folds
             unit_spans.append(first_span + span)
         first_span += len(starts)
     units = _units(dataset, window, pieces, spans, np.concatenate(unit_spans), folds_by)
-    kinds = ("counted", "mixed", "unlabelled", "dropped", "gaps", "too_short")
+    kinds = ["counted", "mixed", "unlabelled", "dropped", "gaps", "too_short"]
+    if classes.background:
+        units = _with_events(units, np.concatenate(unit_spans), classes)
+        counts["lost_events"] = counts["events"] - len(np.unique(np.concatenate(unit_spans)[units.event != -1]))
+        kinds.append("lost_events")
     return Cut(_streams(dataset, pieces, folds_by, seed), units, folds_by, {kind: counts[kind] for kind in kinds})
+
+
+def _with_brief_events(stretch: Stretch, window: Window, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """The first sample of each window of a stretch, and of one more around each event that is at the middle of none."""
+    firsts = np.array(stretch.starts_of(window))
+    starts, stops = starts.clip(stretch.start, stretch.stop), stops.clip(stretch.start, stretch.stop)
+    middles = firsts + window.samples // 2
+    is_brief = (starts < stops) & (np.searchsorted(middles, starts) == np.searchsorted(middles, stops))
+    return np.sort(np.append(firsts, (starts + stops)[is_brief] // 2 - window.samples // 2))
+
+
+def _with_events(units: CountedUnits, unit_span: np.ndarray, classes: Classes) -> CountedUnits:
+    """Each labelled span of a class that is no background is one true event."""
+    is_event = np.array([classes.is_event(name) for name in units.class_names], bool)[units.label]
+    is_daily_life = units.kind == DAILY_LIFE
+    source = None if units.source is None else np.where(is_daily_life, -1, units.source)
+    return replace(units, event=np.where(is_event, unit_span, -1), daily_life=is_daily_life, source=source)
 
 
 def _streams(dataset: Dataset, pieces: Sequence[Piece], folds_by: str, seed: int) -> list[list[Piece]]:

@@ -75,7 +75,7 @@ def detect(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table here, not to the screen.")] = None,
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
-    """Run a run's detector over recordings, and list its alarms, or a timeline of activities, as CSV."""
+    """Run a run's detector over recordings, and list its alarms, its events or a timeline of activities as CSV."""
     from gafade.device.streaming import Streaming
     from gafade.jobs.detect import Detection
     from gafade.progress import say

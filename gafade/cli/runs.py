@@ -23,16 +23,27 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to write.")] = Path("demo-run"),
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run in --out.")] = False,
     activities: Annotated[bool, typer.Option("--activities", help="Recognise activities, not falls.")] = False,
+    gestures: Annotated[bool, typer.Option("--gestures", help="Spot gestures as events, not falls.")] = False,
 ) -> None:
     """Run the whole selection on simulated recordings."""
     from gafade.recordings.writing import wide_csv
     from gafade.storage.atomic import write_files
 
-    data, table = gafade.simulate_activities() if activities else gafade.simulate(), out / "simulated.csv"
+    table = out / "simulated.csv"
+    if activities and gestures:
+        raise InputError("Give --activities or --gestures, not both.")
     if table.exists() and not overwrite:
         raise InputError(f"{out}: already holds a demo. Choose another --out, or replace it with --overwrite.")
-    own: dict[str, Any] = {"window_s": 3, "outer": 4} if activities else {}
-    run = gafade.select(data, max_features=10, out=out, overwrite=overwrite, **own)
+    options: dict[str, Any] = {"max_features": 10}
+    if gestures:
+        data = gafade.simulate_gestures()
+        options = {"window_s": 1.5, "overlap": 0.75, "background": "unlabelled", "outer": 4, "max_features": 20}
+    elif activities:
+        data = gafade.simulate_activities()
+        options |= {"window_s": 3, "outer": 4}
+    else:
+        data = gafade.simulate()
+    run = gafade.select(data, out=out, overwrite=overwrite, **options)
     write_files({table: wide_csv(data)})
     _show(run, out)
     print(f"The simulated recordings are in {table}, to try the other commands on.")

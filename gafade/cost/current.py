@@ -76,7 +76,12 @@ def hardware_of(settings: Settings) -> Hardware | None:
         hardware.mode_at(rate_hz)
     if settings.min_battery_days is not None:
         hardware.most_current_ua(settings.min_battery_days)
-    return hardware
+    if settings.max_delay_s is None:
+        return hardware
+    # The buffer may take half of the delay that the windows leave, and a filter the rest.
+    spares_s = [settings.max_delay_s - settings.least_delay_s(seconds) for seconds in settings.window_s]
+    spare_s = min((spare_s for spare_s in spares_s if spare_s >= 0), default=0.0)
+    return replace(hardware, longest_wait_s=min(hardware.longest_wait_s, spare_s / 2))
 
 
 def with_battery_limit(settings: Settings, hardware: Hardware | None, problem: Problem, price: Price) -> Settings:

@@ -11,6 +11,7 @@ from gafade.recordings.model import Fault
 from gafade.recordings.postures import Postures
 from gafade.selection.held_out.nested import NestedSearch
 from gafade.selection.problem.rows import Problem
+from gafade.selection.scorers.deciding import DeciderTuner
 from gafade.task.record import Record
 from gafade.task.units import CountedUnits
 from gafade.task.variant import Variant
@@ -46,7 +47,7 @@ class Cutting(Generic[AnyCutter]):
     """The `tables`, with the highest rate first, and what a task has to say of them.
 
     `described` joins a run's description of its data. `faults`, `guesses` and `postures` are those of any recordings
-    that only the task has read. For `tiers` and `rows_are_alike`, see `NestedSearch`.
+    that only the task has read. For `tiers`, `rows_are_alike` and `tuner`, see `NestedSearch`.
     """
 
     tables: list[FeatureTable[AnyCutter]]
@@ -55,6 +56,7 @@ class Cutting(Generic[AnyCutter]):
     warnings: list[str]
     tiers: tuple[float, ...]
     rows_are_alike: bool = False
+    tuner: DeciderTuner | None = None
     faults: Sequence[Fault] = ()
     guesses: Sequence[str] = ()
     postures: Sequence[tuple[str, Postures]] = ()

@@ -117,7 +117,7 @@ class PreparingTask(Task[AnyCutter]):
             price_of_trees = self._price_of_all(tables, profile, hardware, settings.with_trees)
         settings = with_battery_limit(settings, hardware, problem, price)
         nested = nested_search(problem, price, settings, price_of_trees)
-        nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike)
+        nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike, tuner=cutting.tuner)
 
         warnings = [*few_people(len(dataset.subjects), cutting.folds_by), *dataset.warnings, *cutting.warnings]
         warnings += [f"{sentence} {_IF_TURNED[settings.mounting]}" for sentence in turned]

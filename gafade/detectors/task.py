@@ -42,12 +42,11 @@ class Scored(NamedTuple):
 class RecordingTask(PreparingTask[AnyCutter], Generic[AnyCutter, AnyDetector]):
     """A detector is a cutter, features, a model and a decider. A task has the first and the last.
 
-    `segments` names the parts of what it cuts, in order. `detect` gives rows under `header`, and each is a `finding`.
+    `segments` names the parts of what it cuts, in order. `detect` gives rows under `header`.
     """
 
     segments: tuple[str, ...]
     header: tuple[str, ...]
-    finding: str
 
     @abstractmethod
     def assembled(self, record: Record[AnyCutter], model: Model, low_pass: LowPass | None) -> AnyDetector:

@@ -81,6 +81,11 @@ class Streaming(ABC):
         """What gives a label's class, if its labels name activities."""
         return None
 
+    @property
+    @abstractmethod
+    def finding(self) -> str:
+        """Its word for a row of `gafade detect`."""
+
     def _of_samples(self) -> dict[str, Any]:
         """What a detector.json says of the way that samples take."""
         parts = {"hardware": self.hardware.to_dict()} if self.hardware else {}

@@ -87,6 +87,10 @@ class Detector(Streaming):
         }
         return to_json(content | self._of_samples(), indent=2 if self.model.is_small else None)
 
+    @property
+    def finding(self) -> str:
+        return "alarm"
+
     def reset(self) -> None:
         """Forget the stream so far, and number samples from 0 again."""
         self._cutter = EventCutter(self.trigger, self.rate_hz, self._trigger_slice)

@@ -55,7 +55,7 @@ class FallTask(RecordingTask[FallVariant, Detector]):
     row, positive, priced, caution = "recording", "fall", "event", summary_lines.CAUTION
     preset_settings = ("threshold_g", "stages_s")
     segments = ("pre", "impact", "post", "event")
-    header, finding = HEADER, "alarm"
+    header = HEADER
 
     # From a call to a search.
 
@@ -166,7 +166,7 @@ class FallTask(RecordingTask[FallVariant, Detector]):
         """Fitting a threshold in each fold needs the folds' points too."""
         if record.version == "0.1.0":
             return record.points
-        return [point for searches in record.searches.values() for search in searches for point in search.front]
+        return record.points_of_all_searches
 
     def files(self, record: Record[FallVariant]) -> dict[str, str | bytes]:
         if record.stress:

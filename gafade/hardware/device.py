@@ -27,6 +27,7 @@ class Hardware:
     battery: Battery
     range_g: float
     board_ua: float = 0.0
+    longest_wait_s: float = LONGEST_WAIT_S
 
     def __post_init__(self) -> None:
         if self.range_g not in self.sensor.ranges_g:
@@ -78,7 +79,11 @@ class Hardware:
 
     def buffer_samples(self, rate_hz: float, has_gyroscope: bool) -> int:
         """How many samples are read each time that the processor wakes."""
-        return max(min(self.sensor.buffer_samples // (1 + has_gyroscope), int(LONGEST_WAIT_S * rate_hz)), 1)
+        return max(min(self.sensor.buffer_samples // (1 + has_gyroscope), int(self.longest_wait_s * rate_hz)), 1)
+
+    def wait_s(self, rate_hz: float) -> float:
+        """The longest that a sample waits in the buffer."""
+        return (self.buffer_samples(rate_hz, has_gyroscope=False) - 1) / rate_hz
 
     def currents_ua(self, rate_hz: float, has_gyroscope: bool, cycles_per_hour: float) -> dict[str, float]:
         """The mean current of each consumer. The processor runs while it wakes, reads the bus and computes."""

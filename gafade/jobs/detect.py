@@ -25,7 +25,7 @@ class Detection:
     def __init__(self, detector: Streaming, data: str, options: dict[str, Any], tell: Tell | None = None) -> None:
         self._detector, self._data, self._tell = detector, data, tell or (lambda _: None)
         self._task = recording_task(detector.task_name)
-        self.header, self.noun = self._task.header, self._task.finding
+        self.header, self.noun = self._task.header, detector.finding
         reading = ReadOptions(
             **options, labelled=False, assumed_header=channel_names(detector.placements), sampled_by=detector.hardware
         )

@@ -46,12 +46,52 @@ class WindowLength:
     )
 
 
+FILTERS = ("auto", "order")
+UNLABELLED = "unlabelled"
+
+
+def _smoothing(given: float | str | None) -> float | str | None:
+    if given is None or given in FILTERS:
+        return given
+    try:
+        seconds = float(given)
+    except (TypeError, ValueError):
+        seconds = math.nan
+    if not 0 <= seconds < math.inf:
+        raise InputError(f"`smooth_s` is a number of seconds, 0 or more, or auto or order. Not {given!r}.")
+    return seconds
+
+
+def _background(given: Labels | None) -> tuple[str, ...]:
+    spellings = ("", "unlabeled", UNLABELLED)
+    return tuple(UNLABELLED if label.casefold() in spellings else label for label in labels(given))
+
+
 @declared
 class Windows(WindowLength):
-    """How activities are cut, and which are classes."""
+    """How activities are cut, which are classes, and how they are decided."""
 
     overlap: Plain[float] = Option(WINDOWS, "SHARE", "How much of a window the next one shares.", float, 0.5)
-    smooth_s: Plain[float] = Option(WINDOWS, "S", "Average the features over time, with this delay.", float, 0.0)
+    smooth_s: Plain[float | str | None] = Option(
+        WINDOWS,
+        "auto|order|S",
+        "auto filters the classes over time, as strongly as helps. order also learns which class follows which. "
+        "A number averages the features with that delay, and 0 judges each window alone. Default: auto.",
+        keep=_smoothing,
+    )
+    max_delay_s: Plain[float | None] = Option(
+        WINDOWS, "S", "Limit the median delay, with the window, the filter and the sensor's buffer.", float
+    )
+    background: Option[Labels | None, tuple[str, ...]] = Option(
+        WINDOWS,
+        "A,B",
+        "The labels that are no event; unlabelled names the time without one. Every other class is an event to spot.",
+        keep=_background,
+        parse=lambda text: words(text) or ("",),
+    )
+    unknown: Plain[float | None] = Option(
+        WINDOWS, "SHARE", "Give no class to a window unlike all training, and so to this share of known ones.", float
+    )
     tilt_deg: Plain[float] = Option(
         WINDOWS,
         "DEGREES",

@@ -15,10 +15,13 @@ _MOST_SUBJECTS, _MOST_ACTIVITIES, _MOST_CLASSES = 45, 18, 30
 
 def _scores(run: Result | Mapping[str, Any]) -> tuple[Mapping[str, Any], str]:
     """The held-out scores, and what their positives are called."""
-    if not isinstance(run, Result):
-        return run, "windows" if "classes" in run else "falls"
-    if not (scores := run.held_out_scores()):
+    scores = run.held_out_scores() if isinstance(run, Result) else run
+    if not scores:
         raise InputError("This run has no held-out scores to draw.")
+    if "events" in scores:
+        return scores, "events"
+    if not isinstance(run, Result):
+        return scores, "windows" if "classes" in scores else "falls"
     return scores, f"{run.task.scored if 'classes' in scores else run.task.positive}s"
 
 
@@ -48,8 +51,13 @@ def plot_subjects(run: Result | Mapping[str, Any], *, ax: Axes | None = None) ->
 
 
 def plot_errors(run: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
-    """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix."""
+    """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix.
+
+    For events, it is the hits, the misses and the false reports of each class.
+    """
     scores, positives = _scores(run)
+    if "events" in scores:
+        return _draw_events(drawing.axes(ax), scores)
     if "classes" in scores:
         return _draw_confusion(drawing.axes(ax, confusion_size(len(scores["classes"]))), scores, positives)
     kinds, ax, noun = scores["by_activity"], drawing.axes(ax), "activity" if positives == "falls" else "label"
@@ -81,6 +89,26 @@ def confusion_size(classes: int) -> drawing.Size:
 def _bar_text(kind: Mapping[str, Any]) -> str:
     has_more = not kind["is_fall"] and kind.get("alarms", 0) > kind["errors"]
     return f"{kind['errors']} of {kind['count']}" + (f", {kind['alarms']} alarms" if has_more else "")
+
+
+def _draw_events(ax: Axes, scores: Mapping[str, Any]) -> Axes:
+    shown = sorted(scores["by_class"], key=lambda of_class: of_class["f_score"])[:_MOST_ACTIVITIES]
+    for key, label, colour, hatch, shift in (
+        ("tp", "found", drawing.BLUE, "", -0.27),
+        ("fn", "missed", drawing.VERMILION, "", 0),
+        ("fp", "false", drawing.SKY, "//", 0.27),
+    ):
+        counts, lines = [of_class[key] for of_class in shown], np.arange(len(shown)) + shift
+        bars = ax.barh(lines, counts, 0.27, color=colour, hatch=hatch, edgecolor="white", label=label)
+        ax.bar_label(bars, padding=3, fontsize="x-small")
+    ax.set_yticks(range(len(shown)), [drawing.literal(of_class["class"][:32]) for of_class in shown], fontsize="small")
+    ax.set_ylim(len(shown) - 0.4, -0.6)
+    ax.margins(x=0.08)
+    classes = len(scores["by_class"])
+    ax.set_xlabel("Events" if len(shown) == classes else f"Events; the worst {len(shown)} of {classes} classes")
+    ax.set_title("Held-out events by class", loc="left")
+    drawing.legend(ax)
+    return ax
 
 
 def _draw_confusion(ax: Axes, scores: Mapping[str, Any], scored: str) -> Axes:

@@ -87,6 +87,8 @@ def _cost_label(run: Result) -> str:
 
 
 def _score_name(run: Result) -> str:
+    if run.problem.units.event is not None:
+        return "Event F-score"
     return "Macro F-score" if run.problem.units.class_names else "F-score"
 
 

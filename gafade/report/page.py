@@ -16,6 +16,7 @@ from gafade.report.current import CURRENT_SIZE, plot_current
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
 from gafade.report.front import drawn_front, plot_front
 from gafade.report.search import picks_size, plot_picks, plot_progress
+from gafade.report.streams import EVENT_COLUMNS, event_cells
 from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
 from gafade.selection.scorers.classifiers import AUTO
@@ -83,6 +84,8 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
             false_alarms=_picture("Recall against false alarms", trade_off)
             if (trade_off := run.task.trade_off(run))
             else None,
+            event_columns=EVENT_COLUMNS,
+            event_cells=event_cells,
             faults_shown=_FAULTS_SHOWN,
             command=repeat_command(run, folder),
         )
@@ -98,6 +101,8 @@ def repeat_command(run: Result, folder: str) -> str:
     """The command that gives this run's front again, with every setting that a later default could change."""
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
         flag, name = (" --activities", "simulate_activities") if run.settings.window_s else ("", "simulate")
+        if run.settings.background:
+            flag, name = " --gestures", "simulate_gestures"
         return f"gafade demo{flag} --out again   # or gafade.select(gafade.{name}(...), ...) with the settings below"
     usual = Settings(method=run.settings.method).resolved() | {"method": Settings().method}
     always = ("classifier", "evaluations", "c", "seed", *run.task.preset_settings)

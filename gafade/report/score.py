@@ -6,6 +6,7 @@ from typing import Any
 from gafade.activities.summary_lines import join_lines, window_lines
 from gafade.report.integer import difference_lines
 from gafade.report.sentences import daily_life_line, fault_lines, grouped_guesses, score_lines
+from gafade.report.streams import EVENT_COLUMNS, event_cells
 from gafade.report.text import table, titled
 from gafade.text.numbers import amount, count
 
@@ -15,15 +16,19 @@ _MOST_ROWS = 20
 def score_listing(found: dict[str, Any]) -> str:
     """The result of `score`, for reading."""
     data, detector = found["data"], found["detector"]
-    labelled = count(data["falls"], "fall") if "falls" in data else f"{len(found['classes'])} classes"
+    if "events" in found:
+        labelled = count(found["tp"] + found["fn"], "event")
+    else:
+        labelled = count(data["falls"], "fall") if "falls" in data else f"{len(found['classes'])} classes"
+    has_only_daily_life = "classes" not in found and not found["tp"] + found["fn"] and found["daily_life"]
     facts = {
         "Detector": [
             f"{count(len(detector['features']), 'feature')} of {', '.join(detector['placements'])}, "
             f"at {detector['rate_hz']:g} Hz"
         ],
-        "Scores": score_lines(found, scored="window")
-        if data.get("falls") or "classes" in found
-        else [daily_life_line(found["daily_life"])],
+        "Scores": [daily_life_line(found["daily_life"])]
+        if has_only_daily_life
+        else score_lines(found, scored="window"),
         "Integer": _integer_lines(found),
         "Data": [
             f"{data['source']}: {count(data['recordings'], 'recording')}, {labelled}, "
@@ -37,6 +42,8 @@ def score_listing(found: dict[str, Any]) -> str:
     }
     if "classes" in found:
         return f"{titled(facts)}\n\n{_class_tables(found)}"
+    if "events" in found:
+        return f"{titled(facts)}\n\n{table(EVENT_COLUMNS, event_cells(found))}"
     activities = [
         (each["activity"], each["count"], *_errors(each["is_fall"], each), f"{each['hours']:.2f}")
         for each in sorted(found["by_activity"], key=lambda each: -each["errors" if each["is_fall"] else "alarms"])

@@ -8,6 +8,7 @@ from typing import Any
 from gafade.errors import listing
 from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
+from gafade.report.streams import change_lines, event_class_lines, event_lines, unknown_lines
 from gafade.selection.scorers.classifiers import TREES
 from gafade.task.base import Task
 from gafade.task.summary import Summary
@@ -48,7 +49,10 @@ def traits_text(traits: Mapping[str, float]) -> str:
 def score_lines(scores: Mapping[str, Any], falls: str = "falls", scored: str = "row") -> list[str]:
     """Pooled scores, the headline first."""
     if "classes" in scores:
-        return _class_lines(scores, scored)
+        return [*_class_lines(scores, scored), *change_lines(scores), *unknown_lines(scores)]
+    if "events" in scores:
+        of_life = [daily_life_line(scores["daily_life"])] if scores["daily_life"] else []
+        return [*event_lines(scores), *of_life, *unknown_lines(scores)]
     found = f"{scores['tp']:,} of {scores['tp'] + scores['fn']:,} {falls} found, {scores['fp']:,} wrongly flagged"
     lines = [
         f"F-score {scores['f_score']:.3f} (95% interval {interval(scores['f_score_interval'])})",
@@ -229,12 +233,14 @@ def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -
         "Sensors": own["Sensors"],
         "Features": own["Features"],
         "Model": _model_lines(summary),
+        "Decider": own["Decider"],
         "Battery": battery_lines(hardware, chosen) if (hardware := Hardware.from_dict(data.get("hardware"))) else [],
         "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
         "Threshold": own["Threshold"],
         "Held-out": [*score_lines(held_out, f"{task.positive}s", task.scored), *_fold_lines(summary)]
         if held_out
         else [],
+        "Events": event_class_lines(held_out) if held_out and "events" in held_out else [],
         "Search": [
             f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
             f"{summary['evaluations']:,} on these same {people}"

@@ -59,5 +59,7 @@ def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     chance = chance_f_score(activities, np.bincount(table.unit, minlength=len(activities)))
     if held_out["f_score_interval"][0] <= chance:
         blind = "guessing" if activities.class_names else "flagging everything"
+        if activities.event is not None:
+            blind = "one endless report for each person"
         warnings.append(f"The held-out score is not clearly above chance: {blind} scores {chance:.3f}.")
     return warnings

@@ -16,7 +16,7 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.nested import Trial
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
-from gafade.selection.problem.rows import Problem, Rows
+from gafade.selection.problem.rows import Problem, Rows, Stream
 from gafade.storage.arrays import npz, opened
 from gafade.storage.formats import reading_json, to_csv, to_json
 from gafade.task.profile import Profile
@@ -28,7 +28,7 @@ from gafade.text.names import joined
 
 Loaded = TypeVar("Loaded", bound=Result)
 _LONGEST_TRIAL_OF_VERSION_1_S = 181
-_OPTIONAL = ("source", "daily_life", "recording", "time_s")
+_OPTIONAL = ("source", "daily_life", "recording", "time_s", "event")
 
 
 def record_files(record: Result) -> dict[str, str | bytes]:
@@ -59,7 +59,7 @@ def record_files(record: Result) -> dict[str, str | bytes]:
     front = record.front.assign(features=record.front.features.map(joined))
     files: dict[str, str | bytes] = {
         "costs.json": record.profile.to_json(),
-        "events.npz": _pack(problem, columns),
+        "events.npz": _pack(problem, columns, record.task.keeps_tested_rows(record)),
         "search.json": to_json(search, indent=None),
         "front.csv": to_csv(list(front.columns), zip(*(front[name].tolist() for name in front), strict=True)),
     }
@@ -144,7 +144,7 @@ def _mixed(folder: Path, name: str) -> InputError:
     )
 
 
-def _pack(problem: Problem, columns: list[int]) -> bytes:
+def _pack(problem: Problem, columns: list[int], keeps_tested_rows: bool) -> bytes:
     """The activities, and the events' values in the front's columns: enough to train any of its masks."""
     activities = problem.units
     arrays = {"columns": np.array(columns), "kind": activities.kind.astype(str)}
@@ -154,10 +154,12 @@ def _pack(problem: Problem, columns: list[int]) -> bytes:
     for number, table in enumerate(problem.tables):
         own = _of_table(columns, number, len(problem.tables), problem.variants, problem.width)
         values = table.values[:, own]
-        if activities.class_names:  # No threshold is fitted later, so only the rows that train are needed.
+        if not keeps_tested_rows:
             values[~table.trains] = 0
         arrays |= {f"values_{number}": values, f"activity_{number}": table.unit}
         arrays[f"trains_{number}"] = table.trains
+        if table.stream:
+            arrays |= {f"{name}_{number}": value for name, value in vars(table.stream).items()}
         if table.categorical:
             arrays[f"categorical_{number}"] = np.array(table.categorical)
     return npz(arrays)
@@ -177,7 +179,8 @@ def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Ro
             own = _of_table(arrays["columns"].tolist(), number, count, search["variants"], width)
             values[:, own] = arrays[f"values_{number}"]
             categorical = tuple(map(int, arrays.get(f"categorical_{number}", ())))
-            tables.append(Rows(values, arrays[f"activity_{number}"], arrays[f"trains_{number}"], categorical))
+            unit, trains = arrays[f"activity_{number}"], arrays[f"trains_{number}"]
+            tables.append(Rows(values, unit, trains, categorical, _stream_in(arrays, number)))
         kinds, hours = arrays["kind"].astype(object), arrays["hours"]
         label = arrays["label" if "label" in arrays else "is_fall"]
         # Format version 1 has no `label`, and tells how long each activity is but not how long its recording is.
@@ -186,3 +189,10 @@ def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Ro
         activities = CountedUnits(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
         activities = replace(activities, **{name: arrays.get(name) for name in _OPTIONAL})
         return tuple(tables), activities, arrays["columns"].tolist()
+
+
+def _stream_in(arrays: Any, table: int) -> Stream | None:
+    if f"place_{table}" not in arrays:
+        return None
+    step_s, wait_s = float(arrays[f"step_s_{table}"]), float(arrays[f"wait_s_{table}"])
+    return Stream(arrays[f"place_{table}"], arrays[f"is_silent_{table}"], step_s, wait_s)

@@ -10,6 +10,7 @@ from gafade.hardware.descriptions import in_days
 from gafade.hardware.named import EXAMPLE
 from gafade.selection.choice.policy import require_row
 from gafade.task.base import StoredDetector, Task
+from gafade.task.fold_logits import FoldLogits
 from gafade.task.record import Record
 from gafade.task.registry import task_named
 from gafade.task.settings import false_alarm_limit
@@ -40,6 +41,10 @@ class Result(Record[Any]):
     def task(self) -> Task[Any]:
         """What the run is about."""
         return task_named(self.task_name)
+
+    @property
+    def _fold_logits(self) -> type[FoldLogits]:
+        return self.task.fold_logits
 
     @cached_property
     def chosen_detector(self) -> StoredDetector | None:

@@ -103,7 +103,8 @@ def read_table_of(call: SelectCall, settings: Settings) -> tuple[FeatureTable, T
 
 
 def _check(call: SelectCall, settings: Settings) -> None:
-    if given := [f"`{name}`" for name in changed(settings, _OfRecordings)]:
+    given = [f"`{name}`" for name in settings.given(_OfRecordings)]
+    if given:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
     if call.daily or settings.outer == "dataset":
         raise InputError("`table=True` takes one table. Several data sets, and `daily`, are for recordings.")

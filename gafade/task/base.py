@@ -12,6 +12,7 @@ from gafade.options.calls import SelectCall
 from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.problem.front import Point
 from gafade.task.flags import flag_scores
+from gafade.task.fold_logits import FoldLogits
 from gafade.task.prepared import Prepared
 from gafade.task.profile import Profile
 from gafade.task.record import Record
@@ -47,11 +48,12 @@ class Task(ABC, Generic[AnyVariant]):
 
     `row`, `positive`, `priced` and `scored` are its words for a row of the data, for one of the positive class, for
     what a cost is for, and for what gets a class. `caution` is shown with every result. `preset_settings` names those
-    of its own settings whose defaults come from the preset.
+    of its own settings whose defaults come from the preset. `fold_logits` moves its decision threshold.
     """
 
     row, positive, priced, scored, caution = "row", "positive", "row", "row", ""
     preset_settings: tuple[str, ...] = ()
+    fold_logits: type[FoldLogits] = FoldLogits
 
     @abstractmethod
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
@@ -105,6 +107,10 @@ class Task(ABC, Generic[AnyVariant]):
     def stored_points(self, record: Record[AnyVariant]) -> list[Point]:
         """The points whose columns a run folder must keep."""
         return record.points
+
+    def keeps_tested_rows(self, record: Record[AnyVariant]) -> bool:
+        """Whether it must keep the values of rows that do not train, to score them again."""
+        return True
 
     def files(self, record: Record[AnyVariant]) -> dict[str, str | bytes]:
         """The files of its stress tests."""

@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gafade.selection.choice.cut import CrossValidated
+from gafade.selection.choice.cut import CrossValidated, OperatingPoints, flagged
+from gafade.selection.choice.policy import Choice
+from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.folds import unit_folds
+from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.classifiers import Learner
@@ -36,18 +39,23 @@ class FoldLogits:
         self._cross_validated: dict[tuple[Mask, tuple[int, ...]], CrossValidated] = {}
         self._logits: dict[tuple[Mask, tuple[int, ...]], tuple[np.ndarray, np.ndarray]] = {}
 
+    def operating_points(self, search: FoldSearch, point: Point) -> OperatingPoints:
+        """What moving the threshold of a search's point does on that search's own units."""
+        return self.cross_validated(point.mask, search.tested)
+
+    def outputs(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+        """What a choice makes of each unit that its fold holds out."""
+        logits, unit = self.held_out(choice.point.mask, fold.tested)
+        return flagged(logits, unit, choice.cut, len(self._problem.units))[fold.tested].tolist()
+
     def cross_validated(self, mask: Mask, tested: Sequence[int]) -> CrossValidated:
         """The logits of all other units, in their inner folds."""
         key = (mask, tuple(tested))
         if key not in self._cross_validated:
             training = self._only(mask).take(~self._is_in(tested))
-            settings = self._settings
             units, rated = training.units, is_rated(training.units)
             with threadpool_limits(1):
-                learner = self._learner(tested)
-                scorer = PooledScorer(
-                    training, learner, unit_folds(units, learner.inner_folding(settings.inner), settings.seed)
-                )
+                scorer = PooledScorer(training, self._learner(tested), self._inner_folds(units, tested))
                 logits = scorer.row_logits(range(len(mask)))
             hours = float(units.hours[rated].sum())
             self._cross_validated[key] = CrossValidated(logits, training.tables[0].unit, units, rated, hours)
@@ -66,6 +74,9 @@ class FoldLogits:
 
     def _learner(self, tested: Sequence[int]) -> Learner:
         return self._by_fold.get(tuple(tested), self._settings).learner
+
+    def _inner_folds(self, training: CountedUnits, tested: Sequence[int]) -> np.ndarray:
+        return unit_folds(training, self._learner(tested).inner_folding(self._settings.inner), self._settings.seed)
 
     def _only(self, mask: Mask) -> Problem[CountedUnits]:
         return self._problem.only(mask, self._problem.table_of(mask))

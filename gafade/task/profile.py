@@ -26,8 +26,10 @@ class Profile:
     is the work of storing one accelerometer's sample. `how_measured` names the compiler and the other tools.
     A profile made from a user's table has `features` instead, a cost for each name, and in `sensors` a cost that all
     of a sensor's features share. `windows` has the work of an activity detector besides its kernels: for each sample,
-    each sensor's sample, window, class, feature and weight, and for smoothing a feature. `models` has
-    the work of boosted trees: for each tree, each split that is passed, and each output of a leaf.
+    each sensor's sample, window, class, feature and weight, and for smoothing a feature. Its decider
+    works for each class of the filter, each pair of classes in their order, each distance of a feature from a class,
+    and for events. `models` has the work of boosted trees: for each tree, each split that is passed, and each output
+    of a leaf.
     """
 
     name: str

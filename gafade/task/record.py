@@ -9,7 +9,7 @@ from typing import Any, Generic
 import pandas as pd
 
 from gafade.hardware.device import Hardware
-from gafade.selection.choice.cut import CrossValidated, flagged
+from gafade.selection.choice.cut import OperatingPoints
 from gafade.selection.choice.frames import front_table, history_table
 from gafade.selection.choice.policy import Candidates, Choice, Policy
 from gafade.selection.held_out import comparison
@@ -83,21 +83,24 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         if self.known_logits:
             return self.known_logits
         by_fold = {tuple(search.tested): self.settings_of(search) for search in self.searches[OURS]}
-        return FoldLogits(self.problem, self.settings, by_fold)
+        return self._fold_logits(self.problem, self.settings, by_fold)
+
+    @property
+    def _fold_logits(self) -> type[FoldLogits]:
+        return FoldLogits
 
     def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""
-        return replace(super().candidates(search), cross_validated=partial(self._cross_validated, search))
+        return replace(super().candidates(search), cross_validated=partial(self._operating_points, search))
 
-    def _cross_validated(self, search: FoldSearch, point: Point) -> CrossValidated:
-        return self.logits.cross_validated(point.mask, search.tested)
+    def _operating_points(self, search: FoldSearch, point: Point) -> OperatingPoints:
+        return self.logits.operating_points(search, point)
 
     def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
         """What a fold's choice makes of each held-out unit, at that fold's own threshold."""
         if not choice.cut:
             return super().outputs_of(fold, choice)
-        logits, unit = self.logits.held_out(choice.point.mask, fold.tested)
-        return flagged(logits, unit, choice.cut, len(self.problem.units))[fold.tested].tolist()
+        return self.logits.outputs(fold, choice)
 
     @property
     def source_name(self) -> str:

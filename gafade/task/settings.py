@@ -10,12 +10,17 @@ from gafade.errors import InputError, listing, require_choice
 from gafade.hardware.named import EXAMPLE
 from gafade.models.registry import CLASSIFIERS
 from gafade.options.calls import SelectCall
-from gafade.options.declare import changed, declared, filled
+from gafade.options.declare import changed, declared, filled, options_of
 from gafade.options.reading import Placements, require_rate
-from gafade.options.selecting import Events, Searching, Training, Wear, Windows, Work
+from gafade.options.selecting import FILTERS, Events, Searching, Training, Wear, Windows, Work
 from gafade.progress import warn
 from gafade.selection.choice.policy import Policy
-from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_CURRENT_PENALTIES, WINDOW_PENALTIES
+from gafade.selection.fitness.worth import (
+    FILTERED_PENALTIES,
+    USUAL_PENALTIES,
+    WINDOW_CURRENT_PENALTIES,
+    WINDOW_PENALTIES,
+)
 from gafade.selection.problem.folds import parse_folding
 from gafade.selection.problem.space import limit_or_none
 from gafade.selection.scorers.classifiers import AUTO, LINEAR, TREES, Learner, fixed_c
@@ -101,6 +106,10 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
             )
         _ = self.learner, self.search, self.policy  # Each checks its own part.
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the options that came later."""
+        vars(self).update({option.name: option.keep(option.default) for option in options_of(self)} | state)
+
     def _check_hardware(self) -> None:
         if self.hardware is None and self.min_battery_days is not None:
             raise InputError(f"`min_battery_days` needs the parts, as in {EXAMPLE}.")
@@ -128,17 +137,44 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         object.__setattr__(self, "thresholds_g", tuple(thresholds_g))
 
     def _check_windows(self) -> None:
-        given = list(changed(self, Windows))
+        if self.smooth_s is None:
+            object.__setattr__(self, "smooth_s", "auto" if self.window_s else 0.0)
+        given = self.given(Windows)
         if given and not self.window_s:
             raise InputError(f"`{given[0]}` is for activities. Give the seconds of a window too, as in `window_s=3`.")
         if not 0 <= self.overlap < 1:
             raise InputError(f"`overlap` is a share of the window, from 0 to under 1, not {self.overlap:g}.")
-        if not 0 <= self.smooth_s < math.inf:
-            raise InputError(f"`smooth_s` is a number of seconds, 0 or more, not {self.smooth_s:g}.")
+        if self.max_delay_s is not None and not 0 < self.max_delay_s < math.inf:
+            raise InputError(f"`max_delay_s` is a number of seconds above 0, not {self.max_delay_s:g}.")
+        if self.unknown is not None and not 0 < self.unknown <= 0.5:
+            raise InputError(f"`unknown` is a share above 0 and up to 0.5, as in 0.05, not {self.unknown:g}.")
         if not 0 <= self.tilt_deg <= 180:
             raise InputError(f"`tilt_deg` takes 0 to 180 degrees, not {self.tilt_deg:g}.")
         if not all(self.merge_classes.values()):
             raise InputError("`merge_classes` takes old and new names, as in `merge_classes={'stairs*': 'stairs'}`.")
+
+    @property
+    def averaging_s(self) -> float:
+        """The delay of the moving average of the features; 0 without one."""
+        return self.smooth_s if isinstance(self.smooth_s, float) else 0.0
+
+    def given(self, kind: type) -> list[str]:
+        """Those of a class's options that ask for something. Without windows, no smoothing is the default."""
+        return [name for name, value in changed(self, kind).items() if (name, value) != ("smooth_s", 0)]
+
+    def least_delay_s(self, window_s: float) -> float:
+        """How late a change shows with windows of some length, before any filter over the classes."""
+        return window_s * (2 - self.overlap) / 2 + self.averaging_s
+
+    @property
+    def has_filter(self) -> bool:
+        """Whether a filter over the classes is tuned."""
+        return self.smooth_s in FILTERS
+
+    @property
+    def decides_over_time(self) -> bool:
+        """Whether a decision may depend on the scores of earlier windows."""
+        return self.has_filter or bool(self.background)
 
     @property
     def is_hourly(self) -> bool:
@@ -180,8 +216,10 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         """How a point of the front and its decision threshold are chosen."""
         limits = self.max_sensors, self.max_cost, self.max_features, self.max_false_alarms
         penalties = USUAL_PENALTIES
-        if self.window_s:
-            penalties = WINDOW_CURRENT_PENALTIES if self.hardware else WINDOW_PENALTIES
+        if self.window_s and self.hardware:
+            penalties = WINDOW_CURRENT_PENALTIES
+        elif self.window_s:
+            penalties = FILTERED_PENALTIES if self.has_filter else WINDOW_PENALTIES
         return Policy(self.tolerance, self.search.fitness_weights, *limits, prices=penalties)
 
     def with_placements(self, placements: tuple[str, ...]) -> "Settings":

@@ -42,6 +42,10 @@ class Chosen(TypedDict):
     step_s: NotRequired[float]
     smooth_s: NotRequired[float]
     delay_s: NotRequired[float]
+    buffer_s: NotRequired[float]
+    filter_strength: NotRequired[float]
+    windows_in_a_row: NotRequired[int]
+    event_bias: NotRequired[float]
     # Hardware.
     current_ua: NotRequired[float]
     battery_days: NotRequired[float]
@@ -88,6 +92,22 @@ class HeldOut(TypedDict, total=False):
     classes: list[str]
     by_class: Rows
     confusion_matrix: list[list[int]]
+    # Activities.
+    filter_strengths: list[float]
+    delay_s: float | None
+    slow_delay_s: float | None
+    changes: int
+    changes_shown: int
+    changes_per_hour: float
+    true_changes_per_hour: float
+    unknown: dict[str, Any]
+    # Events. They have the counts of one positive class, and `by_class`.
+    events: list[str]
+    hours: float
+    latency_s: float | None
+    slow_latency_s: float | None
+    early_hits: int
+    covered_background_share: float
 
 
 class AllFeatures(TypedDict):

@@ -19,6 +19,7 @@ _FLAGS = {
     "stages_s": "--stages",
     "window_s": "--window",
     "smooth_s": "--smooth",
+    "max_delay_s": "--max-delay",
     "tilt_deg": "--tilt",
     "time_limit_s": "--time-limit",
 }

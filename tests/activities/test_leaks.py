@@ -10,7 +10,9 @@ from support import QUICK, activity_frame, bouts_of
 
 import gafade
 from gafade.activities.classes import Classes
-from gafade.activities.detector import ActivityDetector
+from gafade.activities.deciding.streams import MaskStreams
+from gafade.activities.deciding.thresholds import tuning_of
+from gafade.activities.detector import ActivityDetector, Memory
 from gafade.activities.features import Window
 from gafade.activities.windows import cut
 from gafade.errors import Notice
@@ -59,6 +61,7 @@ def drawn(kind, seed=0, subjects="pqrs"):
 
 
 COMBINATIONS = list(product([by_length, by_order, by_gaps, by_copies], [2, [2, 4]], [None, 12.5, [50, 25]], [0, 4]))
+COMBINATIONS += [(kind, 2, None, "auto") for kind in (by_length, by_order, by_gaps, by_copies)]
 
 
 @pytest.mark.slow
@@ -68,7 +71,9 @@ def test_what_only_goes_with_the_recording_scores_at_chance(seed, combination):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)
         run = gafade.select(drawn(kind, seed), window_s=window_s, rate_hz=rate_hz, smooth_s=smooth_s, **SMALL)
-    independent_windows = 40 if kind is by_copies else 480 / (np.max(window_s) + 2 * smooth_s)
+    independent_windows = (
+        40 if kind is by_copies else 480 / (np.max(window_s) + 2 * (4 if smooth_s == "auto" else smooth_s))
+    )
     assert run.summary["held_out"]["f_score"] < 0.5 + 2.5 * 0.5 / np.sqrt(independent_windows)
 
 
@@ -119,35 +124,51 @@ def test_smoothing_pays_for_its_delay_where_each_recording_holds_one_activity():
 
 def fold_detector(run, fold, pick):
     is_training = ~np.isin(np.arange(len(run.problem.units)), fold.tested)
-    values, labels = run.problem.take(is_training).training_rows(pick.point.mask)
+    training = run.problem.take(is_training)
+    values, labels = training.training_rows(pick.point.mask)
     model = run.settings.learner.model(values.astype(float), labels)
+    streams = MaskStreams(training, pick.point.mask, run.settings)
+    decider = streams.decider(tuning_of(fold, pick.point), np.ones(len(training.units), bool))
     window = run.variant_of(pick.point).window
     features, classes = run.problem.names_of(pick.point.mask), run.problem.units.class_names
-    return ActivityDetector(window, features, classes, model, run.settings.smooth_s)
+    return ActivityDetector(window, features, classes, model, run.settings.averaging_s, decider=decider)
 
 
-@pytest.mark.parametrize("options", [{}, {"smooth_s": 2}, {"smooth_s": 1, "window_s": [1.5, 2.2], "rate_hz": [25, 10]}])
-@pytest.mark.parametrize("prepare", [one_activity_each, pd.DataFrame.copy])
-def test_each_folds_detector_gives_the_held_out_labels_through_push(options, prepare):
+def with_unlabelled_time(frame):
+    return frame.assign(label=frame.label.where(frame.label != "stairs"))
+
+
+SEARCHED = {"window_s": [1.5, 2.2], "rate_hz": [25, 10]}
+
+
+@pytest.mark.parametrize(
+    ("prepare", "options"),
+    [
+        *product([one_activity_each, pd.DataFrame.copy], [{"smooth_s": 2}, {"smooth_s": 1, **SEARCHED}, SEARCHED]),
+        (one_activity_each, {"smooth_s": 0}),
+        (with_unlabelled_time, {"smooth_s": "order", "unknown": 0.1}),
+    ],
+)
+def test_each_folds_detector_gives_the_held_out_labels_on_a_stream(options, prepare):
     dataset = gafade.load(prepare(activity_frame(4)), window_s=2, progress=False)
     run = gafade.select(dataset, **{"window_s": 1.5, "max_features": 6, "outer": 2} | QUICK | options)
     windows = [variant.window for variant in run.variants]
     units, streams = run.problem.units, cut(dataset, windows, Classes()).streams
-    stored = np.array(units.class_names)[run.fold_choices(run.policy)[1]]
-    pushed = np.empty(len(units), object)
+    stored = np.array([*units.class_names, None])[run.fold_choices(run.policy)[1]]
+    judged = np.empty(len(units), object)
     for fold, pick in zip(run.folds(), run.picks, strict=True):
         detector = fold_detector(run, fold, pick)
         resampled, held_out = at_rate(dataset, detector.rate_hz), set(units.group[fold.tested])
         for stream in streams:
             if dataset.subjects.index(dataset.recordings[stream[0].recording].subject) not in held_out:
                 continue
-            detector.reset()
+            memory = Memory()
             for piece in stream:
-                predictions = detector.push(piece.signals(resampled)["thigh"])
-                detector.skip()
-                starts = np.array([each.start for each in predictions]) - predictions[0].start
-                middles = piece.stretch.at_rate(detector.rate_hz).start + starts + detector.window.samples // 2
+                first = piece.stretch.at_rate(detector.rate_hz).start
+                predictions, memory = detector.judged(piece.signals(resampled)["thigh"], first, memory)
+                middles = np.array([each.start for each in predictions]) + detector.window.samples // 2
                 moments = np.rint(units.time_s[piece.units] * detector.rate_hz) + 0.25  # A tie goes to the later one.
                 nearest = np.abs(moments[:, None] - middles).argmin(axis=1)
-                pushed[piece.units] = [predictions[number].label for number in nearest]
-    assert pushed.tolist() == stored.tolist()
+                judged[piece.units] = [predictions[number].label for number in nearest]
+    assert judged.tolist() == stored.tolist()
+    assert options.get("smooth_s") != "order" or (any(run.summary["held_out"]["filter_strengths"]) and None in judged)

@@ -19,8 +19,8 @@ from support import QUICK
 import gafade
 from gafade import InputError
 from gafade.activities.costs import hourly_price
-from gafade.activities.detector import Prediction, Timeline
 from gafade.activities.features import Window
+from gafade.activities.timeline import Prediction, Timeline
 from gafade.errors import Notice
 from gafade.features.extract import Extractor
 from gafade.recordings.model import Activity
@@ -48,7 +48,7 @@ def stored(data, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(data):
-    return gafade.select(data, **SMALL)
+    return gafade.select(data, smooth_s=0, **SMALL)
 
 
 def relabelled(recording, labels):
@@ -180,7 +180,7 @@ def test_rates_and_window_lengths_are_searched_on_the_same_windows(data, found, 
         ({"window_s": None, "overlap": 0.2}, "`overlap` is for activities"),
         ({"fall_labels": "lying"}, "Give only one of them"),
         ({"threshold_g": 2}, "`threshold_g` does not apply to activities"),
-        ({"max_false_alarms": 1}, "`max_false_alarms` does not apply"),
+        ({"max_false_alarms": 1}, "`max_false_alarms` is for falls and for events"),
     ],
 )
 def test_options_that_cannot_work_are_refused(data, options, message):
@@ -192,7 +192,7 @@ def test_options_that_cannot_work_are_refused(data, options, message):
 @pytest.mark.parametrize("merge", [{}, {"[a-r]*": "other", "[s-z]*": "rest"}])
 def test_a_stored_detector_predicts_as_its_scikit_learn_model(data, classifier, merge, tmp_path):
     options = {"classifier": classifier, "merge_classes": merge, "outer": "none", "evaluations": 12}
-    run = gafade.select(data, **SMALL | options | {"inner": 2, "max_features": 3})
+    run = gafade.select(data, smooth_s=0, **SMALL | options | {"inner": 2, "max_features": 3})
     run.detector.save(tmp_path / "detector.json")
     detector, (table,) = gafade.Detector.load(tmp_path / "detector.json"), run.problem.tables
     values, labels = run.problem.training_rows(run.point.mask)

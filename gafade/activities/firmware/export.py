@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gafade.activities.costs import sample_cost, window_price
-from gafade.activities.detector import ActivityDetector
+from gafade.activities.costs import Parts, sample_cost, window_price
+from gafade.activities.deciding.filter import MOST_BEHIND
+from gafade.activities.deciding.novelty import WEIGHT_BITS
+from gafade.activities.detector import ActivityDetector, Memory
 from gafade.activities.firmware.footprint import WINDOWS_MEASURED, Board
 from gafade.activities.firmware.integer import IntegerActivities
 from gafade.activities.simulate import simulate_activities
@@ -15,12 +17,12 @@ from gafade.device.code import Code
 from gafade.device.firmware import Firmware, Footprint
 from gafade.device.templates import comment, string
 from gafade.recordings.model import Recording
-from gafade.recordings.sensors import ACCELEROMETER, Instrument
+from gafade.recordings.sensors import ACCELEROMETER, Instrument, channel_slices, instrument_of
 from gafade.task.profile import Profile
 
 
 class ActivityFirmware(Firmware):
-    """Windows are cut at fixed steps, and the highest score decides. With `counts_per_unit`, it is in integers."""
+    """Windows at fixed steps go to the model and the decider. With `counts_per_unit`, it is in integers."""
 
     code = Code(
         str(__package__), "An activity detector", "activity_detector", "activity_prediction", "prediction", "_model"
@@ -48,6 +50,37 @@ class ActivityFirmware(Firmware):
             "smoothing": smoothing,
             "names": list(map(string, detector.classes)),
             "commented": list(map(comment, detector.classes)),
+            "filter": self._filter_numbers(),
+            "novelty": self._novelty_numbers(),
+            "events": detector.decider.events,
+        }
+
+    def _filter_numbers(self) -> dict[str, Any] | None:
+        class_filter = self.integer.filter if self.integer else self.detector.decider.filter
+        if class_filter is None:
+            return None
+        number, per_logit = (int, self.detector.model.per_logit) if self.integer else (float, 1)
+        return {
+            "offsets": class_filter.offsets.astype(number),
+            "stays": class_filter.stays.astype(number),
+            "switches": class_filter.switches.T.astype(number),
+            "least_evidence": -round(MOST_BEHIND * per_logit),
+        }
+
+    def _novelty_numbers(self) -> dict[str, Any] | None:
+        novelty = self.detector.decider.novelty
+        if novelty is None:
+            return None
+        slices = channel_slices(self.detector.placements).items()
+        accelerometers = [channels.start for sensor, channels in slices if instrument_of(sensor).is_accelerometer]
+        if self.integer and self.integer.novelty:
+            return {**vars(self.integer.novelty), "weight_bits": WEIGHT_BITS, "accelerometers": accelerometers}
+        limit = novelty.limit * len(self.detector.features)
+        return {
+            "means": novelty.means,
+            "weights": 1 / novelty.deviations,
+            "limit": limit,
+            "accelerometers": accelerometers,
         }
 
     def simulated_samples(self, windows: int) -> np.ndarray:
@@ -63,7 +96,7 @@ class ActivityFirmware(Firmware):
     def arduino_library(self, sources: Mapping[str, str]) -> dict[str, str]:
         context = {
             "rate_hz": self.detector.rate_hz,
-            "printed": "each window's class and probability",
+            "printed": "each event" if self.detector.events else "each window's class and probability",
             "about": "Two windows of simulated walking. They are unlike the training data, so any class may come out.",
         }
         return self.code.arduino_library(sources, "SimulatedWalk", self.simulated_samples(2), context)
@@ -74,9 +107,12 @@ class ActivityFirmware(Firmware):
 
     def estimated_work(self, profile: Profile) -> tuple[float, float]:
         detector = self.detector
-        price = window_price(
-            profile, detector.extractor, type(detector.model), len(detector.classes), detector.smooth_s > 0, {}
+        decider = detector.decider
+        has_order = bool(decider.filter and decider.filter.has_order)
+        parts = Parts(
+            detector.smooth_s > 0, bool(decider.filter), has_order, bool(decider.novelty), bool(decider.events)
         )
+        price = window_price(profile, detector.extractor, type(detector.model), len(detector.classes), parts, {})
         return sample_cost(profile, len(detector.placements)), price.of_all
 
     def changes(self, recordings: Sequence[Recording]) -> dict[str, Any]:
@@ -84,7 +120,8 @@ class ActivityFirmware(Firmware):
         windows = changed = 0
         for recording in recordings:
             samples = recording.samples(self.detector.placements)
-            pairs = list(zip(self.detector.predictions(samples), self.integer.predictions(samples), strict=True))
+            of_floats, of_integers = (twin.judged(samples, 0, Memory())[0] for twin in (self.detector, self.integer))
+            pairs = list(zip(of_floats, of_integers, strict=True))
             windows += len(pairs)
             changed += sum(in_floats.label != in_integers.label for in_floats, in_integers in pairs)
         return {"counts_per_g": self.integer.counts_per_unit[ACCELEROMETER], "windows": windows, "changed": changed}
