@@ -1,6 +1,7 @@
 """The exported C of an activity detector, against Python. All samples are simulated, but for one test."""
 
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,13 @@ from uno import built_for_uno, needs_uno, serial_lines
 
 import gafade
 from gafade.activities.costs import hourly_price
+from gafade.activities.deciding.decider import Decider
+from gafade.activities.deciding.events import EventRule
+from gafade.activities.deciding.filter import ClassFilter
+from gafade.activities.deciding.novelty import Novelty
+from gafade.activities.detector import Memory
 from gafade.activities.features import Window
+from gafade.activities.firmware.export import ActivityFirmware
 from gafade.activities.firmware.footprint import Board
 from gafade.activities.firmware.integer import IntegerActivities
 from gafade.cost.named import shipped_profile
@@ -83,6 +90,61 @@ def test_the_integer_code_gives_its_twins_bits_and_no_input_overflows(tmp_path, 
     assert found == of_python(integer.predictions(counts / np.repeat(list(USUAL_COUNTS.values()), 3)))
 
 
+def with_decider(detector, parts):
+    rng = np.random.default_rng(1)
+    windows = WINDOW.windows(stream(), np.arange(0, 2500, 20))
+    values = detector.extractor.of_samples(windows, detector._slices)
+    successions = rng.integers(20, size=(4, 4)) + 60 * np.eye(4)
+    learned = ClassFilter.learned(successions, rng.integers(50, 500, 4), with_order="order" in parts)
+    novelty = Novelty.of(values, np.arange(len(values)) * 4 // len(values))
+    detector.decider = Decider(
+        learned.tuned(0.5, rng.normal(size=4)) if {"filter", "order"} & set(parts) else None,
+        replace(novelty, limit=np.quantile(novelty.distances(values), 0.804)) if "unknown" in parts else None,
+        EventRule(np.array([True, False, True, True]), 2) if "events" in parts else None,
+    )
+    return detector
+
+
+PARTS = [["filter"], ["order", "unknown"], ["filter", "unknown", "events"]]
+
+
+def with_silence():
+    return np.concatenate([stream(), np.zeros((120, 3), np.float32), stream()[::-1]])
+
+
+@pytest.mark.parametrize("parts", PARTS, ids="+".join)
+def test_the_float_code_decides_as_python_does(tmp_path, parts):
+    detector = with_decider(detector_of(FEW), parts)
+    labels, probabilities = printed_by(detector, with_silence(), tmp_path, *SANITIZERS)
+    known, known_probabilities = of_python(detector.push(with_silence()))
+    assert labels == [(start, label or "") for start, label in known]
+    assert probabilities == pytest.approx(known_probabilities, abs=2e-3)
+    assert len(known) > 10
+    assert known != of_python(detector_of(FEW).push(with_silence()))[0]
+
+
+@pytest.mark.parametrize("parts", PARTS, ids="+".join)
+def test_the_integer_code_decides_as_its_twin_does_and_no_input_overflows(tmp_path, parts):
+    detector = with_decider(detector_of(FEW), parts)
+    integer = IntegerActivities(detector, USUAL_COUNTS)
+    counts = np.concatenate([integer.counts(with_silence()), hard_counts(np.random.default_rng(0), WINDOW.samples, 3)])
+    labels, probabilities = printed_by(integer, counts, tmp_path, "-Wconversion", *SANITIZERS)
+    known, known_probabilities = of_python(integer.predictions(counts / USUAL_COUNTS[ACCELEROMETER]))
+    assert (labels, probabilities) == ([(start, label or "") for start, label in known], known_probabilities)
+    in_floats, in_integers = (twin.judged(with_silence(), 0, Memory())[0] for twin in (detector, integer))
+    assert np.mean([one.label == other.label for one, other in zip(in_floats, in_integers, strict=True)]) > 0.97
+
+
+@needs_toolchain
+@pytest.mark.parametrize("name", ["cortex-m4", "cortex-m0-integer"])
+def test_the_price_of_a_decider_is_what_the_emulator_counts(name):
+    profile, target = shipped_profile(name), name.removesuffix("-integer")
+    detectors = detector_of(FEW), with_decider(detector_of(FEW), ["order", "unknown", "events"])
+    plain, decided = (ActivityFirmware(each, USUAL_COUNTS if profile.is_integer else None) for each in detectors)
+    counted = decided.footprint(target).instructions_per_event - plain.footprint(target).instructions_per_event
+    assert decided.estimated_work(profile)[1] - plain.estimated_work(profile)[1] == pytest.approx(counted, rel=0.25)
+
+
 def test_every_integer_feature_is_near_its_float_one():
     detector = detector_of(every_feature(WINDOW))
     integer, starts = IntegerActivities(detector, USUAL_COUNTS), np.arange(0, 2500, 20)
@@ -139,7 +201,8 @@ def test_the_price_of_an_hour_is_what_the_emulator_counts(name):
 @pytest.mark.parametrize("options", [["--integer", "--counts-per-g", 2048], []], ids=["integer", "float"])
 def test_the_arduino_example_gives_the_hosts_predictions_on_an_uno(cli, tmp_path, monkeypatch, options):
     monkeypatch.setattr(toolchain, "is_installed", lambda: False)
-    plain = detector_of(FEW, Window(25.0, 30, 10), smooth_s=1)
+    plain = with_decider(detector_of(FEW, smooth_s=1), ["order", "unknown"])
+    plain.decider = replace(plain.decider, novelty=replace(plain.decider.novelty, limit=100.0))
     plain.classes = ("sit", "walk", "run", "lie")
     plain.save(tmp_path / "detector.json")
     library = tmp_path / "libraries" / "activities"
