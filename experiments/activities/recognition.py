@@ -4,7 +4,9 @@ FOLDER holds the files of `SETS`. The runs are kept in the cache folder, so dele
 """
 
 import math
+from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
@@ -12,8 +14,8 @@ from sklearn.metrics import f1_score
 
 import gafade
 from experiments.common import arguments, nested_of, print_table
+from gafade.selection.held_out.all_features import scores_of_all_features
 from gafade.selection.held_out.nested import NestedSearch
-from gafade.selection.held_out.work import scores_of_all_features
 
 OPTIONS = {"window_s": 3, "rate_hz": 25, "outer": 5}
 DEVELOPED_ON = {
@@ -29,11 +31,12 @@ SETS = DEVELOPED_ON | {  # No default of activities was chosen on these.
 }
 
 
-def run_of(name: str, seed: int) -> gafade.Run:
-    """The first seed of the four main sets has the baselines too."""
-    job, (file, own) = gafade.compare if name in DEVELOPED_ON and not seed else gafade.select, SETS[name]
-    options = {"out": given.cache / f"{name}-{seed}", "resume": True, "jobs": given.jobs, "progress": False}
-    return job(given.folder / file, seed=seed, **options, **OPTIONS, **own)
+def kept_run(given: Namespace, name: str, seed: int, kind: str = "default", **options: Any) -> gafade.Run:
+    """A run on one of the sets, from the cache if it is there. The kind `compared` has the baselines too."""
+    file, of_set = SETS[name]
+    job = gafade.compare if kind == "compared" else gafade.select
+    keeping = {"out": given.cache / f"{name}-{kind}-{seed}", "resume": True, "jobs": given.jobs, "progress": False}
+    return job(given.folder / file, seed=seed, **keeping, **OPTIONS, **of_set, **options)
 
 
 def of_forest(nested: NestedSearch) -> float:
@@ -51,7 +54,7 @@ def of_forest(nested: NestedSearch) -> float:
 
 def default_row(name: str) -> list[str]:
     """Means over the seeds, and each seed's difference."""
-    runs = [run_of(name, seed) for seed in range(given.seeds)]
+    runs = [kept_run(given, name, seed) for seed in range(given.seeds)]
     ours, of_all = (
         np.array([run.summary["held_out"]["f_score"] for run in runs]),
         np.array([run.all_features_score for run in runs]),
@@ -69,14 +72,15 @@ def default_row(name: str) -> list[str]:
 
 
 def show_first_seed(name: str) -> None:
-    run, path = run_of(name, 0), given.folder / SETS[name][0]
+    """Each window is judged alone, so that the forest and the selectors differ in nothing else."""
+    run, path = kept_run(given, name, 0, "compared", smooth_s=0), given.folder / SETS[name][0]
     by_sensors = (run.held_out_f_score(run.policy.for_budget(math.inf, at + 1)) for at in range(run.whole[1]))
     figures = {
         "default": f"{run.summary['held_out']['f_score']:.4f}",
         "all features": f"{run.all_features_score:.4f}",
-        "forest": f"{of_forest(nested_of(path, **OPTIONS)):.3f}",
+        "forest": f"{of_forest(nested_of(path, **OPTIONS, smooth_s=0)):.3f}",
     }
-    for title, options in (("all, untilted", {"tilt_deg": 0}), ("all, smoothed 3 s", {"smooth_s": 3})):
+    for title, options in (("all, untilted", {"tilt_deg": 0, "smooth_s": 0}), ("all, smoothed 3 s", {"smooth_s": 3})):
         figures[title] = f"{scores_of_all_features(nested_of(path, **OPTIONS, **options))[1]:.3f}"
     figures["by sensors"] = ", ".join(f"{score:.3f}" for score in by_sensors)
     figures["hypervolume"] = ", ".join(f"{each['selector']} {each['hypervolume']:.4f}" for each in run.compared)
@@ -84,7 +88,7 @@ def show_first_seed(name: str) -> None:
 
 
 if __name__ == "__main__":
-    given = arguments(__doc__, "folder", sets=",".join(SETS), seeds=4, jobs=2, cache=Path("results/recognition"))
+    given = arguments(__doc__, "folder", sets=",".join(SETS), seeds=3, jobs=2, cache=Path("results/recognition"))
     names = given.sets.split(",")
     header = ["data", "default", "all features", "difference by seed (points)", "its cost", "its features"]
     print_table(header, map(default_row, names))
