@@ -147,6 +147,11 @@ class ActivityDetector(Streaming):
         self._first = self._first + used
         return predictions
 
+    def skip(self) -> None:
+        """Go on after missing samples: start a new window, but remember the earlier ones."""
+        self._first += len(self._waiting)
+        self._waiting = self._waiting[:0]
+
     def detect(self, recording: Recording) -> list[Prediction]:
         """The timeline of a whole recording: one prediction for each run of a class, or for each event.
 

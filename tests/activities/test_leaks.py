@@ -149,26 +149,27 @@ SEARCHED = {"window_s": [1.5, 2.2], "rate_hz": [25, 10]}
         (with_unlabelled_time, {"smooth_s": "order", "unknown": 0.1}),
     ],
 )
-def test_each_folds_detector_gives_the_held_out_labels_on_a_stream(options, prepare):
+def test_each_folds_detector_gives_the_held_out_labels_through_push(options, prepare):
     dataset = gafade.load(prepare(activity_frame(4)), window_s=2, progress=False)
     run = gafade.select(dataset, **{"window_s": 1.5, "max_features": 6, "outer": 2} | QUICK | options)
     windows = [variant.window for variant in run.variants]
     units, streams = run.problem.units, cut(dataset, windows, Classes()).streams
     stored = np.array([*units.class_names, None])[run.fold_choices(run.policy)[1]]
-    judged = np.empty(len(units), object)
+    pushed = np.empty(len(units), object)
     for fold, pick in zip(run.folds(), run.picks, strict=True):
         detector = fold_detector(run, fold, pick)
         resampled, held_out = at_rate(dataset, detector.rate_hz), set(units.group[fold.tested])
         for stream in streams:
             if dataset.subjects.index(dataset.recordings[stream[0].recording].subject) not in held_out:
                 continue
-            memory = Memory()
+            detector.reset()
             for piece in stream:
-                first = piece.stretch.at_rate(detector.rate_hz).start
-                predictions, memory = detector.judged(piece.signals(resampled)["thigh"], first, memory)
-                middles = np.array([each.start for each in predictions]) + detector.window.samples // 2
+                predictions = detector.push(piece.signals(resampled)["thigh"])
+                detector.skip()
+                starts = np.array([each.start for each in predictions]) - predictions[0].start
+                middles = piece.stretch.at_rate(detector.rate_hz).start + starts + detector.window.samples // 2
                 moments = np.rint(units.time_s[piece.units] * detector.rate_hz) + 0.25  # A tie goes to the later one.
                 nearest = np.abs(moments[:, None] - middles).argmin(axis=1)
-                judged[piece.units] = [predictions[number].label for number in nearest]
-    assert judged.tolist() == stored.tolist()
-    assert options.get("smooth_s") != "order" or (any(run.summary["held_out"]["filter_strengths"]) and None in judged)
+                pushed[piece.units] = [predictions[number].label for number in nearest]
+    assert pushed.tolist() == stored.tolist()
+    assert options.get("smooth_s") != "order" or (any(run.summary["held_out"]["filter_strengths"]) and None in pushed)
