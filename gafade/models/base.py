@@ -5,7 +5,8 @@ A model has one output, for the positive class, or one for each of its numbered 
     static void gf_scores(const gf_value *features, gf_score *scores)
 
 and may use GF_FEATURES and GF_OUTPUTS. A table is declared with GF_TABLE and read with GF_READ(to, from), which keeps
-it in an AVR's flash. A score is a logit. In integers that is times `per_logit`.
+it in an AVR's flash. A score is a logit. In integers that is times `per_logit`. For a quantity, the one score is the
+prediction in standard units, and there is only the C in floating point.
 """
 
 import math
@@ -82,6 +83,11 @@ class Model(ABC):
     def parameters_of(cls, estimator: Any, has_classes: bool) -> dict[str, Any]:
         """The numbers in a fitted estimator, as arrays, and lists and dicts of them."""
 
+    @classmethod
+    def regression_parameters_of(cls, estimator: Any, centre: float, spread: float) -> dict[str, Any]:
+        """The same for a regressor. They give its prediction less the `centre` and over the `spread` of its target."""
+        raise InputError(f"A model of {cls.title} cannot be exported. Select with `classifier='lr'`, cart or trees.")
+
     @abstractmethod
     def of_standardised(self, rows: np.ndarray) -> np.ndarray:
         """The `probabilities` of rows that are standardised already."""
@@ -145,8 +151,7 @@ class Model(ABC):
     def refusal_to_export(self, title: str | None = None) -> InputError:
         """The error for a model that has no C."""
         return InputError(
-            f"A detector with {title or self.title} cannot be exported. "
-            "Select with `classifier='lr'`, svm, cart or trees."
+            f"A model with {title or self.title} cannot be exported. Select with `classifier='lr'`, svm, cart or trees."
         )
 
     @classmethod
@@ -168,13 +173,19 @@ class Fitting(NamedTuple):
 class Classifier(NamedTuple):
     """A value of the option `classifier`: what makes its scikit-learn estimator, and the kind of model that this gives.
 
-    `unpriced_work` names work that can be far more than the kind's price.
+    `unpriced_work` names work that can be far more than the kind's price. A `regressor` predicts a quantity.
     """
 
     estimator: Callable[[Fitting], Any]
     kind: type[Model]
     has_penalty: bool = False
     unpriced_work: str = ""
+    regressor: Callable[[Fitting], Any] | None = None
+
+
+def standard_units(target: np.ndarray) -> tuple[float, float]:
+    """The centre and the spread of a quantity."""
+    return float(target.mean()), float(target.std()) or 1.0
 
 
 def _lists(value: Any) -> Any:

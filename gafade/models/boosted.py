@@ -8,7 +8,7 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.models.base import Classifier, Fitting, Input, IntegerModel, Model, Work
-from gafade.models.c_text import filled_in
+from gafade.models.c_text import filled_in, single_limits
 from gafade.models.tree import integer_limit
 from gafade.numerics.boosting import LEAF_STEP, Growth, logits_of
 from gafade.numerics.probabilities import softmax, squash
@@ -89,6 +89,11 @@ class Boosted(Model):
             parameters["steps"] = np.pad(parameters["steps"], ((0, 0), (0, 0), (1, 0)))
         return parameters
 
+    @classmethod
+    def regression_parameters_of(cls, estimator: Any, centre: float, spread: float) -> dict[str, Any]:
+        assert (estimator.centre_, estimator.spread_) == (centre, spread)  # Its whole steps are in those units.
+        return dict(estimator.trees_)
+
     def of_standardised(self, rows: np.ndarray) -> np.ndarray:
         logits = logits_of(rows, **self.parameters)
         return softmax(logits) if logits.shape[1] > 1 else squash(logits[:, 0])
@@ -118,7 +123,7 @@ class Boosted(Model):
         return np.rint(self.parameters["intercepts"] / LEAF_STEP).astype(np.int64)
 
     def source(self) -> str:
-        return self.source_with(self.unscaled_thresholds, "float", f"{LEAF_STEP}f")
+        return self.source_with(single_limits(self.unscaled_thresholds), "float", f"{LEAF_STEP}f")
 
     def source_with(self, limits: np.ndarray, limit_type: str, per_step: str) -> str:
         """The C with these limits in place of the thresholds. `per_step` turns a sum of steps into a score."""
@@ -175,4 +180,10 @@ def _boosted_trees(_: Fitting) -> Any:
     return BoostedTrees(GROWTH)
 
 
-TREES = Classifier(_boosted_trees, Boosted)
+def _boosted_regression(_: Fitting) -> Any:
+    from gafade.models.boosted_estimator import BoostedRegression
+
+    return BoostedRegression(GROWTH)
+
+
+TREES = Classifier(_boosted_trees, Boosted, regressor=_boosted_regression)

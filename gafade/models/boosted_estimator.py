@@ -1,12 +1,13 @@
-"""Boosted trees as a scikit-learn classifier."""
+"""Boosted trees as a scikit-learn classifier and regressor."""
 
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from gafade.numerics.bins import balancing_weights, bin_edges, sampled_rows
+from gafade.models.base import standard_units
+from gafade.numerics.bins import balancing_weights, bin_edges, evenly_spaced, sampled_rows
 from gafade.numerics.boosting import Growth, boosted, logits_of
 from gafade.numerics.probabilities import softmax
 
@@ -39,25 +40,12 @@ class BoostedTrees(ClassifierMixin, BaseEstimator):
         values, labels = values[rows], labels[rows]
 
         balanced = balancing_weights(labels)  # A rare class in a column's tail needs bins there too.
-        edges = [bin_edges(column, balanced, _BINS) for column in values.T]
-        bins = [np.searchsorted(of_column, column) for of_column, column in zip(edges, values.T, strict=True)]
-        ensemble, _ = boosted(bins, labels, classes, weights / weights.mean(), self.growth)
-        edge_table = np.zeros((len(edges), _BINS + 1))
-        for column, of_column in enumerate(edges):
-            edge_table[column, : len(of_column)] = of_column
-        self.trees_ = {
-            "intercepts": ensemble.intercepts,
-            "features": ensemble.column,
-            "thresholds": edge_table[ensemble.column, ensemble.last_bin],
-            "children": ensemble.children,
-            "steps": ensemble.steps,
-        }
+        self.trees_ = _fitted_trees(values, labels, classes, weights, balanced, self.growth)
         return self
 
     def decision_function(self, X: Any) -> np.ndarray:
         """Each class's logit; with two classes, that of the second."""
-        check_is_fitted(self)
-        logits = logits_of(validate_data(self, X, reset=False, dtype=np.float64), **self.trees_)
+        logits = _scores(self, X)
         return logits[:, 0] if len(self.classes_) == 2 else logits
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -71,3 +59,50 @@ class BoostedTrees(ClassifierMixin, BaseEstimator):
         """The most probable class."""
         probabilities = self.predict_proba(X)
         return self.classes_[probabilities.argmax(axis=1)]
+
+
+class BoostedRegression(RegressorMixin, BaseEstimator):
+    """The same for a quantity. The trees predict it less `centre_`, in units of `spread_`."""
+
+    def __init__(self, growth: Growth) -> None:
+        self.growth = growth
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Learn from finite values of shape (rows, columns)."""
+        values, target = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
+        self.centre_, self.spread_ = standard_units(target)
+        rows = evenly_spaced(np.arange(len(target)), min(len(target), _MOST_ROWS))
+        standard, weights = (target[rows] - self.centre_) / self.spread_, np.ones(len(rows))
+        self.trees_ = _fitted_trees(values[rows], standard, 0, weights, weights, self.growth)
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The quantity."""
+        standard = _scores(self, X)[:, 0]
+        return self.centre_ + self.spread_ * standard
+
+
+def _scores(estimator: BoostedTrees | BoostedRegression, X: Any) -> np.ndarray:
+    """Values are rounded as the exported code has them, since one may lie just on a threshold."""
+    check_is_fitted(estimator)
+    values = validate_data(estimator, X, reset=False, dtype=np.float64)
+    with np.errstate(over="ignore"):
+        return logits_of(values.astype(np.float32).astype(np.float64), **estimator.trees_)
+
+
+def _fitted_trees(
+    values: np.ndarray, target: np.ndarray, classes: int, weights: np.ndarray, bin_weights: np.ndarray, growth: Growth
+) -> dict[str, np.ndarray]:
+    edges = [bin_edges(column, bin_weights, _BINS) for column in values.T]
+    bins = [np.searchsorted(of_column, column) for of_column, column in zip(edges, values.T, strict=True)]
+    ensemble, _ = boosted(bins, target, classes, weights / weights.mean(), growth)
+    edge_table = np.zeros((len(edges), _BINS + 1))
+    for column, of_column in enumerate(edges):
+        edge_table[column, : len(of_column)] = of_column
+    return {
+        "intercepts": ensemble.intercepts,
+        "features": ensemble.column,
+        "thresholds": edge_table[ensemble.column, ensemble.last_bin],
+        "children": ensemble.children,
+        "steps": ensemble.steps,
+    }

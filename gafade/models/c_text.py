@@ -19,6 +19,17 @@ def number(value: float) -> str:
     return f"{single if abs(single) > 1e-37 else 0.0!s}f"
 
 
+def single_limits(thresholds: np.ndarray) -> np.ndarray:
+    """Thresholds rounded down to single precision. Comparing a float with them then gives the same answer.
+
+    >>> single_limits(np.array([0.1, 0.5])) <= [0.1, 0.5]
+    array([ True,  True])
+    """
+    with np.errstate(over="ignore"):
+        nearest = thresholds.astype(np.float32)
+    return np.where(np.isfinite(nearest) & (nearest > thresholds), np.nextafter(nearest, -np.inf), nearest)
+
+
 def initialiser(values: Iterable[Any]) -> str:
     """An array of whole or real numbers in braces.
 

@@ -1,4 +1,4 @@
-"""A weighted sum of the features for each output: logistic regression and the linear SVM."""
+"""A weighted sum of the features for each output: logistic regression, the linear SVM and ridge regression."""
 
 import math
 from collections.abc import Sequence
@@ -66,7 +66,7 @@ class Linear(Model):
     One output has few weights, which are quickest as constants in the code. Those of classes are smaller in a table.
     """
 
-    kind, title = "linear", "a linear classifier"
+    kind, title = "linear", "a linear model"
 
     @classmethod
     def parameters_of(cls, estimator: Any, has_classes: bool) -> dict[str, Any]:
@@ -77,6 +77,10 @@ class Linear(Model):
             weights = np.pad(weights, ((0, 0), (1, 0)))
             intercept = np.pad(intercept, (1, 0))
         return {"weights": weights, "intercept": intercept}
+
+    @classmethod
+    def regression_parameters_of(cls, estimator: Any, centre: float, spread: float) -> dict[str, Any]:
+        return {"weights": estimator.coef_ / spread, "intercept": (estimator.intercept_ - centre) / spread}
 
     def of_standardised(self, rows: np.ndarray) -> np.ndarray:
         weights = self.parameters["weights"]
@@ -179,11 +183,17 @@ def _logistic_regression(fitting: Fitting) -> Any:
     return LogisticRegression(C=fitting.c, solver="newton-cholesky", tol=1e-10, max_iter=200)
 
 
+def _ridge(fitting: Fitting) -> Any:
+    from sklearn.linear_model import Ridge
+
+    return Ridge(alpha=1 / fitting.c)
+
+
 def _linear_svm(fitting: Fitting) -> Any:
     from sklearn.svm import LinearSVC
 
     return LinearSVC(C=fitting.c, dual=False, random_state=fitting.seed)
 
 
-LOGISTIC_REGRESSION = Classifier(_logistic_regression, Linear, has_penalty=True)
+LOGISTIC_REGRESSION = Classifier(_logistic_regression, Linear, has_penalty=True, regressor=_ridge)
 SVM = Classifier(_linear_svm, Linear, has_penalty=True)

@@ -36,4 +36,12 @@ def _nearest_neighbours(fitting: Fitting) -> Any:
     return KNeighborsClassifier(min(NEIGHBOURS, fitting.rows))
 
 
-KNN = Classifier(_nearest_neighbours, Neighbours, unpriced_work="goes through all its training rows")
+def _mean_of_neighbours(fitting: Fitting) -> Any:
+    from sklearn.neighbors import KNeighborsRegressor
+
+    return KNeighborsRegressor(min(NEIGHBOURS, fitting.rows))
+
+
+KNN = Classifier(
+    _nearest_neighbours, Neighbours, unpriced_work="goes through all its training rows", regressor=_mean_of_neighbours
+)

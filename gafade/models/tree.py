@@ -8,10 +8,11 @@ import numpy as np
 
 from gafade.errors import InputError
 from gafade.models.base import CERTAIN, Classifier, Fitting, Input, IntegerModel, Model
-from gafade.models.c_text import filled_in
+from gafade.models.c_text import filled_in, single_limits
 
 LEAF = -1
 _LEAST_PROBABILITY = 1e-7  # A logit must be finite.
+_ROWS_PER_MEAN = 5  # In a leaf of a regression tree.
 
 _SOURCE = """
 {% if nodes %}
@@ -84,7 +85,12 @@ class Trees(Model):
     @classmethod
     def parameters_of(cls, estimator: Any, has_classes: bool) -> dict[str, Any]:
         members = getattr(estimator, "estimators_", [estimator])
-        return {"trees": [_arrays_of(member.tree_, has_classes) for member in members]}
+        return {"trees": [_arrays_of(member.tree_, _shares(member.tree_, has_classes)) for member in members]}
+
+    @classmethod
+    def regression_parameters_of(cls, estimator: Any, centre: float, spread: float) -> dict[str, Any]:
+        trees = [member.tree_ for member in getattr(estimator, "estimators_", [estimator])]
+        return {"trees": [_arrays_of(tree, (tree.value[:, 0, 0] - centre) / spread) for tree in trees]}
 
     def of_standardised(self, rows: np.ndarray) -> np.ndarray:
         rows = rows.astype(np.float32)  # As scikit-learn does before it compares.
@@ -131,6 +137,11 @@ class Trees(Model):
 
     def source(self) -> str:
         nodes, logits = self.unscaled()
+        limits = single_limits(np.array([node.value for node in nodes])).tolist()
+        nodes = [
+            node if node.feature == LEAF else node._replace(value=limit)
+            for node, limit in zip(nodes, limits, strict=True)
+        ]
         index_type = "int16_t" if len(nodes) < 2**15 else "int32_t"
         return filled_in(_SOURCE, nodes=nodes, logits=logits, index_type=index_type, logit_type="float")
 
@@ -196,14 +207,18 @@ def leaves_of(
     return node
 
 
-def _arrays_of(tree: Any, has_classes: bool) -> dict[str, np.ndarray]:
+def _shares(tree: Any, has_classes: bool) -> np.ndarray:
     shares = tree.value[:, 0] / tree.value[:, 0].sum(axis=1, keepdims=True)
+    return shares if has_classes else shares[:, 1]
+
+
+def _arrays_of(tree: Any, results: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "feature": tree.feature,
         "threshold": tree.threshold,
         "left": tree.children_left,
         "right": tree.children_right,
-        "probability": shares if has_classes else shares[:, 1],
+        "probability": results,
     }
 
 
@@ -219,5 +234,17 @@ def _forest(fitting: Fitting) -> Any:
     return RandomForestClassifier(50, random_state=fitting.seed)
 
 
-CART = Classifier(_cart, Trees)
-FOREST = Classifier(_forest, Trees, unpriced_work="walks down all its trees")
+def _regression_tree(fitting: Fitting) -> Any:
+    from sklearn.tree import DecisionTreeRegressor
+
+    return DecisionTreeRegressor(min_samples_leaf=_ROWS_PER_MEAN, random_state=fitting.seed)
+
+
+def _regression_forest(fitting: Fitting) -> Any:
+    from sklearn.ensemble import RandomForestRegressor
+
+    return RandomForestRegressor(50, min_samples_leaf=_ROWS_PER_MEAN, random_state=fitting.seed)
+
+
+CART = Classifier(_cart, Trees, regressor=_regression_tree)
+FOREST = Classifier(_forest, Trees, unpriced_work="walks down all its trees", regressor=_regression_forest)

@@ -31,13 +31,14 @@ TREE_BINS = 32  # 16 score the same on the public tables.
 TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.
 TREE_EVALUATIONS = 1500  # With unequal costs, 600 lose 0.001 of hypervolume. With equal costs, 400 are enough.
 TREE_PENALTY_SHARE = 0.5  # With 1, masks of up to 8 features have one fewer, and lose 0.4 points. 0.25 gains no more.
-TREE_CHANCE_ROWS = 30  # The best of so many masks of noise removes the loss of about 20 rows.
 LEAST_LEAD_OF_TREES = 0.005  # In F. With many rows, even a lead that matters to nobody is certain.
 # These limit the work, and no trial stands behind them.
 TREE_RANKING = Growth(rounds=20, leaves=16, rate=0.3, penalty=2.0)
 MOST_TREE_ROWS, LARGEST_FOR_TREES, TREE_DROPPED_SHARE = 4000, 48, 0.3
 
 # The default choice, in fitness.
+CHANCE_ROWS = 30  # For a cross-validated fitness. The best of many masks of noise removes the loss of about 20 rows.
+QUANTITY_PENALTY_SHARE = 0.25  # For R². With 0.5 the diabetes data loses 0.011, and with 1 it loses 0.035.
 COST_PRICE = 0.12  # From 0.08 to 0.14, F on the hard recordings moves by half a point, their cost from 46% to 35%.
 FEATURE_PRICE = 0.01  # With 0.004, they keep more of the cost and score half a point less.
 SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.

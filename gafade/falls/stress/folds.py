@@ -41,9 +41,13 @@ def stress_tests(datasets: Sequence[Dataset], nested: NestedSearch, run: Record[
             for masks in by_table.values()
         ]
 
+    def inner_scorer(part: Problem) -> PooledScorer:
+        final = nested.after(run.main.trial)
+        return PooledScorer(part, final.learner, final.inner_folds(part))
+
     with threadpool_limits(1):
         for number, fold in enumerate(run.folds(), 1):
             is_test = nested.is_test(number)
             scorer = partial(held_out_scorer, is_test=is_test, learner=run.settings_of(fold).learner)
             found[number] = tried(fold.front, is_test, scorer)
-        return found or {0: tried(run.points, np.ones(len(problem.units), bool), nested.after(run.main.trial).scorer)}
+        return found or {0: tried(run.points, np.ones(len(problem.units), bool), inner_scorer)}

@@ -99,10 +99,13 @@ def checked_inputs(selector: Any, X: Any, y: Any, groups: Any, sample_weight: An
     checked, y = validate_data(selector, X, y, accept_sparse=("csr", "csc"), **options)
     check_consistent_length(y, groups)
     weights = _checked_weights(sample_weight, len(y))
-    is_regression = _is_regression(selector.estimator, y)
+    numbers = _stored_numbers(y)
+    is_regression = _is_regression(selector.estimator, y if numbers is None else numbers)
     if is_regression:
         classes, target = np.empty(0), _numbers(y)
+        y = target if numbers is not None else y
     else:
+        y = np.array(y.tolist()) if numbers is not None and not isinstance(y[0], str) else y
         classes, target = _numbered_classes(y)
     default_names = [f"x{at}" for at in range(checked.shape[1])]
     names = [str(name) for name in getattr(selector, "feature_names_in_", default_names)]
@@ -176,6 +179,14 @@ def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray | None:
     if not weights.any():
         raise InputError("`sample_weight` is zero for all rows. At least one weight must be above zero.")
     return weights
+
+
+def _stored_numbers(y: np.ndarray) -> np.ndarray | None:
+    """The numbers that y holds as text or as objects; None if it holds anything else."""
+    if y.dtype.kind not in "OUS":
+        return None
+    numbers = pd.to_numeric(y, errors="coerce").astype(np.float64)
+    return numbers if np.isfinite(numbers).all() else None
 
 
 def _is_regression(estimator: Any, y: np.ndarray) -> bool:

@@ -76,7 +76,7 @@ def evaluator_of(
 
 def _as_table(inputs: Inputs) -> Problem | None:
     """The problem that `select` makes of a table, with a group for each fold; None for inputs that it cannot take."""
-    if inputs.is_regression or inputs.sample_weight is not None or sparse.issparse(inputs.X) or inputs.fold is None:
+    if inputs.sample_weight is not None or sparse.issparse(inputs.X) or inputs.fold is None:
         return None
     if inputs.has_positive_class:
         label = inputs.target == 1

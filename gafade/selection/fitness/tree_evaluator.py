@@ -60,7 +60,7 @@ class TreeEvaluator(Evaluator):
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """The fitness is cross-validated, so it falls by itself where a mask is too large."""
         rows = min(len(self._whole.target), tuning.MOST_TREE_ROWS)
-        beats_chance = max(point.fitness for point in points) * rows > tuning.TREE_CHANCE_ROWS
+        beats_chance = max(point.fitness for point in points) * rows > tuning.CHANCE_ROWS
         return Sizing(beats_chance=beats_chance, penalty_share=tuning.TREE_PENALTY_SHARE)
 
     @cached_property

@@ -10,7 +10,7 @@ from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.metrics import mean_score, total_counts
 from gafade.selection.problem.space import Mask
-from gafade.selection.scorers.pooled import PooledScorer
+from gafade.selection.scorers.pooled import PooledScorer, scorer_of
 
 
 def scores_of_all_features(nested: NestedSearch, searches: Sequence[FoldSearch] = ()) -> tuple[Point, float | None]:
@@ -29,16 +29,14 @@ def scores_of_all_features(nested: NestedSearch, searches: Sequence[FoldSearch] 
             return point, None
         if nested.tuner:
             return point, _decided_score(nested, every, searches[1:])
-        if nested.outer == main.inner and learners == {main.learner}:
+        units, outer = nested.problem.units, nested.outer_fold - 1
+        if nested.outer == main.inner and learners == {main.learner} and not units.is_quantity:
             return point, point.score
-        outer = nested.outer_fold - 1
-        if len(learners) == 1:
-            return point, PooledScorer(nested.problem, learners.pop(), outer)(every).value
-        by_learner = {learner: PooledScorer(nested.problem, learner, outer).outputs(every) for learner in learners}
-    outputs = np.zeros(len(outer), np.int64)
+        by_learner = {learner: scorer_of(nested.problem, learner, outer).outputs(every) for learner in learners}
+    outputs = by_learner[learners.pop()].copy()
     for number, fold in enumerate(of_folds):
         outputs[outer == number] = by_learner[fold.learner][outer == number]
-    return point, float(mean_score(total_counts(nested.problem.units, outputs)))
+    return point, float(mean_score(total_counts(units, outputs)))
 
 
 def _decided_score(nested: NestedSearch, every: Mask, folds: Sequence[FoldSearch]) -> float | None:

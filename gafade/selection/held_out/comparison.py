@@ -10,6 +10,8 @@ from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.intervals import SCORES, holm, paired_difference, pooled_scores
 from gafade.selection.held_out.quality import held_out_hypervolume, stability
 from gafade.selection.held_out.work import OURS, THESIS
+from gafade.selection.problem.metrics import score_names
+from gafade.selection.problem.rows import Units
 from gafade.selection.search import presets
 
 COLUMNS = (
@@ -17,7 +19,22 @@ COLUMNS = (
     "precision_low", "precision_high", "recall", "recall_low", "recall_high", "p_value", "hypervolume", "stability",
     "beats_gafade_on", "f_difference", "f_difference_low", "f_difference_high",
 )  # fmt: skip
-_MEASURES = (("F", "f_score", 1), ("cost", "cost", -1), ("sensors", "sensors", -1), ("hypervolume", "hypervolume", 1))
+_QUANTITY_COLUMNS = (
+    "selector", "r2", "cost", "sensors", "features", "seconds", "r2_low", "r2_high", "mae", "mae_low", "mae_high",
+    "p_value", "hypervolume", "stability", "beats_gafade_on", "r2_difference", "r2_difference_low",
+    "r2_difference_high",
+)  # fmt: skip
+_MEASURES = (("cost", "cost", -1), ("sensors", "sensors", -1), ("hypervolume", "hypervolume", 1))
+
+
+def columns_for(units: Units) -> tuple[str, ...]:
+    """The columns of a comparison."""
+    return _QUANTITY_COLUMNS if units.is_quantity else COLUMNS
+
+
+def difference_key(units: Units) -> str:
+    """The column of a selector's score less ours."""
+    return "r2_difference" if units.is_quantity else "f_difference"
 
 
 def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, Any]]:
@@ -29,6 +46,7 @@ def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, An
     if len(selectors) < 2 or OURS not in selectors:
         return []
     problem = fronts.problem
+    names, difference = score_names(problem.units), difference_key(problem.units)
     rows = []
     ours = fronts.fold_choices(policy)[1]
     for name in selectors:
@@ -47,14 +65,15 @@ def compare_selectors(fronts: NestedFronts, policy: Policy) -> list[dict[str, An
             "placements_picked": dict(Counter(s for point in chosen for s in problem.sensors_of(point.mask))),
         }
         scores = pooled_scores(problem.units, outputs)
-        for key in SCORES:
+        for key in ("r2", "mae") if problem.units.is_quantity else SCORES:
             row[key], (row[f"{key}_low"], row[f"{key}_high"]) = scores[key], scores[f"{key}_interval"]
-        row |= dict.fromkeys(("f_difference", "f_difference_low", "f_difference_high", "p_value"))
+        row |= dict.fromkeys((difference, f"{difference}_low", f"{difference}_high", "p_value"))
         if name != OURS:
-            row["f_difference"], bounds, row["p_value"] = paired_difference(problem.units, outputs, ours)
-            row["f_difference_low"], row["f_difference_high"] = bounds
+            row[difference], bounds, row["p_value"] = paired_difference(problem.units, outputs, ours)
+            row[f"{difference}_low"], row[f"{difference}_high"] = bounds
         rows.append(row)
+    measures = ((names.short, names.key, 1), *_MEASURES)
     for row, p_value in zip(rows, [None, *holm([row["p_value"] for row in rows[1:]])], strict=True):
-        wins = [word for word, key, sign in _MEASURES if sign * (row[key] - rows[0][key]) > 1e-9]
+        wins = [word for word, key, sign in measures if sign * (row[key] - rows[0][key]) > 1e-9]
         row |= {"p_value": p_value, "beats_gafade_on": " ".join(wins)}
     return rows

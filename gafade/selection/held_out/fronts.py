@@ -59,14 +59,14 @@ class NestedFronts(Generic[AnyUnits]):
         """What a policy may know of one search."""
         return Candidates(search.front, self.whole, search.sizing, search.preferred)
 
-    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[float]:
         """What a fold's choice makes of the units that the fold holds out."""
         return fold.outputs[fold.front.index(choice.point)]
 
     def fold_choices(self, policy: Policy, selector: str = OURS) -> tuple[list[Choice], np.ndarray]:
         """What a policy takes in each outer fold, and what those choices make of each unit (see `metrics`)."""
         chosen = []
-        outputs = np.zeros(len(self.problem.units), np.int64)
+        outputs: np.ndarray = np.zeros(len(self.problem.units), self.problem.units.output_type)
         for fold in self.folds(selector):
             chosen.append(policy.choose(self.candidates(fold)))
             outputs[fold.tested] = self.outputs_of(fold, chosen[-1])
@@ -101,7 +101,7 @@ class NestedFronts(Generic[AnyUnits]):
             tested = units.take(np.array(fold.tested, int))
             choices = _by_budget(policy, self.candidates(fold), fold_costs.tolist(), sensors)
             by_step = np.array(
-                [total_counts(tested, np.array(self.outputs_of(fold, choice), int)) for choice in choices]
+                [total_counts(tested, np.array(self.outputs_of(fold, choice), units.output_type)) for choice in choices]
             )
             counts = counts + by_step[np.searchsorted(fold_costs, costs, side="right") - 1]
         return costs, mean_score(counts)

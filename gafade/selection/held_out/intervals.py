@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gafade.selection.problem.metrics import counts_by_group, is_wrong, mean_score, total_counts
+from gafade.selection.problem.metrics import (
+    counts_by_group,
+    is_wrong,
+    mean_absolute_error,
+    mean_score,
+    r2,
+    total_counts,
+)
 from gafade.selection.problem.rows import Units
 
 SCORES = ("f_score", "precision", "recall")
 _TAIL = 0.025
-_DRAWS = 2000
+_DRAWS, _MOST_BUNDLES = 2000, 1000
 
 
 def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
@@ -19,8 +26,10 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
 
     Each interval is the union of two. A bootstrap over groups shows how much they differ, but has no width when they
     all have the same counts. An exact binomial interval shows how little a few cases prove, but takes them to be
-    independent.
+    independent. A quantity has R² and the mean absolute error, with the bootstrap alone.
     """
+    if units.is_quantity:
+        return _quantity_scores(units, outputs)
     counts = total_counts(units, outputs)
     scores: dict[str, Any] = {name: float(mean_score(counts, name)) for name in SCORES}
     right = int((~is_wrong(units, outputs)).sum())
@@ -44,6 +53,15 @@ def pooled_scores(units: Units, outputs: np.ndarray) -> dict[str, Any]:
         else:
             drawn = exact[name]
         scores[f"{name}_interval"] = [float(min(exact[name][0], drawn[0])), float(max(exact[name][1], drawn[1]))]
+    return scores
+
+
+def _quantity_scores(units: Units, predicted: np.ndarray) -> dict[str, Any]:
+    (draws,), groups = _drawn_counts(units, predicted)
+    sums, scores = total_counts(units, predicted)[0], dict[str, Any]()
+    for name, score in (("r2", r2), ("mae", mean_absolute_error)):
+        scores[name] = float(score(sums))
+        scores[f"{name}_interval"] = widened_percentiles(score(draws[:, 0]), groups).tolist()
     return scores
 
 
@@ -87,9 +105,11 @@ def _drawn_counts(units: Units, *outputs: np.ndarray) -> tuple[list[np.ndarray],
     """For each of the outputs, the counts of the same draws of groups with replacement. Then the number of groups."""
     if units.group_names:
         group = units.group
+    elif units.is_quantity:  # The rows of a long table are drawn in bundles, to save memory.
+        group = np.unique(units.group, return_inverse=True)[1] % _MOST_BUNDLES
     else:
         group = np.unique(units.group, return_inverse=True)[1]
-    if units.group_names or group.max() + 1 < len(units):
+    if units.group_names or units.is_quantity or group.max() + 1 < len(units):
         counts = [counts_by_group(units, output, None if units.group_names else group) for output in outputs]
         copies = np.ones(len(counts[0]), np.int64)
     else:  # Each unit is a group. Those that are alike are drawn together, so that a long table needs little memory.

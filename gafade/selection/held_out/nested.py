@@ -12,6 +12,7 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.selection import tuning
 from gafade.selection.fitness.evaluator import Evaluator
+from gafade.selection.fitness.quantity_evaluator import QuantityEvaluator
 from gafade.selection.fitness.tree_evaluator import TreeEvaluator
 from gafade.selection.fitness.view import View
 from gafade.selection.problem.encoding import Encoded
@@ -21,13 +22,14 @@ from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask, Space
 from gafade.selection.scorers.classifiers import TREES, Learner
 from gafade.selection.scorers.deciding import DeciderTuner, Tuning, TuningScorer, stream_scorer
-from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.selection.scorers.pooled import PooledScorer, held_out_outputs, scorer_of
+from gafade.selection.scorers.quantity import QuantityScorer
 from gafade.selection.search.genetic import Search
 from gafade.selection.search.race import Race
 
 
 class Trial(NamedTuple):
-    """The F-scores of the linear model and of trees on a fold's training rows; None if they were not compared."""
+    """The F or R² of the linear model and of trees on a fold's training rows; None if they were not compared."""
 
     takes_trees: bool = False
     linear_f_score: float | None = None
@@ -105,22 +107,25 @@ class NestedSearch:
         """Which units a fold holds out. Fold 0 is the search on all groups, and holds out none."""
         return (self.outer_fold == fold) & (fold > 0)
 
-    def scorer(self, training: Problem) -> PooledScorer:
+    def scorer(self, training: Problem) -> PooledScorer | QuantityScorer:
         """The search score on a part of the problem."""
-        return PooledScorer(training, self.learner, unit_folds(training.units, self.inner, self.seed))
+        return scorer_of(training, self.learner, self.inner_folds(training))
+
+    def inner_folds(self, training: Problem) -> np.ndarray:
+        """The folds of the search score, on a part of the problem."""
+        return unit_folds(training.units, self.inner, self.seed)
 
     def tuning_scorer(self, fold: int) -> TuningScorer:
         """What tunes the decider on a fold's training units."""
         assert self.tuner
         training = self.problem.take(~self.is_test(fold))
-        return TuningScorer(self.tuner, training, self.learner, unit_folds(training.units, self.inner, self.seed))
+        return TuningScorer(self.tuner, training, self.learner, self.inner_folds(training))
 
     def held_out_outputs(self, fold: int, masks: Sequence[Mask], tunings: Sequence[Tuning]) -> list[np.ndarray]:
         """What each mask makes of the units that a fold holds out, with its tuning if there is a decider."""
         is_test = self.is_test(fold)
         if self.tuner is None:
-            scorer = held_out_scorer(self.problem, is_test, self.learner)
-            return [scorer.outputs(mask)[is_test] for mask in masks]
+            return held_out_outputs(self.problem, is_test, self.learner, masks)
         scorer = stream_scorer(self.problem, is_test, self.learner)
         return [
             self.tuner.outputs(self.problem, mask, scorer.class_logits_of_rows(mask), is_test, tuning)
@@ -130,7 +135,7 @@ class NestedSearch:
     def evaluator(self, fold: int) -> Evaluator:
         """The evaluator of a fold's search, which sees nothing of the units that the fold holds out."""
         training = self.problem.take(~self.is_test(fold))
-        folds = unit_folds(training.units, self.inner, self.seed)
+        folds = self.inner_folds(training)
         return problem_evaluator(training, self.space, self.learner, folds, self.rows_are_alike)
 
     def fingerprint(self) -> str:
@@ -167,11 +172,13 @@ def problem_evaluator(
         table, encoded = training.tables[number], complete(number)
         values = encoded.values[table.trains].take(encoded.columns(columns), axis=1)
         unit = table.unit[table.trains]
-        labels = units.label[unit].astype(np.int64)
+        labels = units.label[unit].astype(units.output_type)
         owners = encoded.owners_within(columns)
         return View(values, labels, np.array(columns), folds[unit], owners, unit if rows_are_alike else None)
 
-    scorer = PooledScorer(training, learner, folds)
+    scorer = scorer_of(training, learner, folds)
     if learner.is_boosted:
         return TreeEvaluator(space, scorer, view, units.label, training.table_of)
+    if units.is_quantity:
+        return QuantityEvaluator(space, scorer, view)
     return Evaluator(space, scorer, view, units.label if learner.uses_c else None, training.table_of)

@@ -8,14 +8,17 @@ import numpy as np
 from gafade.selection.choice.policy import Policy
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.rows import Units
 from gafade.selection.problem.space import Mask
 
 COST_SHARES = (1e-4, 2.0)
 
 
-def worst_score(classes: int = 2) -> float:
+def worst_score(units: Units) -> float:
     """The score at which a front's hypervolume starts to count."""
-    return 1 / max(classes, 2)
+    if units.is_quantity or units.event is not None:
+        return 0.0
+    return 1 / max(len(units.class_names), 2)
 
 
 def objectives(point: Point, whole: tuple[float, int], worst: float = 0.5) -> tuple[float, float, float]:
@@ -30,8 +33,7 @@ def hypervolume(points: Sequence[Point], whole: tuple[float, int], worst: float 
 
 def held_out_hypervolume(fronts: NestedFronts, policy: Policy, selector: str) -> float:
     """The same volume, with the held-out score that a selector reaches within each cost and number of sensors."""
-    units = fronts.problem.units
-    worst = worst_score(len(units.class_names)) if units.event is None else 0.0
+    worst = worst_score(fronts.problem.units)
     areas = [0.0]
     used = {point.sensors for fold in fronts.folds(selector) for point in fold.front}
     for sensors in range(1, fronts.whole[1] + 1):

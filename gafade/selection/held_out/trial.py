@@ -18,7 +18,7 @@ from gafade.selection.problem.front import Point
 from gafade.selection.problem.metrics import mean_score, total_counts
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask
-from gafade.selection.scorers.pooled import held_out_scorer
+from gafade.selection.scorers.pooled import held_out_outputs
 from gafade.selection.search.result import result_of
 
 _FEWEST_UNITS, _MOST_UNITS = 60, 8000
@@ -53,6 +53,8 @@ def _thinned(problem: Problem) -> Problem:
     step = math.ceil(len(problem.units) / _MOST_UNITS)
     if step == 1:
         return problem
+    if problem.units.is_quantity:
+        return problem.take(np.arange(len(problem.units)) % step == 0)
     rank_in_class = np.empty(len(problem.units), int)
     for label in np.unique(problem.units.label):
         is_member = problem.units.label == label
@@ -70,11 +72,11 @@ def _rivals(nested: NestedSearch) -> tuple[NestedSearch, NestedSearch] | None:
 
 def _outputs(nested: NestedSearch, half: np.ndarray) -> tuple[np.ndarray, bool]:
     """What each unit is called by the other half's choice, and whether both choices beat chance."""
-    outputs, beats_chance = np.zeros(len(half), np.int64), True
+    outputs, beats_chance = np.zeros(len(half), nested.problem.units.output_type), True
     for number in (0, 1):
         is_test = half == number
         mask, sizing = _quick_choice(replace(nested, problem=nested.problem.take(~is_test)))
-        outputs[is_test] = held_out_scorer(nested.problem, is_test, nested.learner).outputs(mask)[is_test]
+        outputs[is_test] = held_out_outputs(nested.problem, is_test, nested.learner, [mask])[0]
         beats_chance &= sizing.beats_chance
     return outputs, beats_chance
 

@@ -54,7 +54,7 @@ class FoldSearch:
     preferred: Point | None = None
     sizing: Sizing = field(default_factory=Sizing)
     tested: list[int] = field(default_factory=list)
-    outputs: list[list[int]] = field(default_factory=list)
+    outputs: list[list[float]] = field(default_factory=list)
     logits: list[list[float]] = field(default_factory=list)
     history: list[tuple[int, Point]] = field(default_factory=list)
     scored: list[Point] = field(default_factory=list)
@@ -195,7 +195,7 @@ def _concluded(
     masks = [point.mask for point in search.front]
     outputs = [of_mask.tolist() for of_mask in nested.held_out_outputs(key.fold, masks, tunings)]
     search = replace(search, tested=np.flatnonzero(is_test).tolist(), outputs=outputs)
-    if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.class_names:
+    if key.selector != OURS or not nested.problem.is_plain_table or nested.problem.units.label.dtype != bool:
         return search
     scorer = held_out_scorer(nested.problem, is_test, nested.learner)
     logits = (np.clip(scorer.row_logits(mask)[is_test], -_CERTAIN, _CERTAIN) for mask in masks)

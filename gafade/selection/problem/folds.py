@@ -24,13 +24,14 @@ def unit_folds(units: Units, folding: Folding, seed: int) -> np.ndarray:
     """Each unit's fold. Groups without names are stratified by their highest label, into five folds by default."""
     if folding == "dataset" and units.source is not None:
         return _source_folds(units.group, units.source)
+    strata = np.zeros(len(units), int) if units.is_quantity else units.label
     if units.group_names and np.ptp(units.group) == 0:  # An outer fold that trains on one person.
-        return _consecutive_folds(units.label, folding if isinstance(folding, int) else USUAL_FOLDS)
+        return _consecutive_folds(strata, folding if isinstance(folding, int) else USUAL_FOLDS)
     if units.group_names:
         return group_folds(units.group, folding, seed)
     groups, index = np.unique(units.group, return_inverse=True)
-    label = np.zeros(len(groups), units.label.dtype)
-    np.maximum.at(label, index, units.label)
+    label = np.zeros(len(groups), strata.dtype)
+    np.maximum.at(label, index, strata)
     return stratified_folds(label, min(folding if isinstance(folding, int) else USUAL_FOLDS, len(groups)), seed)[index]
 
 

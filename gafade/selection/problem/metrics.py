@@ -6,15 +6,36 @@ positive class there is only that one, and otherwise scores are means over the c
 
 Where events are spotted, the outputs are reports. Each stands at one unit, as the class that it names, and all other
 units have `NO_CLASS`. The events of all classes are pooled, and count as one positive class.
+
+For a quantity, the outputs are predictions. The counts then have one class, and the five `SUMS` on their last axis.
+They add up over groups as other counts do, and their score is R².
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gafade.selection.problem.rows import Units
 
 NO_CLASS = -1
+SUMS = ("rows", "values", "squares", "squared errors", "absolute errors")
+
+
+class ScoreNames(NamedTuple):
+    """A score's key in stored files, its name in a column's heading, and its full name."""
+
+    key: str
+    short: str
+    long: str
+
+
+def score_names(units: Units) -> ScoreNames:
+    """Those of the score that some units have."""
+    if units.is_quantity:
+        return ScoreNames("r2", "R²", "R²")
+    if units.event is not None:
+        return ScoreNames("f_score", "F", "Event F-score")
+    return ScoreNames("f_score", "F", "Macro F-score" if units.class_names else "F-score")
 
 
 def f_score(tp: Any, fp: Any, fn: Any) -> Any:
@@ -35,7 +56,21 @@ def class_scores(counts: np.ndarray) -> dict[str, np.ndarray]:
 
 def mean_score(counts: np.ndarray, name: str = "f_score") -> Any:
     """The mean of one of those scores over the classes that occur or are predicted, as in scikit-learn."""
+    if counts.shape[-1] == len(SUMS):
+        return r2(counts[..., 0, :])
     return ratio(class_scores(counts)[name].sum(axis=-1), counts.any(axis=-1).sum(axis=-1))
+
+
+def r2(sums: np.ndarray) -> Any:
+    """The share of a quantity's variance that predictions remove; 0 where it has none."""
+    rows, values, squares, errors, _ = np.moveaxis(sums, -1, 0)
+    spread = squares - ratio(values**2, rows)
+    return np.where(spread > 1e-12 * squares, 1 - ratio(errors, spread), 0.0)[()]
+
+
+def mean_absolute_error(sums: np.ndarray) -> Any:
+    """In the quantity's unit."""
+    return ratio(sums[..., -1], sums[..., 0])
 
 
 def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None = None) -> np.ndarray:
@@ -47,6 +82,10 @@ def counts_by_group(units: Units, outputs: np.ndarray, group: np.ndarray | None 
     classes = len(units.class_names) or 1
     group = units.group if group is None else group
     label = units.label
+    if units.is_quantity:
+        values, errors = label - units.origin, np.abs(outputs - label)
+        terms = np.ones(len(label)), values, values**2, errors**2, errors
+        return np.column_stack([np.bincount(group, term, groups) for term in terms])[:, None]
     if units.event is not None:
         classes = 1
         kinds = [(group, is_counted) for is_counted in event_outcomes(units, outputs)]
@@ -90,6 +129,8 @@ def chance_f_score(units: Units, rows_per_unit: np.ndarray) -> float:
 
     For events it is that of one endless report for each person, which overlaps an event if the person has any.
     """
+    if units.is_quantity:
+        return 0.0
     if units.event is not None:
         return max(_endless_f_score(units, label) for label in np.unique(units.label[units.event >= 0]))
     if units.class_names:

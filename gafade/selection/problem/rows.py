@@ -19,7 +19,8 @@ class Units:
 
     With one positive class, `label` is boolean. A unit is flagged when any of its rows is, and then counts once; where
     `counts_each` is set, every flagged row counts. Otherwise `label` indexes `class_names`, and a table ends with
-    one row for each unit, in order. Any rows before those are not scored.
+    one row for each unit, in order. Any rows before those are not scored. A `label` of floats is a quantity to
+    predict, whose sums are taken from `origin`, so that a large offset costs no precision.
 
     Where the units come from several data sets, `source` numbers each one's set, or is -1 for none in particular.
     Where events are spotted, `event` numbers the true event that a unit lies in, or is -1 in the background.
@@ -32,9 +33,20 @@ class Units:
     class_names: tuple[str, ...] = field(default=(), kw_only=True)
     source: np.ndarray | None = field(default=None, kw_only=True)
     event: np.ndarray | None = field(default=None, kw_only=True)
+    origin: float = field(default=0.0, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.group)
+
+    @property
+    def is_quantity(self) -> bool:
+        """Whether the label is a number to predict, and no class."""
+        return self.label.dtype.kind == "f"
+
+    @property
+    def output_type(self) -> type:
+        """That of a model's outputs."""
+        return np.float64 if self.is_quantity else np.int64
 
     @property
     def positives(self) -> int:
@@ -128,13 +140,13 @@ class Problem(Generic[AnyUnits]):
     def of_rows(
         values: np.ndarray, label: np.ndarray, group: np.ndarray, categorical: tuple[int, ...] = ()
     ) -> "Problem[Units]":
-        """A plain table, with numbers for names and one sensor. `label` is boolean, or numbers the classes from 0."""
+        """A plain table, with numbers for names and one sensor. `label` is as in `Units`."""
         rows, columns = values.shape
         classes: tuple[str, ...] = ()
-        if label.dtype != bool:
+        if label.dtype.kind in "iu":
             classes = tuple(map(str, range(label.max() + 1)))
         groups = tuple(map(str, range(group.max() + 1)))
-        units = Units(group, label, np.zeros(rows, bool), groups, class_names=classes)
+        units = Units(group, label, np.zeros(rows, bool), groups, class_names=classes, origin=origin_of(label))
         return Problem(
             tuple(map(str, range(columns))), ("",), (0,) * columns, (Rows.plain(values, categorical),), units
         )
@@ -216,3 +228,8 @@ class Problem(Generic[AnyUnits]):
         """The values and labels that a classifier for this mask learns from, neither encoded nor imputed."""
         table = self.tables[self.table_of(mask)]
         return table.values[:, list(self.in_table(mask))][table.trains], self.units.label[table.unit[table.trains]]
+
+
+def origin_of(label: np.ndarray) -> float:
+    """A value amid those of a quantity; 0 for classes."""
+    return float(np.median(label)) if label.dtype.kind == "f" else 0.0

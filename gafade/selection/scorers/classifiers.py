@@ -19,6 +19,7 @@ from gafade.selection.scorers.imbalance import BALANCES, TWO_CLASS_BALANCES
 LINEAR, TREES, AUTO = "lr", "trees", "auto"
 # An SVM aims at margins of 1 and -1. Times this, they are the logits of a nearly certain prediction.
 LOGITS_PER_MARGIN = 4.0
+RIDGE_C = 1.0  # scikit-learn's default, as the inverse of its alpha.
 
 
 def fixed_c(classifier: str) -> float:
@@ -86,12 +87,24 @@ class Learner:
                 f"`balance='{self.balance}'` needs two classes, and the label has {classes}. Try `balance='{other}'`."
             )
 
+    def require_regressor(self) -> None:
+        """Refuse what cannot predict a quantity."""
+        if CLASSIFIERS[self.classifier].regressor is None:
+            raise InputError(f"{self.classifier} cannot predict a quantity. Give `classifier='lr'` or trees.")
+        if self.balance != "none":
+            raise InputError("`balance` is for classes, and the label is a quantity. Leave it out.")
+
     def fit(self, values: np.ndarray, labels: np.ndarray) -> Any:
-        """A fitted scikit-learn pipeline of a scaler and the classifier."""
+        """A fitted scikit-learn pipeline of a scaler and the classifier. Labels that are floats get a regressor."""
         from sklearn.dummy import DummyClassifier
         from sklearn.pipeline import make_pipeline
         from sklearn.preprocessing import StandardScaler
 
+        if labels.dtype.kind == "f":
+            regressor = CLASSIFIERS[self.classifier].regressor
+            assert regressor
+            fitting = Fitting(self.c or RIDGE_C, self.seed, len(values), values.shape[1], 0)
+            return make_pipeline(StandardScaler(), regressor(fitting)).fit(values, labels)
         classes = len(np.unique(labels))
         if classes < 2:
             only = labels[:1] if classes else np.zeros(1, labels.dtype)

@@ -21,6 +21,7 @@ from gafade.selection.scorers.folded import FastPath, FoldedTable
 from gafade.selection.scorers.imputing import FoldedImputing
 from gafade.selection.scorers.logistic import FoldedLogistic
 from gafade.selection.scorers.logistic_loss import total_loss
+from gafade.selection.scorers.quantity import QuantityScorer
 
 _FINE_TOLERANCE = 1e-6
 
@@ -182,10 +183,29 @@ class PooledScorer:
         return predictions
 
 
-def held_out_scorer(problem: Problem, is_test: np.ndarray, learner: Learner) -> PooledScorer:
-    """A scorer whose `outputs` on the test units come from one model, trained on all the others."""
+def scorer_of(problem: Problem, learner: Learner, fold: np.ndarray) -> PooledScorer | QuantityScorer:
+    """The scorer that suits a problem's label."""
+    kind = QuantityScorer if problem.units.is_quantity else PooledScorer
+    return kind(problem, learner, fold)
+
+
+def without_training(problem: Problem, is_test: np.ndarray) -> Problem:
+    """The problem in which no row of the test units trains."""
     tables = tuple(replace(table, trains=table.trains & ~is_test[table.unit]) for table in problem.tables)
-    return PooledScorer(replace(problem, tables=tables), learner, is_test.astype(np.int64))
+    return replace(problem, tables=tables)
+
+
+def held_out_scorer(problem: Problem, is_test: np.ndarray, learner: Learner) -> PooledScorer:
+    """A scorer of classes whose `outputs` on the test units come from one model, trained on all the others."""
+    return PooledScorer(without_training(problem, is_test), learner, is_test.astype(np.int64))
+
+
+def held_out_outputs(
+    problem: Problem, is_test: np.ndarray, learner: Learner, masks: Sequence[Sequence[int]]
+) -> list[np.ndarray]:
+    """What such a model makes of the test units with each mask, for any kind of label."""
+    scorer = scorer_of(without_training(problem, is_test), learner, is_test.astype(np.int64))
+    return [scorer.outputs(mask)[is_test] for mask in masks]
 
 
 def compile_scores() -> None:

@@ -8,6 +8,7 @@ from itertools import chain
 
 import numpy as np
 
+from gafade.selection.fitness.rankings import classes_of
 from gafade.selection.fitness.tree_loss import TreeLoss
 from gafade.selection.fitness.tree_rankings import elimination_ranking, pool_of
 from gafade.selection.fitness.view import View
@@ -17,6 +18,7 @@ from gafade.selection.search.merits import elimination, l1_path, mutual_informat
 
 PUBLISHED_SIZE = 30
 _STEPWISE_FROM = 500
+_MOST_RIDGE_STEPS = 100
 _GREEDY_GAIN = 1e-4
 
 
@@ -44,6 +46,11 @@ class Training:
         return list(positions)
 
     @property
+    def is_quantity(self) -> bool:
+        """Whether the labels are a quantity."""
+        return self.labels.dtype.kind == "f"
+
+    @property
     def standardised(self) -> np.ndarray:
         """The values with zero mean and unit variance."""
         from sklearn.preprocessing import scale
@@ -59,16 +66,20 @@ def _chi2(training: Training) -> np.ndarray:
     from sklearn.feature_selection import chi2
     from sklearn.preprocessing import minmax_scale
 
-    return chi2(np.clip(minmax_scale(training.values), 0, None), training.labels)[0]
+    return chi2(np.clip(minmax_scale(training.values), 0, None), classes_of(training.labels))[0]
 
 
 def _anova(training: Training) -> np.ndarray:
-    from sklearn.feature_selection import f_classif
+    from sklearn.feature_selection import f_classif, f_regression
 
-    return f_classif(training.values, training.labels)[0]
+    return (f_regression if training.is_quantity else f_classif)(training.values, training.labels)[0]
 
 
 def _mutual_information(training: Training) -> np.ndarray:
+    if training.is_quantity:
+        from sklearn.feature_selection import mutual_info_regression
+
+        return mutual_info_regression(training.values, training.labels, random_state=training.seed)
     return mutual_information(training.values, training.labels, training.seed)
 
 
@@ -78,6 +89,12 @@ def _elimination(training: Training) -> np.ndarray:
         trees = TreeLoss(training.for_trees)
         rank = {column: rank for rank, column in enumerate(elimination_ranking(trees, pool_of(trees), None))}
         return -np.array([rank.get(column, len(rank)) for column in training.for_trees.column_of.tolist()], float)
+    if training.is_quantity:
+        from sklearn.feature_selection import RFE
+        from sklearn.linear_model import Ridge
+
+        step = max(training.values.shape[1] // _MOST_RIDGE_STEPS, 1)
+        return -RFE(Ridge(), n_features_to_select=1, step=step).fit(training.standardised, training.labels).ranking_
     if len(np.unique(training.labels)) == 2:
         stepwise_from = _STEPWISE_FROM
     else:
@@ -87,10 +104,11 @@ def _elimination(training: Training) -> np.ndarray:
 
 def _forest_importance(training: Training) -> np.ndarray:
     from sklearn import config_context
-    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 
+    kind = RandomForestRegressor if training.is_quantity else RandomForestClassifier
     with config_context(skip_parameter_validation=True, assume_finite=True):  # Each tree would check them again.
-        forest = RandomForestClassifier(random_state=training.seed).fit(training.values, training.labels)
+        forest = kind(max_features="sqrt", random_state=training.seed).fit(training.values, training.labels)
     return forest.feature_importances_
 
 
@@ -131,22 +149,31 @@ def _everything(training: Training) -> Iterator[Point]:
 
 
 def _lasso(training: Training) -> Iterator[Point]:
-    """The supports of L1 logistic regression along its path, from the penalty that keeps nothing."""
+    """The supports of the L1-penalised linear model along its path, from the penalty that keeps nothing."""
     masks = {tuple(_ranking(_anova, training)[:1])}
-    classes = np.unique(training.labels)
-    if len(classes) > 1:
-        against_the_rest = [training.labels == label for label in classes[int(len(classes) == 2) :]]
+    if len(np.unique(training.labels)) > 1:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            values = training.standardised
-            weakest = 1 / max(
-                *(np.abs((is_member - is_member.mean()) @ values).max() for is_member in against_the_rest), 1e-9
-            )
-            cs = weakest * (np.logspace(0, 3.5, 40) if len(classes) == 2 else np.logspace(0, 1.2, 15))
-            for sizes in np.sum([l1_path(values, is_member, cs) for is_member in against_the_rest], axis=0):
-                support = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-                masks.add(tuple(sorted(training.space.first_allowed(training.numbered(support.tolist())))))
+            path = _lasso_of_quantity(training) if training.is_quantity else _lasso_of_classes(training)
+        for sizes in path:
+            support = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+            masks.add(tuple(sorted(training.space.first_allowed(training.numbered(support.tolist())))))
     return map(training.point, sorted(masks - {()}) or [()])
+
+
+def _lasso_of_quantity(training: Training) -> np.ndarray:
+    from sklearn.linear_model import lasso_path
+
+    return np.abs(lasso_path(training.standardised, training.labels - training.labels.mean())[1].T)
+
+
+def _lasso_of_classes(training: Training) -> np.ndarray:
+    classes, values = np.unique(training.labels), training.standardised
+    against_the_rest = [training.labels == label for label in classes[int(len(classes) == 2) :]]
+    pulls = (np.abs((is_member - is_member.mean()) @ values).max() for is_member in against_the_rest)
+    weakest = 1 / max(*pulls, 1e-9)
+    cs = weakest * (np.logspace(0, 3.5, 40) if len(classes) == 2 else np.logspace(0, 1.2, 15))
+    return np.sum([l1_path(values, is_member, cs) for is_member in against_the_rest], axis=0)
 
 
 def _greedy(training: Training) -> Iterator[Point]:
