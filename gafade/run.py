@@ -52,7 +52,7 @@ class Run(Result):
     def pipeline(self) -> "Pipeline":
         """For a run on a table: a fitted scikit-learn Pipeline, which takes a DataFrame with the table's columns.
 
-        It picks and encodes the chosen columns, imputes, standardises and classifies. It was trained on all rows.
+        It picks and encodes the chosen columns, imputes, standardises and predicts. It was trained on all rows.
         """
         if not self.is_table:
             raise InputError("Only a run on a ready table has a pipeline. This one has a detector: run.detector.")

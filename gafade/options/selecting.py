@@ -222,8 +222,11 @@ class LabelColumns:
 
 @declared
 class TableColumns(LabelColumns):
-    """Which columns of a feature table are not features."""
+    """Which columns of a feature table are not features, and what its label is."""
 
+    predict: Plain[str | None] = Option(
+        TABLE, "classes|quantity", "What the label is. Default: a quantity, if it has fractions or many numbers."
+    )
     ignore: Option[Names | None, Sequence[str]] = Option(
         TABLE,
         "A,B",

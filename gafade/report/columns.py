@@ -25,16 +25,17 @@ def describe_table(found: FeatureTable, guesses: Iterable[str]) -> dict[str, Any
         if role == FEATURE:
             known = (own := next(values))[~np.isnan(own)]
             columns[-1] |= {"missing": len(own) - len(known), "distinct": len(np.unique(known))}
-    named = {role: name for name, role, _ in found.columns}
+    is_quantity = found.label.dtype.kind == "f"
     notes = stored_notes((), guesses, found.warnings)
     return {
         "source": found.source,
         "rows": len(found.values),
         "features": len(found.features),
-        "label": named[LABEL],
-        "classes": dict(sorted(Counter(found.written.tolist()).items())),
-        "positives": None if found.classes else int(found.label.sum()),
-        "subject": named.get(SUBJECT),
+        "label": found.column_with(LABEL),
+        "classes": {} if is_quantity else dict(sorted(Counter(found.written.tolist()).items())),
+        "quantity": {"lowest": found.label.min(), "highest": found.label.max()} if is_quantity else None,
+        "positives": None if found.classes or is_quantity else int(found.label.sum()),
+        "subject": found.column_with(SUBJECT),
         "subjects": len(found.subjects),
         "by_subject": dict(zip(found.subjects, _rows_by_subject(found), strict=False)),
         "columns": columns,
@@ -54,10 +55,13 @@ def table_listing(found: dict[str, Any]) -> str:
         return listing((f"{name} ({rows:,})" for name, rows in counted.items()), 20)
 
     positives = [] if found["positives"] is None else [count(found["positives"], "positive")]
+    labels = tally(found["classes"])
+    if found["quantity"]:
+        labels = f"a quantity from {found['quantity']['lowest']:.6g} to {found['quantity']['highest']:.6g}"
     facts = {
         "Source": [found["source"]],
         "Holds": [", ".join([count(found["rows"], "row"), count(found["features"], "feature"), *positives])],
-        "Label": [f"{found['label']}: {tally(found['classes'])}"],
+        "Label": [f"{found['label']}: {labels}"],
         "Subjects": [f"{found['subject']}: {tally(found['by_subject'])}" if found["subject"] else "none"],
         "Guessed": found["guesses"] or ["nothing"],
     }

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.errors import InputError
+from gafade.report.quantities import draw_predictions, draw_subject_errors
 from gafade.runs.result import Result
 
 _MOST_SUBJECTS, _MOST_ACTIVITIES, _MOST_CLASSES = 45, 18, 30
@@ -30,6 +31,8 @@ def plot_subjects(run: Result | Mapping[str, Any], *, ax: Axes | None = None) ->
     scores, positives = _scores(run)
     if not scores["by_subject"]:
         raise InputError("This run's data has no subject column or only one subject, so there are none to draw.")
+    if "r2" in scores:
+        return draw_subject_errors(scores, _MOST_SUBJECTS, ax)
     ax = drawing.axes(ax)
     scored = [each for each in scores["by_subject"] if each["f_score"] is not None]
     others = [each for each in scores["by_subject"] if each["f_score"] is None]
@@ -53,9 +56,14 @@ def plot_subjects(run: Result | Mapping[str, Any], *, ax: Axes | None = None) ->
 def plot_errors(run: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
     """The share of each kind of activity that was missed or wrongly flagged. With classes, the confusion matrix.
 
-    For events, it is the hits, the misses and the false reports of each class.
+    For events, it is the hits, the misses and the false reports of each class. For a quantity, it is the
+    predicted values against the true ones.
     """
+    if isinstance(run, Result) and run.problem.units.is_quantity and run.picks:
+        return draw_predictions(run, ax)
     scores, positives = _scores(run)
+    if "r2" in scores:
+        raise InputError("The errors of a quantity are drawn from a run, since its scores hold no predictions.")
     if "events" in scores:
         return _draw_events(drawing.axes(ax), scores)
     if "classes" in scores:

@@ -16,6 +16,8 @@ from gafade.report.selectors import draw_selectors
 from gafade.runs.result import Result
 from gafade.selection.estimator.fitted import HasFront, search_of
 from gafade.selection.held_out.intervals import pooled_scores
+from gafade.task.summary import headline_of
+from gafade.text.names import FRAME
 from gafade.text.numbers import amount, count, interval
 
 
@@ -27,7 +29,7 @@ def plot_front(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     if not isinstance(run, Result):
         return draw_front(search_of(run).chart(), ax)
     if run.compared:
-        return _with_days(run, draw_selectors(run, ax, _cost_label(run), _score_name(run)))
+        return _with_days(run, draw_selectors(run, ax, _cost_label(run), run.score_names.long))
     return _draw(run, chart_of(run), ax)
 
 
@@ -42,21 +44,22 @@ def _draw(run: Result, chart: Chart, ax: Axes | None) -> Axes:
 
 def chart_of(run: Result) -> Chart:
     """Only the rows with as many sensors as the chosen one get an interval, since only theirs is drawn."""
-    point, rows, has_sensors = run.point, [], not run.is_table or run.whole[1] > 1
+    point, rows, has_sensors = run.point, [], run.has_sensors
+    short = run.score_names.short
     for at, each in enumerate(front_rows(run)):
         bounds, details = None, []
         if each["held_out"] is not None:
             if run.points[at].sensors == point.sensors:
-                bounds = pooled_scores(run.problem.units, run.fold_choices(run.row_policy(at))[1])["f_score_interval"]
+                bounds = headline_of(pooled_scores(run.problem.units, run.fold_choices(run.row_policy(at))[1]))[1]
             within = f" (95% interval {interval(bounds)})" if bounds else ""
-            details.append(f"Held-out F {each['held_out']:.3f} at this budget{within}.")
+            details.append(f"Held-out {short} {each['held_out']:.3f} at this budget{within}.")
         days = f": about {each['days_text']} days" * bool(run.hardware)
-        details += [f"Search F {each['search_text']}.", f"Costs {each['cost_text']} {run.cost_text}{days}."]
+        details += [f"Search {short} {each['search_text']}.", f"Costs {each['cost_text']} {run.cost_text}{days}."]
         details += [f"Alike in {len(run.folds())} folds: {each['alike']}."] * bool(each["alike"])
         figures = each["cost"], each["search"], each["sensors"], each["features"], each["held_out"]
         rows.append(Row(*figures, bounds, each["setup"], details))
     chosen, held_out = run.points.index(point), run.held_out_scores()
-    score, bounds = (held_out["f_score"], held_out["f_score_interval"]) if held_out else (point.score, None)
+    score, bounds = headline_of(held_out) if held_out else (point.score, None)
     of_all = run.all_features_score
     folds = " (inner folds)" * bool(held_out and run.all_held_out is None and not run.compared)  # An earlier release's.
     first_costs: dict[float, float] = {}
@@ -67,13 +70,13 @@ def chart_of(run: Result) -> Chart:
         title += f" at {run.traits(point).get('rate_hz', run.data['rate_hz']):g} Hz"
         title += f", for about {amount(run.battery_of(point)['battery_days'])} days"
     return Chart(
-        title if run.source_name == "the DataFrame" else f"{run.source_name}: {title}",
+        title if run.source_name == FRAME else f"{run.source_name}: {title}",
         rows,
         chosen,
         Mark(f"Chosen: {score:.3f}", point.cost, score, bounds),
         Mark(f"All {count(run.problem.width, 'feature')}: {of_all:.3f}{folds}", run.everything.cost, of_all),
         _cost_label(run),
-        _score_name(run),
+        run.score_names.long,
         has_sensors and run.whole[1] > 1,
         [(cost, f"{rate_hz:g} Hz") for rate_hz, cost in first_costs.items()] if len(first_costs) > 1 else (),
     )
@@ -84,12 +87,6 @@ def _cost_label(run: Result) -> str:
         return f"Budget: mean current in µA ({ESTIMATE}; log scale)"
     per = f" per {run.cost_per}" * (run.cost_unit != "features")
     return f"Budget: {run.cost_unit}{per} (log scale)"
-
-
-def _score_name(run: Result) -> str:
-    if run.problem.units.event is not None:
-        return "Event F-score"
-    return "Macro F-score" if run.problem.units.class_names else "F-score"
 
 
 def _with_days(run: Result, ax: Axes) -> Axes:

@@ -8,6 +8,7 @@ from gafade.hardware.device import ESTIMATE
 from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines, traits_text
 from gafade.report.text import table, titled
 from gafade.runs.result import Result
+from gafade.selection.held_out.comparison import difference_key
 from gafade.text.names import joined
 from gafade.text.numbers import amount, count, interval, told_apart
 
@@ -53,48 +54,65 @@ def _alike_text(run: Result, row: int) -> str:
     return ", ".join([*parts, *[f"over budget {over}"] * bool(over)]) if picks else ""
 
 
-def front_listing(run: Result) -> str:
-    """The front, for choosing from."""
-    rows, cost = front_rows(run), run.cost_text
+def front_columns(run: Result, separator: str | None = None) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """The front's cells by heading: the columns of numbers, and those of text. One that says nothing is left out.
+
+    A `separator` stands between names, in place of the narrowest.
+    """
+    rows, score = front_rows(run), run.score_names.short
     numbers = {
-        "row": [f"{'* ' * row['chosen']}{row['row']}" for row in rows],
-        "held-out F": ["-" if row["held_out"] is None else f"{row['held_out']:.3f}" for row in rows],
-        "search F": [row["search_text"] for row in rows],
-        "search recall": [f"{row['recall']:.3f}" for row in rows],
+        "row": [f"{'* ' if row['chosen'] else ''}{row['row']}" for row in rows],
+        f"held-out {score}": ["-" if row["held_out"] is None else f"{row['held_out']:.3f}" for row in rows],
+        f"search {score}": [row["search_text"] for row in rows],
+        "search recall": [] if run.problem.units.is_quantity else [f"{row['recall']:.3f}" for row in rows],
         "fitness": [row["fitness_text"] for row in rows],
+        "how many" if run.cost_text == "features" else run.cost_text: [row["cost_text"] for row in rows],
+        "battery days": [row["days_text"] for row in rows],
     }
     texts = {
         ", ".join(TRAITS.get(name, name) for name in run.traits(run.point)): [row["setup"] for row in rows],
-        "sensors": [joined(row["sensors"], ",") for row in rows],
+        "sensors": [joined(row["sensors"], separator or ",") for row in rows] if run.has_sensors else [],
         f"alike in {len(run.folds())} folds": [row["alike"] for row in rows],
-        "features": [joined(row["features"]) for row in rows],
+        "features": [joined(row["features"], separator or " ") for row in rows],
     }
-    columns = [*numbers.items(), (cost, [row["cost_text"] for row in rows])]
-    columns += [("battery days", [row["days_text"] for row in rows])] * bool(run.hardware)
-    first_text = len(columns)
-    columns += [(name, cells) for name, cells in texts.items() if any(cells)]
-    header, cells = zip(*columns, strict=True)
+    return _filled(numbers), _filled(texts)
+
+
+def _filled(columns: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def front_listing(run: Result) -> str:
+    """The front, for choosing from."""
+    numbers, texts = front_columns(run)
+    columns = numbers | texts
+    rows = list(zip(*columns.values(), strict=True))
     note = textwrap.fill(f"* is chosen; --row N takes another. {row_note(run)}", 120)
-    return f"{table(header, list(zip(*cells, strict=True)), left=range(first_text, len(header)))}\n\n{note}"
+    return f"{table(list(columns), rows, left=range(len(numbers), len(columns)))}\n\n{note}"
 
 
 def row_note(run: Result) -> str:
     """How to read the front's rows."""
-    return _ROW_NOTE + f" Current and battery life are {ESTIMATE}, without the radio." * bool(run.hardware)
+    score, budget = run.score_names.short, "cost and number of sensors" if run.has_sensors else "cost"
+    sentences = [
+        f"The search maximises fitness, which luck moves less than it moves {score}, so a costlier row can have a "
+        f"lower {score}. Held-out {score} is that of the row's budget: each outer fold takes its own fittest mask "
+        f"within the row's {budget}. A fold with no such mask takes its nearest."
+    ]
+    if run.has_sensors:
+        traits = "" if run.is_table else ", and its rate, threshold or window"
+        sentences.append(f'"Alike" counts the folds that took the row\'s own sensors{traits}.')
+    sentences.append("If you pick a row by its held-out score, that score becomes optimistic too.")
+    if run.hardware:
+        sentences.append(f"Current and battery life are {ESTIMATE}, without the radio.")
+    return " ".join(sentences)
 
 
-_ROW_NOTE = (
-    "The search maximises fitness, which luck moves less than it moves F, so a costlier row can have a lower F. "
-    "Held-out F is that of the row's budget: each outer fold takes its own fittest mask within the row's cost and "
-    'number of sensors. "Alike" counts the folds that took the row\'s own sensors, and its rate, threshold or window; '
-    "a fold with no mask within the budget takes its nearest. If you pick a row by its held-out score, that score "
-    "becomes optimistic too."
-)
 _COMPARISON_NOTE = (
-    "All scores are held-out, with 95% intervals. The difference is a selector's F less gafade's, with a paired "
+    "All scores are held-out, with 95% intervals. The difference is a selector's {score} less gafade's, with a paired "
     "bootstrap interval: where that includes 0, the data cannot tell them apart. p is from the same bootstrap, with "
-    "Holm's correction. Cost, sensors, features and seconds are means over the outer folds. Hypervolume sums up the "
-    "held-out F at every cost and number of sensors. Stability is 1 when all folds pick the same features."
+    "Holm's correction. {means} and seconds are means over the outer folds. Hypervolume sums up the "
+    "held-out {score} at every {budget}. Stability is 1 when all folds pick the same features."
 )
 _OLD_COMPARISON_NOTE = (
     "Scores are held-out. This run's p is Wilcoxon's test and its hypervolume is that of the search scores, and both "
@@ -104,9 +122,12 @@ _OLD_COMPARISON_NOTE = (
 
 def comparison_note(run: Result) -> str:
     """How to read the table of selectors."""
-    return f"Cost is in {run.cost_text}. " + (
-        _COMPARISON_NOTE if "f_difference" in run.compared[0] else _OLD_COMPARISON_NOTE
-    )
+    means, budget = "Cost, features", "cost"
+    if run.has_sensors:
+        means, budget = "Cost, sensors, features", "cost and number of sensors"
+    note = _COMPARISON_NOTE.format(score=run.score_names.short, means=means, budget=budget)
+    is_fair = difference_key(run.problem.units) in run.compared[0]
+    return f"Cost is in {run.cost_text}. {note if is_fair else _OLD_COMPARISON_NOTE}"
 
 
 def comparison_cells(run: Result) -> tuple[list[str], list[list[str]]]:
@@ -117,23 +138,31 @@ def comparison_cells(run: Result) -> tuple[list[str], list[list[str]]]:
             return ""
         return f"{row[key]:{sign}.3f} [{interval([row[f'{key}_low'], row[f'{key}_high']], ', ')}]"
 
-    header = ["selector", "F", "difference", "p", "precision", "recall", "cost", "sensors", "features", "seconds"]
-    rows = [
-        [
-            row["selector"],
-            bounded(row, "f_score"),
-            bounded(row, "f_difference", "+"),
-            "" if row["p_value"] is None else f"{row['p_value']:.2f}",
-            *(f"{row[key]:.3f}" for key in ("precision", "recall")),
-            amount(row["cost"]),
-            *(f"{row[key]:.1f}" for key in ("sensors", "features", "seconds")),
-            f"{row['hypervolume']:.3f}",
-            f"{row['stability']:.2f}",
-            row["beats_gafade_on"].replace(" ", ", "),
-        ]
-        for row in run.compared
-    ]
-    return [*header, "hypervolume", "stability", "beats gafade on"], rows
+    def cells_of(row: dict[str, Any]) -> dict[str, str]:
+        cells = {
+            "selector": row["selector"],
+            run.score_names.short: bounded(row, run.score_names.key),
+            "difference": bounded(row, difference_key(run.problem.units), "+"),
+            "p": "" if row["p_value"] is None else f"{row['p_value']:.2f}",
+        }
+        if run.problem.units.is_quantity:
+            cells["mean absolute error"] = f"{row['mae']:.4g}"
+        else:
+            cells |= {key: f"{row[key]:.3f}" for key in ("precision", "recall")}
+        cells["cost"] = amount(row["cost"])
+        means = ("sensors", "features", "seconds") if run.has_sensors else ("features", "seconds")
+        return (
+            cells
+            | {key: f"{row[key]:.1f}" for key in means}
+            | {
+                "hypervolume": f"{row['hypervolume']:.3f}",
+                "stability": f"{row['stability']:.2f}",
+                "beats gafade on": row["beats_gafade_on"].replace(" ", ", "),
+            }
+        )
+
+    rows = list(map(cells_of, run.compared))
+    return list(rows[0]), [list(row.values()) for row in rows]
 
 
 def run_listing(run: Result, sections: dict[str, list[str]]) -> str:

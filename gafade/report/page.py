@@ -20,10 +20,11 @@ from gafade.report.streams import EVENT_COLUMNS, event_cells
 from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
 from gafade.selection.scorers.classifiers import AUTO
+from gafade.tables.task import OfRecordings
 from gafade.task.settings import Settings
 from gafade.task.summary import Summary
 from gafade.text import numbers
-from gafade.text.names import joined
+from gafade.text.names import FRAME, joined
 from gafade.text.options import Setting
 
 _FAULTS_SHOWN = 300
@@ -55,12 +56,13 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
         classes = len(held_out.get("classes", ()))
         pictures[:0] = [
             *(_picture(*each) for each in run.task.pictures(run)),
-            *([_picture("Held-out F-score by subject", partial(plot_subjects, run))] if held_out["by_subject"] else []),
+            *([_picture("Held-out scores by subject", partial(plot_subjects, run))] if held_out["by_subject"] else []),
             _picture(
                 "Held-out errors", partial(plot_errors, run), confusion_size(classes) if classes else drawing.SIZE
             ),
             _picture("How often the outer folds picked each feature", partial(plot_picks, run), picks_size()),
         ]
+    numbers_of_front, texts_of_front = listings.front_columns(run, ", ")
     return (
         _templates()
         .get_template("report.html")
@@ -69,9 +71,11 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
             is_table=run.is_table,
             sections=sentences.sections(run.task, summary),
             caution=run.task.caution,
-            rows=listings.front_rows(run),
+            has_sensors=run.has_sensors,
+            columns=numbers_of_front | texts_of_front,
+            score_of_all=run.everything.score,
+            unused_settings=_unused_settings(run),
             row_note=listings.row_note(run),
-            folds=len(run.folds()),
             unit=run.cost_text,
             front=explorer_html(*front, lambda row: shlex.join(["gafade", "choose", folder, "--row", str(row)])),
             comparison=listings.comparison_cells(run) if run.compared else None,
@@ -92,13 +96,20 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
     )
 
 
+def _unused_settings(run: Result) -> set[str]:
+    if not run.is_table:
+        return set()
+    unset = {name for name, value in run.settings.resolved().items() if value is None}
+    return {*unset, *vars(OfRecordings()), "thresholds_g"}
+
+
 def _picture(description: str, draw: Callable[..., Axes], size: drawing.Size = drawing.SIZE) -> dict[str, str]:
     image = drawing.png(lambda ax: draw(ax=ax), size, dpi=110)
     return {"description": description, "data": base64.b64encode(image).decode()}
 
 
 def repeat_command(run: Result, folder: str) -> str:
-    """The command that gives this run's front again, with every setting that a later default could change."""
+    """The command or call that gives this run's front again, with every setting that a later default could change."""
     if run.data["format"] == "simulated" and run.data["source"] == "simulated data":
         flag, name = (" --activities", "simulate_activities") if run.settings.window_s else ("", "simulate")
         if run.settings.background:
@@ -117,7 +128,11 @@ def repeat_command(run: Result, folder: str) -> str:
         del options["evaluations"]
     options = run.task.options_to_repeat(run, options, folder)
     sources = run.data.get("sources") or list(run.data.get("datasets", {"": run.data["source"]}).values())
-    parts = ["gafade", "select" if list(run.searches) == [OURS] else "compare", *sources, "--out", "again"]
+    job = "select" if list(run.searches) == [OURS] else "compare"
+    if FRAME in run.data["source"]:  # The command line cannot take it.
+        keywords = (f"{key}={value!r}" for key, value in (run.data["reading"] | options).items())
+        return f"gafade.{job}({', '.join(['data', *keywords])})"
+    parts = ["gafade", job, *sources, "--out", "again"]
     parts += [word for source in run.data.get("daily", {}).get("sources", ()) for word in ("--daily", source)]
     for key, value in (run.data["reading"] | options).items():
         parts += Setting(key, value).as_arguments()

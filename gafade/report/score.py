@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from gafade.activities.summary_lines import join_lines, window_lines
+from gafade.errors import listing
 from gafade.report.integer import difference_lines
 from gafade.report.sentences import daily_life_line, fault_lines, grouped_guesses, score_lines
 from gafade.report.streams import EVENT_COLUMNS, event_cells
 from gafade.report.text import table, titled
+from gafade.text.names import joined
 from gafade.text.numbers import amount, count
 
 _MOST_ROWS = 20
@@ -16,6 +18,8 @@ _MOST_ROWS = 20
 def score_listing(found: dict[str, Any]) -> str:
     """The result of `score`, for reading."""
     data, detector = found["data"], found["detector"]
+    if data.get("format") == "feature table":
+        return _table_listing(found)
     if "events" in found:
         labelled = count(found["tp"] + found["fn"], "event")
     else:
@@ -59,6 +63,25 @@ def score_listing(found: dict[str, Any]) -> str:
     by_activity = _worst(("activity", "times", "missed", "false alarms", "hours"), activities)
     by_subject = _worst(("subject", "falls found", "missed", "false alarms", "hours without falls"), subjects)
     return f"{titled(facts)}\n\n{by_activity}\n\n{by_subject}"
+
+
+def _table_listing(found: dict[str, Any]) -> str:
+    data, features = found["data"], found["detector"]["features"]
+    subjects = f", {count(data['subjects'], 'subject')}" if data["subjects"] else ""
+    facts = {
+        "Model": [f"{count(len(features), 'feature')}: {listing([joined([name], ', ') for name in features], 12)}"],
+        "Scores": score_lines(found, "positives"),
+        "Data": [f"{data['source']}: {count(data['rows'], 'row')}{subjects}"],
+        "Guessed": data["guesses"],
+        "Warning": data["warnings"],
+    }
+    if "classes" not in found:
+        return titled(facts)
+    classes = [
+        (of_class["class"], *(f"{of_class[key]:.3f}" for key in ("f_score", "precision", "recall")), of_class["rows"])
+        for of_class in found["by_class"]
+    ]
+    return f"{titled(facts)}\n\n{table(('class', 'F', 'precision', 'recall', 'rows'), classes)}"
 
 
 def _class_tables(found: dict[str, Any]) -> str:

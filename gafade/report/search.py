@@ -23,7 +23,7 @@ def plot_progress(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     """
     if isinstance(run, Result):
         history, evaluations, whole = run.main.history, run.main.evaluations, run.whole
-        worst = worst_score(len(run.problem.units.class_names))
+        worst = worst_score(run.problem.units)
     else:
         found, worst = search_of(run), 0.0
         history, evaluations, whole = _rescaled(found.history), found.evaluations, found.candidates.whole
@@ -72,9 +72,12 @@ def plot_picks(run: Result, *, ax: Axes | None = None) -> Axes:
         if columns[at][0] != columns[at - 1][0]:
             ax.axvline(at - 0.5, color=drawing.GREY, lw=0.8)
     is_table = run.is_table
+    if not run.has_sensors:
+        ax.set_xticks([])
+    across = "Sensor" if is_table else "Placement and " + ("segment" if run.settings.window_s else "stage")
     more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
     ax.set(
-        xlabel="Sensor" if is_table else "Placement and " + ("segment" if run.settings.window_s else "stage"),
+        xlabel=across if run.has_sensors else "",
         ylabel=("Feature" if is_table else "Statistic") + more,
     )
     ax.set_title(f"Times picked in {len(chosen)} outer folds", loc="left")

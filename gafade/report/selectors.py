@@ -9,6 +9,7 @@ from gafade.charts.picture import rising
 from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
 from gafade.selection.search.baselines import PUBLISHED_SIZE
+from gafade.task.summary import headline_of
 
 _SCORE_SPAN = 0.12
 _DASHES = ("-", "--", ":", "-.")
@@ -28,17 +29,17 @@ def draw_selectors(run: Result, ax: Axes | None, cost_label: str, score_name: st
         ax.step(*steps, where="post", label=name, color=colour, **line)
         all_costs, all_scores = [*all_costs, *costs], [*all_scores, *scores]
         if fixed := rows.get(f"{name}-k{PUBLISHED_SIZE}"):
-            ax.plot(fixed["cost"], fixed["f_score"], "o", ms=9, mfc="none", color=colour)
+            ax.plot(fixed["cost"], fixed[run.score_names.key], "o", ms=9, mfc="none", color=colour)
     ax.plot([], [], "o", color="black", mfc="none", ms=9, mew=0.8, label=f"k = {PUBLISHED_SIZE}")
     if "all" in rows:
-        shown.append(score := rows["all"]["f_score"])
+        shown.append(score := rows["all"][run.score_names.key])
         ax.plot(run.everything.cost, score, "*", color="black", ms=12, label=f"all {run.problem.width} features")
     if held_out := run.held_out_scores():
-        score, label = held_out["f_score"], f"chosen: {held_out['f_score']:.3f}\n(95% interval)"
-        low, high = held_out["f_score_interval"]
+        score, (low, high) = headline_of(held_out)
+        label = f"chosen: {score:.3f}\n(95% interval)"
         ax.vlines(run.point.cost, low, high, color=drawing.VERMILION, lw=1.2, zorder=4)
         ax.plot(run.point.cost, score, "D", color=drawing.VERMILION, mec="white", ms=8, label=label, zorder=6)
-        shown += held_out["f_score_interval"]
+        shown += [low, high]
     drawing.cost_axis(ax, [*all_costs, run.point.cost])
     high = max(*all_scores, *shown)
     floor = min(*shown, high - _SCORE_SPAN, sorted(all_scores)[len(all_scores) // 3])

@@ -9,7 +9,7 @@ from gafade.errors import listing
 from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
 from gafade.report.streams import change_lines, event_class_lines, event_lines, unknown_lines
-from gafade.selection.scorers.classifiers import TREES
+from gafade.selection.scorers.classifiers import LINEAR, TREES
 from gafade.task.base import Task
 from gafade.task.summary import Summary
 from gafade.text.names import joined
@@ -48,6 +48,11 @@ def traits_text(traits: Mapping[str, float]) -> str:
 
 def score_lines(scores: Mapping[str, Any], falls: str = "falls", scored: str = "row") -> list[str]:
     """Pooled scores, the headline first."""
+    if "r2" in scores:
+        return [
+            f"R² {scores['r2']:.3f} (95% interval {interval(scores['r2_interval'])})",
+            f"Mean absolute error {scores['mae']:.4g}; predicting the mean has {scores['mae_of_the_mean']:.4g}",
+        ]
     if "classes" in scores:
         return [*_class_lines(scores, scored), *change_lines(scores), *unknown_lines(scores)]
     if "events" in scores:
@@ -122,7 +127,10 @@ def warning_lines(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _size(data: Mapping[str, Any], task: Task) -> str:
-    labels = f"{len(data['classes'])} classes" if "classes" in data else count(data["falls"], task.positive)
+    if "quantity" in data:
+        labels = f"a quantity from {data['quantity']['lowest']:.6g} to {data['quantity']['highest']:.6g}"
+    else:
+        labels = f"{len(data['classes'])} classes" if "classes" in data else count(data["falls"], task.positive)
     return ", ".join(
         [count(data["recordings"], task.row), labels, *[count(data["subjects"], "subject")][: data["subjects"]]]
     )
@@ -177,18 +185,23 @@ def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
 
 def _model_lines(summary: Mapping[str, Any]) -> list[str]:
     """Which model `auto` took, and what the other scored."""
-    trial = summary["chosen"].get("trial")
+    trial, classifier = summary["chosen"].get("trial"), summary["chosen"].get("classifier")
+    key, score, linear_model = "f_score", "F", "logistic regression"
+    if "quantity" in summary["data"]:
+        key, score, linear_model = "r2", "R²", "ridge regression"
+    if not trial and classifier == TREES:
+        return ["Boosted trees"]
     if not trial:
-        return ["Boosted trees"] if summary["chosen"].get("classifier") == TREES else []
-    linear, trees = trial["linear_f_score"], trial["trees_f_score"]
+        return [linear_model.capitalize()] if key == "r2" and classifier == LINEAR else []
+    linear, trees = trial[f"linear_{key}"], trial[f"trees_{key}"]
     if linear is None:
-        return ["Logistic regression. The data is too small to test boosted trees against it"]
+        return [f"{linear_model.capitalize()}. The data is too small to test boosted trees against it"]
     if trial["takes_trees"]:
-        line = f"Boosted trees. In a quick trial they scored F {trees:.3f}, and logistic regression {linear:.3f}"
+        line = f"Boosted trees. In a quick trial they scored {score} {trees:.3f}, and {linear_model} {linear:.3f}"
     else:
         line = (
-            f"Logistic regression. In a quick trial it scored F {linear:.3f}, and boosted trees {trees:.3f}, "
-            "which is not clearly better"
+            f"{linear_model.capitalize()}. In a quick trial it scored {score} {linear:.3f}, and boosted trees "
+            f"{trees:.3f}, which is not clearly better"
         )
     if not summary["held_out"]:
         return [line]
@@ -209,7 +222,8 @@ def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
     searches = f"From {held_out['folds']} separate searches, each without its test {people}"
     lines = [f"{searches}. They chose {picked}" if has_choice else searches]
     if summary["chosen"]["rule"].get("is_budget"):
-        lines.append("This is the score of the row's budget: each chose freely within its cost and number of sensors")
+        budget = "cost and number of sensors" if has_choice else "cost"
+        lines.append(f"This is the score of the row's budget: each chose freely within its {budget}")
     if rates := held_out.get("rates_picked"):
         setups = (f"{traits_text(each).replace(', ', ' and ')} in {each['folds']}" for each in rates)
         lines.append(f"They took {listing(setups)}")
@@ -218,6 +232,12 @@ def _fold_lines(summary: Mapping[str, Any]) -> list[str]:
         same = ", ".join(f"the {TRAITS[name]} in {times}" for name, times in alike.items())
         lines.append(f"The same as the final choice: {same}")
     return lines
+
+
+def _search_score(chosen: Mapping[str, Any]) -> str:
+    if "search_r2" in chosen:
+        return f"R² {chosen['search_r2']:.3f}"
+    return f"F-score {chosen['search_f_score']:.3f}"
 
 
 def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -> dict[str, list[str]]:
@@ -242,7 +262,7 @@ def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -
         else [],
         "Events": event_class_lines(held_out) if held_out and "events" in held_out else [],
         "Search": [
-            f"F-score {chosen['search_f_score']:.3f}, which is optimistic: the mask was chosen from "
+            f"{_search_score(chosen)}, which is optimistic: the mask was chosen from "
             f"{summary['evaluations']:,} on these same {people}"
         ],
         "Data": [f"{data['source']}: {_size(data, task)}", *own["Data"], *fault_lines(data["faults"])],

@@ -7,7 +7,7 @@ from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.problem.metrics import chance_f_score
 from gafade.task.record import FEW_LEVELS
-from gafade.task.summary import HeldOut
+from gafade.task.summary import HeldOut, headline_of
 
 _WIDE_GAP = 0.05
 
@@ -45,7 +45,8 @@ def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     if held_out is None:
         return [*warnings, "There is no held-out score. The search score is optimistic; do not report it as a result."]
     # The top of the front is checked too, since it tempts a reader even where the rule passed it over.
-    chosen = "chosen", record.point.score, held_out["f_score"]
+    score, (lowest, _) = headline_of(held_out)
+    chosen = "chosen", record.point.score, score
     best = "best", max(point.score for point in record.points), record.held_out_f_score(Policy(0)) or 0.0
     overfitted = [each for each in (chosen, best) if each[1] - each[2] > _WIDE_GAP]
     # A moved threshold, or a whole new data set, lowers the score for other reasons.
@@ -57,9 +58,11 @@ def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
         )
     table = record.problem.tables[record.problem.table_of(record.point.mask)]
     chance = chance_f_score(activities, np.bincount(table.unit, minlength=len(activities)))
-    if held_out["f_score_interval"][0] <= chance:
+    if lowest <= chance:
         blind = "guessing" if activities.class_names else "flagging everything"
-        if activities.event is not None:
+        if activities.is_quantity:
+            blind = "predicting the mean"
+        elif activities.event is not None:
             blind = "one endless report for each person"
         warnings.append(f"The held-out score is not clearly above chance: {blind} scores {chance:.3f}.")
     return warnings

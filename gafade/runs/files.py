@@ -16,7 +16,7 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.nested import Trial
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
-from gafade.selection.problem.rows import Problem, Rows, Stream
+from gafade.selection.problem.rows import Problem, Rows, Stream, origin_of
 from gafade.storage.arrays import npz, opened
 from gafade.storage.formats import reading_json, to_csv, to_json
 from gafade.task.profile import Profile
@@ -67,8 +67,8 @@ def record_files(record: Result) -> dict[str, str | bytes]:
     if record.chosen_detector:
         files["detector.json"] = record.chosen_detector.to_json()
     if record.compared:
-        table = [[row.get(column) for column in comparison.COLUMNS] for row in record.compared]
-        files["comparison.csv"] = to_csv(comparison.COLUMNS, table)
+        header = comparison.columns_for(problem.units)
+        files["comparison.csv"] = to_csv(header, [list(map(row.get, header)) for row in record.compared])
     return files
 
 
@@ -187,7 +187,7 @@ def _unpack(path: Path, features: int, search: dict[str, Any]) -> tuple[tuple[Ro
         counts_each = arrays.get("counts_each", (label == 0) & (3600 * hours > _LONGEST_TRIAL_OF_VERSION_1_S))
         subjects, classes = tuple(search["subjects"]), tuple(search["classes"])
         activities = CountedUnits(arrays["subject"], label, counts_each, subjects, hours, kinds, class_names=classes)
-        activities = replace(activities, **{name: arrays.get(name) for name in _OPTIONAL})
+        activities = replace(activities, origin=origin_of(label), **{name: arrays.get(name) for name in _OPTIONAL})
         return tuple(tables), activities, arrays["columns"].tolist()
 
 

@@ -89,6 +89,8 @@ class Result(Record[Any]):
         chosen before. It stays in force for later choices, until infinity lifts it.
         `min_battery_days` is a limit on the cost, for a run with `hardware`.
         """
+        if min_recall is not None and self.problem.units.is_quantity:
+            raise InputError("`min_recall` is for classes, and this run predicts a quantity.")
         battery_limit = self._battery_limit(min_battery_days, max_cost)
         limits = {
             "max_sensors": max_sensors,

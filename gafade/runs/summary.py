@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import asdict
+from typing import Any
 
 from gafade.runs.cautions import run_warnings
 from gafade.runs.result import Result
@@ -32,9 +33,20 @@ def summarise(record: Result) -> Summary:
     }
     if record.compared:
         summary["comparison"] = record.compared
+    if record.problem.units.is_quantity:
+        _rename_for_quantity(summary)
     record.task.add_to_summary(record, summary)
     summary["warnings"] = [*map(with_flags, summary["warnings"]), *record.data.get("warnings", ())]
     return summary
+
+
+def _rename_for_quantity(summary: Any) -> None:
+    """The scores are R², and there is no recall."""
+    chosen = summary["chosen"]
+    for scores in (chosen, chosen["trial"] or {}, summary["all_features"]):
+        for key in [key for key in scores if key.endswith("_f_score")]:
+            scores[key.replace("f_score", "r2")] = scores.pop(key)
+    del chosen["search_recall"]
 
 
 def _chosen(record: Result) -> Chosen:

@@ -1,5 +1,6 @@
 """From one file or two to a table that has a name for every column, and its label among them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.two_files import turned, with_labels
 from gafade.text import cell_values
 
+NUMBERED = re.compile(r"column_\d+")  # The names of columns without a header.
 _MOST_CLASSES = 100
 
 

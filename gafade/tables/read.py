@@ -19,6 +19,7 @@ from gafade.tables.opening import open_labelled
 from gafade.tables.reading import ROLES, TableReading
 from gafade.tables.rereading import reading_of
 from gafade.tables.sequences import Subjects
+from gafade.tables.target import quantity_in
 from gafade.text import cell_values
 
 FEATURE, LABEL, SUBJECT, LEFT_OUT = "feature", "label", "subject", "left out"
@@ -30,7 +31,7 @@ class FeatureTable:
     """`values` (rows, features), with each row's `label`, that label as `written`, and the number of its `subject`.
 
     A missing value is NaN, and the values of a `categorical` feature number its categories. `label` is True for a
-    positive, or indexes `classes` if there are any. Without `subjects`, each row is its own.
+    positive, indexes `classes` if there are any, or is a quantity in floats. Without `subjects`, each row is its own.
     `columns` has the name and the role of each column in the file, with its kind or with why it is left out.
     `readings` says how to read more rows of each feature that is not plain numbers. In a file, no label counts as text.
     `decimal` is the table's decimal mark, if its text shows one.
@@ -52,6 +53,10 @@ class FeatureTable:
     label_is_text: bool
     decimal: str | None
 
+    def column_with(self, role: str) -> str | None:
+        """The name of the label's column, or of the subject's."""
+        return next((name for name, of_column, _ in self.columns if of_column == role), None)
+
 
 def read_feature_table(
     data: Any, columns: TableColumns, reading: TableReading, has_cost: Callable[[str], bool] = lambda name: True
@@ -63,8 +68,15 @@ def read_feature_table(
     candidates = sorted(set(range(len(table.header))) - {label, subject, *ignored})
     warnings = _unnamed_warnings(table, candidates)
     features, left_out = _features(table, candidates, subject, has_cost, reading)
-    rows, numbers, subjects = _subjects(table, subject, reading)
-    labels, written, classes = _labels(table, label, rows, reading)
+    rows, numbers, subjects = wanted_subjects(table, subject, reading)
+    quantity = quantity_in(table, label, columns.predict, reading)
+    if subject is None:
+        folds = "stratified" if quantity is None else "random"
+        reading.guess(f"no subject column: folds are {folds}, so one person's rows may be on both sides (`subject`)")
+    if quantity is None:
+        labels, written, classes = _labels(table, label, rows, reading)
+    else:
+        labels, written, classes = quantity[rows], np.full(rows.sum(), "", object), ()
     names = tuple(table.header[column] for column in features)
     values = np.array([found.values for found in features.values()]).T[rows]
     categorical = tuple(at for at, found in enumerate(features.values()) if found.kind == CATEGORIES)
@@ -195,7 +207,7 @@ def _labels(
     return labels, np.array(names, dtype=object)[labels], names
 
 
-def _subjects(
+def wanted_subjects(
     table: Table, column: int | None, reading: TableReading
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
     """Which rows are wanted, the number of each one's subject, and the subjects' names.
@@ -203,7 +215,6 @@ def _subjects(
     The rows of a single subject are numbered apart, as where there is no subject column.
     """
     if column is None:
-        reading.guess("no subject column: folds are stratified, so one person's rows may be on both sides (`subject`)")
         return np.ones(len(table), bool), np.arange(len(table)), ()
     codes, names = read_names(table, column, reading)
     rows = np.array([reading.options.wants(name) for name in names])[codes]

@@ -15,23 +15,24 @@ from gafade.options.values import listed
 from gafade.progress import warn
 from gafade.selection.held_out.ranks import roc_auc
 from gafade.selection.problem.price import Price
-from gafade.selection.problem.rows import Problem, Rows
+from gafade.selection.problem.rows import Problem, Rows, origin_of
 from gafade.tables.costs import listed_in, table_costs
-from gafade.tables.read import FeatureTable, read_feature_table
+from gafade.tables.opening import NUMBERED
+from gafade.tables.read import LABEL, SUBJECT, FeatureTable, read_feature_table
 from gafade.tables.reading import TableOptions, TableReading
 from gafade.task.base import Task
 from gafade.task.prepared import Prepared, nested_search, stored_notes
 from gafade.task.profile import BUILT_IN, Profile
 from gafade.task.record import Record
-from gafade.task.requirements import few_people, require_learnable
+from gafade.task.requirements import few_people, require_learnable, require_varying
 from gafade.task.settings import Settings
 from gafade.task.summary import Summary
 from gafade.task.units import CountedUnits
 
 
 @declared
-class _OfRecordings(Windows, Wear, Events, Placements):
-    """These are refused."""
+class OfRecordings(Windows, Wear, Events, Placements):
+    """These are refused with a table."""
 
 
 @declared
@@ -40,7 +41,7 @@ class _Reading(Spans, Positives, Gyroscopes, Samples):
 
 
 class TableTask(Task[Any]):
-    """Any classes, or one positive class, on the columns of a ready table."""
+    """Any classes, one positive class or a quantity, on the columns of a ready table."""
 
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
         """Read a ready feature table, and the file of its costs if there is one."""
@@ -54,9 +55,13 @@ class TableTask(Task[Any]):
         units = CountedUnits(
             table.subject, table.label, once, people, no_time, table.written, class_names=table.classes
         )
-        require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
-        settings.learner.require_suits(len(table.classes))
-        sizes = dict(zip(table.classes, np.bincount(table.label).tolist(), strict=False))
+        units = replace(units, origin=origin_of(table.label))
+        if units.is_quantity:
+            require_varying(units, table.source)
+            settings.learner.require_regressor()
+        else:
+            require_learnable(units, table.source, settings.outer != "none", ("positives", "negatives"))
+            settings.learner.require_suits(len(table.classes))
         tables = (Rows.plain(table.values, table.categorical),)
         problem = Problem(table.features, names, tuple(map(names.index, sensors)), tables, units)
         given_columns = changed(replace(call, ignore=table.ignored), TableColumns)
@@ -66,7 +71,10 @@ class TableTask(Task[Any]):
             "source": table.source,
             "format": "feature table",
             "recordings": rows,
-            **({"classes": sizes} if sizes else {"falls": units.positives}),
+            **_described_label(units),
+            "label_column": table.column_with(LABEL),
+            "subject_column": table.column_with(SUBJECT),
+            "numbered_columns": sum(bool(NUMBERED.fullmatch(name)) for name, _, _ in table.columns),
             "subjects": len(table.subjects),
             "rate_hz": None,
             "placements": list(names),
@@ -84,7 +92,7 @@ class TableTask(Task[Any]):
 
     def add_to_summary(self, record: Record, summary: Summary) -> None:
         """The ROC AUC, where there is a positive class."""
-        if not summary["held_out"] or record.problem.units.class_names:
+        if not summary["held_out"] or record.problem.units.label.dtype != bool:
             return
         if auc := _held_out_auc(record):
             summary["held_out"]["roc_auc"], summary["held_out"]["roc_auc_interval"] = auc
@@ -95,6 +103,15 @@ class TableTask(Task[Any]):
             )
 
 
+def _described_label(units: CountedUnits) -> dict[str, Any]:
+    if units.is_quantity:
+        statistics: dict[str, Any] = {"lowest": np.min, "highest": np.max, "mean": np.mean, "sd": np.std}
+        return {"quantity": {name: float(statistic(units.label)) for name, statistic in statistics.items()}}
+    if units.class_names:
+        return {"classes": dict(zip(units.class_names, np.bincount(units.label).tolist(), strict=True))}
+    return {"falls": units.positives}
+
+
 def read_table_of(call: SelectCall, settings: Settings) -> tuple[FeatureTable, TableReading]:
     """A call's table, and what was noted of it."""
     _check(call, settings)
@@ -103,7 +120,7 @@ def read_table_of(call: SelectCall, settings: Settings) -> tuple[FeatureTable, T
 
 
 def _check(call: SelectCall, settings: Settings) -> None:
-    given = [f"`{name}`" for name in settings.given(_OfRecordings)]
+    given = [f"`{name}`" for name in settings.given(OfRecordings)]
     if given:
         raise InputError(f"{listing(given)} applies to recordings, not to a ready table.")
     if call.daily or settings.outer == "dataset":

@@ -10,6 +10,7 @@ import numpy as np
 from gafade.errors import InputError
 from gafade.options.calls import SelectCall
 from gafade.selection.held_out.classes import scores_of_classes
+from gafade.selection.held_out.quantities import scores_of_quantity
 from gafade.selection.problem.front import Point
 from gafade.task.flags import flag_scores
 from gafade.task.fold_logits import FoldLogits
@@ -64,7 +65,9 @@ class Task(ABC, Generic[AnyVariant]):
         return None
 
     def scores(self, units: CountedUnits, outputs: np.ndarray) -> dict[str, Any]:
-        """The scores of each unit's predicted class, or of the number of its rows that are flagged."""
+        """The scores of each unit's predicted class, of its quantity, or of the number of its flagged rows."""
+        if units.is_quantity:
+            return scores_of_quantity(units, outputs)
         if units.class_names:
             return scores_of_classes(units, outputs)
         return flag_scores(units, outputs)

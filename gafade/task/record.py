@@ -16,6 +16,8 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.work import OURS, FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.metrics import ScoreNames, score_names
+from gafade.selection.scorers.classifiers import RIDGE_C
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.profile import Profile
 from gafade.task.settings import Settings
@@ -96,11 +98,16 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def _operating_points(self, search: FoldSearch, point: Point) -> OperatingPoints:
         return self.logits.operating_points(search, point)
 
-    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+    def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[float]:
         """What a fold's choice makes of each held-out unit, at that fold's own threshold."""
         if not choice.cut:
             return super().outputs_of(fold, choice)
         return self.logits.outputs(fold, choice)
+
+    @property
+    def score_names(self) -> ScoreNames:
+        """What the run's score is called."""
+        return score_names(self.problem.units)
 
     @property
     def source_name(self) -> str:
@@ -111,6 +118,11 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def is_table(self) -> bool:
         """Whether the run was on a ready feature table, and not on recordings."""
         return self.data["rate_hz"] is None
+
+    @property
+    def has_sensors(self) -> bool:
+        """Whether it makes sense to speak of sensors. A table's columns may all be of one."""
+        return not self.is_table or len(self.problem.sensors) > 1
 
     @cached_property
     def final_candidates(self) -> Candidates:
@@ -137,6 +149,8 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         learner = self.final_settings.learner
         if not learner.uses_c:
             return None
+        if self.problem.units.is_quantity:
+            return learner.c or RIDGE_C
         columns = table.encoded().columns(self.problem.in_table(self.point.mask))
         return learner.c_for(int(table.trains.sum()), len(columns))
 
@@ -148,7 +162,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     @property
     def all_features_score(self) -> float:
         """Their F-score on the outer folds, or else on the inner ones. No search has flattered either."""
-        compared = [row["f_score"] for row in self.compared if row["selector"] == "all"]
+        compared = [row[self.score_names.key] for row in self.compared if row["selector"] == "all"]
         return next(score for score in (*compared, self.all_held_out, self.everything.score) if score is not None)
 
     def row_policy(self, row: int) -> Policy:
@@ -173,6 +187,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def front(self) -> pd.DataFrame:
         """The front, with a row for each mask: search_f_score, cost, sensors, and features as a tuple of names.
 
+        For a quantity, the first is search_r2.
         Where rates were searched, it has each point's rate_hz and threshold_g too. With hardware, it has current_ua and
         battery_days, which are estimates from data sheets.
         """
@@ -201,13 +216,14 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     def _with_traits(self, table: pd.DataFrame, points: Sequence[Point]) -> pd.DataFrame:
         names = self.traits(self.everything) | self.battery_of(self.everything)
         rows = [self.traits(point) | self.battery_of(point) for point in points]
+        table = table.rename(columns={"search_f_score": f"search_{self.score_names.key}"})
         return table.assign(**{name: [row[name] for row in rows] for name in names})
 
     @cached_property
     def comparison(self) -> pd.DataFrame | None:
         """A row for each selector, as in comparison.csv; None for a run of `select`."""
         if self.compared:
-            return pd.DataFrame(self.compared, columns=list(comparison.COLUMNS))
+            return pd.DataFrame(self.compared, columns=list(comparison.columns_for(self.problem.units)))
         return None
 
     @cached_property

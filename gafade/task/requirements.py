@@ -6,7 +6,7 @@ from gafade.errors import InputError, listing
 from gafade.progress import warn
 from gafade.selection.problem.rows import Units
 
-_FEW_ROWS = 5
+_FEW_ROWS, _FEWEST_FOR_A_QUANTITY = 5, 10
 
 
 def few_people(subjects: int, part: str) -> list[str]:
@@ -30,6 +30,14 @@ def require_subjects(units: Units, source: str) -> None:
         raise InputError(f"{source}: has 1 subject, {units.group_names[0]}. Testing on new people needs at least 2.")
 
 
+def require_varying(units: Units, source: str) -> None:
+    """Refuse a quantity that leaves nothing to learn."""
+    if len(units) < _FEWEST_FOR_A_QUANTITY:
+        raise InputError(f"{source}: has {len(units)} row(s), and a quantity needs at least {_FEWEST_FOR_A_QUANTITY}.")
+    if np.ptp(units.label) == 0:
+        raise InputError(f"{source}: the label is {units.label[0]:g} in every row, so there is nothing to predict.")
+
+
 def require_learnable(
     units: Units, source: str, held_out: bool, kinds: tuple[str, str] = ("falls", "daily activities"), part: str = "row"
 ) -> None:
@@ -41,7 +49,7 @@ def require_learnable(
     if len(units.class_names) > max(len(units) / 2, _FEW_ROWS):
         raise InputError(
             f"{source}: its {len(units):,} rows have {len(units.class_names):,} different labels, so they are no "
-            "classes. Name another column with `label`. To predict a quantity, use GAFadeSelector."
+            "classes. Name another column with `label`. For numbers to predict, give `predict='quantity'`."
         )
     members = {f"class {name!r}": units.label == at for at, name in enumerate(units.class_names)}
     if len(members) == 1:

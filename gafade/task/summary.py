@@ -1,5 +1,9 @@
-"""The keys of a run's summary. Those that are not required belong to one task, or to a run with hardware."""
+"""The keys of a run's summary. Those that are not required belong to one task, or to a run with hardware.
 
+For a quantity, each key that ends in `f_score` ends in `r2` instead.
+"""
+
+from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 Interval = list[float]
@@ -88,6 +92,12 @@ class HeldOut(TypedDict, total=False):
     by_dataset: Rows
     roc_auc: float
     roc_auc_interval: Interval
+    # A quantity.
+    r2: float
+    r2_interval: Interval
+    mae: float
+    mae_interval: Interval
+    mae_of_the_mean: float
     # Classes.
     classes: list[str]
     by_class: Rows
@@ -136,3 +146,9 @@ class Summary(TypedDict):
     warnings: list[str]
     settings: dict[str, Any]
     data: dict[str, Any]
+
+
+def headline_of(scores: Mapping[str, Any]) -> tuple[float, Interval]:
+    """The F-score of some scores or, for a quantity, their R². Then its interval."""
+    key = "r2" if "r2" in scores else "f_score"
+    return scores[key], scores[f"{key}_interval"]

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
+FRAME = "the DataFrame"  # Stands for the name of a file.
 UNNAMED = "sensor"  # The placement of a table that names none.
 
 
