@@ -51,7 +51,8 @@ def delimited_blocks(
     line, marks = top.start + 1, dict[int, str]()
     for block in chain([text.split("\n", top.start)[-1]], blocks):
         block = block.replace(";\n", "\n") if ends_rows else block
-        cells, numbers = rows.without_filler(*_parse(block, delimiter, len(top.names), name, line), top.written)
+        parsed = _parse(block, delimiter, len(top.names), name, line)
+        cells, numbers = rows.without_filler(*parsed, top.written, reading.keeps_empty_rows(top.names))
         table = Table(
             name, top.names, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks, preamble
         )
@@ -92,7 +93,8 @@ def _head(
     if header_line is None and assumed and len(cells[0]) == len(assumed) and all(map(_FIGURES.fullmatch, cells[0])):
         reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
         return head.Head(assumed, assumed, 0)
-    top = bare_head(cells) if reading.is_of_features else None
+    is_known = reading.knows_header and header_line is not None
+    top = bare_head(cells) if reading.is_of_features and not is_known else None
     if not top and header_line is None and of_samples:
         top = head.head_of_samples([_split(line.removesuffix(";"), delimiter) for line in lines], reading)
     if top:

@@ -45,7 +45,7 @@ def libsvm_table(text: str, name: str) -> Table:
     columns = {f"feature_{at}": column for at, column in enumerate(values.T.toarray()[first:], first)}
     columns = {"label": labels, **({"query_id": queries} if len(queries) == len(labels) else {}), **columns}
     cells = tuple(pa.chunked_array([np.ascontiguousarray(column)]) for column in columns.values())
-    return Table(name, tuple(columns), cells, np.array(list(rows)), "line")
+    return Table(name, tuple(columns), cells, np.array(list(rows)), "line", is_sparse=True)
 
 
 def _check(line: str, place: str, rows: int) -> None:

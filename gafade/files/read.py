@@ -24,6 +24,7 @@ from gafade.files.source import Source
 from gafade.files.table import Table, tidy
 from gafade.files.whole import whole_text
 from gafade.files.workbook import workbook_table
+from gafade.text.names import FRAME
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *WORKBOOKS)
@@ -108,7 +109,7 @@ def frame_table(frame: Any, reading: FileReading) -> Table:
             array = pa.array(column.astype("string"), from_pandas=True)
         cells.append(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
     header = tuple(tidy(str(name)) for name in frame.columns)
-    return Table("the DataFrame", header, tuple(cells), np.arange(len(frame)), "position", reading.options.decimal)
+    return Table(FRAME, header, tuple(cells), np.arange(len(frame)), "position", reading.options.decimal)
 
 
 def _parquet_blocks(file: IO[bytes], name: str, reading: FileReading) -> Iterator[Table]:

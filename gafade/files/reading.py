@@ -1,6 +1,7 @@
 """One reading of a file: its options, and what was guessed."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -10,9 +11,10 @@ from gafade.options.reading import Text
 
 @dataclass
 class FileReading:
-    """A caller who knows what the table should hold overrides `is_of_features` and the last three members."""
+    """A caller who knows what the table should hold overrides the class variables and the last four members."""
 
     is_of_features: ClassVar[bool] = False  # Such a table may be ARFF or LIBSVM text, or lack a header.
+    knows_header: ClassVar[bool] = False  # A line that is the wanted header is then never taken for values.
     options: Text = field(default_factory=Text)
     guesses: Counter[str] = field(default_factory=Counter)
 
@@ -28,6 +30,10 @@ class FileReading:
     def assumed_header(self) -> tuple[str, ...]:
         """The names for bare rows of just so many numbers."""
         return ()
+
+    def keeps_empty_rows(self, header: Sequence[str]) -> bool:
+        """Whether a row of empty cells under this header has missing values, and is no filler."""
+        return False
 
     def sheet_rank(self, title: str, fit: int) -> tuple[int, ...]:
         """The highest worksheet is read. `fit` is that of its header."""

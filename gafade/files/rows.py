@@ -16,7 +16,7 @@ def squared_off(
     """Columns and line numbers from numbered rows. Short rows are padded, and comment lines dropped."""
     kept, lines = [], []
     for line, row in rows:
-        if not row or (row[0].startswith(COMMENT_MARKS) and len(row) < width):
+        if not row or (len(row) < width and _is_no_row(row)):
             continue
         if len(row) > width and any(cell.strip() for cell in row[width:]):
             raise InputError(
@@ -29,12 +29,17 @@ def squared_off(
     return [pa.chunked_array([pa.array(column, pa.string())]) for column in columns], np.array(lines, np.int64)
 
 
+def _is_no_row(cells: Sequence[str]) -> bool:
+    """A comment, a line of spaces, or the fence around a table that was copied from Markdown."""
+    return cells[0].startswith((*COMMENT_MARKS, "```")) or (len(cells) == 1 and not cells[0].strip())
+
+
 def without_filler(
-    columns: Sequence[pa.ChunkedArray], lines: np.ndarray, header: Sequence[str]
+    columns: Sequence[pa.ChunkedArray], lines: np.ndarray, header: Sequence[str], keeps_empty: bool = False
 ) -> tuple[tuple[pa.ChunkedArray, ...], np.ndarray]:
     """Drop empty rows, and repeats of the header from files that were joined end to end."""
     filler = np.zeros(len(lines), bool)
-    for pattern in ([""] * len(header), header):
+    for pattern in [header] if keeps_empty else [[""] * len(header), header]:
         rows = np.arange(len(lines))
         for column, text in zip(columns, pattern, strict=True):
             cells = column if len(rows) == len(lines) else column.take(rows)

@@ -29,7 +29,8 @@ class Table:
 
     `decimal` is the decimal mark that the user gave. `point_is_usual` says that 1.234 needs no further evidence.
     `preamble` has the lines above the values, and `title` is the worksheet's. A format may declare `nominal` columns,
-    and have a `usual_label`. `names_rows` is the column by which another table was joined.
+    and have a `usual_label`. `names_rows` is the column by which another table was joined. If it `is_sparse`, a
+    column that it lacks holds zeros.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Table:
     nominal: frozenset[int] = frozenset()
     usual_label: int | None = None
     names_rows: int | None = None
+    is_sparse: bool = False
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0

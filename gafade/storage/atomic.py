@@ -13,7 +13,7 @@ from gafade.errors import InputError
 _JOURNAL = ".replacing"
 
 
-def write_files(files: Mapping[Path, str | bytes], remove: Iterable[Path] = ()) -> None:
+def write_files(files: Mapping[Path, str | bytes | Iterator[str]], remove: Iterable[Path] = ()) -> None:
     """Write some files of one folder and remove others: either all of it happens, or none."""
     folder, obsolete = next(iter(files)).parent, [path for path in remove if path.exists()]
     staged = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in files}
@@ -97,9 +97,10 @@ def _backup(path: Path) -> Path:
     return path.with_name(f".{path.name}.old")
 
 
-def _write(path: Path, content: str | bytes) -> None:
+def _write(path: Path, content: str | bytes | Iterator[str]) -> None:
     with path.open("wb") as file:
-        file.write(content.encode() if isinstance(content, str) else content)
+        for part in [content] if isinstance(content, str | bytes) else content:
+            file.write(part.encode() if isinstance(part, str) else part)
         file.flush()
         os.fsync(file.fileno())
 

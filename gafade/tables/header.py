@@ -31,14 +31,17 @@ def open_table(data: Any, reading: FileReading, is_header: IsHeader) -> Table:
         raise InputError(f"A table comes from a path or a DataFrame, not from a {type(data).__name__}.")
     else:
         with Source(data) as source:
-            if len(source.names) != 1:
-                raise InputError(
-                    f"{source.path}: holds {len(source.names)} files, but one table is needed. Give its path."
-                )
-            table = read_table(source, source.names[0], reading, is_header)
+            table = read_table(source, only_file(source), reading, is_header)
     if not len(table):
         raise InputError(f"{table.name}: has a header but no rows.")
     return table
+
+
+def only_file(source: Source) -> str:
+    """The name of the one table that a source must hold."""
+    if len(source.names) != 1:
+        raise InputError(f"{source.path}: holds {len(source.names)} files, but one table is needed. Give its path.")
+    return source.names[0]
 
 
 def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, reading: FileReading) -> Table:
@@ -74,7 +77,7 @@ def open_with_names(data: Any, label_names: Sequence[str], is_given: bool, readi
             )
             table = fuller if len(fuller) == len(table) and has_label(fuller.header, is_given) else table
     for _ in range(_MOST_EXTRA_ROWS):
-        if len(table) < 2 or (row := _row_of_words(table)) is None:
+        if len(table) < 2 or (row := row_of_words(table)) is None:
             break
         if has_label(names := _names_under_titles(table.header, row), is_given) and (
             _fills_gaps(table.header, row) or not has_label(table.header, is_given)
@@ -109,7 +112,7 @@ def _named(cell: str) -> str:
     return "" if _UNNAMED.fullmatch(cell) else cell
 
 
-def _row_of_words(table: Table) -> list[str] | None:
+def row_of_words(table: Table) -> list[str] | None:
     """The first row, unless it has a number above another number."""
     row = []
     for name, cells in zip(table.header, table.cells, strict=True):

@@ -64,7 +64,7 @@ def read_classes(table: Table, column: int, reading: TableReading) -> tuple[np.n
         return None
     codes, written = table.categories(column)
     spellings: dict[float | str, str] = {}
-    keys = [_class_key(label) for label in written]
+    keys = [class_key(label) for label in written]
     for key, label in zip(keys, written, strict=True):
         if spellings.setdefault(key, label) != label:
             reading.guess(f"{label!r} and {spellings[key]!r} are one class")
@@ -73,7 +73,7 @@ def read_classes(table: Table, column: int, reading: TableReading) -> tuple[np.n
     return np.array([number[key] for key in keys])[codes], tuple(spellings[key] for key in ordered)
 
 
-def _class_key(label: str) -> float | str:
+def class_key(label: str) -> float | str:
     """Numbers are one class if they are equal, and words if they differ only in letter case."""
     try:
         return float(label) if np.isfinite(float(label)) else label

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from gafade.errors import InputError, listing
 from gafade.files.reading import FileReading
 from gafade.files.table import Table, simplify, tidy
+from gafade.text.names import name_key
 
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _PIECE = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\u201c([^\u201d]*)\u201d|([^,]*))\s*(?:,|$)""")
@@ -42,6 +43,21 @@ def matches(header: Sequence[str], name: str, *, loosely: bool = True) -> list[i
         if found := [at for at, each in enumerate(header) if test(each)]:
             return found
     return []
+
+
+def respelled(header: Sequence[str], names: Sequence[str]) -> tuple[str, ...]:
+    """The header with some names in place of those that differ from them only in letter case.
+
+    Punctuation must be the same, since it may be all that tells `a+b` from `a-b`.
+
+    >>> respelled(["AGE", "A-B"], ["Age", "a+b"])
+    ('Age', 'A-B')
+    """
+    absent = set(names) - set(header)
+    by_key = {name_key(name): name for name in absent}
+    if len(by_key) < len(absent):
+        return tuple(header)
+    return tuple(name if name in names else by_key.get(name_key(name), name) for name in header)
 
 
 def column_named(table: Table, name: str, setting: str, reading: FileReading) -> int:

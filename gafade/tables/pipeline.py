@@ -1,6 +1,6 @@
 """A table run's chosen model as a scikit-learn Pipeline, which reads new rows as the table was read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -13,10 +13,10 @@ from sklearn.pipeline import Pipeline
 from gafade.errors import InputError
 from gafade.files import head
 from gafade.files.read import frame_table
-from gafade.files.table import tidy
+from gafade.files.table import Table, tidy
 from gafade.selection.problem.encoding import shown_codes
 from gafade.selection.scorers.imbalance import TWO_CLASS_BALANCES, with_classes_swapped
-from gafade.tables.names import quoted
+from gafade.tables.names import quoted, respelled
 from gafade.tables.reading import TableReading
 from gafade.tables.rereading import reread
 from gafade.task.record import Record
@@ -49,15 +49,23 @@ class ChosenColumns(TransformerMixin, BaseEstimator):
 
     def transform(self, X: Any) -> np.ndarray:
         """An array with the columns of `get_feature_names_out`."""
-        table, blocks = frame_table(self._own_columns(X), TableReading()), []
-        for at, name in enumerate(self.features):
-            reading = None if self.readings is None else self.readings.get(name, {})
-            decimal = (reading or {}).get("decimal", self.decimal)
-            values = reread(replace(table, decimal=decimal), at, reading)[:, None]
-            blocks.append(
-                np.where(np.isnan(values), np.nan, values == self.shown[name]) if name in self.shown else values
-            )
+        return self.of_table(frame_table(self._own_columns(X), TableReading()), lambda _, trained: trained)
+
+    def of_table(self, table: Table, decimal_of: Callable[[int, str | None], str | None]) -> np.ndarray:
+        """The same for a table that has each feature once. `decimal_of` gives a column's mark from its trained one."""
+        blocks = []
+        for name in self.features:
+            column, reading = table.header.index(name), self.reading_of(name)
+            decimal = decimal_of(column, (reading or {}).get("decimal", self.decimal))
+            values = reread(replace(table, decimal=decimal), column, reading)[:, None]
+            if name in self.shown:
+                values = np.where(np.isnan(values), np.nan, values == self.shown[name])
+            blocks.append(values)
         return np.hstack(blocks)
+
+    def reading_of(self, name: str) -> Mapping[str, Any] | None:
+        """How a feature was read."""
+        return None if self.readings is None else self.readings.get(name, {})
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """A category's column is named feature=category."""
@@ -76,7 +84,9 @@ class ChosenColumns(TransformerMixin, BaseEstimator):
         X = X.reset_index([name for name in X.index.names if name is not None and name not in X.columns])
         header = tuple(tidy(str(name)) for name in X.columns)
         header = tuple(f"column_{at + 1}" for at in range(len(header))) if head.is_numbered(header) else header
-        if wrong := [name for name in self.features if header.count(name) != 1]:
+        header = respelled(header, self.features)
+        wrong = [name for name in self.features if header.count(name) != 1]
+        if wrong:
             raise InputError(f"The DataFrame needs exactly one column for each chosen feature. Check {quoted(wrong)}.")
         own = X.iloc[:, [header.index(name) for name in self.features]]
         return own.set_axis(list(self.features), axis=1).reset_index(drop=True)
@@ -100,16 +110,19 @@ def pipeline_of(record: Record) -> Pipeline:
     imputer = SimpleImputer(keep_empty_features=True).fit(values)
     scaler, classifier = _fitted(record, imputer.transform(values))
     steps = [ChosenColumns(names, own, shown, record.data.get("decimal")), imputer, scaler, classifier]
-    return Pipeline(list(zip(("columns", "imputer", "scaler", "classifier"), steps, strict=True)))
+    last = "regressor" if problem.units.is_quantity else "classifier"
+    return Pipeline(list(zip(("columns", "imputer", "scaler", last), steps, strict=True)))
 
 
 def _fitted(record: Record, values: np.ndarray) -> tuple[Any, Any]:
-    """The scaler, and a classifier whose sorted `classes_` are the table's own labels.
+    """The scaler, and a regressor or a classifier whose sorted `classes_` are the table's own labels.
 
     It learns from the labels' numbers, since scikit-learn takes a label such as 0.5 for a quantity.
     """
     learner, searched = record.final_settings.learner, record.problem.units.label
-    classes, numbers = np.unique(_labels(record), return_inverse=True)
+    if record.problem.units.is_quantity:
+        return tuple(learner.fit(values, searched))
+    classes, numbers = np.unique(labels_of(record), return_inverse=True)
     if learner.balance in TWO_CLASS_BALANCES:  # These must know which class is the positive one.
         scaler, classifier = learner.fit(values, searched)
         if not np.array_equal(numbers, searched):
@@ -120,7 +133,7 @@ def _fitted(record: Record, values: np.ndarray) -> tuple[Any, Any]:
     return scaler, classifier
 
 
-def _labels(record: Record) -> np.ndarray:
+def labels_of(record: Record) -> np.ndarray:
     """The labels as the table has them. Where several of them mean yes, or no, they are True and False."""
     units = record.problem.units
     if units.class_names:

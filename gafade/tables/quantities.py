@@ -20,13 +20,20 @@ def days_of(texts: Sequence[str]) -> np.ndarray:
     return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy()
 
 
-def numbers_of(table: Table, column: int, texts: Sequence[str | None], codes: np.ndarray) -> np.ndarray:
-    """The numbers of a column whose distinct cells are respelled as `texts`. None is a missing value."""
+def numbers_of(
+    table: Table, column: int, texts: Sequence[str | None], codes: np.ndarray, is_needed: bool = False
+) -> np.ndarray:
+    """The numbers of a column whose distinct cells are respelled as `texts`. None is a missing value.
+
+    Unless the column `is_needed`, an error says how to leave it out.
+    """
     cells = pa.chunked_array([pa.array(texts, pa.string()).take(codes)])
     respelled = replace(table, cells=(*table.cells[:column], cells, *table.cells[column + 1 :]))
     try:
         values = respelled.numbers(column).astype(np.float64)
     except InputError as error:
+        if is_needed:
+            raise
         ignore = f"`ignore={table.header[column]!r}`"
         raise InputError(f"{str(error).rstrip('.')}. If the column is not a feature, give {ignore}.") from None
     require_one_mark(respelled, column, values)

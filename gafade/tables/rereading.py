@@ -15,13 +15,13 @@ from gafade.tables.quantities import days_of, numbers_of
 from gafade.text import cell_values
 from gafade.text.names import name_key
 
-_DATES, _UNKNOWN_CATEGORY = "dates", -math.inf
+DATES, _UNKNOWN_CATEGORY = "dates", -math.inf
 
 
 def reading_of(found: Column, decimal: str | None) -> dict[str, Any]:
     """What a run must keep of a column. Plain numbers need nothing."""
     reading = {
-        "kind": _DATES if found.is_date else found.kind,
+        "kind": DATES if found.is_date else found.kind,
         "unit": found.unit,
         "levels": list(found.levels),
         "decimal": decimal,
@@ -53,7 +53,7 @@ def _meaning_of(reading: Mapping[str, Any]) -> Callable[[str], float | None]:
         TICKS: lambda text: 1.0 if text.casefold() in TICK_MARKS else 0.0 if not text else None,
         RANGES: lambda text: sum(ends) / 2 if (ends := cell_values.limits(text)) else None,
         DURATIONS: cell_values.seconds,
-        _DATES: lambda text: None if math.isnan(days := days_of([text])[0]) else days,
+        DATES: lambda text: None if math.isnan(days := days_of([text])[0]) else days,
         CATEGORIES: lambda text: levels.get(name_key(text), _UNKNOWN_CATEGORY),
     }
     return meanings[reading["kind"]]
@@ -74,7 +74,7 @@ def _quantities(table: Table, column: int, texts: list[str], codes: np.ndarray, 
         else:
             number = number or text  # What is mistyped is refused below, with its place.
         respelled.append(number)
-    values = numbers_of(table, column, respelled, codes)
+    values = numbers_of(table, column, respelled, codes, is_needed=True)
     for at, limit in bounds.items():
         values[codes == at] = limit
     _tell(table, column, words, "missing")

@@ -12,6 +12,7 @@ from gafade.files.table import Table, simplify
 from gafade.tables.names import quoted
 from gafade.text.names import name_key
 
+TOTALS = ("total", "totals", "sum")
 SAMPLE = "sample id"
 
 
@@ -19,7 +20,7 @@ def turned(table: Table, reading: FileReading, columns: Sequence[int]) -> Table:
     """A table with a row for each of some columns, and a column for each row, which its first other cell names."""
     named_by = min(set(range(len(table.header))) - set(columns), default=None)
     names = [f"row_{at + 1}" for at in range(len(table))] if named_by is None else table.texts(named_by)
-    if simplify(names[-1]) in ("total", "totals", "sum"):
+    if simplify(names[-1]) in TOTALS:
         reading.guess(f"the row {names.pop()!r} is not a feature")
         table = table.rows(0, -1)
     kind = pa.string() if any(map(table.is_text, columns)) else pa.float64()
