@@ -1,6 +1,7 @@
 """Commands that work on recordings."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -55,7 +56,7 @@ def inspect(
         named = {role: options.pop(role) for role in ("label", "subject") if role in options}
         options["columns"] = options.get("columns", {}) | named
     if len(data) > 1 or {each.name for each in options_of(TableColumns)} & set(options):
-        raise InputError("A second file, `label`, `subject` and `ignore` go with `table=True`.")
+        raise InputError("A second file, `label`, `subject`, `ignore` and `predict` go with `table=True`.")
     say("Reading the recordings")
     if write_manifest:
         columns = draft.write_manifest(data[0], write_manifest, options)
@@ -69,14 +70,15 @@ def inspect(
 def detect(
     run: RunPath,
     data: Annotated[
-        str, typer.Argument(metavar="DATA", help="Recordings, with or without labels; - for standard input.")
+        str, typer.Argument(metavar="DATA", help="Recordings, or - for standard input. For a run on a table, new rows.")
     ],
     options: Options,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table here, not to the screen.")] = None,
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="The rate of data that has no time.")] = None,
 ) -> None:
-    """Run a run's detector over recordings, and list its alarms, its events or a timeline of activities as CSV."""
+    """List as CSV the alarms, the events or the activities in recordings, or a prediction for each row of a table."""
     from gafade.device.streaming import Streaming
+    from gafade.jobs import table_runs
     from gafade.jobs.detect import Detection
     from gafade.progress import say
     from gafade.recordings.model import Fault
@@ -87,6 +89,15 @@ def detect(
 
     if out and out.exists() and Path(data).exists() and out.samefile(data):
         raise InputError(f"{out}: is the data itself. Choose another --out.")
+
+    table_model = table_runs.table_model_of(run)
+    if table_model:
+        blocks = table_runs.detect(table_model, data, options | {"rate_hz": rate})
+        if out:
+            write_files({out: blocks})
+        else:
+            sys.stdout.writelines(blocks)
+        return
 
     def tell(fault: Fault) -> None:
         say(f"{fault.kind.capitalize()}: {', '.join(filter(None, (fault.recording, fault.placement)))}: {fault.detail}")
@@ -128,7 +139,7 @@ def evaluate(
 @with_options(ScoreCall, plugins=True)
 def score(
     run: RunPath,
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, with or without labels.")],
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="Other recordings, or for a run on a table other rows.")],
     options: Options,
     as_json: AsJson = False,
 ) -> None:

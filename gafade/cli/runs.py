@@ -179,15 +179,21 @@ def export(
     arduino: Annotated[bool, typer.Option("--arduino", help="Write a library with an example sketch.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
 ) -> None:
-    """Write a run's detector as C99, and tell what it takes on a microcontroller."""
+    """Write a run's detector or model as C99. For a detector, tell what it takes on a microcontroller."""
     from gafade.device import toolchain
     from gafade.jobs import export as job
+    from gafade.jobs import table_runs
     from gafade.progress import say
     from gafade.report.costs import footprint_listing
     from gafade.report.hardware import settings_listing
     from gafade.report.integer import export_listing
 
     form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
+    table_model = table_runs.table_model_of(run)
+    if table_model:
+        names = table_runs.export(table_model, out, vars(form))
+        print(f"Wrote {', '.join(names)} in {out}. The header lists the columns, their order and their encoding.")
+        return
     firmware, names = job.export(run, out, form)
     print(f"Wrote {', '.join(names)} in {out}")
     if firmware.detector.hardware:

@@ -40,6 +40,12 @@ def prose(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9 .,:;()+-]", "_", text.replace("deg/s", "dps").replace("µ", "u"))[:500]
 
 
+def readable(text: str) -> str:
+    """The same in quotation marks, for a name that a reader must recognise. It keeps the letters of any alphabet."""
+    printable = "".join(character if character.isprintable() else "_" for character in text[:100])
+    return '"' + re.sub(r"[*\\]|\?(?=\?)", "_", printable) + '"'
+
+
 def string(text: str) -> str:
     """A user's text as a literal in UTF-8. Whatever could mean something else, also to a renaming, is in octal."""
     odd = rb"[^A-Za-z0-9 _,()+-]|_(?=detector|prediction|DETECTOR)"

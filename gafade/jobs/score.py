@@ -5,6 +5,7 @@ from typing import Any
 from gafade.detectors.task import CountsPerUnit, recording_task
 from gafade.device.streaming import Streaming
 from gafade.features.integer.features import USUAL_COUNTS
+from gafade.jobs import table_runs
 from gafade.jobs.trained import (
     counts_per_unit_of,
     detector_of,
@@ -28,6 +29,7 @@ def score(call: ScoreCall) -> dict[str, Any]:
 
     In data without falls every alarm is a false one. There is then no F-score, and `daily_life` gives the false alarms
     per 24 hours. A detector of activities needs labels, and gets the macro F-score of their windows.
+    A run on a ready table takes another table with labels, and gives the scores that it has as `held_out`.
 
     With `integer`, the scores are those of the integer code, and the key "integer" compares it with floating point.
     `counts_per_g` (2048, or its hardware's) is then the device's scale, and the files' only if they hold such counts.
@@ -41,6 +43,9 @@ def score(call: ScoreCall) -> dict[str, Any]:
     >>> scores["tp"] + scores["fn"]
     10
     """
+    table_model = table_runs.table_model_of(call.run)
+    if table_model:
+        return table_runs.score(table_model, call)
     options = filled(ReadOptions, vars(call) | {"columns": call.named_columns})
     detector, trained_on = detector_of(call.run)
     task = recording_task(detector.task_name)

@@ -33,8 +33,7 @@ def detector_of(run: object) -> tuple[Streaming, dict[str, Any]]:
     if isinstance(run, Streaming):
         return run, {}
     if isinstance(run, Run):
-        if not run.detector:
-            raise InputError("A run on a ready feature table has no detector to score.")
+        assert run.detector  # A run on a table has jobs of its own.
         return run.detector, run.data
     if not isinstance(run, str | os.PathLike):
         raise InputError(f"A detector comes from a run or from its folder, not from a {type(run).__name__}.")

@@ -12,7 +12,7 @@ import gafade
 from gafade.activities.classes import Classes
 from gafade.activities.deciding.streams import MaskStreams
 from gafade.activities.deciding.thresholds import tuning_of
-from gafade.activities.detector import ActivityDetector, Memory
+from gafade.activities.detector import ActivityDetector
 from gafade.activities.features import Window
 from gafade.activities.windows import cut
 from gafade.errors import Notice
