@@ -1,17 +1,18 @@
 """Deciding over time on public sets: the filter, events, and the unknown.
 
-FOLDER is that of `recognition`, whose cache folder is shared. Times are only those of runs that were not in the cache.
+FOLDER is that of `recognition`, whose cache folder is shared. Seconds are this process's, so they mean something
+only with one job, and for runs that were not in the cache.
 """
 
+import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from experiments.activities.recognition import DEVELOPED_ON, kept_run
-from experiments.common import arguments, print_table, timed
+from experiments.common import arguments, print_table
 
 LONG_ACTIVITIES = ["walking*", "sitting", "standing", "laying"]
 FILTERS = [(name, smooth_s) for name in DEVELOPED_ON for smooth_s in (0, "auto")] + [("hapt", "order")]
@@ -20,8 +21,12 @@ EVENTS = [("hapt", LONG_ACTIVITIES, 0.75), ("daphnet", ["no_freeze"], 0.75), ("d
 
 def held_out_of(name: str, kind: str, **options: Any) -> list[dict[str, Any]]:
     """Each seed's held-out scores, with its seconds."""
-    runs = [timed(partial(kept_run, given, name, seed, kind, **options)) for seed in range(given.seeds)]
-    return [{**run.summary["held_out"], "seconds": seconds} for seconds, run in runs]
+    scores = []
+    for seed in range(given.seeds):
+        started = time.process_time()
+        run = kept_run(given, name, seed, kind, **options)
+        scores.append({**run.summary["held_out"], "seconds": time.process_time() - started})
+    return scores
 
 
 def mean(scores: Sequence[dict[str, Any]], figure: str | Callable[[dict[str, Any]], float]) -> float:
@@ -71,7 +76,7 @@ def unknown_row(name: str) -> list[str]:
 
 if __name__ == "__main__":
     given = arguments(
-        __doc__, "folder", sets=",".join(DEVELOPED_ON), seeds=3, jobs=2, cache=Path("results/recognition")
+        __doc__, "folder", sets=",".join(DEVELOPED_ON), seeds=3, jobs=1, cache=Path("results/recognition")
     )
     names = given.sets.split(",")
     timing = ["delay (s): median, 90%", "changes shown", "changes per hour (true)"]
