@@ -30,7 +30,9 @@ TREE_FINALISTS = 4  # Scoring five again gains 0.2 points on the public tables, 
 TREE_BINS = 32  # 16 score the same on the public tables.
 TREE_WEIGHT_POWER = 0.5  # With 1, each class weighs the same, and the masks lose 0.3 points.
 TREE_EVALUATIONS = 1500  # With unequal costs, 600 lose 0.001 of hypervolume. With equal costs, 400 are enough.
-TREE_PENALTY_SHARE = 0.5  # With 1, masks of up to 8 features have one fewer, and lose 0.4 points. 0.25 gains no more.
+# The default choice's penalties fall with more rows than these, since the luck of a noise column does. On 2,000 rows,
+# the usual ones lose 0.4 points with up to 8 features, and a quarter of them gains no more than a half.
+ROWS_FOR_USUAL_PENALTIES, LEAST_TREE_PENALTY_SHARE = 1000, 0.5
 LEAST_LEAD_OF_TREES = 0.005  # In F. With many rows, even a lead that matters to nobody is certain.
 # These limit the work, and no trial stands behind them.
 TREE_RANKING = Growth(rounds=20, leaves=16, rate=0.3, penalty=2.0)

@@ -61,7 +61,8 @@ class TreeEvaluator(Evaluator):
         """The fitness is cross-validated, so it falls by itself where a mask is too large."""
         rows = min(len(self._whole.target), tuning.MOST_TREE_ROWS)
         beats_chance = max(point.fitness for point in points) * rows > tuning.CHANCE_ROWS
-        return Sizing(beats_chance=beats_chance, penalty_share=tuning.TREE_PENALTY_SHARE)
+        share = float(np.clip(tuning.ROWS_FOR_USUAL_PENALTIES / max(rows, 1), tuning.LEAST_TREE_PENALTY_SHARE, 1))
+        return Sizing(beats_chance=beats_chance, penalty_share=share)
 
     @cached_property
     def guide(self) -> Guide:
