@@ -55,7 +55,7 @@ def test_the_summary_names_the_model_and_what_the_other_scored(folder):
     assert trial["linear_f_score"] < 0.7 < trial["trees_f_score"]
     assert f"logistic regression {trial['linear_f_score']:.3f}" in " ".join(str(run).split())
     assert "3 of 3 took trees" in (folder / "report.html").read_text(encoding="utf-8")
-    assert "--classifier auto" in repeat_command(run, "run")
+    assert "classifier='auto'" in repeat_command(run, "run")
 
 
 def test_a_later_choice_keeps_the_trees(folder):

@@ -20,6 +20,7 @@ from gafade.selection.estimator.split_checks import (
 )
 from gafade.selection.estimator.text import with_encoder
 from gafade.selection.fitness.evaluator import Evaluator
+from gafade.selection.fitness.quantity_evaluator import QuantityEvaluator
 from gafade.selection.fitness.tree_evaluator import TreeEvaluator
 from gafade.selection.fitness.view import View
 from gafade.selection.held_out.nested import problem_evaluator
@@ -71,6 +72,8 @@ def evaluator_of(
     if fast_fitness and is_tree_ensemble(model):
         by_group = fold if inputs.groups is None else group_folds(pd.factorize(inputs.groups)[0], USUAL_FOLDS)
         return TreeEvaluator(space, ordinary, partial(view, fold=by_group), labels)
+    if inputs.is_regression and estimator is None and scoring is None:
+        return QuantityEvaluator(space, fast or ordinary, view)
     return Evaluator(space, fast or ordinary, view, labels if linear and _is_usual(inputs, scoring) else None)
 
 

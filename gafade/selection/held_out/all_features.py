@@ -30,7 +30,7 @@ def scores_of_all_features(nested: NestedSearch, searches: Sequence[FoldSearch] 
         if nested.tuner:
             return point, _decided_score(nested, every, searches[1:])
         units, outer = nested.problem.units, nested.outer_fold - 1
-        if nested.outer == main.inner and learners == {main.learner} and not units.is_quantity:
+        if nested.outer == main.inner and learners == {main.learner}:
             return point, point.score
         by_learner = {learner: scorer_of(nested.problem, learner, outer).outputs(every) for learner in learners}
     outputs = by_learner[learners.pop()].copy()

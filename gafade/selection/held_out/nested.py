@@ -179,6 +179,6 @@ def problem_evaluator(
     scorer = scorer_of(training, learner, folds)
     if learner.is_boosted:
         return TreeEvaluator(space, scorer, view, units.label, training.table_of)
-    if units.is_quantity:
-        return QuantityEvaluator(space, scorer, view)
+    if isinstance(scorer, QuantityScorer):
+        return QuantityEvaluator(space, scorer, view, quick_score=scorer.quick_score if learner.uses_c else None)
     return Evaluator(space, scorer, view, units.label if learner.uses_c else None, training.table_of)

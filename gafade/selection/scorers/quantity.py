@@ -29,7 +29,16 @@ class QuantityScorer:
         self._trains, self._encoded = problem.tables[0].trains, problem.tables[0].encoded()
 
     def __call__(self, mask: Sequence[int]) -> Score:
-        value = float(mean_score(total_counts(self._units, self._quick_outputs(mask))))
+        if self._encoded.incomplete.isdisjoint(self._encoded.columns(mask)):
+            return self.quick_score(mask)
+        return self._score(mask, self.outputs(mask))
+
+    def quick_score(self, mask: Sequence[int]) -> Score:
+        """The same, except that ridge regression takes the mean of all training rows for a missing value."""
+        return self._score(mask, self._quick_outputs(mask))
+
+    def _score(self, mask: Sequence[int], predicted: np.ndarray) -> Score:
+        value = float(mean_score(total_counts(self._units, predicted)))
         soft = value - (1 - value) * len(mask) / len(self._units)
         # Rounding keeps the last bits of arithmetic, which differ between processors, from steering a search.
         return Score(round(value, 9), round(soft, 6))
@@ -47,7 +56,6 @@ class QuantityScorer:
         return predicted.round(_DIGITS - math.ceil(math.log10(target[self._trains].std() or 1)))
 
     def _quick_outputs(self, mask: Sequence[int]) -> np.ndarray:
-        """Ridge regression has a fast path, in which a missing value gets the mean of all training rows."""
         columns = self._encoded.columns(mask)
         if self._learner.classifier == LINEAR and len(columns) <= WIDEST:
             predicted = self._ridge(columns)
