@@ -78,9 +78,9 @@ def test_a_class_too_small_to_learn_is_named_before_the_search(table, rows, mess
         gafade.select(table.assign(label=table.label.mask(table.index.isin(rows), "wlak")), table=True, **QUICK)
 
 
-def test_a_quantity_is_not_taken_for_classes(table):
+def test_a_quantity_cannot_be_made_classes(table):
     with pytest.raises(gafade.InputError, match="240 different labels"):
-        gafade.select(table, table=True, label="f0", **QUICK)
+        gafade.select(table, table=True, label="f0", predict="classes", **QUICK)
 
 
 @pytest.mark.slow

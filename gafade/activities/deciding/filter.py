@@ -14,6 +14,7 @@ from gafade.numerics.compiled import compiled
 MOST_BEHIND = 12.0  # In logits. A window can say no more against a class, so one odd window is soon forgotten.
 _STAY_PROBABILITIES = (0.05, 0.95)  # Scripted activities last longer than real ones, so no class is stickier.
 _PRIOR_POWER = 0.5  # With 0 or 1, HARTH loses two points.
+_TIE_BREAK = 1e-4  # The logits of trees often tie, and rounding would then decide differently in Python and in C.
 MOST_PENALTY = 80.0  # In the integer code, that fits 16 bits.
 
 
@@ -44,7 +45,7 @@ class ClassFilter:
         with np.errstate(divide="ignore"):
             switches = np.log((1 - stay)[:, None] * shares).clip(min=-MOST_PENALTY)
         priors = np.log((training_rows + 1) / (training_rows + 1).mean())
-        return cls(_PRIOR_POWER * priors, np.log(stay), switches)
+        return cls(_PRIOR_POWER * priors + _TIE_BREAK * np.arange(classes), np.log(stay), switches)
 
     def tuned(self, strength: float, biases: np.ndarray | float = 0.0) -> Self:
         """The filter with its memory so many times as strong, and with more evidence needed by `biases`."""
