@@ -1,5 +1,6 @@
 """The one way from a call to a search, for every task on recordings."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.postures import ClassOf, axis_warnings, postures_of
 from gafade.recordings.rates import rates_to_try
 from gafade.recordings.raw import ReadOptions
+from gafade.selection import tuning
 from gafade.selection.problem.price import Price, VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import AUTO
@@ -118,6 +120,7 @@ class PreparingTask(Task[AnyCutter]):
         settings = with_battery_limit(settings, hardware, problem, price)
         nested = nested_search(problem, price, settings, price_of_trees)
         nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike, tuner=cutting.tuner)
+        nested = replace(nested, reference=_nearest_to_priced_rate([table.variant.rate_hz for table in tables]))
 
         warnings = [*few_people(len(dataset.subjects), cutting.folds_by), *dataset.warnings, *cutting.warnings]
         warnings += [f"{sentence} {_IF_TURNED[settings.mounting]}" for sentence in turned]
@@ -171,6 +174,12 @@ class PreparingTask(Task[AnyCutter]):
         if len(paths) > 1:
             described["datasets"] = dict(zip(set_names(paths), paths, strict=True))
         return described
+
+
+def _nearest_to_priced_rate(rates_hz: Sequence[float]) -> int:
+    """The first variant at that rate. The data's own rate would let a faster logger make every mask look cheaper."""
+    octaves = [abs(math.log2(rate_hz / tuning.PRICED_RATE_HZ)) for rate_hz in rates_hz]
+    return octaves.index(min(octaves))
 
 
 def _reading(call: SelectCall, settings: Settings) -> ReadOptions:

@@ -119,6 +119,7 @@ def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[Searc
         },
         everything=everything,
         all_held_out=all_held_out,
+        reference_cost=prepared.nested.reference_cost,
         task_name=task_name,
         settings=prepared.settings,
         data=prepared.data,

@@ -51,6 +51,7 @@ def record_files(record: Result) -> dict[str, str | bytes]:
         "classes": problem.units.class_names,
         "everything": record.everything,
         "all_held_out": record.all_held_out,
+        "reference_cost": record.reference_cost,
         "policy": asdict(record.policy),
         "columns": columns,
         "row": record.points.index(record.point),
@@ -108,6 +109,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
             all_held_out=search.get("all_held_out"),
+            reference_cost=search.get("reference_cost"),
         )
         is_mixed, has_stress_tests = columns != search["columns"], search["stress_tests"]
     if is_mixed:

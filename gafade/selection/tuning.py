@@ -42,6 +42,9 @@ MOST_TREE_ROWS, LARGEST_FOR_TREES, TREE_DROPPED_SHARE = 4000, 48, 0.3
 CHANCE_ROWS = 30  # For a cross-validated fitness. The best of many masks of noise removes the loss of about 20 rows.
 QUANTITY_PENALTY_SHARE = 0.25  # For R². With 0.5 the diabetes data loses 0.011, and with 1 it loses 0.035.
 COST_PRICE = 0.12  # From 0.08 to 0.14, F on the hard recordings moves by half a point, their cost from 46% to 35%.
+# Where rates are searched, a cost is set against that of all features at the rate nearest to this one. The prices were
+# set on recordings at 20 and 25 Hz.
+PRICED_RATE_HZ = 25.0
 FEATURE_PRICE = 0.01  # With 0.004, they keep more of the cost and score half a point less.
 SENSOR_PRICE = 0.015  # With 0.03, weak sensors that add up are left out.
 HARM_IN_ERRORS = 1.0  # With 2, noise joins planted columns. With 0.5, small tables lose columns that they need.
@@ -61,7 +64,8 @@ LARGEST_EVOLVED = 100
 THRIFT = 0.5  # The power of the added cost in forward selection. With 1 it starts from features that are nearly free.
 CROSSOVER = 0.2
 BAND = 1.1  # With 1.3, a budget of 40% loses a point or two on FallAllD's wrist.
-LEAST_GAIN = 0.1  # The share of the loss that keeps a second mask in a band, or one with another sensor.
+LEAST_GAIN = 0.1  # The share of the loss that keeps a second mask in a band.
+LEAST_GAIN_OF_A_SENSOR = 0.02  # The same for a mask on more sensors. With 0.04, DSADS's fronts lose their best rows.
 
 # These steer the search's effort. They were set once, and no trial stands behind them.
 FORWARD_RIDGE, ELIMINATION_RIDGE = 0.1, 0.3  # Of the ridge rankings, as shares of a column's variance.

@@ -30,7 +30,8 @@ class Candidates:
     """All that a policy may look at: one search's front, and what that search's own rows say of it.
 
     `whole` is the cost and the sensor count of all features. A run of an earlier release has the point that its default
-    rule `preferred`. `cross_validated` is needed only for a limit on false alarms.
+    rule `preferred`. `cross_validated` is needed only for a limit on false alarms. The default rule sets each cost
+    against the `reference_cost`, or without one against that of all features.
     """
 
     front: Sequence[Point]
@@ -38,6 +39,7 @@ class Candidates:
     sizing: Sizing = field(default_factory=Sizing)
     preferred: Point | None = None
     cross_validated: Callable[[Point], OperatingPoints] | None = None
+    reference_cost: float | None = None
 
     def outputs(self, point: Point) -> OperatingPoints:
         """A point's cross-validated outputs."""
@@ -174,7 +176,8 @@ class Policy:
         if self.tolerance is None:
             if candidates.preferred and candidates.preferred in points:
                 return candidates.preferred
-            return default_point(points, candidates.whole[0], candidates.sizing, self.prices)
+            reference_cost = candidates.reference_cost or candidates.whole[0]
+            return default_point(points, reference_cost, candidates.sizing, self.prices)
         enough = max(point.score for point in points) - self.tolerance - 1e-12
         return min((point for point in points if point.score >= enough), key=lambda point: (point.sensors, point.cost))
 

@@ -13,7 +13,7 @@ from gafade.selection.fitness.guide import Guide, guide_of
 from gafade.selection.fitness.likelihood import Likelihood, blind_loss
 from gafade.selection.fitness.sizing import Sizing, gain_by_noise, sizing
 from gafade.selection.fitness.view import View
-from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_PENALTIES, ChoicePenalties, default_point
+from gafade.selection.fitness.worth import WINDOW_PENALTIES, default_point
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask, Space
 
@@ -92,13 +92,6 @@ class Evaluator:
     def stands_in_for_score(self) -> bool:
         """Whether even the published preset sees the fitness, since the real classifier is too slow for it."""
         return self.is_discriminant
-
-    @property
-    def front_penalties(self) -> ChoicePenalties:
-        """The prices at which a mask on more sensors must be worth more, to be listed."""
-        if self.is_discriminant and self._whole.rows_are_alike:
-            return WINDOW_PENALTIES
-        return USUAL_PENALTIES
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """Sizes are tested up to the one that the default rule would take, since it needs to know no more.

@@ -13,7 +13,6 @@ from gafade.selection.fitness.guide import Guide, guide_from
 from gafade.selection.fitness.sizing import Sizing
 from gafade.selection.fitness.tree_loss import TreeLoss
 from gafade.selection.fitness.tree_rankings import elimination_ranking, pool_of, purchase_ranking, relief_ranking
-from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_PENALTIES, ChoicePenalties
 from gafade.selection.problem.folds import USUAL_FOLDS
 from gafade.selection.problem.front import Point, Score
 from gafade.selection.problem.space import Mask
@@ -52,10 +51,6 @@ class TreeEvaluator(Evaluator):
     @property
     def stands_in_for_score(self) -> bool:
         return True
-
-    @property
-    def front_penalties(self) -> ChoicePenalties:
-        return WINDOW_PENALTIES if self._whole.rows_are_alike else USUAL_PENALTIES
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
         """The fitness is cross-validated, so it falls by itself where a mask is too large."""

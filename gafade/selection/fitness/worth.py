@@ -30,27 +30,27 @@ WINDOW_CURRENT_PENALTIES = WINDOW_PENALTIES._replace(cost=1.0, share=1.0)
 
 
 def worth(
-    point: Point, whole_cost: float, sensor_luck: float = 0.0, prices: ChoicePenalties = USUAL_PENALTIES
+    point: Point, reference_cost: float, sensor_luck: float = 0.0, prices: ChoicePenalties = USUAL_PENALTIES
 ) -> float:
     """A point's fitness less the penalties for its cost, features and sensors, and for a sensor's chance gain."""
-    price = prices.cost * tuning.COST_PRICE * point.cost / (whole_cost or 1)
+    price = prices.cost * tuning.COST_PRICE * point.cost / (reference_cost or 1)
     price += prices.features * tuning.FEATURE_PRICE * math.log2(len(point.mask))
     return point.fitness - price - (prices.sensors * tuning.SENSOR_PRICE + sensor_luck) * math.log2(point.sensors)
 
 
 def default_point(
-    points: Sequence[Point], whole_cost: float, sizing: Sizing, prices: ChoicePenalties = USUAL_PENALTIES
+    points: Sequence[Point], reference_cost: float, sizing: Sizing, prices: ChoicePenalties = USUAL_PENALTIES
 ) -> Point:
     """The point with the highest penalised fitness, among those that are neither too large nor too costly."""
     most = max(sizing.most_features or math.inf, min(len(point.mask) for point in points))
     allowed = [point for point in points if len(point.mask) <= most]
     if prices.share < 1:
-        allowed = [point for point in allowed if point.cost <= prices.share * whole_cost] or allowed
+        allowed = [point for point in allowed if point.cost <= prices.share * reference_cost] or allowed
 
     prices = prices._replace(cost=sizing.penalty_share * prices.cost, features=sizing.penalty_share * prices.features)
 
     def worth_of(point: Point, feature_luck: float = 0.0) -> float:
-        return worth(point, whole_cost, sizing.sensor_luck + feature_luck * len(point.mask), prices)
+        return worth(point, reference_cost, sizing.sensor_luck + feature_luck * len(point.mask), prices)
 
     # The luck of features decides only between numbers of sensors. It is no reason for a smaller mask on the same ones.
     counts = sorted({point.sensors for point in allowed})

@@ -1,7 +1,7 @@
 """The fronts that a nested search found, and what choosing from them does on held-out groups."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic
 
 import numpy as np
@@ -18,12 +18,13 @@ class NestedFronts(Generic[AnyUnits]):
     """`searches` lists for each selector its search on all groups, and then one for each outer fold.
     Only ours has a front on all groups.
 
-    `everything` is the point of all candidate features.
+    `everything` is the point of all candidate features. For `reference_cost`, see `Candidates`.
     """
 
     problem: Problem[AnyUnits]
     searches: dict[str, list[FoldSearch]]
     everything: Point
+    reference_cost: float | None = field(default=None, kw_only=True)
 
     @property
     def main(self) -> FoldSearch:
@@ -57,7 +58,7 @@ class NestedFronts(Generic[AnyUnits]):
 
     def candidates(self, search: FoldSearch) -> Candidates:
         """What a policy may know of one search."""
-        return Candidates(search.front, self.whole, search.sizing, search.preferred)
+        return Candidates(search.front, self.whole, search.sizing, search.preferred, reference_cost=self.reference_cost)
 
     def outputs_of(self, fold: FoldSearch, choice: Choice) -> Sequence[float]:
         """What a fold's choice makes of the units that the fold holds out."""

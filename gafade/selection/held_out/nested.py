@@ -42,7 +42,8 @@ class NestedSearch:
 
     Each search scores its masks over `inner` folds of the groups that it sees. Where the problem has variants,
     `tiers` has a number for each, and a baseline tries only the first variant with each number. Its masks are
-    cross-validated only if the policy `chooses_by_score`. For `rows_are_alike`, see `View`.
+    cross-validated only if the policy `chooses_by_score`. For `rows_are_alike`, see `View`. The default choice sets
+    each cost against that of all features in the `reference` variant.
 
     With `space_of_trees`, each fold may take boosted trees in place of the `learner`, and then has those prices.
     With a `tuner`, the search is the same, but each mask of a front is scored with a decider that is tuned for it.
@@ -60,6 +61,13 @@ class NestedSearch:
     rows_are_alike: bool = False
     space_of_trees: Space | None = None
     tuner: DeciderTuner | None = None
+    reference: int = 0
+
+    @property
+    def reference_cost(self) -> float:
+        """The cost of all features in the reference variant."""
+        first = self.reference * self.problem.width
+        return self.space.price(range(first, first + self.problem.width))
 
     def with_trees(self) -> "NestedSearch":
         """The same search for boosted trees. Their masks are slower to score, so by default it tries fewer."""
@@ -85,7 +93,7 @@ class NestedSearch:
             variant_price = price
         required = tuple(self.problem.in_table(self.space.required))
         space = replace(self.space, sensor_of=problem.sensor_of, price=variant_price, required=required)
-        return replace(self, problem=problem, space=space)
+        return replace(self, problem=problem, space=space, reference=0)
 
     def race(self, fold: int) -> Race:
         """The evaluators of a fold's variants, but for those that cost too much throughout."""
@@ -93,7 +101,7 @@ class NestedSearch:
         for number in range(self.problem.variants):
             with suppress(InputError):
                 evaluators[number] = replace(self.variant(number).evaluator(fold), variants=self.problem.variants)
-        return Race(evaluators, self.problem.width)
+        return Race(evaluators, self.problem.width, self.reference)
 
     @cached_property
     def outer_fold(self) -> np.ndarray:

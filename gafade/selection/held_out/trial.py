@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from gafade.errors import InputError
 from gafade.selection import tuning
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.fitness.worth import default_point
+from gafade.selection.fitness.worth import USUAL_PENALTIES, WINDOW_PENALTIES, default_point
 from gafade.selection.held_out.intervals import paired_difference
 from gafade.selection.held_out.nested import NestedSearch, Trial
 from gafade.selection.problem.folds import unit_folds
@@ -89,4 +89,5 @@ def _quick_choice(nested: NestedSearch) -> tuple[Mask, Sizing]:
     masks = dict.fromkeys(map(space.completed, seeds))
     points = [Point.of(mask, evaluator.fitness(mask), space) for mask in masks]
     front, sizing = result_of(evaluator, points, needs_scores=False)
-    return default_point(front, space.whole[0], sizing, evaluator.front_penalties).mask, sizing
+    penalties = WINDOW_PENALTIES if nested.rows_are_alike else USUAL_PENALTIES
+    return default_point(front, space.whole[0], sizing, penalties).mask, sizing

@@ -19,10 +19,14 @@ Start = Callable[[int, Mapping[Mask, Score]], Iterator[Point]]
 
 @dataclass(frozen=True, eq=False)
 class Race:
-    """`evaluators` has one for each variant that may be tried. Column c of variant v has the number v·`width` + c."""
+    """`evaluators` has one for each variant that may be tried. Column c of variant v has the number v·`width` + c.
+
+    Sizes are tested in the `reference` variant.
+    """
 
     evaluators: Mapping[int, Evaluator]
     width: int
+    reference: int = 0
 
     @property
     def first(self) -> Evaluator:
@@ -40,8 +44,9 @@ class Race:
         return self.moved(self.evaluators[variant].confirmed(self.moved(point, 0)), variant)
 
     def sizing(self, points: Sequence[Point]) -> Sizing:
-        """That of the first variant, since all have the same units and features."""
-        return self.first.sizing([self.moved(point, 0) for point in points])
+        """That of one variant, since all have the same units and features."""
+        evaluator = self.evaluators.get(self.reference, self.first)
+        return evaluator.sizing([self.moved(point, 0) for point in points])
 
     def variant_of(self, point: Point) -> int:
         """The variant of a point whose columns are numbered over all variants."""

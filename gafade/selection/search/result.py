@@ -1,13 +1,11 @@
 """From the masks that a search scored to its front."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gafade.selection import tuning
 from gafade.selection.fitness.evaluator import Evaluator
 from gafade.selection.fitness.sizing import Sizing
-from gafade.selection.fitness.worth import worth
 from gafade.selection.problem.front import Point, band_of, pareto_front
 from gafade.selection.problem.space import Mask
 from gafade.selection.search.race import Race
@@ -29,7 +27,7 @@ def result_of(evaluator: Evaluator | Race, points: Sequence[Point], needs_scores
     first = evaluator.first if isinstance(evaluator, Race) else evaluator
     if first.finalists_per_band:
         points = list(map(evaluator.as_finalist, _finalists(points, first.finalists_per_band)))
-    front = _spaced(pareto_front(points), partial(worth, whole_cost=first.space.whole[0], prices=first.front_penalties))
+    front = _spaced(pareto_front(points))
     if not needs_scores:
         return SearchResult(front, evaluator.sizing(front) if points[1:] else Sizing())
     front = list(map(evaluator.confirmed, front))
@@ -49,28 +47,26 @@ def _finalists(points: Sequence[Point], rounds: int) -> list[Point]:
     return list(finalists.values())
 
 
-def _spaced(front: list[Point], worth_of: Callable[[Point], float]) -> list[Point]:
+def _spaced(front: list[Point]) -> list[Point]:
     """One point stands for all that are nearly the same, since each takes a cross-validation and a row of the list.
 
     That is the fittest of a band, unless fewer sensors do about as well. A point that clearly gains always stays.
     """
-
-    def gains_clearly(point: Point, others: list[Point]) -> bool:
-        best = max((other.fitness for other in others), default=None)
-        return best is None or point.fitness - best >= tuning.LEAST_GAIN * abs(1 - best)
-
-    def earns_its_sensors(point: Point, others: list[Point]) -> bool:
-        fewer = [other for other in others if other.sensors < point.sensors]
-        return gains_clearly(point, fewer) or worth_of(point) > max(map(worth_of, fewer))
-
     kept: list[Point] = []
     fittest = max(front, key=lambda point: point.fitness)
     bands = {band_of(point): point for point in front}
     for point in front:
+        rivals = [other for other in kept if other.cost <= point.cost]
+        least_gain = tuning.LEAST_GAIN
         if point is bands[band_of(point)]:
-            stays = earns_its_sensors
-        else:
-            stays = gains_clearly
-        if point is fittest or stays(point, [other for other in kept if other.cost <= point.cost]):
+            rivals = [other for other in rivals if other.sensors < point.sensors]
+            least_gain = tuning.LEAST_GAIN_OF_A_SENSOR
+        if point is fittest or _gains(point, rivals, least_gain):
             kept.append(point)
     return kept
+
+
+def _gains(point: Point, rivals: Sequence[Point], share: float) -> bool:
+    """Whether a point removes a share of the loss that the best of its rivals leaves."""
+    best = max((rival.fitness for rival in rivals), default=None)
+    return best is None or point.fitness - best >= share * abs(1 - best)
