@@ -21,6 +21,7 @@ from gafade.activities.firmware.export import ActivityFirmware
 from gafade.activities.pictures import plot_minutes, plot_timeline, size_for
 from gafade.activities.scores import score_activities
 from gafade.activities.summary import add_time
+from gafade.activities.suspects import suspect_labels
 from gafade.activities.variants import WindowVariant, stored_variants
 from gafade.activities.windows import cut
 from gafade.detectors.cutting import Cutting
@@ -43,6 +44,7 @@ from gafade.recordings.raw import ReadOptions
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.price import Price
 from gafade.task.base import Picture
+from gafade.task.findings import Suspect
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
@@ -165,6 +167,9 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
             of_all = self.price_at(record, record.everything, record.problem.names_of(record.everything.mask)).of_all
             chosen["cost_per_hour"], chosen["cost_share_per_hour"] = cycles, cycles / of_all
         add_time(record, summary)
+
+    def suspects(self, record: Record[WindowVariant]) -> list[Suspect]:
+        return suspect_labels(record)
 
     def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
         return summary_lines.sections(summary)

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gafade.text.names import joined
-from gafade.text.numbers import amount, count
-
-_LONGEST_NAMES = 50
+from gafade.text.names import short
+from gafade.text.numbers import count, percent
 
 
 class Row(NamedTuple):
-    """A row of a front. `held_out` and its 95% `interval` are those of its budget. `details` are sentences about it."""
+    """A row of a front. Choosing it gives its `held_out` score and 95% `interval`. `details` describe it."""
 
     cost: float
     search: float
@@ -60,25 +58,16 @@ class Chart:
         return self.rows[0].held_out is not None
 
 
-def short(names: Sequence[str], most: int = _LONGEST_NAMES) -> str:
-    """As many names as fit in a label.
+def headline(row: Row, has_sensors: bool, whole_cost: float, per: str = "") -> str:
+    """What a row takes. Its cost is `per` something, if that needs saying.
 
-    >>> short(["left_arm", "right_arm", "torso"], 24)
-    'left_arm, right_arm +1'
+    >>> headline(Row(5, 0.9, ["waist"], "ab"), True, 40, "event")
+    '1 sensor (waist) with 2 features, at 12.5% of the cost of all per event'
     """
-    texts = [" ".join(joined(names[:shown], ", ").split()) for shown in range(min(len(names), most), 0, -1)]
-    for shown, text in zip(range(len(texts), 0, -1), texts, strict=True):
-        if len(text := text + f" +{len(names) - shown}" * (shown < len(names))) <= most:
-            return text
-    return f"{texts[-1][: most - 1]}…"
-
-
-def headline(row: Row, has_sensors: bool, whole_cost: float) -> str:
-    """What a row takes.
-
-    >>> headline(Row(5, 0.9, ["waist"], "ab"), True, 40)
-    '1 sensor (waist) with 2 features, at 12.5% of the cost of all'
-    """
-    sensors = f"{count(len(row.sensors), 'sensor')} ({short(row.sensors)}) with " * has_sensors
-    share = f", at {amount(100 * row.cost / whole_cost)}% of the cost of all" if whole_cost else ""
-    return f"{sensors}{count(len(row.features), 'feature')}{share}"
+    text = count(len(row.features), "feature")
+    if has_sensors:
+        text = f"{count(len(row.sensors), 'sensor')} ({short(row.sensors)}) with {text}"
+    if whole_cost:
+        text += f", at {percent(row.cost / whole_cost)} of the cost of all"
+        text += f" per {per}" if per else ""
+    return text

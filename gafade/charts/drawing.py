@@ -1,13 +1,11 @@
 """What all plots share."""
 
 import io
-from collections.abc import Callable, Sequence
+import textwrap
+from collections.abc import Callable
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-
-from gafade.text.numbers import amount
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
@@ -17,7 +15,7 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
 MARKERS = "os^vPX<>ph"
 Size = tuple[float, float]
 SIZE = (8.0, 4.8)
-NARROW = 4  # A range of costs within this factor gets evenly spaced ticks.
+_NARROW_IN, _NARROW_CHARACTERS = 3.5, 44
 
 
 def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
@@ -31,19 +29,19 @@ def axes(ax: Axes | None, size: Size = SIZE) -> Axes:
     return ax
 
 
-def cost_axis(ax: Axes, costs: Sequence[float]) -> None:
-    """A log scale that covers some costs, of which any may be zero."""
-    least, most = min((cost for cost in costs if cost), default=1), max(costs) or 1
-    margin = max((most / least) ** 0.04, 1.01)
-    if min(costs) > 0:
-        ax.set(xscale="log", xlim=(least / margin, most * margin))
-        by_decades = LogLocator(subs=(1, 2, 5) if most < 25 * least else (1, 3) if most < 500 * least else (1,))
-        ax.xaxis.set_major_locator(MaxNLocator(5) if most < NARROW * least else by_decades)
-    else:
-        ax.set_xscale("symlog", linthresh=least)
-        ax.set_xlim(-0.1 * least, 1.1 * most * margin)
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, 4)))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+def width_in(ax: Axes) -> float:
+    """About how many inches wide some Axes are."""
+    return float(ax.bbox.width / ax.figure.dpi)
+
+
+def is_narrow(ax: Axes) -> bool:
+    """Whether some Axes have no room for labels beside them, as on a phone."""
+    return width_in(ax) < _NARROW_IN
+
+
+def wrapped(ax: Axes, text: str, width: int) -> str:
+    """A text in lines of so many characters, or of as many as fit narrow Axes."""
+    return textwrap.fill(text, _NARROW_CHARACTERS if is_narrow(ax) else width)
 
 
 def legend(ax: Axes, spacing: float | None = None) -> None:

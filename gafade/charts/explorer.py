@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from gafade.charts import drawing
 from gafade.charts.chart import Chart
 from gafade.charts.picture import SIZE, places_in
+from gafade.text.numbers import count
 
 
 class Drawn(NamedTuple):
@@ -21,10 +22,10 @@ class Drawn(NamedTuple):
     places: list[list[float]]
 
 
-def drawn(chart: Chart, draw: Callable[[Chart, Axes], Axes], dpi: int = 130) -> Drawn:
+def drawn(chart: Chart, draw: Callable[[Chart, Axes], Axes], dpi: int = 130, size: drawing.Size = SIZE) -> Drawn:
     """The picture that a function makes of a chart."""
     axes: list[Axes] = []
-    png = drawing.png(lambda ax: axes.append(draw(chart, ax)), SIZE, dpi)
+    png = drawing.png(lambda ax: axes.append(draw(chart, ax)), size, dpi)
     return Drawn(png, (100 * places_in(axes[0], chart)).round(2).tolist())
 
 
@@ -35,8 +36,11 @@ def _template() -> jinja2.Template:
     return environment.get_template("explorer.html")
 
 
-def explorer_html(chart: Chart, picture: Drawn, command: Callable[[int], str]) -> Markup:
-    """A fragment that needs nothing else, and of which several can share a page. `command` chooses a row."""
+def explorer_html(chart: Chart, picture: Drawn, command: Callable[[int], str], narrow: Drawn | None = None) -> Markup:
+    """A fragment that needs nothing else, and of which several can share a page. `command` chooses a row.
+
+    A `narrow` picture takes the place of the other on a phone.
+    """
     names = {name: at for at, name in enumerate(dict.fromkeys(name for row in chart.rows for name in row.features))}
     rows = [
         {
@@ -45,10 +49,13 @@ def explorer_html(chart: Chart, picture: Drawn, command: Callable[[int], str]) -
             + f" at {row.setup}" * bool(row.setup),
             "details": " ".join(row.details),
             "features": [names[name] for name in row.features],
+            "size": count(len(row.features), "feature"),
             "command": command(at),
-            "place": place,
         }
-        for at, (row, place) in enumerate(zip(chart.rows, picture.places, strict=True))
+        for at, row in enumerate(chart.rows)
     ]
     image = base64.b64encode(picture.png).decode()
-    return Markup(_template().render(chart=chart, rows=rows, names=list(names), image=image))
+    narrow_image = narrow and base64.b64encode(narrow.png).decode()
+    places = list(zip(picture.places, (narrow or picture).places, strict=True))
+    content = {"rows": rows, "names": list(names), "places": places, "image": image, "narrow_image": narrow_image}
+    return Markup(_template().render(chart=chart, **content))

@@ -1,7 +1,6 @@
 """The picture of a front. Labels have places of their own, above and beside the data, so that none can overlap."""
 
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,25 +8,30 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 from scipy.optimize import isotonic_regression
 
 from gafade.charts import drawing
-from gafade.charts.chart import Chart, Mark, Row, short
+from gafade.charts.chart import Chart, Mark, Row
+from gafade.charts.cost_axis import draw_cost_axis, place_of
+from gafade.text.names import short
 from gafade.text.numbers import count
 
-SIZE = (8.4, 5.2)
+SIZE, NARROW_SIZE = (8.4, 5.2), (4.0, 5.0)
 _MOST_LINES = 6
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)), (0, (9, 2)), (0, (2.5, 2.5)))
 _COLOURS = (drawing.BLUE, drawing.GREEN, drawing.PURPLE, drawing.ORANGE, drawing.SKY, drawing.GREY)
 _FAINT = "0.72"
 _DATA_HEIGHT, _FLOOR, _LABEL_GAP = 0.82, 0.015, 0.115  # Shares of the axes. Above the data stand two labels.
 _MANY_ROWS, _LEAST_SPAN = 60, 0.04
+_NOTE_IN = 0.6
 
 
 def draw_front(chart: Chart, ax: Axes | None = None) -> Axes:
     """Draw on the caller's Axes, or on new ones."""
     ax, rows = drawing.axes(ax, SIZE), chart.rows
-    drawing.cost_axis(ax, [*(row.cost for row in rows), chart.everything.cost])
+    is_narrow = drawing.is_narrow(ax)
+    draw_cost_axis(ax, [*(row.cost for row in rows), chart.everything.cost], chart.cost_label)
     lines = _lines_of(chart)
     _score_axis(ax, chart, list(lines.values()))
     size = 4.0 if len(rows) < _MANY_ROWS else 2.5
@@ -40,12 +44,18 @@ def draw_front(chart: Chart, ax: Axes | None = None) -> Axes:
         ax.plot(*_places(own), drawing.MARKERS[at], color=_COLOURS[at], ms=size, mew=0, gid=gid)
     if others := [row for row in rows if len(row.sensors) not in lines]:
         ax.plot(*_places(others), ".", color=drawing.GREY, ms=size, gid=gid)
-    if chart.has_sensors:
+    keys = {}
+    if chart.has_sensors and is_narrow:
+        keys = {
+            count(sensors, "sensor"): Line2D([], [], **look) for sensors, (*_, look) in zip(lines, ends, strict=True)
+        }
+    elif chart.has_sensors:
         _label_lines(ax, ends, chart.rows[chart.chosen])
     _label_mark(ax, chart.choice, "D", drawing.VERMILION, 0.865)
     _label_mark(ax, chart.everything, "*", "black", 0.94)
     _note_costs(ax, chart.cost_notes)
     _frame(ax, chart)
+    _legend(ax, chart, keys)
     return ax
 
 
@@ -129,31 +139,40 @@ def _label_mark(ax: Axes, mark: Mark, marker: str, colour: str, height: float) -
         ax.vlines(mark.cost, bounds[0], bounds[1], color=colour, lw=1.6, zorder=4)
         size = 14 if marker == "*" else 9
         ax.plot(mark.cost, mark.score, marker, color=colour, mec="white", ms=size, zorder=5, label=f"_{mark.label}")
-    across = (ax.transData - ax.transAxes).transform((mark.cost, low))[0]
+    across = place_of(ax, mark.cost)
     align = "left" if across < 0.3 else "center" if across < 0.65 else "right"
     weight = "bold" if marker == "D" else "normal"
     ax.text(mark.cost, height, drawing.literal(mark.label), transform=edge, ha=align, va="bottom", weight=weight)
 
 
 def _note_costs(ax: Axes, notes: Sequence[tuple[float, str]]) -> None:
-    last = -1.0
+    last, room = -1.0, _NOTE_IN / drawing.width_in(ax)
     for cost, text in sorted(notes):
-        if last + 0.09 < (across := (ax.transData - ax.transAxes).transform((cost, 0))[0]):
+        across = place_of(ax, cost)
+        if last + room < across:
             align, last = "left" if across < 0.9 else "center", across
             ax.text(across, 0.04, f" {text}", transform=ax.transAxes, ha=align, color=drawing.GREY, fontsize="small")
 
 
 def _frame(ax: Axes, chart: Chart) -> None:
     width = min(72, len(chart.title) // 2 + 12) if len(chart.title) > 72 else 72  # No word alone on the second line.
-    ax.set_title(drawing.literal("\n".join(textwrap.wrap(chart.title, width))), loc="left")
-    ax.set_xlabel(drawing.literal(chart.cost_label))
+    size = "medium" if drawing.is_narrow(ax) else None
+    ax.set_title(drawing.literal(drawing.wrapped(ax, chart.title, width)), loc="left", fontsize=size)
     kind = "on held-out data" if chart.is_held_out else "in the search (optimistic)"
     ax.set_ylabel(drawing.literal(f"{chart.score_name} {kind}"))
-    entries: dict[str, Any] = {"a row, and the trend": Line2D([], [], color="0.2", marker="o", ms=4)}
+
+
+def _legend(ax: Axes, chart: Chart, keys: Mapping[str, Line2D]) -> None:
+    """It stands below the axis and its label. `keys` are those of lines that have no label of their own."""
+    entries: dict[str, Any] = {**keys, "a row, and the trend": Line2D([], [], color="0.2", marker="o", ms=4)}
     if chart.is_held_out:
         entries["95% interval"] = Patch(color="0.85")
         entries["search score (optimistic)"] = Line2D([], [], color=_FAINT, marker="+", ls="")
     if any(line.get_gid() == "below" for line in ax.lines):
         entries["below the axis"] = Line2D([], [], color=drawing.GREY, mfc="white", marker="v", ms=4, ls="")
-    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.15), "borderaxespad": 0, "columnspacing": 1}
-    ax.legend(entries.values(), entries, ncols=len(entries), frameon=False, fontsize="small", **place)
+    below_in = 0.6 + 0.17 * ax.get_xlabel().count("\n")
+    below = ScaledTranslation(0, -below_in, ax.figure.dpi_scale_trans)
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, 0), "bbox_transform": ax.transAxes + below}
+    columns = 2 if drawing.is_narrow(ax) else len(entries)
+    look: dict[str, Any] = {"borderaxespad": 0, "borderpad": 0, "columnspacing": 0.8, "handletextpad": 0.4}
+    ax.legend(entries.values(), entries, ncols=columns, frameon=False, fontsize="small", **place, **look)

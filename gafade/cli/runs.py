@@ -1,5 +1,6 @@
 """Commands that make a run or work on one."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -76,6 +77,7 @@ def choose(
     min_battery_days: Annotated[
         float | None, typer.Option(metavar="DAYS", help="Last this long, by the estimate for the run's --hardware.")
     ] = None,
+    default: Annotated[bool, typer.Option("--default", help="Go back to the choice that the run made.")] = False,
 ) -> None:
     """Choose another point of a run's front and rewrite its detector. With no option, list the front."""
     from gafade.report.listings import front_listing
@@ -84,11 +86,12 @@ def choose(
     loaded = load_run(run)
     limits: dict[str, Any] = {"max_sensors": max_sensors, "max_cost": max_cost, "max_features": max_features}
     limits |= {"min_recall": min_recall, "max_false_alarms": max_false_alarms, "min_battery_days": min_battery_days}
-    if row is None and all(limit is None for limit in limits.values()):
+    if row is None and not default and all(limit is None for limit in limits.values()):
         print(front_listing(loaded))
         return
-    chosen = loaded.choose(row, **limits)
-    chosen.save(run, overwrite=True)
+    chosen = loaded.choose(row, default=default, **limits)
+    if chosen is not loaded:
+        chosen.save(run, overwrite=True)
     _show(chosen, run)
 
 
@@ -212,9 +215,9 @@ def export(
 
 def _show(run: "Run", folder: Path) -> None:
     from gafade.report.listings import run_listing
-    from gafade.report.sentences import sections
+    from gafade.report.sentences import choice_command, sections
 
-    print(f"{run_listing(run, sections(run.task, run.summary))}\n")
+    print(f"{run_listing(run, sections(run.task, run.summary, command=partial(choice_command, str(folder))))}\n")
     if run.task.caution:
         print(run.task.caution)
-    print(f"Next: open {folder / 'report.html'}, or list the other choices with: gafade choose {folder}")
+    print(f"Open {folder / 'report.html'}, or list the other choices with: gafade choose {folder}")

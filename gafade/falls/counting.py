@@ -70,8 +70,14 @@ def activities_of(dataset: Dataset) -> CountedUnits:
         group_names=dataset.subjects,
         hours=np.array([(part.stop - part.start) / dataset.rate_hz / 3600 for _, part in pairs]),
         kind=np.array([part.name for _, part in pairs], dtype=object),
+        recording=np.array([recording.name for recording, _ in pairs]),
+        time_s=np.array([_middle_s(recording, part) for recording, part in pairs]),
         source=np.array([sets.index(recording.set_name) for recording, _ in pairs]) if len(sets) > 1 else None,
     )
+
+
+def _middle_s(recording: Recording, part: Part) -> float:
+    return recording.time_s(part.start) + (part.stop - part.start) / recording.rate_hz / 2
 
 
 def folds_by(dataset: Dataset) -> str:

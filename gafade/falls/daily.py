@@ -96,6 +96,8 @@ def with_daily_life(
         "counts_each": np.ones(count, bool),
         "hours": [stretch.samples / rate_hz / 3600 for stretch in stretches],
         "kind": np.full(count, DAILY_LIFE, object),
+        "recording": np.full(count, ""),
+        "time_s": np.zeros(count),
         **({} if units.source is None else {"source": np.full(count, -1)}),
     }
     longer: dict[str, Any] = {name: np.concatenate([getattr(units, name), values]) for name, values in added.items()}

@@ -5,7 +5,7 @@ from typing import Any
 
 from gafade.falls.features.glossary import meaning
 from gafade.recordings.rates import LOWEST_RATE_HZ
-from gafade.text.numbers import amount, count, low_pass_note
+from gafade.text.numbers import about, amount, count, low_pass_note
 from gafade.text.options import with_flags
 
 CAUTION = "Staged falls do not predict real ones: test on real falls before relying on this. It is no medical device."
@@ -56,6 +56,6 @@ def _advice_on_rate(chosen: Mapping[str, Any]) -> list[str]:
     if not slower or chosen["cost_per_hour"] < _MUCH_CHEAPER * slower:
         return []
     return [
-        f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {amount(slower)} per hour. "
+        f"At {LOWEST_RATE_HZ:g} Hz these features would cost about {about(slower)} per hour. "
         "`rate_hz='auto'` finds out how low the rate can go"
     ]

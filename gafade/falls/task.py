@@ -27,7 +27,9 @@ from gafade.falls.scores import alarm_scores
 from gafade.falls.scoring import score_falls
 from gafade.falls.segmentation import Trigger
 from gafade.falls.stress import stored
+from gafade.falls.stress.table import advice_on_soft_falls
 from gafade.falls.summary import add_to_summary, decision_threshold
+from gafade.falls.suspects import suspect_labels
 from gafade.falls.trade_off import has_trade_off, plot_false_alarms
 from gafade.falls.variants import FallVariant, stored_variants
 from gafade.features.extract import Extractor
@@ -42,6 +44,7 @@ from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.price import Price
+from gafade.task.findings import Suspect
 from gafade.task.profile import Profile
 from gafade.task.record import Record
 from gafade.task.settings import Settings
@@ -145,6 +148,12 @@ class FallTask(RecordingTask[FallVariant, Detector]):
     def add_to_summary(self, record: Record[FallVariant], summary: Summary) -> None:
         super().add_to_summary(record, summary)
         add_to_summary(record, summary)
+
+    def suspects(self, record: Record[FallVariant]) -> list[Suspect]:
+        return suspect_labels(record)
+
+    def next_steps(self, summary: Summary) -> list[str]:
+        return advice_on_soft_falls(summary["stress_tests"] or ())
 
     def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
         return summary_lines.sections(summary, reword)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gafade.hardware.device import ESTIMATE, Hardware
-from gafade.text.numbers import amount
+from gafade.text.numbers import about
 
 CONSUMERS = {
     "accelerometer": "the accelerometer",
@@ -16,7 +16,6 @@ CONSUMERS = {
     "computing": "computing",
     "sleep": "the sleeping processor",
     "board": "the rest of the board",
-    "self_discharge": "self-discharge",
 }
 
 
@@ -50,9 +49,9 @@ def hungriest_device(chosen: Mapping[str, Any]) -> Mapping[str, Any]:
     return max(chosen["devices"], key=lambda device: device["current_ua"])
 
 
-def with_self_discharge(hardware: Hardware, device: Mapping[str, Any]) -> dict[str, float]:
-    """All that drains a device's battery, the largest first."""
-    currents = device["currents_ua"] | {"self_discharge": hardware.battery.self_discharge_ua}
+def consumers_of(device: Mapping[str, Any]) -> dict[str, float]:
+    """The parts of a device's current, the largest first."""
+    currents = device["currents_ua"]
     return {name: currents[name] for name in sorted(currents, key=currents.get, reverse=True) if currents[name]}
 
 
@@ -60,18 +59,20 @@ def battery_lines(hardware: Hardware, chosen: Mapping[str, Any]) -> list[str]:
     """The battery's life in a run's summary, and what decides it."""
     devices, days, rate_hz = chosen["devices"], chosen["battery_days"], chosen["rate_hz"]
     worst = hungriest_device(chosen)
-    shares = [f"{CONSUMERS[name]} {amount(own)}" for name, own in with_self_discharge(hardware, worst).items()]
+    shares = [f"{CONSUMERS[name]} {about(current)}" for name, current in consumers_of(worst).items()]
     name, mode = hardware.mode_at(rate_hz)
     lines = [
-        f"About {amount(days)} days at {amount(chosen['current_ua'])} µA: {ESTIMATE}, without the radio",
+        f"About {about(days)} days at {about(chosen['current_ua'])} µA: {ESTIMATE}, without the radio",
         f"{parts_text(hardware)}. The sensor runs in its {name} mode at {rate_hz:g} Hz and ±{hardware.range_g:g} g, "
         f"{'with its' if mode.bandwidth else 'without a'} filter, and the scores are for such samples",
         f"In µA: {', '.join(shares)}",
     ]
+    if hardware.battery.self_discharge_ua:
+        lines.append(f"The days also allow for {about(hardware.battery.self_discharge_ua)} µA of self-discharge")
     if days == 365 * hardware.battery.longest_years:
         lines.append(f"The charge would last longer, but the battery is trusted for {days / 365:g} years at most")
     if len(devices) > 1:
-        each = ", ".join(f"{own['placement']} {amount(own['battery_days'])}" for own in devices)
+        each = ", ".join(f"{own['placement']} {about(own['battery_days'])}" for own in devices)
         lines.append(f"Each placement has its own battery, and that is the shortest life. In days: {each}")
     return lines
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from gafade.jobs.schedule import work_through
+from gafade.models.registry import CLASSIFIERS
 from gafade.options.calls import SelectCall
 from gafade.options.declare import filled, takes
 from gafade.progress import say
@@ -23,6 +24,8 @@ from gafade.selection.held_out.work import (
 )
 from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import LINEAR
+from gafade.task.findings import Findings
+from gafade.task.learning import learning_curve
 from gafade.task.prepared import Prepared
 from gafade.task.registry import task_name_for, task_named
 from gafade.task.settings import Execution, Settings
@@ -87,11 +90,19 @@ def run_selectors(call: SelectCall, settings: Settings, selectors: list[str]) ->
         if prepared.stress_tests:
             say("Stress-testing the choices", execution.progress)
             run = replace(run, stress=prepared.stress_tests(run))
+        if run.is_complete and run.picks:
+            run = replace(run, findings=_findings_of(run))
         if out:
             write_run(run, out)
         if run.is_complete:
             checkpoint.remove()
         return run
+
+
+def _findings_of(run: Run) -> Findings:
+    """A model that answers only yes or no, or by a few votes, is always confident. So it suspects no label."""
+    is_graded = CLASSIFIERS[run.settings.learner.classifier].is_graded
+    return {"suspects": run.task.suspects(run) if is_graded else [], "learning_curve": learning_curve(run)}
 
 
 def _with_earlier_defaults(settings: Settings, call: SelectCall, earlier: Mapping[str, Any]) -> Settings:

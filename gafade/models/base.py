@@ -174,6 +174,7 @@ class Classifier(NamedTuple):
     """A value of the option `classifier`: what makes its scikit-learn estimator, and the kind of model that this gives.
 
     `unpriced_work` names work that can be far more than the kind's price. A `regressor` predicts a quantity.
+    A model `is_graded` if its scores tell how sure it is.
     """
 
     estimator: Callable[[Fitting], Any]
@@ -181,6 +182,7 @@ class Classifier(NamedTuple):
     has_penalty: bool = False
     unpriced_work: str = ""
     regressor: Callable[[Fitting], Any] | None = None
+    is_graded: bool = True
 
 
 def standard_units(target: np.ndarray) -> tuple[float, float]:

@@ -43,5 +43,9 @@ def _mean_of_neighbours(fitting: Fitting) -> Any:
 
 
 KNN = Classifier(
-    _nearest_neighbours, Neighbours, unpriced_work="goes through all its training rows", regressor=_mean_of_neighbours
+    _nearest_neighbours,
+    Neighbours,
+    unpriced_work="goes through all its training rows",
+    regressor=_mean_of_neighbours,
+    is_graded=False,
 )

@@ -246,5 +246,5 @@ def _regression_forest(fitting: Fitting) -> Any:
     return RandomForestRegressor(50, min_samples_leaf=_ROWS_PER_MEAN, random_state=fitting.seed)
 
 
-CART = Classifier(_cart, Trees, regressor=_regression_tree)
+CART = Classifier(_cart, Trees, regressor=_regression_tree, is_graded=False)
 FOREST = Classifier(_forest, Trees, unpriced_work="walks down all its trees", regressor=_regression_forest)

@@ -5,24 +5,27 @@ import textwrap
 from typing import Any
 
 from gafade.hardware.device import ESTIMATE
-from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines, traits_text
+from gafade.report.sentences import TRAITS, fault_lines, grouped_guesses, score_lines
 from gafade.report.text import table, titled
 from gafade.runs.result import Result
 from gafade.selection.held_out.comparison import difference_key
-from gafade.text.names import joined
-from gafade.text.numbers import amount, count, interval, told_apart
+from gafade.text.names import joined, short
+from gafade.text.numbers import about, amount, count, interval, told_apart, traits_text
+
+_WIDEST_CELL = 56
 
 
 def front_rows(run: Result) -> list[dict[str, Any]]:
-    """Each row of the front, with the held-out F-score of its budget. Its texts have the digits to tell rows apart."""
+    """Each row of the front, with its held-out score. Its texts tell rows apart, but give no estimate more digits."""
     costs = [point.cost for point in run.points]
     least = min((cost for cost in costs if cost), default=1)
-    decimals = (
-        0
-        if (run.settings.is_hourly and not run.hardware) or all(cost == round(cost) for cost in costs)
-        else max(1 - math.floor(math.log10(least)), 0)
-    )
-    scores, amounts = told_apart([point.score for point in run.points], 3), told_apart(costs, decimals)
+    if run.hardware:
+        amounts = list(map(about, costs))
+    elif run.settings.is_hourly or all(cost == round(cost) for cost in costs):
+        amounts = told_apart(costs, 0)
+    else:
+        amounts = told_apart(costs, max(1 - math.floor(math.log10(least)), 0))
+    scores = told_apart([point.score for point in run.points], 3)
     fitnesses = told_apart([point.fitness for point in run.points], 3)
     return [
         {
@@ -36,7 +39,7 @@ def front_rows(run: Result) -> list[dict[str, Any]]:
             "fitness_text": fitnesses[row],
             "cost": point.cost,
             "cost_text": amounts[row],
-            "days_text": amount(run.battery_of(point)["battery_days"]) if run.hardware else "",
+            "days_text": about(run.battery_of(point)["battery_days"]) if run.hardware else "",
             "sensors": list(run.problem.sensors_of(point.mask)),
             "features": run.problem.names_of(point.mask),
             "setup": traits_text(run.traits(point)),
@@ -47,11 +50,16 @@ def front_rows(run: Result) -> list[dict[str, Any]]:
 
 def _alike_text(run: Result, row: int) -> str:
     """How many folds took a row's own sensors, rate and threshold, and how many had no mask within its budget."""
-    picks = run.fold_choices(run.row_policy(row))[0]
-    alike = run.folds_alike(run.points[row], picks)
+    point, policy = run.points[row], run.row_policy(row)
+    picks = run.fold_choices(policy)[0]
+    if not picks:
+        return ""
+    alike = run.folds_alike(point, picks)
     parts = [f"{TRAITS[name]} {times}" for name, times in alike.items() if name != "sensors" or run.whole[1] > 1]
-    over = sum(pick.point.cost > run.points[row].cost or pick.point.sensors > run.points[row].sensors for pick in picks)
-    return ", ".join([*parts, *[f"over budget {over}"] * bool(over)]) if picks else ""
+    over = sum(pick.point.cost > point.cost or pick.point.sensors > point.sensors for pick in picks)
+    if over and policy.is_budget:
+        parts.append(f"over budget {over}")
+    return ", ".join(parts)
 
 
 def front_columns(run: Result, separator: str | None = None) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
@@ -71,11 +79,19 @@ def front_columns(run: Result, separator: str | None = None) -> tuple[dict[str, 
     }
     texts = {
         ", ".join(TRAITS.get(name, name) for name in run.traits(run.point)): [row["setup"] for row in rows],
-        "sensors": [joined(row["sensors"], separator or ",") for row in rows] if run.has_sensors else [],
+        "sensors": [_names_text(row["sensors"], separator or ",") for row in rows] if run.has_sensors else [],
         f"alike in {len(run.folds())} folds": [row["alike"] for row in rows],
-        "features": [joined(row["features"], separator or " ") for row in rows],
+        "features": [_names_text(row["features"], separator or " ") for row in rows],
     }
     return _filled(numbers), _filled(texts)
+
+
+def _names_text(names: list[str], separator: str) -> str:
+    """All the names if they fit a cell, and otherwise their number and the first."""
+    text = joined(names, separator)
+    if len(text) <= _WIDEST_CELL:
+        return text
+    return f"{len(names):,}: {short(names, _WIDEST_CELL - 6)}"
 
 
 def _filled(columns: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -87,7 +103,7 @@ def front_listing(run: Result) -> str:
     numbers, texts = front_columns(run)
     columns = numbers | texts
     rows = list(zip(*columns.values(), strict=True))
-    note = textwrap.fill(f"* is chosen; --row N takes another. {row_note(run)}", 120)
+    note = textwrap.fill(f"* is chosen; --row N takes another, and --default goes back. {row_note(run)}", 120)
     return f"{table(list(columns), rows, left=range(len(numbers), len(columns)))}\n\n{note}"
 
 
@@ -96,23 +112,26 @@ def row_note(run: Result) -> str:
     score, budget = run.score_names.short, "cost and number of sensors" if run.has_sensors else "cost"
     sentences = [
         f"The search maximises fitness, which luck moves less than it moves {score}, so a costlier row can have a "
-        f"lower {score}. Held-out {score} is that of the row's budget: each outer fold takes its own fittest mask "
-        f"within the row's {budget}. A fold with no such mask takes its nearest."
+        f"lower {score}. Held-out {score} is what choosing the row gives. For the default and the chosen row, each "
+        "outer fold follows the rule that took them. For any other, it takes its own fittest mask within the row's "
+        f"{budget}, or failing that its nearest."
     ]
     if run.has_sensors:
         traits = "" if run.is_table else ", and its rate, threshold or window"
         sentences.append(f'"Alike" counts the folds that took the row\'s own sensors{traits}.')
     sentences.append("If you pick a row by its held-out score, that score becomes optimistic too.")
+    sentences.append("front.csv has every name and the exact costs.")
     if run.hardware:
         sentences.append(f"Current and battery life are {ESTIMATE}, without the radio.")
     return " ".join(sentences)
 
 
 _COMPARISON_NOTE = (
-    "All scores are held-out, with 95% intervals. The difference is a selector's {score} less gafade's, with a paired "
-    "bootstrap interval: where that includes 0, the data cannot tell them apart. p is from the same bootstrap, with "
-    "Holm's correction. {means} and seconds are means over the outer folds. Hypervolume sums up the "
-    "held-out {score} at every {budget}. Stability is 1 when all folds pick the same features."
+    "All scores are held-out, with 95% intervals, and are those of the run's default rule. The difference is a "
+    "selector's {score} less gafade's, with a paired bootstrap interval: where that includes 0, the data cannot tell "
+    "them apart. p is from the same bootstrap, with Holm's correction. {means} and seconds are means over the outer "
+    "folds. Hypervolume sums up the held-out {score} at every {budget}. Stability is 1 when all folds pick the same "
+    "features."
 )
 _OLD_COMPARISON_NOTE = (
     "Scores are held-out. This run's p is Wilcoxon's test and its hypervolume is that of the search scores, and both "
@@ -149,7 +168,7 @@ def comparison_cells(run: Result) -> tuple[list[str], list[list[str]]]:
             cells["mean absolute error"] = f"{row['mae']:.4g}"
         else:
             cells |= {key: f"{row[key]:.3f}" for key in ("precision", "recall")}
-        cells["cost"] = amount(row["cost"])
+        cells["cost"] = about(row["cost"])
         means = ("sensors", "features", "seconds") if run.has_sensors else ("features", "seconds")
         return (
             cells

@@ -6,15 +6,18 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import jinja2
+from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from gafade.charts import drawing
 from gafade.charts.chart import Chart
 from gafade.charts.explorer import Drawn, explorer_html
 from gafade.report import listings, sentences
+from gafade.report.alternatives import alternative_texts
 from gafade.report.current import CURRENT_SIZE, plot_current
 from gafade.report.errors import confusion_size, plot_errors, plot_subjects
-from gafade.report.front import drawn_front, plot_front
+from gafade.report.front import drawn_for_phones, drawn_front, plot_front
+from gafade.report.learning import LEARNING_SIZE, plot_learning
 from gafade.report.search import picks_size, plot_picks, plot_progress
 from gafade.report.streams import EVENT_COLUMNS, event_cells
 from gafade.runs.result import Result
@@ -24,10 +27,10 @@ from gafade.tables.task import OfRecordings
 from gafade.task.settings import Settings
 from gafade.task.summary import Summary
 from gafade.text import numbers
-from gafade.text.names import FRAME, joined
-from gafade.text.options import Setting
+from gafade.text.names import FRAME, joined, with_and
+from gafade.text.options import Setting, split_at_settings
 
-_FAULTS_SHOWN = 300
+_FAULTS_SHOWN, _SUSPECTS_SHOWN = 300, 50
 
 
 @cache
@@ -35,18 +38,31 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("gafade.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters |= {
+        "about": numbers.about,
         "amount": numbers.amount,
+        "count": numbers.count,
+        "percent": numbers.percent,
+        "with_and": with_and,
+        "with_code": _with_code,
         "interval": numbers.interval,
         "names": partial(joined, separator=", "),
     }
     return environment
 
 
+def _with_code(text: str) -> Markup:
+    """A text with each setting that it names as code, in place of the backticks."""
+    pieces = split_at_settings(text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(piece) if at % 2 else piece for at, piece in enumerate(pieces)
+    )
+
+
 def overview_html(run: Result, sections: dict[str, list[str]]) -> str:
     """The summary and the front, as an HTML fragment."""
     comparison = listings.comparison_cells(run) if run.compared else None
     table = _templates().get_template("overview.html").render(sections=sections, comparison=comparison)
-    return table + str(explorer_html(*drawn_front(run, 100), "run.choose({})".format))
+    return table + str(explorer_html(*drawn_front(run, 100), sentences.PYTHON_CHOICE))
 
 
 def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, Drawn]) -> str:
@@ -62,6 +78,8 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
             ),
             _picture("How often the outer folds picked each feature", partial(plot_picks, run), picks_size()),
         ]
+    curve = summary.get("learning_curve")
+    command = partial(sentences.choice_command, ".")  # The page's script puts in the folder where it then lies.
     numbers_of_front, texts_of_front = listings.front_columns(run, ", ")
     return (
         _templates()
@@ -73,11 +91,18 @@ def report_html(run: Result, summary: Summary, folder: str, front: tuple[Chart, 
             caution=run.task.caution,
             has_sensors=run.has_sensors,
             columns=numbers_of_front | texts_of_front,
-            score_of_all=run.everything.score,
+            score_of_all=run.all_features_score,
+            is_all_held_out=run.all_held_out is not None,
             unused_settings=_unused_settings(run),
             row_note=listings.row_note(run),
             unit=run.cost_text,
-            front=explorer_html(*front, lambda row: shlex.join(["gafade", "choose", folder, "--row", str(row)])),
+            front=explorer_html(*front, command, drawn_for_phones(run, front[0])),
+            alternatives={command(row): text for row, text in alternative_texts(summary).items()},
+            features=run.task.sections(summary, str)["Features"],
+            suspects_shown=_SUSPECTS_SHOWN,
+            learning=_picture("The learning curve", partial(plot_learning, curve, run.score_names.short), LEARNING_SIZE)
+            if curve
+            else None,
             comparison=listings.comparison_cells(run) if run.compared else None,
             comparison_note=listings.comparison_note(run) if run.compared else None,
             fronts=_picture("The fronts of all selectors", partial(plot_front, run)) if run.compared else None,

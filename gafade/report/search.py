@@ -32,6 +32,7 @@ def plot_progress(run: Result | HasFront, *, ax: Axes | None = None) -> Axes:
     ax.step([*numbers, evaluations], [*volumes, volumes[-1]], where="post", color=drawing.BLUE)
     ax.set(xscale="log", xlabel="Distinct masks scored (log scale)", ylabel="Hypervolume of the search scores")
     ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.xaxis.set_minor_formatter("{x:.0f}" if evaluations < 10 * numbers[0] else "")
     ax.set_title("Progress of the search on all the data", loc="left")
     ax.grid(color="0.92")
     return ax

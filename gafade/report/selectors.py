@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from gafade.charts import drawing
+from gafade.charts.cost_axis import draw_cost_axis
 from gafade.charts.picture import rising
 from gafade.runs.result import Result
 from gafade.selection.held_out.work import OURS
@@ -40,12 +41,12 @@ def draw_selectors(run: Result, ax: Axes | None, cost_label: str, score_name: st
         ax.vlines(run.point.cost, low, high, color=drawing.VERMILION, lw=1.2, zorder=4)
         ax.plot(run.point.cost, score, "D", color=drawing.VERMILION, mec="white", ms=8, label=label, zorder=6)
         shown += [low, high]
-    drawing.cost_axis(ax, [*all_costs, run.point.cost])
+    draw_cost_axis(ax, [*all_costs, run.point.cost], cost_label)
     high = max(*all_scores, *shown)
     floor = min(*shown, high - _SCORE_SPAN, sorted(all_scores)[len(all_scores) // 3])
     low = min(*shown, *(score for score in all_scores if score >= floor))
     margin = max(0.06 * (high - low), 0.002)
-    ax.set(ylim=(low - margin, high + margin), xlabel=drawing.literal(cost_label))
+    ax.set_ylim(low - margin, high + margin)
     ax.set_ylabel(f"{score_name} on held-out data (trend)")
     ax.set_title(drawing.literal(f"Selectors on {run.source_name}"), loc="left")
     ax.grid(color="0.92")

@@ -1,6 +1,7 @@
 """The sentences that the terminal summary, the notebook view and the HTML page share."""
 
 import re
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 from gafade.errors import listing
 from gafade.hardware.descriptions import battery_lines
 from gafade.hardware.device import Hardware
+from gafade.report.alternatives import alternative_texts
 from gafade.report.streams import change_lines, event_class_lines, event_lines, unknown_lines
 from gafade.selection.scorers.classifiers import LINEAR, TREES
 from gafade.task.base import Task
 from gafade.task.summary import Summary
 from gafade.text.names import joined
-from gafade.text.numbers import amount, count, interval
+from gafade.text.numbers import about, amount, count, interval, percent, traits_text
 
 _OLD_COUNTING = (
     "This run was made by gafade 0.1.0, which ignored fall times, counted a long stretch of false alarms once, and "
@@ -24,7 +26,7 @@ _OLD_ROW = (
     "high. Choose the row again for a corrected one."
 )
 TRAITS = {"sensors": "sensors", "rate_hz": "rate", "threshold_g": "threshold", "window_s": "window"}
-_UNITS = {"hz": "Hz", "g": "g", "s": "s"}
+PYTHON_CHOICE = "run.choose({})".format
 _FEATURES_LISTED = 20
 _OPTION = re.compile(r"(?= \(--[a-z-]+\)$)")
 _LEFT_OUT = {
@@ -36,14 +38,9 @@ _LEFT_OUT = {
 }
 
 
-def traits_text(traits: Mapping[str, float]) -> str:
-    """What was searched beside a mask, for reading.
-
-    >>> traits_text({"rate_hz": 12.5, "window_s": 3.0})
-    '12.5 Hz, 3 s'
-    """
-    units = {name: _UNITS.get(name.rpartition("_")[2]) for name in traits}
-    return ", ".join(f"{value:g} {units[name]}" for name, value in traits.items() if units[name])
+def choice_command(folder: str, row: int) -> str:
+    """The command that takes a row."""
+    return shlex.join(["gafade", "choose", folder, "--row", str(row)])
 
 
 def score_lines(scores: Mapping[str, Any], falls: str = "falls", scored: str = "row") -> list[str]:
@@ -158,29 +155,33 @@ def grouped_guesses(guesses: Iterable[str]) -> list[str]:
 
 
 def _cost_lines(summary: Mapping[str, Any], priced: str) -> list[str]:
-    """The cost per hour, where it is known, and then that per event. The summary of format version 1 has less."""
+    """The cost that was searched, and then the other one. The summary of format version 1 has less."""
     chosen = summary["chosen"]
     unit = "cycles" if "devices" in chosen else chosen["cost_unit"]
     per = chosen.get("cost_per", priced)
     of_all = f"of the cost of all {summary['all_features']['features']} features"
-    lines = []
-    if chosen["cost_per_hour"] is not None:
-        share = f", {chosen['cost_share_per_hour']:.1%} {of_all}" if chosen.get("cost_share_per_hour") else ""
-        rate = f" at {summary['data']['rate_hz']:g} Hz" * bool(summary["settings"].get("rates_hz"))
-        if (same := chosen.get("cost_share_at_same_rate")) and chosen["rate_hz"] != summary["data"]["rate_hz"]:
-            rate += f", and {same:.1%} of theirs at {chosen['rate_hz']:g} Hz"
-        lines.append(f"{amount(chosen['cost_per_hour'])} {unit} per hour of wear{share}{rate}")
-    if per == "hour" and "events_per_hour" not in chosen:
-        return lines
-    if per == "hour":
-        basis = "daily life" if "daily" in summary["data"] else "these recordings"
-        events = f"{amount(chosen['events_per_hour'])} events per hour in {basis}"
-        return [
-            *lines,
-            f"That is the work on every sample, and {amount(chosen['cost_per_event'])} {unit} for each of {events}",
-        ]
-    noun = "feature" if (chosen["cost"], unit) == (1, "features") else unit
-    return [*lines, f"{amount(chosen['cost'])} {noun} per {per}, {chosen['cost_share']:.1%} {of_all}"]
+    hourly = [] if chosen["cost_per_hour"] is None else [_hourly_line(summary, unit, of_all)]
+    if per != "hour":
+        noun = "feature" if (chosen["cost"], unit) == (1, "features") else unit
+        return [f"{amount(chosen['cost'])} {noun} per {per}, {percent(chosen['cost_share'])} {of_all}", *hourly]
+    if "events_per_hour" not in chosen:
+        return hourly
+    basis = "daily life" if "daily" in summary["data"] else "these recordings"
+    events = f"{about(chosen['events_per_hour'])} events per hour in {basis}"
+    of_events = f"That is the work on every sample, and {about(chosen['cost_per_event'])} {unit} for each of {events}"
+    return [*hourly, of_events]
+
+
+def _hourly_line(summary: Mapping[str, Any], unit: str, of_all: str) -> str:
+    chosen, own_rate_hz = summary["chosen"], summary["data"]["rate_hz"]
+    line = f"{about(chosen['cost_per_hour'])} {unit} per hour of wear"
+    if chosen.get("cost_share_per_hour"):
+        line += f", {percent(chosen['cost_share_per_hour'])} {of_all} per hour"
+    if summary["settings"].get("rates_hz"):
+        line += f" at {own_rate_hz:g} Hz"
+    if chosen.get("cost_share_at_same_rate") and chosen["rate_hz"] != own_rate_hz:
+        line += f", and {percent(chosen['cost_share_at_same_rate'])} of theirs at {chosen['rate_hz']:g} Hz"
+    return line
 
 
 def _model_lines(summary: Mapping[str, Any]) -> list[str]:
@@ -201,8 +202,9 @@ def _model_lines(summary: Mapping[str, Any]) -> list[str]:
     else:
         line = (
             f"{linear_model.capitalize()}. In a quick trial it scored {score} {linear:.3f}, and boosted trees "
-            f"{trees:.3f}, which is not clearly better"
+            f"{trees:.3f}"
         )
+        line += ", which is not clearly better" if trees > linear else ""
     if not summary["held_out"]:
         return [line]
     with_trees, folds = summary["held_out"]["classifiers_picked"].get(TREES, 0), summary["held_out"]["folds"]
@@ -240,8 +242,13 @@ def _search_score(chosen: Mapping[str, Any]) -> str:
     return f"F-score {chosen['search_f_score']:.3f}"
 
 
-def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -> dict[str, list[str]]:
-    """A run in a few titled groups of lines. `reword` is applied to the lines that name settings by their flags."""
+def sections(
+    task: Task, summary: Summary, reword: Callable[[str], str] = str, command: Callable[[int], str] = PYTHON_CHOICE
+) -> dict[str, list[str]]:
+    """A run in a few titled groups of lines.
+
+    `reword` is applied to the lines that name settings by their flags. `command` says how to choose a row.
+    """
     chosen, data, held_out = summary["chosen"], summary["data"], summary["held_out"]
     own, people = defaultdict(list, task.sections(summary, reword)), _tested(data)
     if len(names := chosen["features"]) > _FEATURES_LISTED:
@@ -261,6 +268,7 @@ def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -
         if held_out
         else [],
         "Events": event_class_lines(held_out) if held_out and "events" in held_out else [],
+        "Instead": [f"{text}: {command(row)}" for row, text in alternative_texts(summary).items()],
         "Search": [
             f"{_search_score(chosen)}, which is optimistic: the mask was chosen from "
             f"{summary['evaluations']:,} on these same {people}"
@@ -268,5 +276,6 @@ def sections(task: Task, summary: Summary, reword: Callable[[str], str] = str) -
         "Data": [f"{data['source']}: {_size(data, task)}", *own["Data"], *fault_lines(data["faults"])],
         "Guessed": list(map(reword, guesses)),
         "Warning": list(map(reword, warning_lines(summary))),
+        "Next": summary.get("next_steps", []),
     }
     return {title: lines for title, lines in found.items() if lines}

@@ -3,7 +3,6 @@
 import numpy as np
 
 from gafade.runs.result import Result
-from gafade.selection.choice.policy import Policy
 from gafade.selection.fitness.sizing import MAY_BE_NOISE
 from gafade.selection.problem.metrics import chance_f_score
 from gafade.task.record import FEW_LEVELS
@@ -44,16 +43,12 @@ def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
         warnings.append(MAY_BE_NOISE)
     if held_out is None:
         return [*warnings, "There is no held-out score. The search score is optimistic; do not report it as a result."]
-    # The top of the front is checked too, since it tempts a reader even where the rule passed it over.
     score, (lowest, _) = headline_of(held_out)
-    chosen = "chosen", record.point.score, score
-    best = "best", max(point.score for point in record.points), record.held_out_f_score(Policy(0)) or 0.0
-    overfitted = [each for each in (chosen, best) if each[1] - each[2] > _WIDE_GAP]
     # A moved threshold, or a whole new data set, lowers the score for other reasons.
-    if overfitted and record.policy.max_false_alarms is None and record.settings.outer != "dataset":
-        which, search, tested = overfitted[0]
+    is_comparable = record.policy.max_false_alarms is None and record.settings.outer != "dataset"
+    if is_comparable and record.point.score - score > _WIDE_GAP:
         warnings.append(
-            f"The {which} mask's search score is {search:.3f}, but its held-out score is {tested:.3f}: "
+            f"The chosen mask's search score is {record.point.score:.3f}, but its held-out score is {score:.3f}: "
             "the search has overfitted this data. Trust the held-out score."
         )
     table = record.problem.tables[record.problem.table_of(record.point.mask)]

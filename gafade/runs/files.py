@@ -54,7 +54,8 @@ def record_files(record: Result) -> dict[str, str | bytes]:
         "reference_cost": record.reference_cost,
         "policy": asdict(record.policy),
         "columns": columns,
-        "row": record.points.index(record.point),
+        "row": record.chosen_row,
+        "findings": record.findings,
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
     front = record.front.assign(features=record.front.features.map(joined))
@@ -109,6 +110,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
             all_held_out=search.get("all_held_out"),
+            findings=search.get("findings"),
             reference_cost=search.get("reference_cost"),
         )
         is_mixed, has_stress_tests = columns != search["columns"], search["stress_tests"]

@@ -8,7 +8,7 @@ from typing import Any, Self, cast
 from gafade.errors import InputError
 from gafade.hardware.descriptions import in_days
 from gafade.hardware.named import EXAMPLE
-from gafade.selection.choice.policy import require_row
+from gafade.selection.choice.policy import Policy, require_row
 from gafade.task.base import StoredDetector, Task
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.record import Record
@@ -79,6 +79,7 @@ class Result(Record[Any]):
         min_recall: float | None = None,
         max_false_alarms: float | None = None,
         min_battery_days: float | None = None,
+        default: bool = False,
     ) -> Self:
         """The same run with another point chosen, and its detector and held-out scores to match.
 
@@ -88,6 +89,8 @@ class Result(Record[Any]):
         `max_false_alarms`, per 24 hours, moves the decision threshold. Alone, it joins the row or the limits that were
         chosen before. It stays in force for later choices, until infinity lifts it.
         `min_battery_days` is a limit on the cost, for a run with `hardware`.
+
+        Choosing the row that is chosen changes nothing. `default` undoes every earlier choice, that of a threshold too.
         """
         if min_recall is not None and self.problem.units.is_quantity:
             raise InputError("`min_recall` is for classes, and this run predicts a quantity.")
@@ -99,6 +102,10 @@ class Result(Record[Any]):
             "min_recall": min_recall,
         }
         has_limits = any(limit is not None for limit in limits.values())
+        if default:
+            if has_limits or row is not None or max_false_alarms is not None:
+                raise InputError("`default` goes back to the run's own choice, so give no row or limit with it.")
+            return self._with_policy(self.settings.policy, None)
         if row is not None:
             require_row(row, len(self.points), limits)
             policy, row = self.row_policy(row), int(row)
@@ -111,15 +118,25 @@ class Result(Record[Any]):
         if max_false_alarms is not None:
             self.task.require_hours(self)
             policy = replace(policy, max_false_alarms=false_alarm_limit(max_false_alarms, self.settings.classifier))
-        chosen = replace(
-            self, policy=policy, row=row, known_logits=self.logits, stored_summary=None, stored_detector=None
-        )
+        if row == self.chosen_row and policy == self.policy and not self._was_held_to_sensors:
+            return self
+        chosen = self._with_policy(policy, row)
         conflict = chosen.conflict()
         if conflict and battery_limit and self.hardware:
             raise InputError(in_days(conflict, self.hardware))
         if conflict:
             raise InputError(conflict)
         return chosen
+
+    def _with_policy(self, policy: Policy, row: int | None) -> Self:
+        return replace(
+            self, policy=policy, row=row, known_logits=self.logits, stored_summary=None, stored_detector=None
+        )
+
+    @property
+    def _was_held_to_sensors(self) -> bool:
+        """Whether gafade 0.2.0 chose the row, with a score that choosing it again corrects."""
+        return bool(self.stored_summary and self.stored_summary["chosen"]["rule"].get("sensors"))
 
     def _battery_limit(self, min_battery_days: float | None, max_cost: float | None) -> float | None:
         """The most current that lasts so many days, if that is stricter than the limit on the cost."""

@@ -4,7 +4,9 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
+from gafade.runs.alternatives import alternatives
 from gafade.runs.cautions import run_warnings
+from gafade.runs.next_steps import next_steps
 from gafade.runs.result import Result
 from gafade.task.summary import Chosen, HeldOut, Summary
 from gafade.text.options import with_flags
@@ -19,7 +21,10 @@ def summarise(record: Result) -> Summary:
         "evaluations": record.main.evaluations,
         "chosen": _chosen(record),
         "held_out": held_out,
+        "alternatives": alternatives(record),
         "stress_tests": None,
+        "suspects": record.findings["suspects"] if record.findings else [],
+        "learning_curve": record.findings["learning_curve"] if record.findings else None,
         "all_features": {
             "features": record.problem.width,
             "cost": record.everything.cost,
@@ -28,6 +33,7 @@ def summarise(record: Result) -> Summary:
             "held_out_f_score": None if record.all_held_out is None else record.all_features_score,
         },
         "warnings": run_warnings(record, held_out),
+        "next_steps": [],
         "settings": record.settings.resolved(),
         "data": record.data,
     }
@@ -37,6 +43,7 @@ def summarise(record: Result) -> Summary:
         _rename_for_quantity(summary)
     record.task.add_to_summary(record, summary)
     summary["warnings"] = [*map(with_flags, summary["warnings"]), *record.data.get("warnings", ())]
+    summary["next_steps"] = next_steps(record, summary)
     return summary
 
 
@@ -55,7 +62,7 @@ def _chosen(record: Result) -> Chosen:
     if policy.max_false_alarms is not None:
         recall_at_threshold = record.final_candidates.outputs(point).recall(record.choice.cut)
     return {
-        "row": record.points.index(point),
+        "row": record.chosen_row,
         "features": record.problem.names_of(point.mask),
         "placements": list(record.problem.sensors_of(point.mask)),
         "cost": point.cost,

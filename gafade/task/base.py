@@ -12,6 +12,7 @@ from gafade.options.calls import SelectCall
 from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.held_out.quantities import scores_of_quantity
 from gafade.selection.problem.front import Point
+from gafade.task.findings import Suspect
 from gafade.task.flags import flag_scores
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.prepared import Prepared
@@ -81,6 +82,14 @@ class Task(ABC, Generic[AnyVariant]):
     def add_to_summary(self, record: Record[AnyVariant], summary: Summary) -> None:
         """Add the task's own figures and warnings."""
         return
+
+    def suspects(self, record: Record[AnyVariant]) -> list[Suspect]:
+        """The labels that the outer folds' choices confidently deny, the most suspect first."""
+        return []
+
+    def next_steps(self, summary: Summary) -> list[str]:
+        """The task's own advice, from a summary's measurements."""
+        return []
 
     def sections(self, summary: Summary, reword: Callable[[str], str]) -> dict[str, list[str]]:
         """The lines under Sensors and Features, and any further ones under the other titles of a run's summary."""

@@ -13,7 +13,7 @@ from gafade.selection.problem.front import Point
 from gafade.selection.problem.rows import Problem
 from gafade.selection.problem.space import Mask
 from gafade.selection.scorers.classifiers import Learner
-from gafade.selection.scorers.pooled import PooledScorer, held_out_scorer
+from gafade.selection.scorers.pooled import PooledScorer, held_out_outputs, held_out_scorer
 from gafade.task.settings import Settings
 from gafade.task.units import CountedUnits
 
@@ -43,9 +43,14 @@ class FoldLogits:
         """What moving the threshold of a search's point does on that search's own units."""
         return self.cross_validated(point.mask, search.tested)
 
-    def outputs(self, fold: FoldSearch, choice: Choice) -> Sequence[int]:
+    def outputs(self, fold: FoldSearch, choice: Choice) -> Sequence[float]:
         """What a choice makes of each unit that its fold holds out."""
-        logits, unit = self.held_out(choice.point.mask, fold.tested)
+        mask = choice.point.mask
+        if self._problem.units.label.dtype != bool:
+            with threadpool_limits(1):
+                learner, is_test = self._learner(fold.tested), self._is_in(fold.tested)
+                return held_out_outputs(self._only(mask), is_test, learner, [range(len(mask))])[0].tolist()
+        logits, unit = self.held_out(mask, fold.tested)
         return flagged(logits, unit, choice.cut, len(self._problem.units))[fold.tested].tolist()
 
     def cross_validated(self, mask: Mask, tested: Sequence[int]) -> CrossValidated:

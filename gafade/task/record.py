@@ -18,6 +18,7 @@ from gafade.selection.held_out.work import OURS, FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.metrics import ScoreNames, score_names
 from gafade.selection.scorers.classifiers import RIDGE_C
+from gafade.task.findings import Findings
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.profile import Profile
 from gafade.task.settings import Settings
@@ -34,7 +35,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     `fingerprint` is a digest of what was searched, and `version` is that of the gafade that searched. `stress` has
     each fold's stress tests. `all_held_out` is the F-score of all features on the outer folds, if it is known.
     `variants` are the ways in which recordings were cut, in the order of the problem's. `known_logits` are those of
-    another choice from the same search.
+    another choice from the same search. A run has `findings` if it is complete and has outer folds.
     """
 
     settings: Settings
@@ -48,6 +49,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     all_held_out: float | None = None
     variants: tuple[AnyVariant, ...] = ()
     known_logits: FoldLogits | None = None
+    findings: Findings | None = None
 
     def settings_of(self, search: FoldSearch) -> Settings:
         """The settings with the classifier that a search took."""
@@ -81,7 +83,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
 
     @cached_property
     def logits(self) -> FoldLogits:
-        """The logits of any mask and fold, in a run on recordings."""
+        """The logits of any mask and fold."""
         if self.known_logits:
             return self.known_logits
         by_fold = {tuple(search.tested): self.settings_of(search) for search in self.searches[OURS]}
@@ -165,13 +167,27 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         compared = [row[self.score_names.key] for row in self.compared if row["selector"] == "all"]
         return next(score for score in (*compared, self.all_held_out, self.everything.score) if score is not None)
 
+    @property
+    def chosen_row(self) -> int:
+        """The row of the chosen point."""
+        return self.points.index(self.point)
+
+    @cached_property
+    def default_row(self) -> int:
+        """The row that the run's own rule takes."""
+        return self.points.index(self.usual_policy.choose(self.candidates(self.main)).point)
+
     def row_policy(self, row: int) -> Policy:
-        """The policy of a row's budget."""
+        """The policy that choosing a row puts in force: the one that takes it anyway, or else that of its budget."""
+        if row == self.chosen_row:
+            return self.policy
+        if row == self.default_row:
+            return self.usual_policy
         return self.policy.for_budget(self.points[row].cost, self.points[row].sensors)
 
     @cached_property
     def held_out_by_row(self) -> list[float | None]:
-        """The held-out F-score of each row's budget."""
+        """The held-out F-score that choosing each row gives."""
         return [self.held_out_f_score(self.row_policy(row)) for row in range(len(self.points))]
 
     def folds_alike(self, point: Point, picks: Sequence[Choice]) -> dict[str, int]:

@@ -6,6 +6,8 @@ For a quantity, each key that ends in `f_score` ends in `r2` instead.
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
+from gafade.task.findings import LearningCurve, Suspect
+
 Interval = list[float]
 Rows = list[dict[str, Any]]
 
@@ -132,6 +134,20 @@ class AllFeatures(TypedDict):
     battery_days: NotRequired[float]
 
 
+class Alternative(TypedDict):
+    """Another row of the front, with its number of `features`, and its held-out score less that of the chosen one."""
+
+    reason: str
+    row: int
+    placements: list[str]
+    features: int
+    setup: dict[str, float]
+    cost: float
+    difference: float
+    difference_interval: Interval
+    battery_days: NotRequired[float]
+
+
 class Summary(TypedDict):
     """The content of summary.json. A run of an earlier release has the keys that it stored."""
 
@@ -140,10 +156,14 @@ class Summary(TypedDict):
     evaluations: int
     chosen: Chosen
     held_out: HeldOut | None
+    alternatives: list[Alternative]
     stress_tests: Rows | None
+    suspects: list[Suspect]
+    learning_curve: LearningCurve | None
     all_features: AllFeatures
     comparison: NotRequired[Rows]
     warnings: list[str]
+    next_steps: list[str]
     settings: dict[str, Any]
     data: dict[str, Any]
 

@@ -13,8 +13,8 @@ DAILY_LIFE = "daily life"
 class CountedUnits(Units):
     """Labelled stretches of recordings, windows, or the rows of a table, each with its `hours` and its `kind`.
 
-    `daily_life` marks the unlabelled recordings of ordinary life, if there are any. Where the units are windows,
-    each has the name of its `recording`, and the `time_s` of its middle there.
+    `daily_life` marks the unlabelled recordings of ordinary life, if there are any. A unit that is no table's row
+    has the name of its `recording`, and the `time_s` of its middle there.
     """
 
     hours: np.ndarray

@@ -1,7 +1,7 @@
 """The names that users give: their normal spellings, and several of them in one cell or line."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 FRAME = "the DataFrame"  # Stands for the name of a file.
 UNNAMED = "sensor"  # The placement of a table that names none.
@@ -16,6 +16,29 @@ def joined(names: Iterable[str], separator: str = " ") -> str:
     return separator.join(
         '"' + name.replace('"', '""') + '"' if separator[0] in name or name.startswith('"') else name for name in names
     )
+
+
+def short(names: Sequence[str], most: int = 50) -> str:
+    """As many names as fit in a label.
+
+    >>> short(["left_arm", "right_arm", "torso"], 24)
+    'left_arm, right_arm +1'
+    """
+    for shown in range(min(len(names), most), 0, -1):
+        text = " ".join(joined(names[:shown], ", ").split())
+        rest = f" +{len(names) - shown}" if shown < len(names) else ""
+        if len(text + rest) <= most:
+            return text + rest
+    return f"{text[: most - 1 - len(rest)]}…{rest}"
+
+
+def with_and(names: Sequence[str]) -> str:
+    """Names in a sentence.
+
+    >>> with_and(["waist", "thigh", "wrist"])
+    'waist, thigh and wrist'
+    """
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def name_key(text: str) -> str:

@@ -1,7 +1,9 @@
 """Numbers in sentences."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+_UNITS = {"hz": "Hz", "g": "g", "s": "s"}
 
 
 def count(number: int, noun: str) -> str:
@@ -17,6 +19,33 @@ def amount(value: float, figures: int = 3) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
+def about(value: float) -> str:
+    """An estimate, to three figures.
+
+    >>> about(123456), about(5.39127)
+    ('123,000', '5.39')
+    """
+    return amount(float(f"{value:.3g}"))
+
+
+def percent(share: float) -> str:
+    """A share of a cost. A small one keeps two figures.
+
+    >>> percent(0.06612), percent(0.00043)
+    ('6.6%', '0.043%')
+    """
+    return f"{100 * share:.2g}%" if 0 < share < 0.01 else f"{share:.1%}"
+
+
+def difference(value: float, bounds: Sequence[float]) -> str:
+    """A difference of scores, with its paired interval.
+
+    >>> difference(-0.0081, [-0.0204, 0.0041])
+    '-0.008 (95% interval -0.021 to 0.005)'
+    """
+    return f"{value:+z.3f} (95% interval {interval(bounds)})"
+
+
 def interval(bounds: Sequence[float], between: str = " to ") -> str:
     """An interval rounded outwards, so that rounding cannot make it look certain."""
     low, high = (round(1000 * bound, 6) for bound in bounds)
@@ -28,6 +57,16 @@ def told_apart(values: Sequence[float], decimals: int) -> list[str]:
     while decimals < 17 and len({f"{value:.{decimals}f}" for value in values}) < len(set(values)):
         decimals += 1
     return [f"{value:,.{decimals}f}" for value in values]
+
+
+def traits_text(traits: Mapping[str, float]) -> str:
+    """What was searched beside a mask, for reading.
+
+    >>> traits_text({"rate_hz": 12.5, "window_s": 3.0})
+    '12.5 Hz, 3 s'
+    """
+    units = {name: _UNITS.get(name.rpartition("_")[2]) for name in traits}
+    return ", ".join(f"{value:g} {units[name]}" for name, value in traits.items() if units[name])
 
 
 def low_pass_note(rate_hz: float) -> str:

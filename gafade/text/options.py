@@ -44,6 +44,15 @@ def settings_in(text: str) -> tuple[Setting, ...]:
     return tuple(map(_setting_of, _MENTION.finditer(text)))
 
 
+def split_at_settings(text: str) -> list[str]:
+    """A message's plain pieces and the settings that it names, in turn.
+
+    >>> split_at_settings("Give `units='g'`.")
+    ['Give ', "units='g'", '.']
+    """
+    return re.split(r"`([a-z][a-z_]*(?:=[^`]+)?)`", text)
+
+
 def with_flags(text: str) -> str:
     """A message for the command line.
 

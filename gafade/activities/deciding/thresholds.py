@@ -116,9 +116,14 @@ class StreamLogits(FoldLogits):
         """A choice's streams, the decider that its fold gives it, and its model's logits on the held-out streams."""
         streams, is_test = self.streams_of(choice.point), self._is_in(fold.tested)
         with threadpool_limits(1):
-            scorer = stream_scorer(streams.problem, is_test, self._learner(fold.tested))
             decider = streams.decider(tuning_of(fold, choice.point, choice.cut), ~is_test)
-            return streams, decider, scorer.class_logits_of_rows(streams.mask)
+        return streams, decider, self.class_logits(fold, choice.point)
+
+    def class_logits(self, fold: FoldSearch, point: Point) -> np.ndarray:
+        """Those of a fold's model on all rows. Only the held-out streams' are of use."""
+        with threadpool_limits(1):
+            scorer = stream_scorer(self._only(point.mask), self._is_in(fold.tested), self._learner(fold.tested))
+            return scorer.class_logits_of_rows(tuple(range(len(point.mask))))
 
     def streams_of(self, point: Point) -> MaskStreams:
         """The streams of all units, with only a point's columns."""

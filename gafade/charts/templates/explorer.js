@@ -1,6 +1,6 @@
 // One set of listeners serves every front on the page. Text from the data reaches it through textContent only.
 window.gafadeFronts ??= (() => {
-  const [NEAR, SAME_PLACE] = [30, 1.5];
+  const [NEAR, SAME_PLACE, ON_MARK] = [30, 1.5, 7];
   const STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, Home: -Infinity, End: Infinity };
   const points = (front) => [...front.querySelectorAll(".point")];
 
@@ -11,6 +11,7 @@ window.gafadeFronts ??= (() => {
     for (const part of ["title", "details", "command"]) front.querySelector(`.${part}`).textContent = row[part];
     const items = row.features.map((at) => Object.assign(document.createElement("li"), { textContent: names[at] }));
     front.querySelector(".features").replaceChildren(...items);
+    front.querySelector(".size").textContent = row.size;
     points(front).forEach((point, at) => point.classList.toggle("shown", at === number));
   }
 
@@ -21,7 +22,8 @@ window.gafadeFronts ??= (() => {
     show(front, number);
   }
 
-  // Rows crowd together, so the pointer takes the nearest. Clicking again goes on to others in the same place.
+  // Rows crowd together, so the pointer takes the nearest. The chosen row's mark covers those under it.
+  // Clicking again goes on to others in the same place.
   function nearest(front, event, goesOn) {
     const distances = points(front).map((point) => {
       const box = point.getBoundingClientRect();
@@ -30,8 +32,11 @@ window.gafadeFronts ??= (() => {
     const [least, picked] = [Math.min(...distances), Number(front.dataset.picked)];
     front.querySelector(".picture").classList.toggle("near", least < NEAR);
     if (least >= NEAR) return picked;
-    const alike = [...distances.keys()].filter((at) => distances[at] < least + SAME_PLACE);
-    return goesOn && alike.includes(picked) ? (alike.find((at) => at > picked) ?? alike[0]) : distances.indexOf(least);
+    const chosen = Number(front.dataset.chosen);
+    const isOnMark = distances[chosen] < ON_MARK;
+    const alike = [...distances.keys()].filter((at) => distances[at] < (isOnMark ? ON_MARK : least + SAME_PLACE));
+    if (goesOn && alike.includes(picked)) return alike.find((at) => at > picked) ?? alike[0];
+    return isOnMark ? chosen : distances.indexOf(least);
   }
 
   function on(kind, handle) {
@@ -54,6 +59,15 @@ window.gafadeFronts ??= (() => {
     pick(front, Math.min(Math.max(Number(front.dataset.picked) + STEPS[event.key], 0), points(front).length - 1));
     event.preventDefault();
     event.stopPropagation();
+  });
+  window.addEventListener("click", async (event) => {
+    const button = event.target.closest?.(".gafade-command button");
+    if (!button) return;
+    const command = button.previousElementSibling;
+    window.getSelection().selectAllChildren(command);
+    await navigator.clipboard.writeText(command.textContent);
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 1500);
   });
   return true;
 })();

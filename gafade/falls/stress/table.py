@@ -57,7 +57,7 @@ def stress_warning(rows: Sequence[dict[str, Any]], has_daily_life: bool, thresho
             found = f"alarms in {row['flagged_share']:.0%} of trials"
             helps = f"{'more ' * has_daily_life}recordings of such movement as `daily` help"
         else:
-            found = f"F {row['f_score']:.2f}"
+            found = f"F {row['f_score']:.3f}"
             helps = {
                 CLIPPED: "a sensor with a wider range helps",
                 UNFILTERED: "the device needs the filter that its header describes",
@@ -66,3 +66,13 @@ def stress_warning(rows: Sequence[dict[str, Any]], has_daily_life: bool, thresho
         by_help.setdefault(helps, []).append(f"{row['condition']} ({found})")
     parts = [f"{' and '.join(conditions)}, where {helps}" for helps, conditions in by_help.items()]
     return [f"The detector breaks in these stress tests: {'; '.join(parts)}."] if parts else []
+
+
+def advice_on_soft_falls(rows: Sequence[dict[str, Any]]) -> list[str]:
+    """A next step, if softer falls break the detector."""
+    return [
+        "Add a public set of falls, such as SisFall or UMAFall, by giving its path beside your own. With falls a "
+        f"third softer, F drops to {row['f_score']:.3f}, and other people's falls may well be softer than these."
+        for row in rows
+        if row["condition"] == SOFTER and row["breaks"]
+    ]

@@ -76,7 +76,7 @@ class FittedSearch:
             chosen,
             Mark(f"Chosen: {self.chosen.score:#.3g}", self.chosen.cost, self.chosen.score),
             Mark(f"All {count(len(self.features), 'feature')}", whole_cost, None),
-            f"{'Cost' if self.has_costs else 'Features'} (log scale)",
+            "Cost" if self.has_costs else "Features",
             self.score_name,
             sensors > 1,
         )

@@ -65,16 +65,17 @@ def _quantity_scores(units: Units, predicted: np.ndarray) -> dict[str, Any]:
     return scores
 
 
-def paired_difference(units: Units, first: np.ndarray, second: np.ndarray) -> tuple[float, list[float], float]:
-    """The pooled F-score of the first outputs less that of the second, its interval, and a two-sided p-value.
+def paired_difference(units: Units, first: np.ndarray, *others: np.ndarray) -> tuple[float, list[float], float]:
+    """The pooled F-score of the first outputs less the mean of the others', its interval, and a two-sided p-value.
 
-    Both are scored on the same draws of whole groups, those without positives included.
+    All are scored on the same draws of whole groups, those without positives included.
     """
-    (drawn_first, other), groups = _drawn_counts(units, first, second)
-    drawn = np.round(mean_score(drawn_first) - mean_score(other), 12)
+    (drawn_first, *drawn_others), groups = _drawn_counts(units, first, *others)
+    drawn = np.round(mean_score(drawn_first) - np.mean(list(map(mean_score, drawn_others)), axis=0), 12)
     tail = (min(int((drawn <= 0).sum()), int((drawn >= 0).sum())) + 1) / (_DRAWS + 1)
     p_value = 2 * special.stdtr(groups - 1, special.ndtri(min(tail, 0.5)) / math.sqrt(groups / (groups - 1)))
-    difference = mean_score(total_counts(units, first)) - mean_score(total_counts(units, second))
+    of_others = np.mean([mean_score(total_counts(units, other)) for other in others])
+    difference = mean_score(total_counts(units, first)) - of_others
     return float(difference), widened_percentiles(drawn, groups).tolist(), min(float(p_value), 1.0)
 
 
