@@ -25,7 +25,7 @@ def draw_cost_axis(ax: Axes, costs: Sequence[float], label: str) -> None:
         _with_zero(ax, distinct)
     elif _are_crowded(distinct):
         _stretch(ax, distinct)
-        kind = "stretched where rows crowd"
+        kind = "scale stretched where rows crowd"
     else:
         _logarithmic(ax, distinct[0], distinct[-1])
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, 4)))

@@ -15,9 +15,9 @@ def plot_learning(curve: LearningCurve, score_name: str, *, ax: Axes | None = No
     subjects, scores = curve["subjects"], curve["scores"]
     ax.plot(subjects, scores, "o-", color=drawing.BLUE)
     for size, score in zip(subjects, scores, strict=True):
-        ax.annotate(f"{score:.3f}", (size, score), (0, 7), textcoords="offset points", ha="center")
+        ax.annotate(f"{score:.3f}", (size, score), (-3, 5), textcoords="offset points", ha="right")
     span = max(max(scores) - min(scores), _LEAST_SPAN)
-    ax.set(xlim=(0, 1.1 * subjects[-1]), ylim=(max(scores) - 1.15 * span, max(scores) + 0.25 * span))
+    ax.set(xlim=(0, 1.05 * subjects[-1]), ylim=(max(scores) - 1.15 * span, max(scores) + 0.25 * span))
     ax.set_xticks(subjects, [f"{round(size, 1):g}" for size in subjects])
     ax.set(xlabel="Training subjects in a fold, on average", ylabel=f"Held-out {score_name}")
     ax.set_title("Learning curve of the default choice", loc="left")

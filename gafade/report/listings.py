@@ -25,7 +25,6 @@ def front_rows(run: Result) -> list[dict[str, Any]]:
         amounts = told_apart(costs, 0)
     else:
         amounts = told_apart(costs, max(1 - math.floor(math.log10(least)), 0))
-    scores = told_apart([point.score for point in run.points], 3)
     fitnesses = told_apart([point.fitness for point in run.points], 3)
     return [
         {
@@ -34,7 +33,6 @@ def front_rows(run: Result) -> list[dict[str, Any]]:
             "held_out": run.held_out_by_row[row],
             "alike": _alike_text(run, row),
             "search": point.score,
-            "search_text": scores[row],
             "recall": point.recall,
             "fitness_text": fitnesses[row],
             "cost": point.cost,
@@ -71,7 +69,7 @@ def front_columns(run: Result, separator: str | None = None) -> tuple[dict[str, 
     numbers = {
         "row": [f"{'* ' if row['chosen'] else ''}{row['row']}" for row in rows],
         f"held-out {score}": ["-" if row["held_out"] is None else f"{row['held_out']:.3f}" for row in rows],
-        f"search {score}": [row["search_text"] for row in rows],
+        f"search {score}": [f"{row['search']:.3f}" for row in rows],
         "search recall": [] if run.problem.units.is_quantity else [f"{row['recall']:.3f}" for row in rows],
         "fitness": [row["fitness_text"] for row in rows],
         "how many" if run.cost_text == "features" else run.cost_text: [row["cost_text"] for row in rows],

@@ -60,6 +60,15 @@ def plot_picks(run: Result, *, ax: Axes | None = None) -> Axes:
     columns = sorted({place for name, place in picks if name in rows})
     counts = np.array([[picks[name, place] for place in columns] for name in rows])
     ax = drawing.axes(ax, picks_size(len(rows)))
+    ax.set_title(f"Times picked in {len(chosen)} outer folds", loc="left")
+    ax.set_yticks(range(len(rows)), map(drawing.literal, rows), fontsize="small")
+    more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
+    ax.set_ylabel(("Feature" if run.is_table else "Statistic") + more)
+    if not run.has_sensors:
+        ax.barh(range(len(rows)), counts[:, 0], color=drawing.BLUE)
+        ax.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, len(chosen)), xlabel="Folds")
+        ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        return ax
     ax.imshow(counts, cmap="Blues", vmin=0, vmax=len(chosen), aspect="auto")
     for row, column in zip(*np.nonzero(counts), strict=True):
         colour = "white" if counts[row, column] > 0.55 * len(chosen) else "black"
@@ -68,20 +77,10 @@ def plot_picks(run: Result, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(
         range(len(columns)), map(drawing.literal, labels), fontsize="small", rotation=90 * (len(columns) > 12)
     )
-    ax.set_yticks(range(len(rows)), map(drawing.literal, rows), fontsize="small")
     for at in range(1, len(columns)):
         if columns[at][0] != columns[at - 1][0]:
             ax.axvline(at - 0.5, color=drawing.GREY, lw=0.8)
-    is_table = run.is_table
-    if not run.has_sensors:
-        ax.set_xticks([])
-    across = "Sensor" if is_table else "Placement and " + ("segment" if run.settings.window_s else "stage")
-    more = f" ({len(totals) - len(rows)} rarer ones left out)" if len(totals) > len(rows) else ""
-    ax.set(
-        xlabel=across if run.has_sensors else "",
-        ylabel=("Feature" if is_table else "Statistic") + more,
-    )
-    ax.set_title(f"Times picked in {len(chosen)} outer folds", loc="left")
+    ax.set_xlabel("Sensor" if run.is_table else "Placement and " + ("segment" if run.settings.window_s else "stage"))
     return ax
 
 

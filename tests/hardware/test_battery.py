@@ -77,7 +77,7 @@ def test_it_is_called_an_estimate_wherever_it_appears(stored, cli):
     assert all("estimate from data sheets" in " ".join(text.split()) for text in texts)
     assert "without the radio" in repr(run)
     widths = [bar.get_width() for bar in gafade.plot_current(run).patches]
-    assert sum(widths) == pytest.approx(run.summary["chosen"]["current_ua"] + 0.2568, rel=1e-4)
+    assert sum(widths) == pytest.approx(run.summary["chosen"]["current_ua"], rel=1e-4)
 
 
 def test_a_limit_on_days_holds_in_the_search_and_in_a_later_choice(stored, simulated_file):

@@ -57,6 +57,9 @@ def test_a_rows_held_out_score_is_that_of_its_budget(three_sensors, tmp_path, cl
     for row, own in enumerate(run.front.itertuples()):
         chosen = run.choose(row)
         assert chosen.summary["held_out"] == three_sensors.choose(row).summary["held_out"]
+        if row == run.summary["chosen"]["row"]:
+            assert chosen.summary["held_out"] == run.summary["held_out"]
+            continue
         for pick, fold in zip(chosen.picks, run.folds(), strict=True):
             within = [each.fitness for each in fold.front if each.cost <= own.cost and each.sensors <= own.sensors]
             assert (pick.meets_limits, pick.point.fitness) == (bool(within), max(within, default=pick.point.fitness))

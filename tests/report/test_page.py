@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from support import QUICK, long_frame
 
@@ -19,14 +20,15 @@ SUBJECT, PLACEMENT = "<script>document.title='run'</script>", "</script><b>$\\x$
 
 
 @pytest.fixture(scope="module")
-def folder(simulated, tmp_path_factory):
+def folder(simulated, tmp_path_factory, savefig):
     folder, frame = tmp_path_factory.mktemp("page"), long_frame(simulated)
     frame.replace({"subject": {"sim01": SUBJECT}, "placement": {"waist": PLACEMENT}}).to_parquet(
         folder / "odd name.parquet"
     )
-    gafade.select(
-        folder / "odd name.parquet", out=folder / "my run", max_sensors=1, weights=(1, 0.1, 0.1), seed=3, **QUICK
-    )
+    options = QUICK | {"max_sensors": 1, "weights": (1, 0.1, 0.1), "seed": 3}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Figure, "savefig", savefig)
+        gafade.select(folder / "odd name.parquet", out=folder / "my run", **options)
     return folder / "my run"
 
 
@@ -39,9 +41,10 @@ def browser():
         yield started.chromium.launch(executable_path=path)
 
 
-def opened(browser, path, width=1280):
+def opened(browser, path, width=1280, **options):
     """A page without a network, and a list that gets its errors and whatever else it asks for."""
-    page, problems = browser.new_context(offline=True, viewport={"width": width, "height": 900}).new_page(), []
+    context = browser.new_context(offline=True, viewport={"width": width, "height": 800}, **options)
+    page, problems = context.new_page(), []
     page.on("console", lambda message: problems.append(message.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or problems.append(request.url))
@@ -68,11 +71,58 @@ def test_the_report_works_offline_and_text_stays_text(browser, folder, width):
         run.front.features[last],
     )
     page.mouse.down(), page.mouse.up(), page.mouse.move(0, 0)
-    assert page.inner_text(".command") == command
+    assert page.inner_text(".gafade-front .command") == command
     assert SUBJECT in page.text_content("#subjects")
-    assert (page.locator("script").count(), page.title() == "run") == (1, False)
+    assert (page.locator("script").count(), page.title() == "run") == (2, False)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert problems == []
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_front_is_in_the_first_screen_and_its_mark_shows_the_chosen_row(browser, folder, width):
+    page, chosen = opened(browser, folder / "report.html", width)[0], gafade.load_run(folder).summary["chosen"]["row"]
+    picture = page.locator(".gafade-front img")
+    box = picture.bounding_box()
+    assert box["y"] + box["height"] < 800
+    inches = picture.evaluate("image => image.naturalWidth") / (130 if width > 600 else 190)
+    assert 8.3 / 72 * box["width"] / inches > 10  # The height of its smallest labels.
+    assert not page.locator("#features li").first.is_visible()
+    verdict = page.locator("#stress tr:last-child td").nth(1).bounding_box()
+    assert verdict["x"] + verdict["width"] < width
+
+    mark = page.locator(f".point[data-row='{chosen}']").bounding_box()
+    for across, down in [(0, 0), (4, 0), (-4, 0), (0, 4), (0, -4)]:
+        page.mouse.move(mark["x"] + mark["width"] / 2 + across, mark["y"] + mark["height"] / 2 + down)
+        assert page.inner_text(".title").startswith(f"Row {chosen} (chosen)")
+
+
+def test_a_copied_report_names_its_own_folder_and_the_keyboard_copies_the_command(browser, folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "Anna's $copy")
+    page = opened(browser, copy / "report.html", permissions=["clipboard-read", "clipboard-write"])[0]
+    page.locator(".point[tabindex='0']").focus()
+    for key in ("Home", "Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    page.wait_for_selector("text=Copied")
+    assert shlex.split(page.evaluate("navigator.clipboard.readText()")) == ["gafade", "choose", str(copy), "--row", "0"]
+    assert {shlex.split(command)[2] for command in page.locator(".command").all_inner_texts()} == {str(copy)}
+
+
+def test_the_report_follows_a_dark_theme(browser, folder):
+    page = opened(browser, folder / "report.html", color_scheme="dark")[0]
+    assert np.median(imread(io.BytesIO(page.screenshot()))[..., :3], axis=(0, 1)).max() < 0.15
+
+
+def test_rows_that_draw_nearly_the_same_current_lie_apart(simulated):
+    run = gafade.select(simulated, hardware="lis2dw12,nrf52840,225mAh", outer="none", **QUICK)
+    across = np.unique([left for left, _ in drawn_front(run)[1].places])
+    assert np.median(np.diff(np.sort(run.front.cost))) < 0.01 * np.ptp(run.front.cost)
+    assert len(across) == run.front.cost.nunique()
+    assert np.diff(across).min() > 40 / len(across)
+
+
+def test_the_notebook_view_shows_settings_as_code(simulated):
+    view = gafade.select(simulated, **QUICK | {"evaluations": 50})._repr_html_().partition("<style>")[0]
+    assert ("<code>rate_hz=&#39;auto&#39;</code>" in view, "`" in view.partition("data-front")[0]) == (True, False)
 
 
 def test_a_rows_button_lies_on_its_mark(run):
