@@ -25,14 +25,15 @@ from experiments.activities.recognition import OPTIONS
 from experiments.common import arguments, nested_of, print_table, timed
 from gafade.activities.features import Window
 from gafade.features.extract import Extractor
+from gafade.selection.scorers.pooled import PooledScorer
 from gafade.text.options import Setting
 
 # The statistics that both have. Ours of the jerk is a logarithm.
 SHARED = {"mean": "Mean", "std": "Standard deviation", "min": "Min", "max": "Max", "log_jerk": "Mean absolute diff"}
 
 
-def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> tuple[float, float]:
-    """The seconds for each mask. Ours include the rankings, and cross-validating the front."""
+def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> dict[str, tuple[float, float]]:
+    """The seconds for each mask. Those of the search include the rankings, and cross-validating the front."""
     nested = nested_of(data, **OPTIONS)
     (table,), units = nested.problem.tables, nested.problem.units
 
@@ -47,7 +48,12 @@ def search_against_scikit_learn(data: gafade.Dataset, sample: int) -> tuple[floa
     splits = [(np.flatnonzero(table.trains & (group != at)), np.flatnonzero(group == at)) for at in np.unique(group)]
     model = make_pipeline(StandardScaler(), LogisticRegression(C=nested.learner.c))
     theirs = timed(lambda: [cross_val_predict(model, table.values[:, mask], label, cv=splits) for mask in masks])[0]
-    return seconds / len(points), theirs / len(masks)
+    scorer = PooledScorer(nested.problem, nested.learner, units.group)
+    ours = timed(lambda: list(map(scorer, masks)))[0]
+    return {
+        "cross-validating a mask, against `cross_val_predict`": (ours / len(masks), theirs / len(masks)),
+        "a mask of the search, by one fit, against the same": (seconds / len(points), theirs / len(masks)),
+    }
 
 
 def features_against_tsfel(data: gafade.Dataset) -> tuple[float, float]:
@@ -123,7 +129,7 @@ if __name__ == "__main__":
         print_table(["peak memory (GB)"], [[f"{peak_memory_gb(given.data, given.jobs):.2f}"]])
     with threadpool_limits(1):
         times = {
-            "a mask, against `cross_val_predict`": search_against_scikit_learn(dataset, given.masks),
+            **search_against_scikit_learn(dataset, given.masks),
             "a window's features, against tsfel": features_against_tsfel(dataset),
         }
     print_table(

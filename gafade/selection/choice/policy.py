@@ -1,4 +1,7 @@
-"""From a front to a mask and a decision threshold. Every limit and preference of the user is applied here alone."""
+"""From a front to a mask and a decision threshold. Every limit and preference of the user is applied here.
+
+The limits on a mask's size, sensors and cost that `select` is given also bound its search: see `Space`.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
