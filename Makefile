@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable
 
-.PHONY: demo test test-all lint notebooks profiles
+.PHONY: demo test test-all lint notebooks profiles memory
 
 demo: $(VENV)/installed
 	$(BIN)/gafade demo --out demo-run --overwrite
@@ -45,3 +45,7 @@ profiles: $(VENV)/installed-dev
 	for target in $(notdir $(basename $(wildcard gafade/cost/profiles/*.json))); do \
 		$(BIN)/gafade costs --cost $$target --measure --out gafade/cost/profiles/$$target.json || exit 1; \
 	done
+
+memory: $(VENV)/installed-dev
+	rm -rf results/memory
+	$(BIN)/python -m experiments memory --fit 1 --seed 1000 --detectors 320

@@ -9,14 +9,15 @@ import numpy as np
 
 from gafade.activities import summary_lines
 from gafade.activities.classes import Classes, read_activities
-from gafade.activities.costs import hourly_price, measure_host
+from gafade.activities.costs import Parts, hourly_price, measure_host
 from gafade.activities.cutting import cut_windows
 from gafade.activities.daily import daily_source
-from gafade.activities.deciding.thresholds import StreamLogits, decider_of
+from gafade.activities.deciding.thresholds import StreamLogits, decider_of, tuning_of
 from gafade.activities.detection import HEADER, timeline_rows
 from gafade.activities.detector import ActivityDetector
 from gafade.activities.event_scores import event_scores
 from gafade.activities.features import SEGMENTS, Window
+from gafade.activities.firmware.contents import ActivityContents
 from gafade.activities.firmware.export import ActivityFirmware
 from gafade.activities.pictures import plot_minutes, plot_timeline, size_for
 from gafade.activities.scores import score_activities
@@ -27,9 +28,12 @@ from gafade.activities.windows import cut
 from gafade.detectors.cutting import Cutting
 from gafade.detectors.sources import DailySource, Sources
 from gafade.detectors.task import CountsPerUnit, RecordingTask, Row, Scored
+from gafade.device.contents import Contents
+from gafade.device.memory import Target
 from gafade.device.streaming import LowPass
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
+from gafade.hardware.buffer import BufferLayout
 from gafade.hardware.device import Hardware
 from gafade.models.base import Model
 from gafade.options.calls import SelectCall
@@ -41,6 +45,7 @@ from gafade.recordings.live.track import Chunk
 from gafade.recordings.model import Dataset
 from gafade.recordings.postures import ClassOf
 from gafade.recordings.raw import ReadOptions
+from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
 from gafade.selection.problem.price import Price
 from gafade.task.base import Picture
@@ -106,6 +111,25 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
         self, variant: WindowVariant, extractor: Extractor, classes: int, profile: Profile, settings: Settings
     ) -> Price:
         return hourly_price(profile, extractor, variant.window, classes, settings)
+
+    def contents(
+        self,
+        extractor: Extractor,
+        target: Target,
+        buffer: BufferLayout | None,
+        classes: Sequence[str],
+        settings: Settings,
+    ) -> ActivityContents:
+        kind = settings.learner.kind
+        return ActivityContents(extractor, target, kind, len(classes), buffer, classes, Parts.of(settings))
+
+    def contents_at(self, record: Record[WindowVariant], search: FoldSearch, point: Point) -> Contents:
+        """A point's tuning may leave out the filter."""
+        contents = super().contents_at(record, search, point)
+        if tuning_of(search, point).strength or record.settings.background:
+            return contents
+        assert isinstance(contents, ActivityContents)
+        return replace(contents, decider=contents.decider._replace(filters=False, knows_order=False))
 
     # A detector, and the jobs on it.
 
@@ -186,7 +210,9 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
         return bool(record.settings.background or record.settings.unknown)
 
     def stored_points(self, record: Record[WindowVariant]) -> list[Point]:
-        return record.points_of_all_searches if self.keeps_tested_rows(record) else record.points
+        """A limit on memory fits a model that grows in each fold too."""
+        is_fitted_again = self.keeps_tested_rows(record) or record.settings.learner.kind.grows
+        return record.points_of_all_searches if is_fitted_again else record.points
 
     def options_to_repeat(self, record: Record[WindowVariant], options: dict[str, Any], folder: str) -> dict[str, Any]:
         """On the command line a comma parts the patterns, so a ? stands for one within a name."""

@@ -77,6 +77,8 @@ def choose(
     min_battery_days: Annotated[
         float | None, typer.Option(metavar="DAYS", help="Last this long, by the estimate for the run's --hardware.")
     ] = None,
+    max_flash: Annotated[int | None, typer.Option(metavar="BYTES", help="Take no more flash, by the estimate.")] = None,
+    max_ram: Annotated[int | None, typer.Option(metavar="BYTES", help="Take no more RAM, with the stack.")] = None,
     default: Annotated[bool, typer.Option("--default", help="Go back to the choice that the run made.")] = False,
 ) -> None:
     """Choose another point of a run's front and rewrite its detector. With no option, list the front."""
@@ -86,6 +88,7 @@ def choose(
     loaded = load_run(run)
     limits: dict[str, Any] = {"max_sensors": max_sensors, "max_cost": max_cost, "max_features": max_features}
     limits |= {"min_recall": min_recall, "max_false_alarms": max_false_alarms, "min_battery_days": min_battery_days}
+    limits |= {"max_flash_bytes": max_flash, "max_ram_bytes": max_ram}
     if row is None and not default and all(limit is None for limit in limits.values()):
         print(front_listing(loaded))
         return
@@ -181,6 +184,7 @@ def export(
     ] = None,
     arduino: Annotated[bool, typer.Option("--arduino", help="Write a library with an example sketch.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace other files of the same names.")] = False,
+    url: Annotated[str | None, typer.Option("--url", metavar="URL", help="The page of the Arduino library.")] = None,
 ) -> None:
     """Write a run's detector or model as C99. For a detector, tell what it takes on a microcontroller."""
     from gafade.device import toolchain
@@ -188,10 +192,10 @@ def export(
     from gafade.jobs import table_runs
     from gafade.progress import say
     from gafade.report.costs import footprint_listing
-    from gafade.report.hardware import settings_listing
+    from gafade.report.hardware import memory_listing, settings_listing
     from gafade.report.integer import export_listing
 
-    form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite)
+    form = job.ExportOptions(integer, counts_per_g, gyroscope_units, name, arduino, overwrite, url)
     table_model = table_runs.table_model_of(run)
     if table_model:
         names = table_runs.export(table_model, out, vars(form))
@@ -204,6 +208,9 @@ def export(
         print(f"\n{settings_listing(firmware.detector, *cycles, firmware.segment)}")
     if firmware.integer:
         print(f"\n{export_listing(firmware.integer, job.changed_decisions(run, firmware))}")
+    if firmware.detector.hardware:
+        processor = firmware.detector.hardware.processor
+        print(f"\n{memory_listing(firmware.estimated_memory(processor.core), processor)}")
     if not toolchain.is_installed():
         print(f"For flash, RAM and instruction counts, {toolchain.INSTALL}.")
         return

@@ -10,10 +10,14 @@ from typing import Any
 from gafade.cost.current import CurrentPrice, described_hardware, hardware_of, with_battery_limit
 from gafade.cost.named import profile_of_run
 from gafade.detectors.cutting import AnyCutter, Cutting, FeatureTable
+from gafade.detectors.fitting import as_priced, buffer_of, memory_limit, require_one_that_fits, target_of
 from gafade.detectors.sources import DailySource, Sources, read_sources
+from gafade.device.contents import Contents
+from gafade.device.memory import Target
 from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.features.invariance import invariant_columns
+from gafade.hardware.buffer import BufferLayout
 from gafade.hardware.device import Hardware
 from gafade.options.calls import SelectCall
 from gafade.options.declare import changed, filled
@@ -25,11 +29,12 @@ from gafade.recordings.postures import ClassOf, axis_warnings, postures_of
 from gafade.recordings.rates import rates_to_try
 from gafade.recordings.raw import ReadOptions
 from gafade.selection import tuning
+from gafade.selection.problem.memory import MemoryLimit
 from gafade.selection.problem.price import Price, VariedPrice
 from gafade.selection.problem.rows import Problem
 from gafade.selection.scorers.classifiers import AUTO
 from gafade.task.base import Task
-from gafade.task.prepared import Prepared, nested_search, stored_notes
+from gafade.task.prepared import Prepared, kept_columns, nested_search, stored_notes
 from gafade.task.profile import Profile
 from gafade.task.requirements import few_people
 from gafade.task.settings import Settings
@@ -85,6 +90,17 @@ class PreparingTask(Task[AnyCutter]):
     ) -> Price:
         """The price of masks of an extractor's features, with the cutter, the model and the decider."""
 
+    @abstractmethod
+    def contents(
+        self,
+        extractor: Extractor,
+        target: Target,
+        buffer: BufferLayout | None,
+        classes: Sequence[str],
+        settings: Settings,
+    ) -> Contents:
+        """What the C of a detector with some settings consists of, for masks of an extractor's features."""
+
     def prepare(self, call: SelectCall, settings: Settings, earlier: Profile | None) -> Prepared:
         settings = self.checked_settings(call, settings)
         hardware_of(settings)  # A mistake in the parts is told before the long reading.
@@ -101,6 +117,7 @@ class PreparingTask(Task[AnyCutter]):
         settings = settings.with_placements(tuple(dataset.recordings[0].signals))
         hardware = hardware_of(settings)  # The candidates may have turned out to include a gyroscope.
         profile = profile_of_run(settings, hardware, partial(self.host_profile, settings), earlier)
+        hardware = hardware and as_priced(hardware, target_of(profile, hardware))
         rates_hz = [dataset.rate_hz]
         if settings.rates_hz:
             rates_hz = rates_to_try(settings.rates_hz, dataset, hardware)
@@ -114,11 +131,14 @@ class PreparingTask(Task[AnyCutter]):
             tables = [table.only(columns) for table in tables]
 
         problem = Problem.of_variants([table.problem for table in tables])
-        price, price_of_trees = self._price_of_all(tables, profile, hardware, settings), None
-        if settings.classifier == AUTO:
-            price_of_trees = self._price_of_all(tables, profile, hardware, settings.with_trees)
+        price = self._price_of_all(tables, profile, hardware, settings)
         settings = with_battery_limit(settings, hardware, problem, price)
-        nested = nested_search(problem, price, settings, price_of_trees)
+        memory = self._memory_limit(tables, profile, hardware, settings, kept_columns(problem, settings))
+        of_trees = None
+        if settings.classifier == AUTO:
+            pricing = tables, profile, hardware, settings.with_trees
+            of_trees = self._price_of_all(*pricing), self._memory_limit(*pricing)
+        nested = nested_search(problem, price, settings, memory, of_trees)
         nested = replace(nested, tiers=cutting.tiers, rows_are_alike=cutting.rows_are_alike, tuner=cutting.tuner)
         nested = replace(nested, reference=_nearest_to_priced_rate([table.variant.rate_hz for table in tables]))
 
@@ -144,6 +164,25 @@ class PreparingTask(Task[AnyCutter]):
         if len(prices) == 1:
             return prices[0]
         return VariedPrice((), (), tuple(prices))
+
+    def _memory_limit(
+        self,
+        tables: Sequence[FeatureTable[AnyCutter]],
+        profile: Profile,
+        hardware: Hardware | None,
+        settings: Settings,
+        kept: Sequence[int] | None = None,
+    ) -> MemoryLimit | None:
+        """Given the columns that must be `kept`, limits that no detector meets are refused."""
+        policy = settings.policy_on(hardware)
+        if not policy.limits_memory:
+            return None
+        target, buffer = target_of(profile, hardware), buffer_of(hardware)
+        classes = tables[0].problem.units.class_names
+        contents = [self.contents(table.extractor, target, buffer, classes, settings) for table in tables]
+        if kept is not None:
+            require_one_that_fits(contents, kept, policy)
+        return memory_limit(contents, policy)
 
     def _turned_sensors(self, sources: Sources, cutting: Cutting[AnyCutter], settings: Settings) -> list[str]:
         """A sentence for each sensor whose axes point different ways in the sources, if that matters."""

@@ -3,14 +3,20 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from gafade.cost.current import add_battery
 from gafade.detectors.cutting import AnyCutter
+from gafade.detectors.fitting import buffer_of, target_of, what_takes_it
 from gafade.detectors.prepare import PreparingTask
+from gafade.device.contents import Contents
 from gafade.device.firmware import Firmware
 from gafade.device.streaming import LowPass, Streaming
+from gafade.errors import InputError
 from gafade.features.extract import Extractor
 from gafade.features.layout import split_name
 from gafade.models.base import Model
@@ -19,7 +25,9 @@ from gafade.recordings.live.track import Chunk
 from gafade.recordings.model import Dataset
 from gafade.recordings.raw import ReadOptions
 from gafade.recordings.sensors import Instrument
+from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
 from gafade.selection.problem.price import Price
 from gafade.task.record import Record
 from gafade.task.registry import task_named
@@ -98,11 +106,35 @@ class RecordingTask(PreparingTask[AnyCutter], Generic[AnyCutter, AnyDetector]):
         classes = len(record.problem.units.class_names)
         return self.price(variant, Extractor(features, variant.layout), classes, record.profile, record.final_settings)
 
+    def contents_at(self, record: Record[AnyCutter], search: FoldSearch, point: Point) -> Contents:
+        """What the C of a search's point consists of. A model that grows with its data is fitted for that."""
+        problem, settings = record.problem, record.settings_of(search)
+        if not settings.has_code:
+            raise InputError(f"{settings.classifier} cannot be exported, so it has no flash or RAM to limit.")
+        extractor = Extractor(problem.names_of(point.mask), record.variant_of(point).layout)
+        target, buffer = target_of(record.profile, record.hardware), buffer_of(record.hardware)
+        contents = self.contents(extractor, target, buffer, problem.units.class_names, settings)
+        if not settings.learner.kind.grows:
+            return contents
+        is_training = ~np.isin(np.arange(len(problem.units)), search.tested)
+        training = problem.only(point.mask, problem.table_of(point.mask)).take(is_training)
+        values, labels = training.training_rows(range(len(point.mask)))
+        return replace(contents, model=settings.learner.model(values.astype(float), labels))
+
+    def memory_of(self, record: Record[AnyCutter], search: FoldSearch, point: Point) -> Memory:
+        return self.contents_at(record, search, point)(range(len(point.mask)))
+
+    def what_takes_memory(self, record: Record[AnyCutter], limits: Iterable[str]) -> str:
+        contents = self.contents_at(record, record.main, record.point)
+        return what_takes_it(contents, range(len(record.point.mask)), limits, f"Row {record.chosen_row}")
+
     def add_to_summary(self, record: Record[AnyCutter], summary: Summary) -> None:
         """The rate, the filter, the battery, and what the folds took."""
         point, classifier = record.point, record.final_settings.learner.classifier
         summary["chosen"]["rate_hz"] = record.variant_of(point).rate_hz
         summary["chosen"]["needs_low_pass"] = filtered_sensors_of(record, point)
+        if "flash_bytes" in summary["chosen"]:
+            summary["chosen"]["memory_for"] = target_of(record.profile, record.hardware).title
         add_battery(record, summary, lambda features: self.price_at(record, point, features))
         if summary["held_out"] and record.traits(point):
             picked = Counter(tuple(record.traits(pick.point).items()) for pick in record.picks)

@@ -1,4 +1,4 @@
-"""Running AVR code in simavr, which counts its cycles. Only measuring the AVR's profiles needs this.
+"""Running AVR code in simavr, which counts its cycles. Only measurements on the AVR need this.
 
 The chip is an ATmega1284P. It has the timings of the Uno's ATmega328P, and room for long signals.
 """
@@ -71,6 +71,10 @@ class Avr(Machine):
 
     def _read(self, address: int, size: int) -> bytes:
         return ctypes.string_at(self._data + address, size)
+
+    @property
+    def constants_in_ram(self) -> int:
+        return sum(section["sh_size"] for section in self._sections if section.name == ".data")
 
     @property
     def stack_bytes(self) -> int:

@@ -1,6 +1,6 @@
 """Features as C statements in floating point."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gafade.device.calls import call, definitions, kernel_source
@@ -11,12 +11,14 @@ from gafade.features.kernels.signals import VIEWS, cut, part
 from gafade.features.steps import Step, in_order
 from gafade.recordings.sensors import channel_slices
 
+Stores = dict[Step, list[tuple[int, str]]]
+
 
 class Body:
     """The statements that compute an extractor's features from the samples of some sensors, and their memory.
 
     They read `detector->ring`, which has a row for each of `channels` and repeats its first `overlap` samples at its
-    end, and they work in `detector->scratch`. `results` has each feature's name and C expression.
+    end, and they work in `detector->scratch`. A feature is stored as soon as it is known, which saves stack.
     """
 
     def __init__(self, extractor: Extractor, sensors: Sequence[str]) -> None:
@@ -24,22 +26,20 @@ class Body:
         self.kernels: set[str] = set()
         self.channels: list[int] = []
         self.overlap = self.scratch = 0
-        results: dict[int, tuple[str, str]] = {}
         for sensor, channels in channel_slices(sensors).items():
-            columns = extractor.features_by_sensor.get(sensor, {})
-            for column, step in columns.items():
-                _require_kernels(extractor.features[column], step)
-            names = self._add(extractor.steps.get(sensor, []), channels.start)
-            results |= {column: (comment(extractor.features[column]), names[step]) for column, step in columns.items()}
-        self.results = [results[column] for column in sorted(results)]
+            stores: Stores = {}
+            for column, step in extractor.features_by_sensor.get(sensor, {}).items():
+                require_kernels(extractor.features[column], step)
+                stores.setdefault(step, []).append((column, comment(extractor.features[column])))
+            self._add(extractor.steps.get(sensor, []), channels.start, stores)
 
     @property
     def context(self) -> dict[str, Any]:
         """All of this, for a template. `kernels` is their source."""
         return vars(self) | {"kernels": kernel_source(self.kernels)}
 
-    def _add(self, steps: Sequence[Step], first_channel: int) -> dict[Step, str]:
-        """Compute one sensor's steps. Returns the C expression of each."""
+    def _add(self, steps: Sequence[Step], first_channel: int, stores: Stores) -> None:
+        """Compute one sensor's steps."""
         offsets = scratch_offsets(steps)
         names: dict[Step, str] = {}
         for step in steps:
@@ -61,10 +61,16 @@ class Body:
                 self.lines.append(f"const float {name} = {call(step, inputs, '')};")
             names[step] = name
             self.kernels.add(step.kernel.name)
-        return names
+            self.lines += storing(name, stores.get(step, ()))
 
 
-def _require_kernels(feature: str, step: Step) -> None:
+def storing(value: str, features: Iterable[tuple[int, str]]) -> list[str]:
+    """The statements that give some features a value. Each has its column and a comment."""
+    return [f"features[{column}] = {value}; /* {text} */" for column, text in features]
+
+
+def require_kernels(feature: str, step: Step) -> None:
+    """Refuse a feature that has no C."""
     if any(each.kernel not in VIEWS and each.kernel.name not in definitions() for each in in_order([step])):
         raise InputError(f"{feature} is a feature of your own with no C kernel, so it cannot be exported.")
 

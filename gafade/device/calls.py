@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from gafade.features.kernels.signals import cut, squares
@@ -24,13 +24,19 @@ def definitions(file: str = FLOAT_KERNELS) -> dict[str, str]:
     return {match[1]: part for part in parts if (match := re.search(r"^\w+ \w+ gf_(\w+)\(", part, re.MULTILINE))}
 
 
-def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
-    """The named kernels, and those that they call. Integer kernels read the ring of a struct named gf_state."""
+@lru_cache(4096)
+def needed_kernels(names: frozenset[str], file: str) -> tuple[str, ...]:
+    """The named kernels and those that they call, in the order of the file."""
     needed = set(names)
     for name, text in reversed(definitions(file).items()):  # A function is defined before its callers.
         if name in needed:
             needed.update(re.findall(r"gf_(\w+)\(", text))
-    return "\n\n".join(text for name, text in definitions(file).items() if name in needed)
+    return tuple(name for name in definitions(file) if name in needed)
+
+
+def kernel_source(names: Iterable[str], file: str = FLOAT_KERNELS) -> str:
+    """The text of those. Integer kernels read the ring of a struct named gf_state."""
+    return "\n\n".join(definitions(file)[name] for name in needed_kernels(frozenset(names), file))
 
 
 def call(step: Step, inputs: Sequence[str], out: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gafade.device.thumb import instructions, timing_of
+from gafade.device.thumb import timing_of
 
 _STACK, _STACK_BYTES = 0x3000_0000, 0x1_0000
 _RETURN = 0x3800_0000
@@ -35,6 +35,11 @@ class Machine(ABC):
     @abstractmethod
     def stack_bytes(self) -> int:
         """The deepest that the stack has been."""
+
+    @property
+    def constants_in_ram(self) -> int:
+        """The bytes of constants that the core cannot read from flash."""
+        return 0
 
     @abstractmethod
     def _write(self, address: int, content: bytes) -> None: ...
@@ -77,7 +82,7 @@ class Emulator(Machine):
 
     def _on_block(self, _: object, address: int, size: int, __: object) -> None:
         if (key := (address, size)) not in self._block_counts:
-            self._block_counts[key] = sum(self._timing.of(*each) for each in instructions(self._read(*key)))
+            self._block_counts[key] = self._timing.of_block(self._read(*key))
         self._count += self._block_counts[key] + (address != self._next) * self._timing.jump
         self._next = address + size
 

@@ -1,23 +1,27 @@
 """A detector as C. Its features and its model are the same for every task, which adds how to cut and to decide."""
 
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from gafade.device.body import Body
+from gafade.device.buffers import part_context, samples_per_block
 from gafade.device.code import Code
+from gafade.device.contents import Contents
 from gafade.device.deciders import LOGISTIC, LOGIT_STEP_BITS
-from gafade.device.emulator import Machine
 from gafade.device.in_counts import PER_DEVIATION, InCounts
 from gafade.device.integer_body import IntegerBody
+from gafade.device.memory import Target
 from gafade.device.streaming import Streaming
-from gafade.device.templates import comment, prose
-from gafade.hardware.descriptions import sensor_settings
+from gafade.device.templates import comment
+from gafade.hardware.buffer import BufferLayout
+from gafade.hardware.device import Hardware
+from gafade.hardware.named import with_known_layout
 from gafade.models.base import CERTAIN
 from gafade.recordings.model import Recording
-from gafade.recordings.sensors import ACCELEROMETER, GYROSCOPE, Sensor, instrument_of
+from gafade.recordings.sensors import ACCELEROMETER, Sensor
+from gafade.selection.problem.memory import Memory
 from gafade.task.profile import Profile
 
 
@@ -32,11 +36,6 @@ class Footprint:
     ram_bytes: int
     instructions_per_sample: float
     instructions_per_event: float
-
-    @classmethod
-    def of(cls, emulator: Machine, per_sample: float, per_event: float) -> "Footprint":
-        """The footprint of a program that has run, and whose detector is named state."""
-        return cls(emulator.flash_bytes, emulator.symbols["state"][1] + emulator.stack_bytes, per_sample, per_event)
 
 
 class Firmware(ABC):
@@ -72,6 +71,24 @@ class Firmware(ABC):
     @abstractmethod
     def changes(self, recordings: Sequence[Recording]) -> dict[str, Any]:
         """How the integer code's decisions on some recordings differ from those in floating point."""
+
+    @abstractmethod
+    def contents(self, target: Target, buffer: BufferLayout | None) -> Contents:
+        """What the code consists of."""
+
+    @property
+    def hardware(self) -> Hardware | None:
+        """The parts that deliver its samples."""
+        return self.detector.hardware and with_known_layout(self.detector.hardware)
+
+    def contents_on(self, core: str) -> Contents:
+        """The same on a core, in this arithmetic and with this sensor."""
+        hardware = self.hardware
+        return self.contents(Target(core, self.integer is not None), hardware.sensor.buffer if hardware else None)
+
+    def estimated_memory(self, core: str) -> Memory:
+        """Its flash and RAM, without a compiler."""
+        return self.contents_on(core)(range(len(self.detector.features)))
 
     def sources(self) -> dict[str, str]:
         """A header, a source file with only the chosen features' kernels, and example.c."""
@@ -123,18 +140,19 @@ class Firmware(ABC):
         """What a header says of the detector and its samples."""
         detector = self.detector
         sensors = list(map(Sensor.named, detector.placements))
+        sample_width = sum(sensor.instrument.width for sensor in sensors)
         return {
             "is_integer": self.integer is not None,
             "model": detector.model,
             "length": detector.extractor.layout.length,
             "sensors": list(map(self._sensor_line, sensors)),
             "placement_count": len({sensor.placement for sensor in sensors}),
-            "sample_width": sum(sensor.instrument.width for sensor in sensors),
+            "sample_width": sample_width,
+            "feature_count": len(detector.features),
             "rate_hz": detector.rate_hz,
             "low_pass": detector.low_pass,
             "filtered": list(map(comment, detector.low_pass.sensors if detector.low_pass else ())),
-            "part": self._part(),
-        }
+        } | self._of_part(sample_width)
 
     def _sensor_line(self, sensor: Sensor) -> str:
         """The text above these lines describes an accelerometer."""
@@ -145,15 +163,14 @@ class Firmware(ABC):
             return name
         return f"{name} (instead: {', '.join(instrument.channels)}, in {instrument.unit})"
 
-    def _part(self) -> dict[str, Any] | None:
-        """What a header says of the sensor that the detector was trained for."""
-        hardware, rate_hz = self.detector.hardware, self.detector.rate_hz
+    def _of_part(self, sample_width: int) -> dict[str, Any]:
+        """What the code knows of the sensor that the detector was trained for."""
+        hardware, detector = self.hardware, self.detector
         if hardware is None:
-            return None
-        has_gyroscope = GYROSCOPE in map(instrument_of, self.detector.placements)
-        settings = map(prose, sensor_settings(hardware, rate_hz, has_gyroscope))
+            return {"part": None}
+        layout = hardware.sensor.buffer
         return {
-            "name": prose(hardware.sensor.name),
-            "settings": [line for setting in settings for line in textwrap.wrap(setting, 110, subsequent_indent="  ")],
-            "buffer_samples": hardware.buffer_samples(rate_hz, has_gyroscope),
+            "part": part_context(hardware, detector.placements, detector.rate_hz),
+            "keeps_bytes": layout and layout.kind != "headers",
+            "block_samples": samples_per_block(sample_width, self.integer is not None),
         }

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gafade.device.body import scratch_offsets
+from gafade.device.body import Stores, scratch_offsets, storing
 from gafade.device.calls import INTEGER_KERNELS, integer_call, kernel_source, result_type
 from gafade.device.templates import comment
 from gafade.errors import InputError
@@ -14,14 +14,12 @@ from gafade.features.steps import Step, in_order
 from gafade.recordings.sensors import channel_slices
 
 SIGNAL_TYPES = {"squares": "uint32_t", "roots": "uint16_t"}
+SIGNAL_BYTES = {"squares": 4, "roots": 2}
 _LARGEST_RING = 32_767  # The sum of two places in it must fit an unsigned int of 16 bits.
 
 
 class IntegerBody:
-    """The same as `Body`, for an extractor's `fixed` features. The ring holds the samples of `channels` side by side.
-
-    `results` has each feature's name, C expression and scale.
-    """
+    """The same as `Body`, for an extractor's `fixed` features. The ring holds the `channels` side by side."""
 
     def __init__(self, extractor: Extractor, fixed: Mapping[str, Mapping[int, Fixed]], sensors: Sequence[str]) -> None:
         first = {sensor: channels.start for sensor, channels in channel_slices(sensors).items()}
@@ -37,11 +35,12 @@ class IntegerBody:
         self.kernels = {step.kernel.name for own in steps.values() for step in own}
         self.lines: list[str] = []
         self.scratch = dict.fromkeys(SIGNAL_TYPES, 0)
-        results: dict[int, tuple[str, str, float]] = {}
-        for sensor, own in fixed.items():
-            names = self._add(steps[sensor], first[sensor])
-            results |= {at: (comment(extractor.features[at]), names[each.step], each.scale) for at, each in own.items()}
-        self.results = [results[column] for column in sorted(results)]
+        for sensor, features in fixed.items():
+            stores: Stores = {}
+            for column, feature in features.items():
+                text = f"{comment(extractor.features[column])}, in units of {feature.scale:.4g}"
+                stores.setdefault(feature.step, []).append((column, text))
+            self._add(steps[sensor], first[sensor], stores)
 
     def context(self, state: str) -> dict[str, Any]:
         """All of this, for a template whose struct with the ring is named `state`."""
@@ -49,8 +48,8 @@ class IntegerBody:
         scratch = {name: (SIGNAL_TYPES[name], size) for name, size in self.scratch.items() if size}
         return vars(self) | {"kernels": kernels, "scratch": scratch}
 
-    def _add(self, steps: Sequence[Step], first_channel: int) -> dict[Step, str]:
-        """Compute one sensor's steps. Returns the C expression of each."""
+    def _add(self, steps: Sequence[Step], first_channel: int, stores: Stores) -> None:
+        """Compute one sensor's steps."""
         offsets = {step: at for kernel in SIGNAL_TYPES for step, at in scratch_offsets(steps, kernel).items()}
         names: dict[Step, str] = {}
         for step in steps:
@@ -67,4 +66,4 @@ class IntegerBody:
             else:
                 names[step] = f"v{len(self.lines)}"
                 self.lines.append(f"const {result_type(kernel)} {names[step]} = {integer_call(step, inputs, '')};")
-        return names
+            self.lines += storing(names[step], stores.get(step, ()))

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from gafade.detectors.cutting import Cutting
 from gafade.detectors.sources import DailySource, Sources
 from gafade.detectors.task import CountsPerUnit, RecordingTask, Row, Scored
+from gafade.device.memory import Target
 from gafade.device.streaming import LowPass
 from gafade.errors import InputError, listing, require_choice
 from gafade.falls import summary_lines
@@ -19,6 +20,7 @@ from gafade.falls.cutting import cut_events
 from gafade.falls.detection import HEADER, alarm_rows
 from gafade.falls.detector import Detector
 from gafade.falls.features.catalogue import FEATURE_SETS
+from gafade.falls.firmware.contents import FallContents
 from gafade.falls.firmware.export import FallFirmware
 from gafade.falls.reading.daily_life import daily_source
 from gafade.falls.reading.labels import says_fall
@@ -33,6 +35,7 @@ from gafade.falls.suspects import suspect_labels
 from gafade.falls.trade_off import has_trade_off, plot_false_alarms
 from gafade.falls.variants import FallVariant, stored_variants
 from gafade.features.extract import Extractor
+from gafade.hardware.buffer import BufferLayout
 from gafade.hardware.device import Hardware
 from gafade.models.base import Model
 from gafade.options.calls import SelectCall
@@ -97,6 +100,16 @@ class FallTask(RecordingTask[FallVariant, Detector]):
         self, variant: FallVariant, extractor: Extractor, classes: int, profile: Profile, settings: Settings
     ) -> Price:
         return variant.price(extractor, profile, settings)
+
+    def contents(
+        self,
+        extractor: Extractor,
+        target: Target,
+        buffer: BufferLayout | None,
+        classes: Sequence[str],
+        settings: Settings,
+    ) -> FallContents:
+        return FallContents(extractor, target, settings.learner.kind, 1, buffer)
 
     # A detector, and the jobs on it.
 

@@ -1,6 +1,5 @@
 """Computing named features on windows of samples."""
 
-import copy
 from collections.abc import Mapping, Sequence
 from functools import cache
 
@@ -35,6 +34,10 @@ class Extractor:
             self.features_by_sensor.setdefault(sensor, {})[column] = known[name]
         self.steps = {sensor: in_order(results.values()) for sensor, results in self.features_by_sensor.items()}
 
+    def __reduce__(self) -> tuple[type["Extractor"], tuple[Sequence[str], Layout]]:
+        """Kernels cannot be pickled, so another process looks them up again."""
+        return Extractor, (self.features, self.layout)
+
     @property
     def sensor_of(self) -> tuple[int, ...]:
         """The number of each feature's sensor."""
@@ -43,7 +46,8 @@ class Extractor:
 
     def only(self, columns: Sequence[int]) -> "Extractor":
         """The extractor of some of the features, which are numbered from 0 again."""
-        fewer = copy.copy(self)
+        fewer = object.__new__(Extractor)
+        fewer.layout = self.layout
         fewer.features, fewer.features_by_sensor = tuple(self.features[column] for column in columns), {}
         for sensor, results in self.features_by_sensor.items():
             if own := {at: results[column] for at, column in enumerate(columns) if column in results}:

@@ -11,7 +11,7 @@ from gafade.text.numbers import about
 CONSUMERS = {
     "accelerometer": "the accelerometer",
     "gyroscope": "the gyroscope",
-    "bus": "reading over the bus",
+    "bus": "reading the sensor",
     "waking": "waking",
     "computing": "computing",
     "sleep": "the sleeping processor",
@@ -29,13 +29,18 @@ def sensor_settings(hardware: Hardware, rate_hz: float, has_gyroscope: bool) -> 
     """How the sensor must be set to deliver what training saw."""
     sensor, (name, mode) = hardware.sensor, hardware.mode_at(rate_hz)
     buffered = hardware.buffer_samples(rate_hz, has_gyroscope)
+    meant_hz, layout = mode.rate_meant_by(rate_hz), sensor.buffer
     lines = [
         f"mode: {name}" + f" ({mode.conditions})" * bool(mode.conditions),
-        f"rate: {rate_hz:g} Hz",
+        f"rate: {rate_hz:g} Hz" + (f", which is the setting for {meant_hz:g} Hz" if meant_hz != rate_hz else ""),
         f"range: {hardware.range_g:g} g, at {hardware.counts_per_g:g} counts per g in steps of {mode.step_counts}",
         f"filter: a bandwidth of {mode.bandwidth * rate_hz:.3g} Hz" if mode.bandwidth else "filter: none; add none",
         f"buffer: read {buffered} samples at a time, which delays a result by up to {buffered / rate_hz:.2g} s",
     ]
+    if layout:
+        lines.append(f"watermark: {layout.watermark(buffered, has_gyroscope)} {layout.watermark_in}")
+    if layout and layout.conditions:
+        lines.append(f"layout: {layout.conditions}")
     if has_gyroscope:
         return [
             *lines,

@@ -5,14 +5,17 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from gafade.errors import InputError, listing
+from gafade.hardware.buffer import BYTES_PER_VALUE, BufferLayout
 from gafade.hardware.fields import built
 from gafade.hardware.parts import Battery, Mode, Processor, SensorPart
 
 ESTIMATE = "an estimate from data sheets"
 LONGEST_WAIT_S = 3.0  # A large buffer is read before it is full, since a result waits for it.
 HANDLER_CYCLES = 500  # Assumed for the interrupt and the driver, each time that the processor wakes.
-_BYTES_PER_READING, _BYTES_PER_TRANSFER = 6, 4  # Three axes; and addresses, with the buffer's level.
+_BYTES_PER_TRANSFER = 4  # Addresses, and the buffer's level.
+_SAFE_SHARE = 7 / 8  # Of a buffer. The rest takes the samples that come until it has been read.
 _BITS_PER_BYTE = {"spi": 8, "i2c": 9}
+_PLAIN = BufferLayout()
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Hardware:
     """The parts at each placement. `board_ua` is the constant current of all else.
 
     The sensor has only the modes that may be used. At each rate, the first that offers it is taken.
+    A run notes whether it priced the code that `is_integer`, and the `unpacking_cycles` for a value of the buffer.
     """
 
     sensor: SensorPart
@@ -28,6 +32,8 @@ class Hardware:
     range_g: float
     board_ua: float = 0.0
     longest_wait_s: float = LONGEST_WAIT_S
+    is_integer: bool | None = None
+    unpacking_cycles: float = 0.0
 
     def __post_init__(self) -> None:
         if self.range_g not in self.sensor.ranges_g:
@@ -69,7 +75,7 @@ class Hardware:
     def mode_at(self, rate_hz: float) -> tuple[str, Mode]:
         """The name and the figures of the mode for a rate."""
         for name, mode in self.sensor.modes.items():
-            if rate_hz in mode.rates_hz:
+            if mode.rate_meant_by(rate_hz) in mode.rates_hz:
                 return name, mode
         offered = listing((f"{rate:g}" for rate in reversed(self.rates_hz)), 20)
         raise InputError(
@@ -79,7 +85,14 @@ class Hardware:
 
     def buffer_samples(self, rate_hz: float, has_gyroscope: bool) -> int:
         """How many samples are read each time that the processor wakes."""
-        return max(min(self.sensor.buffer_samples // (1 + has_gyroscope), int(self.longest_wait_s * rate_hz)), 1)
+        room = self.sensor.buffer_samples * self._layout.frame_bytes(False) // self._layout.frame_bytes(has_gyroscope)
+        if self.sensor.buffer:  # Format version 3 has no layout, and its currents are those of a full buffer.
+            room = int(_SAFE_SHARE * room)
+        return max(min(room, int(self.longest_wait_s * rate_hz)), 1)
+
+    @property
+    def _layout(self) -> BufferLayout:
+        return self.sensor.buffer or _PLAIN
 
     def wait_s(self, rate_hz: float) -> float:
         """The longest that a sample waits in the buffer."""
@@ -88,10 +101,13 @@ class Hardware:
     def currents_ua(self, rate_hz: float, has_gyroscope: bool, cycles_per_hour: float) -> dict[str, float]:
         """The mean current of each consumer. The processor runs while it wakes, reads the bus and computes."""
         sensor, processor, mode = self.sensor, self.processor, self.mode_at(rate_hz)[1]
-        at, wakes_hz = mode.rates_hz.index(rate_hz), rate_hz / self.buffer_samples(rate_hz, has_gyroscope)
-        bytes_per_s = rate_hz * _BYTES_PER_READING * (1 + has_gyroscope) + wakes_hz * _BYTES_PER_TRANSFER
+        at = mode.rates_hz.index(mode.rate_meant_by(rate_hz))
+        wakes_hz = rate_hz / self.buffer_samples(rate_hz, has_gyroscope)
+        bytes_per_s = rate_hz * self._layout.frame_bytes(has_gyroscope) + wakes_hz * _BYTES_PER_TRANSFER
+        on_bus = bytes_per_s * _BITS_PER_BYTE[sensor.bus] / min(sensor.bus_hz, processor.clock_hz / 2)
+        values_per_s = rate_hz * self._layout.value_bytes(has_gyroscope) / BYTES_PER_VALUE
         shares = {
-            "bus": bytes_per_s * _BITS_PER_BYTE[sensor.bus] / min(sensor.bus_hz, processor.clock_hz / 2),
+            "bus": on_bus + values_per_s * self.unpacking_cycles / processor.clock_hz,
             "waking": wakes_hz * (processor.wake_us / 1e6 + HANDLER_CYCLES / processor.clock_hz),
             "computing": cycles_per_hour / 3600 / processor.clock_hz,
         }
@@ -116,4 +132,4 @@ class Hardware:
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
-    return list(value) if isinstance(value, tuple) else value
+    return list(map(_plain, value)) if isinstance(value, tuple) else value

@@ -50,6 +50,10 @@ def checked(kind: Any, value: Any, place: str) -> Any:
         if not isinstance(value, str):
             raise InputError(f"{place} must be a text in quotes, and not {value!r}.")
         return value
+    if kind is bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{place} must be true or false, and not {value!r}.")
+        return value
     is_number = isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < 1e15
     if not is_number or (kind is int and value != math.floor(value)):
         raise InputError(f"{place} takes {'whole ' * (kind is int)}numbers from 0 up, and not {value!r}.")

@@ -57,6 +57,14 @@ def hardware_named(text: str) -> Hardware:
     return hardware.with_modes([given["mode"]]) if "mode" in given else hardware
 
 
+def with_known_layout(hardware: Hardware) -> Hardware:
+    """A sensor that states no layout, as in format version 3, has that of the shipped part of its name."""
+    part = next((part for part in shipped()["sensor"].values() if part.name == hardware.sensor.name), None)
+    if hardware.sensor.buffer or part is None:
+        return hardware
+    return replace(hardware, sensor=replace(hardware.sensor, buffer=part.buffer, buffer_samples=part.buffer_samples))
+
+
 def _at(place: str, make: Any, *values: Any, **named: Any) -> Any:
     """A call whose errors name a place."""
     try:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gafade.errors import InputError, require_choice
+from gafade.hardware.buffer import BufferLayout
 
 CORES = ("cortex-m4", "cortex-m0", "avr")
 _MOST_COUNTS = 2**15 * 1.01  # A rounded scale may pass 16 bits a little.
@@ -30,7 +31,7 @@ class Mode:
     """A sensor's current at each rate, alone and with its gyroscope on.
 
     Its values are multiples of `step_counts`. `bandwidth` is where its filter passes half the power, as a share of the
-    rate, and None if it has no filter.
+    rate, and None if it has no filter. `other_names_hz` pairs a figure that some document gives with the rate it means.
     """
 
     rates_hz: tuple[float, ...]
@@ -39,6 +40,7 @@ class Mode:
     step_counts: int = 1
     bandwidth: float | None = None
     conditions: str = ""
+    other_names_hz: tuple[tuple[float, ...], ...] = ()
 
     def __post_init__(self) -> None:
         _require_positive(self, "rates_hz", "current_ua", "step_counts", "bandwidth")
@@ -47,13 +49,20 @@ class Mode:
             raise InputError("with_gyroscope_ua is the current of the whole part, so it cannot be under current_ua.")
         if self.bandwidth and not 0.1 <= self.bandwidth <= 1:
             raise InputError("bandwidth is a share of the rate, from 0.1 to 1. Leave it out if there is no filter.")
+        if any(len(pair) != 2 or pair[1] not in self.rates_hz for pair in self.other_names_hz):
+            raise InputError("other_names_hz takes pairs of a figure and one of rates_hz, as in [[13, 12.5]].")
+
+    def rate_meant_by(self, rate_hz: float) -> float:
+        """The rate that a figure names."""
+        return next((meant for name, meant in self.other_names_hz if name == rate_hz), rate_hz)
 
 
 @dataclass(frozen=True)
 class SensorPart:
     """An accelerometer, which may have a gyroscope. Counts are those of its 16-bit registers.
 
-    Its buffer holds `buffer_samples` of three axes. Its `modes` are in the order of preference.
+    Its buffer holds `buffer_samples` of three axes, in the layout `buffer` if that is known.
+    Its `modes` are in the order of preference.
     """
 
     name: str
@@ -66,6 +75,7 @@ class SensorPart:
     gyroscope_range_deg_s: float | None = None
     counts_per_deg_s: float | None = None
     source: str = ""
+    buffer: BufferLayout | None = None
 
     def __post_init__(self) -> None:
         _require_positive(self, "buffer_samples", "ranges_g", "counts_per_g", "bus_hz")
@@ -79,11 +89,18 @@ class SensorPart:
         has_gyroscope = any(mode.with_gyroscope_ua for mode in self.modes.values())
         if has_gyroscope and not (self.gyroscope_range_deg_s and self.counts_per_deg_s):
             raise InputError("a part with a gyroscope needs gyroscope_range_deg_s and counts_per_deg_s.")
+        if has_gyroscope and self.buffer and self.buffer.axis_tags:
+            raise InputError("a buffer with axis_tags cannot hold a gyroscope's values.")
+        if has_gyroscope and self.buffer and self.buffer.header is not None and not self.buffer.header_with_gyroscope:
+            raise InputError("with a gyroscope, a buffer that has a header needs header_with_gyroscope too.")
 
 
 @dataclass(frozen=True)
 class Processor:
-    """It draws `running_ua` at `clock_hz`, and takes `wake_us` to leave its sleep."""
+    """It draws `running_ua` at `clock_hz`, and takes `wake_us` to leave its sleep.
+
+    A detector may take its `flash_bytes` and `ram_bytes`, less the spare ones that the rest of the program needs.
+    """
 
     name: str
     core: str
@@ -93,6 +110,10 @@ class Processor:
     wake_us: float = 5.0
     source: str = ""
     conditions: str = ""
+    flash_bytes: int | None = None
+    ram_bytes: int | None = None
+    spare_flash_bytes: int = 0
+    spare_ram_bytes: int = 0
 
     def __post_init__(self) -> None:
         require_choice("core", self.core, CORES)
@@ -101,6 +122,14 @@ class Processor:
             raise InputError(f"clock_hz is in Hz, as in 64e6, and cannot be {self.clock_hz:g}.")
         if self.running_ua < self.sleep_ua:
             raise InputError("running_ua is under sleep_ua. Both are in µA.")
+        if any(room is not None and room <= 0 for room in self.room_bytes):
+            raise InputError("flash_bytes and ram_bytes must be above their spare bytes.")
+
+    @property
+    def room_bytes(self) -> tuple[int | None, int | None]:
+        """The flash and the RAM that a detector may take, where they are known."""
+        flash = None if self.flash_bytes is None else self.flash_bytes - self.spare_flash_bytes
+        return flash, None if self.ram_bytes is None else self.ram_bytes - self.spare_ram_bytes
 
 
 @dataclass(frozen=True)

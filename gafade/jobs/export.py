@@ -1,5 +1,6 @@
 """The job `export`: a run's detector as C, and what integer arithmetic does to its decisions."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,16 @@ from gafade.progress import say
 from gafade.recordings.raw import ReadOptions
 from gafade.task.profile import CYCLES, INTEGER, Profile
 
+# The library specification asks for an address. A generated library has no page, unless its user gives one.
+_HOW_TO_INSTALL = "https://docs.arduino.cc/software/ide-v1/tutorials/installing-libraries/"
+
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """The form of the code. `counts_per_g` and `gyroscope_units` describe the device's sensors."""
+    """The form of the code. `counts_per_g` and `gyroscope_units` describe the device's sensors.
+
+    `url` is the page of an Arduino library.
+    """
 
     integer: bool | None = None
     counts_per_g: float | None = None
@@ -28,14 +35,16 @@ class ExportOptions:
     name: str | None = None
     arduino: bool = False
     overwrite: bool = False
+    url: str | None = None
 
     def suited_to(self, hardware: Hardware | None, run: Path) -> "ExportOptions":
         """With a run's hardware, the defaults are the arithmetic that was priced, and the scales of its sensor."""
         if hardware is None:
             return self
-        is_integer = self.integer
-        if is_integer is None and (run / "costs.json").is_file():
-            is_integer = Profile.load(run / "costs.json").is_integer
+        is_integer = hardware.is_integer if self.integer is None else self.integer
+        costs = (run if run.is_dir() else run.parent) / "costs.json"
+        if is_integer is None and costs.is_file():  # A detector in format version 3 does not know its arithmetic.
+            is_integer = Profile.load(costs).is_integer
         if not is_integer:
             return self
         per_deg_s = hardware.sensor.counts_per_deg_s
@@ -48,6 +57,8 @@ class ExportOptions:
 
     def check(self) -> None:
         """Refuse scales without integers, and integers without a scale."""
+        if self.url is not None and not (self.arduino and re.fullmatch(r"https?://[!-~]+", self.url)):
+            raise InputError("`url` goes with `arduino=True`, and is an address that starts with https:// or http://.")
         if self.integer and self.counts_per_g is None:
             raise InputError("`integer=True` needs `counts_per_g`: 2048 for a 16-bit sensor with a range of ±16 g.")
         if not self.integer and (self.counts_per_g is not None or self.gyroscope_units):
@@ -68,7 +79,10 @@ def export(run: Path, out: Path, options: ExportOptions) -> tuple[Firmware, list
     sources = firmware.sources()
     if options.arduino:
         sources = firmware.arduino_library(sources)
-    return firmware, write_sources(firmware.code.with_name(sources, options.name), out, options.overwrite)
+    sources = firmware.code.with_name(sources, options.name)
+    if options.arduino:  # After the renaming, which must leave an address alone.
+        sources["library.properties"] += f"url={options.url or _HOW_TO_INSTALL}\n"
+    return firmware, write_sources(sources, out, options.overwrite)
 
 
 def footprints(firmware: Firmware) -> dict[str, Footprint]:

@@ -45,7 +45,7 @@ def select(call: SelectCall) -> Run:
     >>> import gafade
     >>> run = gafade.select(gafade.simulate(4, repeats=1), evaluations=200, jobs=1, progress=False)
     >>> list(run.front.columns)
-    ['search_f_score', 'cost', 'sensors', 'features']
+    ['search_f_score', 'cost', 'sensors', 'features', 'flash_bytes', 'ram_bytes']
     """
     return run_selectors(call, Settings.of(call), [OURS])
 
@@ -123,7 +123,7 @@ def _require_memory(problem: Problem, searches: int) -> None:
 def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[SearchKey, FoldSearch]) -> Run:
     ours = [search for key, search in searches.items() if key.selector == OURS]
     everything, all_held_out = scores_of_all_features(prepared.nested, ours)
-    return Run(
+    run = Run(
         problem=prepared.nested.problem,
         searches={
             name: [search for key, search in searches.items() if key.selector == name] for name in plan.selectors
@@ -139,3 +139,4 @@ def _run_of(task_name: str, prepared: Prepared, plan: Plan, searches: dict[Searc
         policy=prepared.settings.policy,
         fingerprint=plan.fingerprint,
     )
+    return replace(run, policy=run.default_policy, memory=run.estimated_memory(run.points))

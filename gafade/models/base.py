@@ -46,6 +46,28 @@ class Work(NamedTuple):
     constant: float = 0.0
 
 
+class Shape(NamedTuple):
+    """What a model's C takes and gives. Its integer inputs may be standardised into 16 bits already."""
+
+    features: int
+    outputs: int
+    is_integer: bool
+    is_standardised: bool = False
+
+
+class Size(NamedTuple):
+    """What a model's C consists of: `pieces` whose bytes were measured, tables, and the integer `kernels` it calls.
+
+    It `standardises` if its integer code needs such inputs. `advice` says what makes it smaller.
+    """
+
+    pieces: Mapping[str, int]
+    table_bytes: int = 0
+    kernels: tuple[str, ...] = ()
+    standardises: bool = False
+    advice: str = "`classifier='lr'`"
+
+
 class IntegerModel(ABC):
     """A model on integer inputs. `scores` gives exactly the bits of its C `source`, which calls the `kernels`."""
 
@@ -68,11 +90,13 @@ class IntegerModel(ABC):
 class Model(ABC):
     """Standardises features by `mean` and `scale`, and then applies a classifier with these `parameters`.
 
-    `kind` is the name in a stored detector, and `title` is for a reader.
+    `kind` is the name in a stored detector, and `title` is for a reader. The C of a kind that `grows` depends on
+    its training data in size.
     """
 
     kind: ClassVar[str]
     title: ClassVar[str]
+    grows: ClassVar[bool] = False
 
     mean: np.ndarray
     scale: np.ndarray
@@ -155,6 +179,15 @@ class Model(ABC):
         )
 
     @classmethod
+    def least_size(cls, shape: Shape) -> Size:
+        """The size of the smallest model of this kind."""
+        raise InputError(f"The memory of a model with {cls.title} is not known.")
+
+    def size(self, shape: Shape) -> Size:
+        """That of this one."""
+        return self.least_size(shape)
+
+    @classmethod
     def work(cls, costs: Mapping[str, float], outputs: int) -> Work:
         """Its price, given a profile's `costs` of single operations. By default it is that of a weighted sum."""
         return Work(outputs * costs["weight"])
@@ -174,7 +207,7 @@ class Classifier(NamedTuple):
     """A value of the option `classifier`: what makes its scikit-learn estimator, and the kind of model that this gives.
 
     `unpriced_work` names work that can be far more than the kind's price. A `regressor` predicts a quantity.
-    A model `is_graded` if its scores tell how sure it is.
+    A model `is_graded` if its scores tell how sure it is, and `has_code` if it can be exported.
     """
 
     estimator: Callable[[Fitting], Any]
@@ -183,6 +216,7 @@ class Classifier(NamedTuple):
     unpriced_work: str = ""
     regressor: Callable[[Fitting], Any] | None = None
     is_graded: bool = True
+    has_code: bool = True
 
 
 def standard_units(target: np.ndarray) -> tuple[float, float]:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.models.base import Classifier, Fitting, Input, IntegerModel, Model, Work
+from gafade.models.base import Classifier, Fitting, Input, IntegerModel, Model, Shape, Size, Work
 from gafade.models.c_text import filled_in, single_limits
 from gafade.models.tree import integer_limit
 from gafade.numerics.boosting import LEAF_STEP, Growth, logits_of
+from gafade.numerics.fixed_point import MOST_IN_16_BITS
 from gafade.numerics.probabilities import softmax, squash
 
 # As accurate as LightGBM's 60 rounds of 12 leaves, which have a tree for each class. 100 rounds gain 0.1 points.
@@ -142,6 +143,15 @@ class Boosted(Model):
         return _IntegerBoosted(self, inputs)
 
     @classmethod
+    def least_size(cls, shape: Shape) -> Size:
+        """Every tree has room for all its leaves."""
+        per_split = (1 if shape.features <= 256 else 2) + (2 if shape.is_standardised else 4) + 2
+        per_tree = (GROWTH.leaves - 1) * per_split + GROWTH.leaves * shape.outputs
+        pieces = {"boosted": 1, "input of trees": shape.features, "sum of trees": shape.outputs}
+        pieces["logistic"] = int(shape.outputs == 1)
+        return Size(pieces, GROWTH.rounds * per_tree + 2 * shape.outputs)
+
+    @classmethod
     def work(cls, costs: Mapping[str, float], outputs: int) -> Work:
         """It does not depend on the number of features. A profile without trees has only a weight to go by."""
         per_split = costs.get("split", 3 * costs["weight"])
@@ -155,6 +165,9 @@ class _IntegerBoosted(IntegerModel):
         features, thresholds = model.parameters["features"], model.unscaled_thresholds
         limits = [integer_limit(value, inputs[at]) for at, value in zip(features.flat, thresholds.flat, strict=True)]
         self._limits = np.reshape(limits, features.shape)
+        self._is_narrow = all(feature.most <= MOST_IN_16_BITS for feature in inputs)
+        if self._is_narrow:
+            self._limits = np.minimum(self._limits, MOST_IN_16_BITS)
         self._factor = round(model.per_logit * LEAF_STEP * 2**_FACTOR_BITS)
         self.error = max(feature.error / scale for feature, scale in zip(inputs, model.scale, strict=True))
 
@@ -164,7 +177,7 @@ class _IntegerBoosted(IntegerModel):
         return np.sign(scaled) * (np.abs(scaled) >> _FACTOR_BITS)
 
     def source(self) -> str:
-        limit_type = "int16_t" if np.abs(self._limits).max() < 2**15 else "int32_t"
+        limit_type = "int16_t" if self._is_narrow else "int32_t"
         common = math.gcd(self._factor, 2**_FACTOR_BITS)
         return self._model.source_with(
             self._limits, limit_type, f"{self._factor // common} / {2**_FACTOR_BITS // common}"

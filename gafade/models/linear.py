@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.models.base import Classifier, Fitting, Input, IntegerModel, Model
+from gafade.models.base import Classifier, Fitting, Input, IntegerModel, Model, Shape, Size
 from gafade.models.c_text import filled_in, number
 from gafade.numerics.fixed_point import MOST_IN_16_BITS, ONE, multiplier, weigh
 from gafade.numerics.probabilities import softmax, squash
@@ -117,6 +117,16 @@ class Linear(Model):
         if self.needs_standard_inputs:
             return _NarrowSums(self, inputs)
         return _WideSum(self, inputs)
+
+    @classmethod
+    def least_size(cls, shape: Shape) -> Size:
+        advice = "a lower `max_features`"
+        if shape.outputs == 1:
+            kernels = _WideSum.kernels if shape.is_integer else ()
+            return Size({"logistic": 1, "term": shape.features}, 0, kernels, advice=advice)
+        kernels = _NarrowSums.kernels if shape.is_integer else ()
+        table_bytes = shape.outputs * (4 + (2 if shape.is_integer else 4) * shape.features)
+        return Size({"sums": 1, "input of sums": shape.features}, table_bytes, kernels, True, advice)
 
 
 class _WideSum(IntegerModel):

@@ -48,4 +48,5 @@ KNN = Classifier(
     unpriced_work="goes through all its training rows",
     regressor=_mean_of_neighbours,
     is_graded=False,
+    has_code=False,
 )

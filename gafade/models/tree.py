@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gafade.errors import InputError
-from gafade.models.base import CERTAIN, Classifier, Fitting, Input, IntegerModel, Model
+from gafade.models.base import CERTAIN, Classifier, Fitting, Input, IntegerModel, Model, Shape, Size
 from gafade.models.c_text import filled_in, single_limits
 
 LEAF = -1
@@ -15,72 +15,75 @@ _LEAST_PROBABILITY = 1e-7  # A logit must be finite.
 _ROWS_PER_MEAN = 5  # In a leaf of a regression tree.
 
 _SOURCE = """
-{% if nodes %}
-/* The value of the leaf that the features lead to. A node whose feature is negative is a leaf. */
-static float gf_leaf(const gf_value *features)
-{
-    typedef struct { float value; {{ index_type }} feature, left, right; } gf_node;
-    static const gf_node nodes[] GF_TABLE = {
-{% for node in nodes %}
-        { {{ node.value | number }}, {{ node.feature }}, {{ node.left }}, {{ node.right }} },
-{% endfor %}
-    };
-    {{ index_type }} at = 0, feature;
-    float value;
-    for (;;) {
-        GF_READ(feature, nodes[at].feature);
-        GF_READ(value, nodes[at].value);
-        if (feature < 0) return value;
-        if (features[feature] <= value) GF_READ(at, nodes[at].left);
-        else GF_READ(at, nodes[at].right);
-    }
-}
-{% else %}
-/* The value of the leaf that the features lead to. Jumps take less flash than a table of 32-bit limits. */
-static int gf_leaf(const gf_value *features)
-{
-    (void)features;
-{% for jump in jumps %}
-    {{ jump }}
-{% endfor %}
-}
-{% endif %}
-
+/* A decision tree. A child below 0 is a leaf, whose scores are in the row -1 - child. */
 static void gf_scores(const gf_value *features, gf_score *scores)
 {
-{% if logits is none %}
-    scores[0] = gf_leaf(features);
-{% else %}
-    static const {{ logit_type }} logits[][GF_OUTPUTS] GF_TABLE = {
-{% for row in logits %}
+    static const {{ feature_type }} tested[] GF_TABLE = {{ tree.tested | initialiser }};
+    static const gf_value limits[] GF_TABLE = {{ tree.limits | initialiser }};
+    static const {{ child_type }} children[] GF_TABLE = {{ tree.children.ravel() | initialiser }};
+    static const {{ leaf_type }} leaves[][GF_OUTPUTS] GF_TABLE = {
+{% for row in tree.leaves %}
         {{ row | initialiser }},
 {% endfor %}
     };
-    const int row = (int)gf_leaf(features);
+    {{ child_type }} split = 0;
     int output;
+    do {
+        {{ feature_type }} feature;
+        gf_value limit;
+        GF_READ(feature, tested[split]);
+        GF_READ(limit, limits[split]);
+        GF_READ(split, children[2u * (unsigned)split + !(features[feature] <= limit)]);
+    } while (split >= 0);
     for (output = 0; output < GF_OUTPUTS; output++) {
-        {{ logit_type }} logit;
-        GF_READ(logit, logits[row][output]);
-        scores[output] = logit;
+        {{ leaf_type }} score;
+        GF_READ(score, leaves[-1 - split][output]);
+        scores[output] = score;
     }
-{% endif %}
 }
 """
 
 
-class Node(NamedTuple):
-    """A row goes `left` if its `feature` is at most `value`. A leaf has no feature, and its value is its result."""
+class Tables(NamedTuple):
+    """A tree by its splits. A row takes the first of the `children` if the `tested` feature is at most the limit.
 
-    feature: int
-    value: float
-    left: int
-    right: int
+    A child below 0 is a leaf, whose scores are in the row -1 - child of `leaves`.
+    """
+
+    tested: np.ndarray
+    limits: np.ndarray
+    children: np.ndarray
+    leaves: np.ndarray
+
+    def scores(self, rows: np.ndarray) -> np.ndarray:
+        """Those of each row's leaf."""
+        node = np.zeros(len(rows), int)
+        moving = np.arange(len(rows))
+        while len(moving):
+            split = node[moving]
+            node[moving] = self.children[split, (rows[moving, self.tested[split]] > self.limits[split]).astype(int)]
+            moving = moving[node[moving] >= 0]
+        return self.leaves[-1 - node]
+
+    def source(self, features: int, leaf_type: str) -> str:
+        """The C of `gf_scores`."""
+        feature_type, child_type = f"uint{8 * _feature_bytes(features)}_t", f"int{8 * _child_bytes(len(self.tested))}_t"
+        return filled_in(_SOURCE, tree=self, feature_type=feature_type, child_type=child_type, leaf_type=leaf_type)
+
+
+def _feature_bytes(features: int) -> int:
+    return 1 if features <= 256 else 2
+
+
+def _child_bytes(splits: int) -> int:
+    return next(size for size in (1, 2, 4) if splits < 2 ** (8 * size - 1))
 
 
 class Trees(Model):
     """Its one parameter is `trees`. Each has an array by node of feature, threshold, left, right and probability."""
 
     kind, title = "trees", "a decision tree"
+    grows = True
 
     @classmethod
     def parameters_of(cls, estimator: Any, has_classes: bool) -> dict[str, Any]:
@@ -114,74 +117,61 @@ class Trees(Model):
     def scores_are_probabilities(self) -> bool:
         return self.outputs == 1
 
-    def unscaled(self) -> tuple[list[Node], np.ndarray | None]:
-        """The one tree, for features that are not standardised, and with classes the distinct logits of its leaves.
+    def unscaled(self) -> Tables:
+        """The one tree, for features that are not standardised. Leaves that are alike share a row.
 
-        A leaf's value is its probability, or with classes the number of its row of logits.
+        A leaf's one score is its probability, and those of classes are logits.
         """
         tree, *others = self.parameters["trees"]
         if others:
             raise self.refusal_to_export("a forest")
         is_leaf = tree["left"] == LEAF
-        feature = np.where(is_leaf, LEAF, tree["feature"])
-        value = tree["threshold"] * self.scale[feature] + self.mean[feature]
-        logits = None
-        if self.outputs == 1:
-            value[is_leaf] = tree["probability"][is_leaf]
-        else:
-            probabilities, row = np.unique(tree["probability"][is_leaf], axis=0, return_inverse=True)
-            value[is_leaf] = row.ravel()
-            logits = np.log(np.maximum(probabilities, _LEAST_PROBABILITY))
-        columns = feature.tolist(), value.tolist(), tree["left"].tolist(), tree["right"].tolist()
-        return list(map(Node, *columns)), logits
+        leaves, row = np.unique(tree["probability"][is_leaf].reshape(-1, self.outputs), axis=0, return_inverse=True)
+        if self.outputs > 1:
+            leaves = np.log(np.maximum(leaves, _LEAST_PROBABILITY))
+        if is_leaf.all():  # C has no empty tables.
+            return Tables(np.zeros(1, int), np.zeros(1), np.full((1, 2), -1), leaves)
+        number = np.cumsum(~is_leaf) - 1
+        number[is_leaf] = -1 - row.ravel()
+        tested = tree["feature"][~is_leaf]
+        limits = tree["threshold"][~is_leaf] * self.scale[tested] + self.mean[tested]
+        return Tables(tested, limits, number[np.column_stack([tree["left"], tree["right"]])[~is_leaf]], leaves)
 
     def source(self) -> str:
-        nodes, logits = self.unscaled()
-        limits = single_limits(np.array([node.value for node in nodes])).tolist()
-        nodes = [
-            node if node.feature == LEAF else node._replace(value=limit)
-            for node, limit in zip(nodes, limits, strict=True)
-        ]
-        index_type = "int16_t" if len(nodes) < 2**15 else "int32_t"
-        return filled_in(_SOURCE, nodes=nodes, logits=logits, index_type=index_type, logit_type="float")
+        tree = self.unscaled()
+        return tree._replace(limits=single_limits(tree.limits)).source(len(self.mean), "float")
 
     def in_integers(self, inputs: Sequence[Input]) -> IntegerModel:
         return _IntegerTree(self, inputs)
 
+    @classmethod
+    def least_size(cls, shape: Shape) -> Size:
+        return _size_of(shape, 1, 2)
+
+    def size(self, shape: Shape) -> Size:
+        tree = self.unscaled()
+        return _size_of(shape, len(tree.tested), len(tree.leaves))
+
+
+def _size_of(shape: Shape, splits: int, distinct_leaves: int) -> Size:
+    per_split = _feature_bytes(shape.features) + 4 + 2 * _child_bytes(splits)
+    per_leaf = (2 if shape.is_integer else 4) * shape.outputs
+    return Size({"tree": 1, "input of a tree": shape.features}, splits * per_split + distinct_leaves * per_leaf)
+
 
 class _IntegerTree(IntegerModel):
     def __init__(self, model: Trees, inputs: Sequence[Input]) -> None:
-        nodes, logits = model.unscaled()
-        if logits is None:
-            self._logits = None
-        else:
-            self._logits = np.rint(logits * model.per_logit).astype(np.int64)
-        self._nodes = []
-        for node in nodes:
-            if node.feature != LEAF:
-                value = integer_limit(node.value, inputs[node.feature])
-            else:
-                value = round(node.value * CERTAIN if logits is None else node.value)
-            self._nodes.append(node._replace(value=value))
+        tree, self._features = model.unscaled(), len(inputs)
+        limits = [integer_limit(limit, inputs[at]) for at, limit in zip(tree.tested, tree.limits, strict=True)]
+        leaves = np.rint(tree.leaves * (CERTAIN if model.outputs == 1 else model.per_logit)).astype(np.int64)
+        self._tree = tree._replace(limits=np.array(limits, np.int64), leaves=leaves)
         self.error = max(feature.error / scale for feature, scale in zip(inputs, model.scale, strict=True))
 
     def scores(self, inputs: np.ndarray) -> np.ndarray:
-        feature, value, left, right = np.array(self._nodes, np.int64).T
-        results = value[leaves_of(inputs, feature, value, left, right)]
-        if self._logits is None:
-            return results[:, None]
-        return self._logits[results]
+        return self._tree.scores(inputs)
 
     def source(self) -> str:
-        """Nested blocks could be too deep for a compiler."""
-        jumps = []
-        for at, (feature, value, left, right) in enumerate(self._nodes):
-            label = f"node{at}: " if at else ""
-            if feature == LEAF:
-                jumps.append(f"{label}return {value};")
-            else:
-                jumps.append(f"{label}if (features[{feature}] <= {value}) goto node{left}; else goto node{right};")
-        return filled_in(_SOURCE, nodes=None, jumps=jumps, logits=self._logits, logit_type="int16_t")
+        return self._tree.source(self._features, "int16_t")
 
     def guarantee(self) -> str:
         return f"Rounding moves no feature by more than {self.error:.2g} of its standard deviation"
@@ -247,4 +237,6 @@ def _regression_forest(fitting: Fitting) -> Any:
 
 
 CART = Classifier(_cart, Trees, regressor=_regression_tree, is_graded=False)
-FOREST = Classifier(_forest, Trees, unpriced_work="walks down all its trees", regressor=_regression_forest)
+FOREST = Classifier(
+    _forest, Trees, unpriced_work="walks down all its trees", regressor=_regression_forest, has_code=False
+)

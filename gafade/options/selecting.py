@@ -144,6 +144,10 @@ class Wear:
     min_battery_days: Plain[float | None] = Option(
         CHOICE, "DAYS", "With `hardware`, try no mask whose estimated battery life is shorter.", float
     )
+    max_flash_bytes: Plain[int | None] = Option(
+        CHOICE, "BYTES", "Try no detector that needs more flash. Default: what the processor of `hardware` has.", int
+    )
+    max_ram_bytes: Plain[int | None] = Option(CHOICE, "BYTES", "The same for RAM, with the stack.", int)
     max_false_alarms: Plain[float | None] = Option(
         DAILY, "N", "Per 24 hours. The decision threshold is fitted to it inside each fold.", float
     )

@@ -66,6 +66,10 @@ def _rows_of(run: Result) -> Iterator[Row]:
         cost = about(row["cost"]) if run.settings.is_hourly else row["cost_text"]
         days = f": about {row['days_text']} days" if run.hardware else ""
         details.append(f"Costs {cost} {run.cost_text}{days}.")
+        if run.memory:
+            details.append(
+                f"Takes {run.memory[at].flash_bytes:,} bytes of flash and {run.memory[at].ram_bytes:,} of RAM."
+            )
         if row["alike"]:
             details.append(f"Alike in {len(run.folds())} folds: {row['alike']}.")
         figures = row["cost"], row["search"], row["sensors"], row["features"], row["held_out"]

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from gafade.device.streaming import Streaming
 from gafade.hardware.descriptions import sensor_settings
 from gafade.hardware.device import ESTIMATE, Hardware
-from gafade.hardware.named import EXAMPLE, shipped
+from gafade.hardware.named import EXAMPLE, shipped, with_known_layout
 from gafade.hardware.parts import Battery, Processor, SensorPart
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import titled
+from gafade.selection.problem.memory import Memory
 from gafade.text.numbers import amount
 from gafade.text.options import with_flags
 
@@ -52,12 +53,20 @@ def _of_sensor(part: SensorPart) -> list[str]:
         filtered = f"a filter at {mode.bandwidth:g} of the rate" if mode.bandwidth else "no filter"
         currents = f"{_numbers(mode.current_ua)} µA at {_numbers(mode.rates_hz)} Hz{gyroscope}"
         lines += [f"{name}: {currents}; {filtered}", *[f"  Conditions: {mode.conditions}"] * bool(mode.conditions)]
+    if part.buffer:
+        lines.append(f"Buffer: {part.buffer.conditions or 'its layout is stated'}")
     return [*lines, *_source(part.source)]
 
 
 def _of_processor(part: Processor) -> list[str]:
     running = f"{amount(part.running_ua)} µA at {part.clock_hz / 1e6:g} MHz"
     figures = f"{part.name}, {part.core}: {running}, {part.sleep_ua:g} µA asleep, {part.wake_us:g} µs to wake"
+    for size, spare, kind in (
+        (part.flash_bytes, part.spare_flash_bytes, "flash"),
+        (part.ram_bytes, part.spare_ram_bytes, "RAM"),
+    ):
+        if size:
+            figures += f", {size:,} bytes of {kind}" + (f" ({spare:,} kept spare)" if spare else "")
     return [figures, *[f"Conditions: {part.conditions}"] * bool(part.conditions), *_source(part.source)]
 
 
@@ -72,8 +81,8 @@ def _source(text: str) -> list[str]:
 
 def settings_listing(detector: Streaming, per_sample: float, per_event: float, event: str) -> str:
     """The settings that an exported detector's sensor needs, and its processor's estimated cycles."""
-    hardware = detector.hardware
-    assert hardware
+    assert detector.hardware
+    hardware = with_known_layout(detector.hardware)
     settings = sensor_settings(hardware, detector.rate_hz, GYROSCOPE in map(instrument_of, detector.placements))
     cycles = f"An estimated {per_sample:,.0f} cycles per sample and {per_event:,.0f} per {event}"
     return titled(
@@ -82,3 +91,14 @@ def settings_listing(detector: Streaming, per_sample: float, per_event: float, e
             "Processor": [f"{cycles} on the {hardware.processor.name}"],
         }
     )
+
+
+def memory_listing(memory: Memory, processor: Processor) -> str:
+    """What an exported detector takes on its processor, and whether that has room for it."""
+    lines = [
+        f"An estimated {memory.flash_bytes:,} bytes of flash and {memory.ram_bytes:,} of RAM on the {processor.name}"
+    ]
+    for kind, size, room in zip(("flash", "RAM"), memory, processor.room_bytes, strict=True):
+        if room and size > room:
+            lines.append(f"That does not fit: it has {room:,} bytes of {kind} for a detector")
+    return titled({"Memory": lines})

@@ -74,6 +74,8 @@ def front_columns(run: Result, separator: str | None = None) -> tuple[dict[str, 
         "fitness": [row["fitness_text"] for row in rows],
         "how many" if run.cost_text == "features" else run.cost_text: [row["cost_text"] for row in rows],
         "battery days": [row["days_text"] for row in rows],
+        "flash": [f"{memory.flash_bytes:,}" for memory in run.memory],
+        "RAM": [f"{memory.ram_bytes:,}" for memory in run.memory],
     }
     texts = {
         ", ".join(TRAITS.get(name, name) for name in run.traits(run.point)): [row["setup"] for row in rows],
@@ -119,6 +121,8 @@ def row_note(run: Result) -> str:
         sentences.append(f'"Alike" counts the folds that took the row\'s own sensors{traits}.')
     sentences.append("If you pick a row by its held-out score, that score becomes optimistic too.")
     sentences.append("front.csv has every name and the exact costs.")
+    if run.memory:
+        sentences.append("Flash and RAM are estimates in bytes.")
     if run.hardware:
         sentences.append(f"Current and battery life are {ESTIMATE}, without the radio.")
     return " ".join(sentences)

@@ -184,6 +184,17 @@ def _hourly_line(summary: Mapping[str, Any], unit: str, of_all: str) -> str:
     return line
 
 
+def _memory_lines(chosen: Mapping[str, Any]) -> list[str]:
+    if "flash_bytes" not in chosen:
+        return []
+    sizes = f"{chosen['flash_bytes']:,} bytes of flash and {chosen['ram_bytes']:,} of RAM"
+    lines = [f"An estimated {sizes}, {chosen['memory_for']}"]
+    limits = {kind: chosen["rule"].get(f"max_{kind.lower()}_bytes") for kind in ("flash", "RAM")}
+    if any(limits.values()):
+        lines.append("Limits: " + " and ".join(f"{size:,} bytes of {kind}" for kind, size in limits.items() if size))
+    return lines
+
+
 def _model_lines(summary: Mapping[str, Any]) -> list[str]:
     """Which model `auto` took, and what the other scored."""
     trial, classifier = summary["chosen"].get("trial"), summary["chosen"].get("classifier")
@@ -263,6 +274,7 @@ def sections(
         "Decider": own["Decider"],
         "Battery": battery_lines(hardware, chosen) if (hardware := Hardware.from_dict(data.get("hardware"))) else [],
         "Cost": [*_cost_lines(summary, task.priced), *own["Cost"]],
+        "Memory": _memory_lines(chosen),
         "Threshold": own["Threshold"],
         "Held-out": [*score_lines(held_out, f"{task.positive}s", task.scored), *_fold_lines(summary)]
         if held_out

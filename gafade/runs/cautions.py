@@ -19,6 +19,7 @@ def run_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
 def _limit_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     """Where the final model or the folds fall short of the policy."""
     warnings = [conflict] if (conflict := record.conflict()) else [FEW_LEVELS] * record.has_coarse_threshold
+    warnings += _memory_warnings(record)
     if held_out is None:
         return warnings
     folds = held_out["folds"]
@@ -32,6 +33,15 @@ def _limit_warnings(record: Result, held_out: HeldOut | None) -> list[str]:
     if (least := record.policy.min_recall) is not None and held_out["recall"] < least:
         warnings.append(f"The held-out recall is {held_out['recall']:.3f}, under the limit of {least:g}.")
     return warnings
+
+
+def _memory_warnings(record: Result) -> list[str]:
+    """A row that was taken by its number may not fit, since a tree's size is known only when it is fitted."""
+    default = record.default_policy
+    if not (record.policy.is_budget and default.limits_memory):
+        return []
+    over = default.over_memory(record.memory_of(record.main, record.point))
+    return [f"This row does not fit the run's memory. {record.task.what_takes_memory(record, over)}"] if over else []
 
 
 def _score_warnings(record: Result, held_out: HeldOut | None) -> list[str]:

@@ -16,6 +16,7 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.nested import Trial
 from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
 from gafade.selection.problem.rows import Problem, Rows, Stream, origin_of
 from gafade.storage.arrays import npz, opened
 from gafade.storage.formats import reading_json, to_csv, to_json
@@ -56,6 +57,7 @@ def record_files(record: Result) -> dict[str, str | bytes]:
         "columns": columns,
         "row": record.chosen_row,
         "findings": record.findings,
+        "memory": record.memory,
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
     front = record.front.assign(features=record.front.features.map(joined))
@@ -110,6 +112,7 @@ def read_record(folder: Path, kind: type[Loaded]) -> Loaded:
             fingerprint=search["fingerprint"],
             version=search["gafade_version"],
             all_held_out=search.get("all_held_out"),
+            memory=[Memory(*sizes) for sizes in search.get("memory", ())],
             findings=search.get("findings"),
             reference_cost=search.get("reference_cost"),
         )

@@ -1,14 +1,19 @@
 """A record together with its task, which gives it a detector and scores."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self, cast
 
 from gafade.errors import InputError
 from gafade.hardware.descriptions import in_days
 from gafade.hardware.named import EXAMPLE
-from gafade.selection.choice.policy import Policy, require_row
+from gafade.selection.choice.policy import Candidates, Policy, require_row
+from gafade.selection.held_out.work import FoldSearch
+from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
+from gafade.selection.problem.space import Mask
 from gafade.task.base import StoredDetector, Task
 from gafade.task.fold_logits import FoldLogits
 from gafade.task.record import Record
@@ -62,6 +67,35 @@ class Result(Record[Any]):
         """What the front's costs are for."""
         return "hour" if self.settings.is_hourly else self.task.priced
 
+    def candidates(self, search: FoldSearch) -> Candidates:
+        return replace(super().candidates(search), memory_of=partial(self.memory_of, search))
+
+    def memory_of(self, search: FoldSearch, point: Point) -> Memory:
+        """The flash and RAM of a search's point. It raises an `InputError` if they are not known."""
+        if self.memory and search is self.main:
+            return self.memory[self.points.index(point)]
+        key = id(search), point.mask
+        if key not in self._memories:
+            self._memories[key] = self.task.memory_of(self, search, point)
+        return self._memories[key]
+
+    @cached_property
+    def _memories(self) -> dict[tuple[int, Mask], Memory]:
+        return {}
+
+    def estimated_memory(self, points: Sequence[Point]) -> list[Memory]:
+        """That of some points of the front; nothing if it is not known."""
+        try:
+            return [self.memory_of(self.main, point) for point in points]
+        except InputError:
+            return []
+
+    def conflict(self) -> str | None:
+        """With a limit on memory, it also says what takes that."""
+        text = super().conflict()
+        over = text and self.policy.limits_memory and self.policy.over_memory(self.memory_of(self.main, self.point))
+        return f"{text} {self.task.what_takes_memory(self, over)}" if over else text
+
     def held_out_scores(self) -> HeldOut | None:
         """How well searching and then choosing by the policy does on subjects that neither step saw."""
         picks, outputs = self.fold_choices(self.policy)
@@ -79,6 +113,8 @@ class Result(Record[Any]):
         min_recall: float | None = None,
         max_false_alarms: float | None = None,
         min_battery_days: float | None = None,
+        max_flash_bytes: int | None = None,
+        max_ram_bytes: int | None = None,
         default: bool = False,
     ) -> Self:
         """The same run with another point chosen, and its detector and held-out scores to match.
@@ -89,6 +125,7 @@ class Result(Record[Any]):
         `max_false_alarms`, per 24 hours, moves the decision threshold. Alone, it joins the row or the limits that were
         chosen before. It stays in force for later choices, until infinity lifts it.
         `min_battery_days` is a limit on the cost, for a run with `hardware`.
+        `max_flash_bytes` and `max_ram_bytes` limit the estimated memory of the exported code.
 
         Choosing the row that is chosen changes nothing. `default` undoes every earlier choice, that of a threshold too.
         """
@@ -99,13 +136,15 @@ class Result(Record[Any]):
             "max_sensors": max_sensors,
             "max_cost": battery_limit or max_cost,
             "max_features": max_features,
+            "max_flash_bytes": max_flash_bytes,
+            "max_ram_bytes": max_ram_bytes,
             "min_recall": min_recall,
         }
         has_limits = any(limit is not None for limit in limits.values())
         if default:
             if has_limits or row is not None or max_false_alarms is not None:
                 raise InputError("`default` goes back to the run's own choice, so give no row or limit with it.")
-            return self._with_policy(self.settings.policy, None)
+            return self._with_policy(self.default_policy, None)
         if row is not None:
             require_row(row, len(self.points), limits)
             policy, row = self.row_policy(row), int(row)

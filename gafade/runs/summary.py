@@ -37,6 +37,8 @@ def summarise(record: Result) -> Summary:
         "settings": record.settings.resolved(),
         "data": record.data,
     }
+    for memory in record.estimated_memory([record.point]):
+        summary["chosen"] |= {"flash_bytes": memory.flash_bytes, "ram_bytes": memory.ram_bytes}
     if record.compared:
         summary["comparison"] = record.compared
     if record.problem.units.is_quantity:

@@ -1,7 +1,7 @@
 """The interface of a task. The jobs, the run folder and the report reach a task only through it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol
 
@@ -11,7 +11,9 @@ from gafade.errors import InputError
 from gafade.options.calls import SelectCall
 from gafade.selection.held_out.classes import scores_of_classes
 from gafade.selection.held_out.quantities import scores_of_quantity
+from gafade.selection.held_out.work import FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
 from gafade.task.findings import Suspect
 from gafade.task.flags import flag_scores
 from gafade.task.fold_logits import FoldLogits
@@ -76,6 +78,14 @@ class Task(ABC, Generic[AnyVariant]):
     def require_hours(self, record: Record[AnyVariant]) -> None:
         """Refuse a limit on false alarms, unless the run has what it needs."""
         raise InputError("`max_false_alarms` needs hours of recordings, and this run is on a ready table.")
+
+    def memory_of(self, record: Record[AnyVariant], search: FoldSearch, point: Point) -> Memory:
+        """The flash and RAM of a search's point. It raises an `InputError` if they are not known."""
+        raise InputError("Flash and RAM are estimated for detectors of recordings, and this run is on a ready table.")
+
+    def what_takes_memory(self, record: Record[AnyVariant], limits: Iterable[str]) -> str:
+        """What fills the chosen point's memory of some limits, and which options lower that."""
+        return ""
 
     # What a run shows.
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from gafade.errors import InputError
 from gafade.selection.held_out.nested import NestedSearch
+from gafade.selection.problem.memory import MemoryLimit
 from gafade.selection.problem.price import Price
 from gafade.selection.problem.rows import Problem
-from gafade.selection.problem.space import Space, required_columns
+from gafade.selection.problem.space import Mask, Space, required_columns
 from gafade.selection.scorers.classifiers import AUTO, TREES
 from gafade.task.profile import Profile
 from gafade.task.record import Record
@@ -35,15 +36,24 @@ class Prepared:
     stress_tests: Callable[[Record[Any]], Mapping[int, Any]] | None = None
 
 
+def kept_columns(problem: Problem, settings: Settings) -> Mask:
+    """The columns that every mask must have, as one variant numbers them."""
+    names = problem.features[: problem.width]
+    return required_columns([name for given in settings.keep for name in _parted(given, names)], names)
+
+
 def nested_search(
-    problem: Problem, price: Price, settings: Settings, price_of_trees: Price | None = None
+    problem: Problem,
+    price: Price,
+    settings: Settings,
+    memory: MemoryLimit | None = None,
+    of_trees: tuple[Price, MemoryLimit | None] | None = None,
 ) -> NestedSearch:
     """The search of a priced problem. Features to keep are checked against the limits at its lowest rate.
 
-    `price_of_trees` is for `auto`, if a mask has another price with them.
+    `of_trees` is for `auto`, if a mask has another price and another memory with them.
     """
-    names = problem.features[: problem.width]
-    required = required_columns([name for given in settings.keep for name in _parted(given, names)], names)
+    required = kept_columns(problem, settings)
     space = Space(
         problem.sensor_of,
         price,
@@ -53,6 +63,7 @@ def nested_search(
         max_features=settings.max_features,
         min_features=settings.min_features,
         companions=problem.companions,
+        memory=memory,
     )
     chooses_by_score = settings.tolerance is not None or bool(settings.policy.weights)
     nested = NestedSearch(
@@ -66,8 +77,9 @@ def nested_search(
         chooses_by_score=chooses_by_score,
     )
     if settings.classifier == AUTO:
-        with suppress(InputError):  # Trees may cost more than the limit allows.
-            return replace(nested, space_of_trees=replace(space, price=price_of_trees or price))
+        price, memory = of_trees or (price, memory)
+        with suppress(InputError):  # Trees may take more than the limits allow.
+            return replace(nested, space_of_trees=replace(space, price=price, memory=memory))
     if settings.classifier == TREES:
         return nested.with_trees()
     return nested

@@ -16,6 +16,7 @@ from gafade.selection.held_out import comparison
 from gafade.selection.held_out.fronts import NestedFronts
 from gafade.selection.held_out.work import OURS, FoldSearch
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
 from gafade.selection.problem.metrics import ScoreNames, score_names
 from gafade.selection.scorers.classifiers import RIDGE_C
 from gafade.task.findings import Findings
@@ -36,6 +37,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     each fold's stress tests. `all_held_out` is the F-score of all features on the outer folds, if it is known.
     `variants` are the ways in which recordings were cut, in the order of the problem's. `known_logits` are those of
     another choice from the same search. A run has `findings` if it is complete and has outer folds.
+    `memory` has that of each row of the front, where it is known.
     """
 
     settings: Settings
@@ -50,6 +52,7 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
     variants: tuple[AnyVariant, ...] = ()
     known_logits: FoldLogits | None = None
     findings: Findings | None = None
+    memory: Sequence[Memory] = ()
 
     def settings_of(self, search: FoldSearch) -> Settings:
         """The settings with the classifier that a search took."""
@@ -205,9 +208,11 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
 
         For a quantity, the first is search_r2.
         Where rates were searched, it has each point's rate_hz and threshold_g too. With hardware, it has current_ua and
-        battery_days, which are estimates from data sheets.
+        battery_days, which are estimates from data sheets. A detector that can be exported ends with its estimated
+        flash_bytes and ram_bytes.
         """
-        return self._with_traits(front_table(self.points, self.problem.features), self.points)
+        table = self._with_traits(front_table(self.points, self.problem.features), self.points)
+        return table.join(pd.DataFrame(list(self.memory))) if self.memory else table
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -248,9 +253,14 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
         return comparison.compare_selectors(self, self.usual_policy)
 
     @property
+    def default_policy(self) -> Policy:
+        """The policy of the run's settings and of its processor."""
+        return self.settings.policy_on(self.hardware)
+
+    @property
     def usual_policy(self) -> Policy:
-        """The policy of the run's settings, with the limit on false alarms that is in force."""
-        return replace(self.settings.policy, max_false_alarms=self.policy.max_false_alarms)
+        """The same with the limit on false alarms that is in force."""
+        return replace(self.default_policy, max_false_alarms=self.policy.max_false_alarms)
 
     def conflict(self) -> str | None:
         """Why the final model does not meet the limits; None if it does."""

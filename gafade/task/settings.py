@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from gafade.errors import InputError, listing, require_choice
+from gafade.hardware.device import Hardware
 from gafade.hardware.named import EXAMPLE
 from gafade.models.registry import CLASSIFIERS
 from gafade.options.calls import SelectCall
@@ -14,7 +15,7 @@ from gafade.options.declare import changed, declared, filled, options_of
 from gafade.options.reading import Placements, require_rate
 from gafade.options.selecting import FILTERS, Events, Searching, Training, Wear, Windows, Work
 from gafade.progress import warn
-from gafade.selection.choice.policy import Policy
+from gafade.selection.choice.policy import MEMORY_LIMITS, Policy
 from gafade.selection.fitness.worth import (
     FILTERED_PENALTIES,
     USUAL_PENALTIES,
@@ -86,7 +87,7 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         }
         for name in ("evaluations", "population", "min_features", "seed"):
             tidy[name] = _whole_number(name, getattr(self, name))
-        for name in ("max_sensors", "max_features"):
+        for name in ("max_sensors", "max_features", *MEMORY_LIMITS):
             tidy[name] = _whole_number(name, limit_or_none(getattr(self, name)))
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
@@ -94,7 +95,7 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         self._check_rates()
         self._check_windows()
         require_choice("`mounting`", self.mounting or "fixed", ("fixed", "any"))
-        for name in ("max_sensors", "max_features", "min_features"):
+        for name in ("max_sensors", "max_features", "min_features", *MEMORY_LIMITS):
             if getattr(self, name) == 0:
                 raise InputError(f"`{name}` must be at least 1.")
         if not all(0 <= weight < math.inf for weight in self.placement_weights.values()):
@@ -105,6 +106,8 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
                 "as in `stages_s=(1, 1, 2)`."
             )
         _ = self.learner, self.search, self.policy  # Each checks its own part.
+        if self.policy.limits_memory and not self.has_code:
+            raise InputError(f"{self.classifier} cannot be exported, so it has no flash or RAM to limit.")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the options that came later."""
@@ -220,7 +223,24 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
             penalties = WINDOW_CURRENT_PENALTIES
         elif self.window_s:
             penalties = FILTERED_PENALTIES if self.has_filter else WINDOW_PENALTIES
-        return Policy(self.tolerance, self.search.fitness_weights, *limits, prices=penalties)
+        policy = Policy(self.tolerance, self.search.fitness_weights, *limits, prices=penalties)
+        return replace(policy, max_flash_bytes=self.max_flash_bytes, max_ram_bytes=self.max_ram_bytes)
+
+    def policy_on(self, hardware: Hardware | None) -> Policy:
+        """The same with a processor's memory as the default limit, for a classifier that can be exported."""
+        if hardware is None or not self.has_code:
+            return self.policy
+        flash_bytes, ram_bytes = hardware.processor.room_bytes
+        return replace(
+            self.policy,
+            max_flash_bytes=self.max_flash_bytes or flash_bytes,
+            max_ram_bytes=self.max_ram_bytes or ram_bytes,
+        )
+
+    @property
+    def has_code(self) -> bool:
+        """Whether the classifier can be exported."""
+        return CLASSIFIERS[self.learner.classifier].has_code
 
     def with_placements(self, placements: tuple[str, ...]) -> "Settings":
         """The settings with the candidates that the recordings turned out to have."""
@@ -232,9 +252,11 @@ class Settings(Windows, Searching, Wear, Events, Training, Placements):
         return replace(self, placements=placements)
 
     def warn_of_unused(self) -> None:
-        """Name the settings that were given and can have no effect. Programs may pass them, so they are no error."""
+        """Name the settings that can have no effect, or that rule out C. They are no error."""
         if self.c is not None and not self.learner.uses_c:
             warn(f"`c` has no effect on {self.classifier}. It is the inverse penalty of lr and svm.")
+        if not self.has_code:
+            warn(f"{self.classifier} cannot be exported. For C, select with `classifier='lr'`, cart or trees.")
         if self.tolerance is not None and self.policy.weights is not None:
             warn("`tolerance` has no effect, because the point is chosen by the published formula and its `weights`.")
 

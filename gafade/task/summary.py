@@ -34,6 +34,9 @@ class Chosen(TypedDict):
     decision_threshold: float | None
     # Recordings.
     rate_hz: NotRequired[float]
+    flash_bytes: NotRequired[int]
+    ram_bytes: NotRequired[int]
+    memory_for: NotRequired[str]
     needs_low_pass: NotRequired[list[str]]
     cost_share_per_hour: NotRequired[float | None]
     # Falls.

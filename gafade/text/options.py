@@ -20,6 +20,8 @@ _FLAGS = {
     "window_s": "--window",
     "smooth_s": "--smooth",
     "max_delay_s": "--max-delay",
+    "max_flash_bytes": "--max-flash",
+    "max_ram_bytes": "--max-ram",
     "tilt_deg": "--tilt",
     "time_limit_s": "--time-limit",
 }

@@ -9,13 +9,16 @@ from gafade.activities.costs import Parts, sample_cost, window_price
 from gafade.activities.deciding.filter import MOST_BEHIND
 from gafade.activities.deciding.novelty import WEIGHT_BITS
 from gafade.activities.detector import ActivityDetector, Memory
+from gafade.activities.firmware.contents import ActivityContents
 from gafade.activities.firmware.footprint import WINDOWS_MEASURED, Board
 from gafade.activities.firmware.integer import IntegerActivities
 from gafade.activities.simulate import simulate_activities
 from gafade.activities.table import smoothing_weight
 from gafade.device.code import Code
 from gafade.device.firmware import Firmware, Footprint
+from gafade.device.memory import Target
 from gafade.device.templates import comment, string
+from gafade.hardware.buffer import BufferLayout
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import ACCELEROMETER, Instrument, channel_slices, instrument_of
 from gafade.task.profile import Profile
@@ -105,13 +108,19 @@ class ActivityFirmware(Firmware):
         board = Board(self.sources(), self.integer is not None, target)
         return board.footprint(self.detector.window, self.simulated_samples(1 + WINDOWS_MEASURED))
 
-    def estimated_work(self, profile: Profile) -> tuple[float, float]:
-        detector = self.detector
-        decider = detector.decider
+    @property
+    def _parts(self) -> Parts:
+        decider = self.detector.decider
         has_order = bool(decider.filter and decider.filter.has_order)
-        parts = Parts(
-            detector.smooth_s > 0, bool(decider.filter), has_order, bool(decider.novelty), bool(decider.events)
-        )
+        averages = self.detector.smooth_s > 0
+        return Parts(averages, bool(decider.filter), has_order, bool(decider.novelty), bool(decider.events))
+
+    def contents(self, target: Target, buffer: BufferLayout | None) -> ActivityContents:
+        detector, classes = self.detector, self.detector.classes
+        return ActivityContents(detector.extractor, target, detector.model, len(classes), buffer, classes, self._parts)
+
+    def estimated_work(self, profile: Profile) -> tuple[float, float]:
+        detector, parts = self.detector, self._parts
         price = window_price(profile, detector.extractor, type(detector.model), len(detector.classes), parts, {})
         return sample_cost(profile, len(detector.placements)), price.of_all
 

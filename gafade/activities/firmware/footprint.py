@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from gafade.activities.features import Window
+from gafade.device.board import DetectorBoard
 from gafade.device.firmware import Footprint
-from gafade.device.targets import running
 
 _HARNESS = """
-#include "activity_detector.c"
 activity_detector state;
 activity_prediction found;
 {type} block[ACTIVITY_DETECTOR_WINDOW * ACTIVITY_DETECTOR_CHANNELS];
@@ -18,20 +17,17 @@ const char *volatile name;
 void init(void) {{ activity_detector_init(&state); }}
 void push(void) {{ activity_detector_push_block(&state, block, (size_t)size, &found, 1); }}
 void one(void) {{ name = activity_detector_class_name(activity_detector_push(&state, block, &found)); }}
-void (*const volatile jobs[])(void) = {{init, push, one}};
-void entry(void) {{ jobs[0](); }}
 """
 WINDOWS_MEASURED = 4
 
 
-class Board:
-    """An exported detector running in the emulator."""
+class Board(DetectorBoard):
+    """An activity detector, in either arithmetic."""
 
     def __init__(self, sources: Mapping[str, str], is_integer: bool, target: str) -> None:
         self._dtype = "<i2" if is_integer else "<f4"
         harness = _HARNESS.format(type="int16_t" if is_integer else "float")
-        self.emulator = running({**sources, "main.c": harness}, target)
-        self.emulator.run("init")
+        super().__init__(sources, "activity_detector", harness, "init, push, one", target)
 
     def push(self, samples: np.ndarray) -> tuple[int, int]:
         """The instructions that up to a window of samples took, and the number of the latest class."""
@@ -44,4 +40,4 @@ class Board:
         self.push(samples[: window.samples])
         in_all = sum(self.push(block)[0] for block in np.split(samples[window.samples :], WINDOWS_MEASURED))
         storing = self.push(samples[: window.step - 1])[0] / max(window.step - 1, 1)
-        return Footprint.of(self.emulator, storing, in_all / WINDOWS_MEASURED - storing * window.step)
+        return self.footprint_with(storing, in_all / WINDOWS_MEASURED - storing * window.step)

@@ -9,11 +9,14 @@ from gafade.cost.pricing import cost_per_hour, event_price
 from gafade.device.code import Code
 from gafade.device.deciders import least_score
 from gafade.device.firmware import Firmware, Footprint
+from gafade.device.memory import Target
 from gafade.device.profile import BLOCK
 from gafade.falls.detector import Detector
+from gafade.falls.firmware.contents import FallContents
 from gafade.falls.firmware.footprint import footprint
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.falls.simulate import simulate
+from gafade.hardware.buffer import BufferLayout
 from gafade.recordings.model import Recording
 from gafade.recordings.sensors import ACCELEROMETER, Instrument, channel_names, instrument_of
 from gafade.task.profile import Profile
@@ -62,6 +65,9 @@ class FallFirmware(Firmware):
 
     def footprint(self, target: str) -> Footprint:
         return footprint(self.sources(), self.detector, self.integer, target)
+
+    def contents(self, target: Target, buffer: BufferLayout | None) -> FallContents:
+        return FallContents(self.detector.extractor, target, self.detector.model, 1, buffer)
 
     def estimated_work(self, profile: Profile) -> tuple[float, float]:
         per_sample = cost_per_hour(profile, 0, 0, 1 / 3600, self.detector.placements)

@@ -5,50 +5,47 @@ from statistics import fmean
 
 import numpy as np
 
+from gafade.device.board import DetectorBoard
 from gafade.device.firmware import Footprint
 from gafade.device.profile import BLOCK
-from gafade.device.targets import running
 from gafade.falls.costs import typical_events
 from gafade.falls.detector import Detector
 from gafade.falls.firmware.integer import IntegerDetector
 from gafade.recordings.sensors import instrument_of
 
 _UPRIGHT_G = np.array([0.0, 1.0, 0.0])
+_PEAK_G = 15.0
 _HARNESS = """
-#include "fall_detector.c"
 fall_detector state;
-fall_alarm raised;
+fall_alarm found;
 float sample[FALL_DETECTOR_CHANNELS], out[2];
+size_t size;
 void init(void) { fall_detector_init(&state); }
-void push(void) { out[0] = (float)fall_detector_push(&state, sample, &raised); }
+void push(void) { out[0] = (float)fall_detector_push(&state, sample, &found); }
+void several(void) { out[0] = (float)(int)fall_detector_push_block(&state, sample, size, &found, 1); }
+void invalid(void) { size = (size_t)fall_detector_invalid_samples(&state); }
 void judge(void) { out[1] = gf_judge(&state); }
-void (*const volatile jobs[])(void) = {init, push, judge};
-void entry(void) { jobs[0](); }
 """
 
 
 _BLOCKS_MEASURED = 70
 _INTEGER_HARNESS = f"""
-#include "fall_detector.c"
 fall_detector state;
-fall_alarm raised;
+fall_alarm found;
 int16_t block[{BLOCK} * FALL_DETECTOR_CHANNELS];
 int32_t size, out;
 void init(void) {{ fall_detector_init(&state); }}
-void push(void) {{ out = (int32_t)fall_detector_push_block(&state, block, (size_t)size, &raised, 1); }}
-void one(void) {{ out = fall_detector_push(&state, block, &raised); }}
+void push(void) {{ out = (int32_t)fall_detector_push_block(&state, block, (size_t)size, &found, 1); }}
+void one(void) {{ out = fall_detector_push(&state, block, &found); }}
 void judge(void) {{ out = gf_judge(&state); }}
-void (*const volatile jobs[])(void) = {{init, push, one, judge}};
-void entry(void) {{ jobs[0](); }}
 """
 
 
-class Board:
-    """An exported detector running in the emulator."""
+class Board(DetectorBoard):
+    """A fall detector in floating point."""
 
     def __init__(self, sources: Mapping[str, str], target: str) -> None:
-        self.emulator = running({**sources, "main.c": _HARNESS}, target)
-        self.emulator.run("init")
+        super().__init__(sources, "fall_detector", _HARNESS, "init, push, several, invalid, judge", target)
 
     def push(self, sample: np.ndarray) -> tuple[int, bool]:
         """The instructions that a sample took, and whether it raised an alarm."""
@@ -63,12 +60,11 @@ class Board:
         return self.emulator.run("judge"), float(self.emulator.read("out")[1])
 
 
-class IntegerBoard:
+class IntegerBoard(DetectorBoard):
     """The same for the integer code, which takes counts in blocks."""
 
     def __init__(self, sources: Mapping[str, str], target: str) -> None:
-        self.emulator = running({**sources, "main.c": _INTEGER_HARNESS}, target)
-        self.emulator.run("init")
+        super().__init__(sources, "fall_detector", _INTEGER_HARNESS, "init, push, one, judge", target)
 
     def push(self, counts: np.ndarray) -> tuple[int, int]:
         """The instructions that some samples took in blocks, and how many alarms they raised."""
@@ -101,7 +97,19 @@ def footprint(
     for sample in rest:  # Until the buffer is full, a sample takes fewer instructions.
         board.push(sample)
     quiet = fmean(board.push(sample)[0] for sample in rest)
-    return Footprint.of(board.emulator, quiet, fmean(board.judge(window)[0] for window in events[::3]))
+    judging = fmean(board.judge(window)[0] for window in events[::3])
+    board.emulator.write("size", [1], "<u2")
+    for sample in [*_with_peak(rest, stages.pre), *rest]:  # An event that ends inside a block has the deepest stack.
+        board.emulator.write("sample", sample)
+        board.emulator.run("several")
+    return board.footprint_with(quiet, judging)
+
+
+def _with_peak(samples: np.ndarray, at: int) -> np.ndarray:
+    """The samples with one that passes any threshold."""
+    peaked = samples.copy()
+    peaked[at] = _PEAK_G
+    return peaked
 
 
 def _measured_in_blocks(
@@ -113,5 +121,6 @@ def _measured_in_blocks(
     judging = []
     for window in events[::3]:
         judging.append(board.judge(detector.counts(window.T).T)[0])
-        board.push(counts)  # An event that ends inside a block has the deepest stack.
-    return Footprint.of(board.emulator, quiet, fmean(judging))
+    # An event that ends inside a block has the deepest stack.
+    board.push(detector.counts(np.concatenate([_with_peak(rest, detector.detector.stages.pre), rest])))
+    return board.footprint_with(quiet, fmean(judging))

@@ -71,8 +71,8 @@ def stress_warning(rows: Sequence[dict[str, Any]], has_daily_life: bool, thresho
 def advice_on_soft_falls(rows: Sequence[dict[str, Any]]) -> list[str]:
     """A next step, if softer falls break the detector."""
     return [
-        "Add a public set of falls, such as SisFall or UMAFall, by giving its path beside your own. With falls a "
-        f"third softer, F drops to {row['f_score']:.3f}, and other people's falls may well be softer than these."
+        "Try adding a public set of falls at the same placement, such as SisFall or UMAFall: give its path beside your "
+        f"own. With falls a third softer, F drops to {row['f_score']:.3f}, and other people's falls may well be softer."
         for row in rows
         if row["condition"] == SOFTER and row["breaks"]
     ]

@@ -1,6 +1,6 @@
 """From a front to a mask and a decision threshold. Every limit and preference of the user is applied here.
 
-The limits on a mask's size, sensors and cost that `select` is given also bound its search: see `Space`.
+The limits on a mask's size, sensors, cost and memory that `select` is given also bound its search: see `Space`.
 """
 
 import math
@@ -22,9 +22,11 @@ from gafade.selection.fitness.worth import (
     weighted_fitness,
 )
 from gafade.selection.problem.front import Point
+from gafade.selection.problem.memory import Memory
 
 # Where limits cannot all be met, the earlier ones come first.
-LIMITS = ("max_sensors", "max_cost", "max_features", "max_false_alarms", "min_recall")
+MEMORY_LIMITS = ("max_flash_bytes", "max_ram_bytes")
+LIMITS = ("max_sensors", "max_cost", "max_features", *MEMORY_LIMITS, "max_false_alarms", "min_recall")
 _OF_THE_MASK = LIMITS[:3]
 
 
@@ -33,8 +35,8 @@ class Candidates:
     """All that a policy may look at: one search's front, and what that search's own rows say of it.
 
     `whole` is the cost and the sensor count of all features. A run of an earlier release has the point that its default
-    rule `preferred`. `cross_validated` is needed only for a limit on false alarms. The default rule sets each cost
-    against the `reference_cost`, or without one against that of all features.
+    rule `preferred`. `cross_validated` is needed only for a limit on false alarms, and `memory_of` only for one on
+    memory. The default rule sets each cost against the `reference_cost`, or else against that of all features.
     """
 
     front: Sequence[Point]
@@ -43,6 +45,7 @@ class Candidates:
     preferred: Point | None = None
     cross_validated: Callable[[Point], OperatingPoints] | None = None
     reference_cost: float | None = None
+    memory_of: Callable[[Point], Memory] | None = None
 
     def outputs(self, point: Point) -> OperatingPoints:
         """A point's cross-validated outputs."""
@@ -76,6 +79,8 @@ class Policy:
     min_recall: float | None = None
     is_budget: bool = False
     prices: ChoicePenalties = USUAL_PENALTIES
+    max_flash_bytes: int | None = None
+    max_ram_bytes: int | None = None
 
     def __post_init__(self) -> None:
         if self.tolerance is not None and not 0 <= self.tolerance < math.inf:
@@ -94,6 +99,16 @@ class Policy:
     def limits(self) -> dict[str, float]:
         """The limits that are set."""
         return {name: getattr(self, name) for name in LIMITS if getattr(self, name) is not None}
+
+    @property
+    def limits_memory(self) -> bool:
+        """Whether it has a limit on flash or on RAM."""
+        return not self.limits.keys().isdisjoint(MEMORY_LIMITS)
+
+    def over_memory(self, memory: Memory) -> dict[str, float]:
+        """The bytes by which some memory is over each limit that it breaks."""
+        sizes = dict(zip(MEMORY_LIMITS, memory, strict=True))
+        return {name: sizes[name] - limit for name, limit in self.limits.items() if sizes.get(name, -math.inf) > limit}
 
     def for_budget(self, cost: float, sensors: int) -> "Policy":
         """The policy that takes the fittest mask within a budget, which on a row's own front is that row.
@@ -166,6 +181,9 @@ class Policy:
             if limit is None:
                 return point.recall
             return candidates.outputs(point).highest_recall(limit)
+        if name in MEMORY_LIMITS:
+            assert candidates.memory_of is not None
+            return candidates.memory_of(point)[MEMORY_LIMITS.index(name)]
         if name == "max_sensors":
             return point.sensors
         return point.cost if name == "max_cost" else len(point.mask)

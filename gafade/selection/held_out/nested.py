@@ -92,7 +92,8 @@ class NestedSearch:
         else:
             variant_price = price
         required = tuple(self.problem.in_table(self.space.required))
-        space = replace(self.space, sensor_of=problem.sensor_of, price=variant_price, required=required)
+        memory = self.space.memory and self.space.memory.of_variant(number)
+        space = replace(self.space, sensor_of=problem.sensor_of, price=variant_price, required=required, memory=memory)
         return replace(self, problem=problem, space=space, reference=0)
 
     def race(self, fold: int) -> Race:

@@ -10,6 +10,7 @@ from random import Random
 from typing import Any
 
 from gafade.errors import InputError, did_you_mean
+from gafade.selection.problem.memory import MemoryLimit
 from gafade.selection.problem.price import Price
 
 Mask = tuple[int, ...]
@@ -54,6 +55,7 @@ class Space:
     companions: tuple[int, ...] = ()
     copies: Mapping[int, int] = field(default_factory=dict, compare=False)
     min_features: int | None = None
+    memory: MemoryLimit | None = None
 
     def __post_init__(self) -> None:
         if self.max_sensors is not None and self.max_sensors < 1:
@@ -68,6 +70,8 @@ class Space:
                 f"The {len(self.required)} features that must stay cost {self.price(self.required):g} on "
                 f"{self.sensors(self.required)} sensor(s), which is over the limits. Raise them."
             )
+        if not self.required and not self.columns_by_sensor and self.memory:
+            raise InputError("No mask is within the limits on both cost and memory. Raise one of them.")
         if not self.required and not self.columns_by_sensor:
             cheapest = min(self.price([column]) for column in range(len(self.sensor_of)))
             raise InputError(
@@ -129,6 +133,7 @@ class Space:
             (self.max_features is None or len(mask) <= self.max_features)
             and (self.max_sensors is None or self.sensors(mask) <= self.max_sensors)
             and (self.max_cost is None or self.price(mask) <= self.max_cost)
+            and (self.memory is None or self.memory.allows(mask))
         )
 
     def without_copies(self, columns: Iterable[int]) -> list[int]:

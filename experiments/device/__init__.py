@@ -1,0 +1,1 @@
+"""Does the firmware fit its processor?"""
