@@ -65,7 +65,9 @@ int main(void)
         ),
         ("cortex-m4-cycles", r"ldr r1, [sp, #-4]\nstr r1, [sp, #-4]\nudiv r1, r0, r0\nldrd r1, r2, [sp, #-8]", 13),
         ("cortex-m4-cycles", r"vldr s0, [sp, #-4]\nvsqrt.f32 s1, s0\nvdiv.f32 s1, s0, s0\nvmul.f32 s1, s0, s0", 31),
-        ("cortex-m4-cycles", r"vfma.f32 s1, s0, s0\nvmov r1, s1\nvpush {s2-s4}\nvpop {s2-s4}\nvabs.f32 s1, s0", 13),
+        ("cortex-m4-cycles", r"vfma.f32 s1, s0, s0\nvmov r1, s1\nvpush {s2-s4}\nvpop {s2-s4}\nvabs.f32 s1, s0", 14),
+        ("cortex-m4-cycles", r"vmul.f32 s1, s0, s0\nvadd.f32 s2, s3, s1\nvstr s2, [sp, #-4]\nvneg.f32 s1, s0", 7),
+        ("cortex-m4-cycles", r"vneg.f32 s1, s0\nvmul.f32 s2, s1, s1\nvadd.f32 s3, s1, s0\nvcmp.f32 s3, #0", 5),
     ],
 )
 def test_cycles_are_counted_as_by_hand(target, body, cycles):

@@ -28,9 +28,9 @@ current_ua = [2, 3]
 
 # Worked by hand. A processor's share is the seconds that it runs in each second, times its running current.
 BY_HAND = [
-    # 25/32 wakes and 153.125 bytes per second. Bus: 1,225 bits / 8 MHz. Waking: 3 µs + 500 / 64 MHz.
-    # Computing: 3,250 / 64 MHz. All times 3,300 µA. 225,000 µAh / (5.361 + 0.257 µA) / 24.
-    ("lis2dw12,nrf52840,225mAh", 25, False, 11.7e6, [1.5, 0, 0.5053, 0.02788, 0.1676, 3.16, 0], 1669),
+    # 25/28 wakes and 153.57 bytes per second. Bus: 1,228.6 bits / 8 MHz. Waking: 3 µs + 500 / 64 MHz.
+    # Computing: 3,250 / 64 MHz. All times 3,300 µA. 225,000 µAh / (5.366 + 0.257 µA) / 24.
+    ("lis2dw12,nrf52840,225mAh", 25, False, 11.7e6, [1.5, 0, 0.5068, 0.03186, 0.1676, 3.16, 0], 1667),
     # 1/3 wake and 625.3 bytes per second. Bus: 5,003 bits / 8 MHz. Waking: 4 µs + 500 / 16 MHz.
     # Computing: 100,000 / 16 MHz. All times 1,600 µA. 100,000 µAh / (522.4 + 4.11 µA) / 24.
     ("LSM6DS3, stm32l4, lipo:100mAh, 10uA", 52, True, 360e6, [45, 455, 1.0005, 0.0188, 10, 1.4, 10], 7.913),
