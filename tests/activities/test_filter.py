@@ -105,7 +105,7 @@ def test_chunks_and_a_stored_detector_give_the_same_labels(filtered, tmp_path):
     filtered.save(tmp_path)
     whole = filtered.detector.predictions(samples.astype(np.float32))
     loaded = gafade.load_run(tmp_path)
-    for detector in (loaded.detector, loaded.choose(loaded.summary["chosen"]["row"]).detector):
+    for detector in (loaded.detector, loaded.choose(default=True).detector):
         pushed = [prediction for chunk in np.array_split(samples, 41) for prediction in detector.push(chunk)]
         assert [each.label for each in pushed] == [each.label for each in whole]
     assert loaded.choose().summary["held_out"] == filtered.summary["held_out"]

@@ -146,7 +146,7 @@ SEARCHED = {"window_s": [1.5, 2.2], "rate_hz": [25, 10]}
     [
         *product([one_activity_each, pd.DataFrame.copy], [{"smooth_s": 2}, {"smooth_s": 1, **SEARCHED}, SEARCHED]),
         (one_activity_each, {"smooth_s": 0}),
-        (with_unlabelled_time, {"smooth_s": "order", "unknown": 0.1}),
+        (with_unlabelled_time, {"smooth_s": "order", "unknown": 0.1, "window_s": 0.8, "max_features": 3}),
     ],
 )
 def test_each_folds_detector_gives_the_held_out_labels_through_push(options, prepare):

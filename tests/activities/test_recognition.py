@@ -127,7 +127,8 @@ def test_the_held_out_subjects_labels_change_nothing_in_their_fold(data, found):
     first = data.recordings[0]
     turned = [each.label for each in first.activities][::-1]
     own = tuple(replace(each, label=name) for each, name in zip(first.activities, turned, strict=True))
-    other = gafade.select(replace(data, recordings=(replace(first, activities=own), *data.recordings[1:])), **SMALL)
+    changed = replace(data, recordings=(replace(first, activities=own), *data.recordings[1:]))
+    other = gafade.select(changed, smooth_s=0, **SMALL)
     assert (other.folds()[0].front, other.folds()[0].outputs) == (found.folds()[0].front, found.folds()[0].outputs)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import QUICK, bumps, dataset_of, long_frame, nested_of, recording_of
+from support import QUICK, bumps, dataset_of, long_frame, nested_of, recording_of, untrained
 
 import gafade
 from gafade.hardware.named import hardware_named
@@ -31,8 +31,9 @@ def delivered(xyz, parts, rate_hz):
 
 def test_a_part_without_a_filter_gives_every_nth_sample_clipped_and_rounded():
     xyz = np.random.default_rng(0).normal(0, 2, (801, 3))
-    expected = np.rint(xyz[::8] / 0.004).clip(-500, 499) * 0.004  # The LIS3DH has 4 mg per digit at ±2 g.
-    assert delivered(xyz, "lis3dh:2g", 25) == pytest.approx(expected, abs=1e-6)
+    step = 16 / 16393.4  # The LIS2DW12 has 12 bits in its low-power mode.
+    expected = np.rint(xyz[::8] / step).clip(-2048, 2047) * step
+    assert delivered(xyz, "lis2dw12:2g", 25) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(("part", "cutoff_hz"), [("adxl362", 6.25), ("adxl345", 12.5)])
@@ -98,12 +99,13 @@ def test_the_printed_command_repeats_the_run(stored, cli, tmp_path, monkeypatch)
     assert (tmp_path / "again" / "front.csv").read_text() == (stored[1] / "front.csv").read_text()
 
 
-def test_score_detect_and_daily_life_see_what_the_part_delivers(stored, cli, tmp_path):
+def test_score_detect_and_daily_life_see_what_the_part_delivers(cli, tmp_path):
     def spike(signals, time_s, is_fall, rng):
         signals["waist"][:] = 0, 1, 0
         signals["waist"][600, 1] = 4  # One sample at 200 Hz, which any filter would flatten.
 
-    data, detector = bumps(200, spike, 1, 2), gafade.Detector.load(stored[1])
+    unfiltered = "lis2dw12,nrf52840,225mAh"
+    data, detector = bumps(200, spike, 1, 2), untrained(["waist.impact.max"], 25.0).on(hardware_named(unfiltered))
     data = replace(
         data,
         recordings=tuple(
@@ -116,7 +118,9 @@ def test_score_detect_and_daily_life_see_what_the_part_delivers(stored, cli, tmp
     assert gafade.score(detector, data, progress=False)["tp"] == 1
     assert gafade.score(detector, path, progress=False)["false_alarms"] == 2
     assert len(cli("detect", tmp_path / "detector.json", path)[1].splitlines()) == 3
-    nested = nested_of(gafade.simulate(3, ["waist"], repeats=1), daily=path, hardware=PARTS, rate_hz=25, threshold_g=2)
+    nested = nested_of(
+        gafade.simulate(3, ["waist"], repeats=1), daily=path, hardware=unfiltered, rate_hz=25, threshold_g=2
+    )
     assert nested.problem.units.is_daily_life[nested.problem.tables[0].unit].sum() == 2
 
 
@@ -151,7 +155,7 @@ def test_the_gyroscope_is_charged_only_to_masks_that_use_it():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--rate", 12.5], "The LIS3DH has no rate of 12.5 Hz in the mode normal. Give --rate one of 10, 25, 50,"),
+        (["--rate", 12.5], "no rate of 12.5 Hz in the mode normal or high-resolution or low-power. Give --rate one of"),
         (["--rate", 100], "cannot show how a detector does at 100 Hz"),
         (["--min-battery-days", 2000], "No detector lasts --min-battery-days 2000. The most frugal draws 7."),
         (["--min-battery-days", 4000], "lasts at most 3,650 days"),

@@ -23,7 +23,7 @@ def dominated(rows):
 def assert_is_a_front(run, folder, cli):
     run.save(folder)
     printed = [re.split(r"[\s*]+", f" {line}")[1:] for line in cli("choose", folder)[1].splitlines()[1:]]
-    rows = [(float(row[4]), float(row[5].replace(",", "")), row[6].count(",")) for row in printed[: len(run.front)]]
+    rows = [(float(row[4]), float(row[5].replace(",", "")), row[8].count(",")) for row in printed[: len(run.front)]]
     assert dominated(rows) == []
     assert pd.read_csv(folder / "front.csv").cost.tolist() == pytest.approx([row[1] for row in rows], abs=0.5)
 

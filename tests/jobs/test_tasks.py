@@ -90,5 +90,6 @@ def test_features_of_any_segments_become_c():
         "const float *const v0 = detector->ring[0] + gf_at(detector, 25);",
         "const float v1 = gf_total(v0, 25);",
         "const float v2 = gf_scale(v1, 0.04f);",
+        "features[0] = v2; /* a.second.y_mean */",
     ]
     assert (body.channels, body.results) == ([1], [("a.second.y_mean", "v2")])
