@@ -19,7 +19,7 @@ from sklearn.utils.validation import validate_data
 
 from gafade.errors import InputError
 from gafade.progress import warn
-from gafade.selection.estimator.text import has_text, without_text
+from gafade.selection.estimator.text import has_text, with_words, without_text
 from gafade.selection.problem.folds import USUAL_FOLDS, stratified_folds
 
 Splits = Sequence[tuple[np.ndarray, np.ndarray]]
@@ -124,7 +124,7 @@ def _takes_text(estimator: Any, X: Any, y: Any) -> bool:
     """A pipeline may encode text by itself."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            clone(estimator).fit(X, y)
+            clone(estimator).fit(with_words(X), y)
     except (TypeError, ValueError):
         return False
     return True

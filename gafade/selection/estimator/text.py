@@ -16,7 +16,7 @@ from gafade.text.names import name_key
 
 
 def has_text(X: Any) -> bool:
-    """Whether a DataFrame or an array holds any strings."""
+    """Whether a DataFrame or an array holds any strings. A pandas category counts, whatever its values."""
     if isinstance(X, pd.DataFrame):
         return any(_is_text(column) for _, column in X.select_dtypes(exclude=["number", "bool"]).items())
     is_array = isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "OU"
@@ -33,7 +33,18 @@ def without_text(X: Any) -> pd.DataFrame:
 
 
 def _is_text(column: pd.Series) -> bool:
-    return any(isinstance(cell, str) for cell in column.astype(object))
+    return column.dtype == "category" or any(isinstance(cell, str) for cell in column.astype(object))
+
+
+def with_words(X: Any) -> Any:
+    """The same input with a word for each category, which no estimator can take for a quantity."""
+    if not isinstance(X, pd.DataFrame):
+        return X
+    frame = X.copy(deep=False)
+    for at, (_, column) in enumerate(X.items()):
+        if column.dtype == "category":
+            frame.isetitem(at, column.cat.rename_categories(lambda value: f"category {value}"))
+    return frame
 
 
 def _converted(column: pd.Series, name: object) -> Any:
