@@ -16,11 +16,17 @@ from gafade.recordings.raw import Reading, ReadOptions
 from gafade.task.settings import Settings
 from gafade.task.units import DAILY_LIFE
 
+_WITHOUT_GRAVITY = (
+    "Gravity was removed from these signals, so postures such as sitting and lying cannot be told apart. The features "
+    "that need gravity are left out, and the detector takes acceleration without gravity."
+)
+
 
 class ClassLabels(Labelling):
     """Every label is a class."""
 
     has_classes = True
+    needs_gravity = False
 
     def note_names(self, counted: Mapping[tuple[str, bool], int], reading: Reading) -> None:
         classes = [f"{text} ({times})" for (text, _), times in sorted(counted.items())]
@@ -37,8 +43,11 @@ def read_activities(data: Any, options: ReadOptions, progress: bool = False) -> 
 
 def with_warnings(dataset: Dataset) -> Dataset:
     """The dataset with a warning if anything was left out of it. A single file may be all that there is of a class."""
+    warnings = copy_warnings(dataset.faults)
+    if dataset.gravity_free_scale:
+        warnings.append(_WITHOUT_GRAVITY)
     if not dataset.left_out:
-        return replace(dataset, warnings=tuple(copy_warnings(dataset.faults)))
+        return replace(dataset, warnings=tuple(warnings))
     lost = {label for loss in dataset.left_out.values() for label in loss.labels}
     vanished = sorted(lost - set(labels_of(dataset)))
     consequence = ""
@@ -46,7 +55,7 @@ def with_warnings(dataset: Dataset) -> Dataset:
         consequence = f"Nothing is left of {listing(map(repr, vanished))}, so that is neither learned nor scored."
     elif lost:
         consequence = f"They hold {listing(map(repr, sorted(lost)))}."
-    return replace(dataset, warnings=(loss_warning(dataset, consequence), *copy_warnings(dataset.faults)))
+    return replace(dataset, warnings=(loss_warning(dataset, consequence), *warnings))
 
 
 def labels_of(dataset: Dataset) -> list[str]:

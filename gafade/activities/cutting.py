@@ -7,8 +7,8 @@ import numpy as np
 from gafade.activities.classes import Classes, labels_of
 from gafade.activities.daily import described_daily_life, read_daily_life, with_daily_life
 from gafade.activities.deciding.tuner import StreamTuner
-from gafade.activities.features import Window
-from gafade.activities.requirements import buffer_s, require_classes, within_delay
+from gafade.activities.features import Window, needs_gravity
+from gafade.activities.requirements import buffer_s, require_classes, require_one_kind_of_signal, within_delay
 from gafade.activities.stretches import suited_lengths
 from gafade.activities.table import rows_of
 from gafade.activities.variants import WindowVariant
@@ -38,6 +38,7 @@ def cut_windows(
     classes.require_used(labels_of(recorded), recorded.source)
     lives = read_daily_life(sources, classes, settings)
     recorded = with_daily_life(recorded, lives, settings)
+    require_one_kind_of_signal(recorded, hardware)
     dataset = at_rate(recorded, rates_hz[0], hardware)
     by_length = {seconds: Window.at_rates(seconds, settings.overlap, rates_hz) for seconds in settings.window_s}
     by_length, too_late = within_delay(by_length, settings, hardware)
@@ -49,7 +50,7 @@ def cut_windows(
     counted = cut(dataset, windows, classes, seed=settings.seed)
     warnings += require_classes(counted, dataset, windows[0], settings, classes)
     units = counted.units
-    features = _candidates(windows[-1], settings)
+    features = _candidates(windows[-1], settings, has_gravity=not recorded.gravity_free_scale)
     _require_memory(call, len(counted.layout(windows[0], settings.decides_over_time)[0]), len(features), len(windows))
 
     tables = []
@@ -70,6 +71,8 @@ def cut_windows(
         "training_windows": int(rows.trains.sum()),
         "joins": counted.joins if settings.smooth_s or settings.background else 0,
     }
+    if recorded.gravity_free_scale:
+        described["gravity_free_scale"] = recorded.gravity_free_scale
     if lives:
         described["daily"] = described_daily_life(lives)
     has_tuning = settings.decides_over_time or settings.unknown
@@ -87,12 +90,12 @@ def cut_windows(
     )
 
 
-def _candidates(slowest: Window, settings: Settings) -> tuple[str, ...]:
+def _candidates(slowest: Window, settings: Settings, has_gravity: bool) -> tuple[str, ...]:
     """The features of the slowest rate, which every rate has."""
     features = [
         f"{sensor}.{name}" for sensor in settings.placements for name in slowest.features(instrument_of(sensor))
     ]
-    extractor = Extractor(features, slowest)
+    extractor = Extractor([name for name in features if has_gravity or not needs_gravity(name)], slowest)
     if settings.mounting == "any":
         extractor = extractor.only(invariant_columns(extractor))
     return extractor.features

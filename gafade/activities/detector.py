@@ -62,6 +62,7 @@ class ActivityDetector(Streaming):
         low_pass: LowPass | None = None,
         from_labels: Classes | None = None,
         decider: Decider | None = None,
+        gravity_free_scale: float | None = None,
     ) -> None:
         extractor = Extractor(features, window)
         super().__init__(tuple(extractor.features_by_sensor), extractor, model, low_pass)
@@ -70,6 +71,7 @@ class ActivityDetector(Streaming):
         self.smooth_s = smooth_s
         self.from_labels = from_labels or Classes()
         self.decider = decider or Decider()
+        self.gravity_free_scale = gravity_free_scale
         self.decider.require_suits(len(classes), len(features))
         if model.outputs != len(classes) or not 0 <= smooth_s < np.inf:
             raise InputError("its classes, classifier and smoothing do not belong together.")
@@ -88,7 +90,10 @@ class ActivityDetector(Streaming):
         smooth_s = float(content["smooth_s"])
         from_labels = Classes(**content["from_labels"])
         decider = Decider.from_dict(content.get("decider", {}))
-        return cls(window, content["features"], content["classes"], model, smooth_s, low_pass, from_labels, decider)
+        scale = float(content.get("gravity_free_scale", 0)) or None
+        return cls(
+            window, content["features"], content["classes"], model, smooth_s, low_pass, from_labels, decider, scale
+        )
 
     def to_json(self) -> str:
         """The text of a detector.json."""
@@ -133,7 +138,8 @@ class ActivityDetector(Streaming):
         """Take samples of shape (n, channels), and return a prediction for each window that they complete.
 
         With `events`, there is one only for each event, as soon as enough windows have shown it. It spans those.
-        The columns are the channels of each sensor in `placements`: x, y and z, in g with gravity or in rad/s.
+        The columns are the channels of each sensor in `placements`: x, y and z, in g or in rad/s. They include
+        gravity, unless the detector has a `gravity_free_scale`.
         """
         predictions, self._run = self.reported(self.push_windows(samples), self._run)
         return predictions
@@ -195,7 +201,8 @@ class ActivityDetector(Streaming):
 
     def has_silent_sensor(self, windows: np.ndarray) -> np.ndarray:
         """Which windows end with a sensor that reads zero."""
-        return np.any([is_silent(sensor, windows[:, channels, -1]) for sensor, channels in self._slices.items()], 0)
+        has_gravity, sensors = not self.gravity_free_scale, self._slices.items()
+        return np.any([is_silent(sensor, windows[:, channels, -1], has_gravity) for sensor, channels in sensors], 0)
 
     def labelled(self, starts: np.ndarray, classes: np.ndarray, probabilities: np.ndarray) -> list[Prediction]:
         """The predictions of windows, given the numbers of their classes."""

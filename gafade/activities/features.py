@@ -21,6 +21,8 @@ BANDS = ((0.5, 3.0), (1.1, 1.5), (1.8, 1.5), (2.7, 1.0), (3.7, 1.0), (5.5, 0.5))
 LEAD_S = 0.08
 FEWEST_SAMPLES = 6
 _MOST_SAMPLES = 100_000
+# Without gravity, an axis's mean is only the sensor's offset, and the mean vector points nowhere.
+_OF_GRAVITY = {f"window.{name}" for name in ("x_mean", "y_mean", "z_mean", "log_turn", "log_sway")}
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,12 @@ class Window(Layout):
                 }
             steps[f"{segment}.log_spread"] = arithmetic.logarithm(third.spread, 0.01)
         return steps
+
+
+def needs_gravity(feature: str) -> bool:
+    """Whether a feature means nothing once gravity is removed."""
+    sensor, name = split_name(feature)
+    return instrument_of(sensor).is_accelerometer and name in _OF_GRAVITY
 
 
 def _signals(segment: Segment) -> dict[str, Step]:

@@ -18,6 +18,21 @@ from gafade.task.settings import Settings
 from gafade.text.numbers import count
 
 
+def require_one_kind_of_signal(dataset: Dataset, hardware: Hardware | None) -> None:
+    """Gravity must be in all of the recordings or in none, and a sensor's own samples have it."""
+    names = {bool(recording.gravity_free_scale): recording.name for recording in dataset.recordings}
+    if len(names) > 1:
+        raise InputError(
+            f"{dataset.source}: gravity was removed from {names[True]}, but not from {names[False]}. One detector "
+            "cannot take both, so give only one kind."
+        )
+    if hardware and True in names:
+        raise InputError(
+            f"{dataset.source}: gravity was removed from it, but the sensor in `hardware` delivers gravity too. "
+            "Export the raw acceleration, or leave out `hardware`."
+        )
+
+
 def require_classes(counted: Cut, dataset: Dataset, window: Window, settings: Settings, classes: Classes) -> list[str]:
     """The warnings are given at once, and returned for the result."""
     units, names, warnings = counted.units, counted.units.class_names, []

@@ -75,6 +75,7 @@ def _met_windows(
     dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """All windows of the streams in batches: the place of the first, their features, and which sensors are silent."""
+    has_gravity = not dataset.gravity_free_scale
     weight, place = smoothing_weight(window, settings.averaging_s), 0
     for stream in counted.streams:
         average = None
@@ -83,7 +84,7 @@ def _met_windows(
             for starts in batches(np.arange(len(piece.stretch.starts_of(window))) * window.step, window):
                 values = smoothed(extractor(extractor.windows(signals, starts)), weight, average)
                 ends = starts + window.samples - 1
-                silent = [is_silent(sensor, signals[sensor][ends]) for sensor in settings.placements]
+                silent = [is_silent(sensor, signals[sensor][ends], has_gravity) for sensor in settings.placements]
                 yield place, values, np.column_stack(silent)
                 average = values[-1]
                 place += len(starts)

@@ -143,6 +143,7 @@ class ActivityTask(RecordingTask[WindowVariant, ActivityDetector]):
             low_pass,
             Classes.of_settings(record.settings),
             decider_of(record),
+            record.data.get("gravity_free_scale"),
         )
 
     def read_detector(self, content: dict[str, Any]) -> ActivityDetector:

@@ -20,7 +20,15 @@ _DETECTORS = (
     "wavelet-gate, window-forest, cnn or state-machine."
 )
 # The faults that can cost alarms are named, and the others only counted.
-_NAMED_FAULTS = ("damaged", "no gravity", "unknown unit", "not read", "missing placement", "short stream")
+_NAMED_FAULTS = (
+    "damaged",
+    "no gravity",
+    "unknown unit",
+    "not read",
+    "missing placement",
+    "short stream",
+    "stray lines",
+)
 _MAX_NAMED = 10
 
 

@@ -151,6 +151,7 @@ class Firmware(ABC):
             "feature_count": len(detector.features),
             "rate_hz": detector.rate_hz,
             "low_pass": detector.low_pass,
+            "has_gravity": not detector.gravity_free_scale,
             "filtered": list(map(comment, detector.low_pass.sensors if detector.low_pass else ())),
         } | self._of_part(sample_width)
 

@@ -50,10 +50,12 @@ class Streaming(ABC):
     """A classifier on the features of some sensors, whose channels `placements` puts in order.
 
     `hardware` has the parts that it was trained for, if any. `task_name` is its task's name in the registry.
+    `gravity_free_scale` is None unless it takes acceleration without gravity, and is then that of its training files.
     """
 
     task_name: ClassVar[str]
     hardware: Hardware | None = None
+    gravity_free_scale: float | None = None
 
     def __init__(self, placements: Sequence[str], extractor: Extractor, model: Model, low_pass: LowPass | None) -> None:
         self.placements, self.extractor, self.model, self.low_pass = tuple(placements), extractor, model, low_pass
@@ -89,7 +91,8 @@ class Streaming(ABC):
     def _of_samples(self) -> dict[str, Any]:
         """What a detector.json says of the way that samples take."""
         parts = {"hardware": self.hardware.to_dict()} if self.hardware else {}
-        return {"low_pass": self.low_pass and asdict(self.low_pass), **parts}
+        gravity = {"gravity_free_scale": self.gravity_free_scale} if self.gravity_free_scale else {}
+        return {"low_pass": self.low_pass and asdict(self.low_pass), **parts, **gravity}
 
     @abstractmethod
     def to_json(self) -> str:
@@ -99,7 +102,15 @@ class Streaming(ABC):
         """Write the detector as JSON."""
         write_files({Path(path): self.to_json()})
 
+    def require_same_gravity(self, recording: Recording) -> None:
+        """Refuse a recording that includes gravity where training did not, or the reverse."""
+        if self.gravity_free_scale and not recording.gravity_free_scale:
+            raise InputError(f"{recording.name}: includes gravity, and the detector takes acceleration without it.")
+        if recording.gravity_free_scale and not self.gravity_free_scale:
+            raise InputError(f"{recording.name}: gravity was removed from it, and the detector needs gravity.")
+
     def _samples_of(self, recording: Recording) -> np.ndarray:
+        self.require_same_gravity(recording)
         if recording.rate_hz != self.rate_hz:
             raise InputError(
                 f"{recording.name}: is at {recording.rate_hz:g} Hz, and the detector takes {self.rate_hz:g} Hz. "

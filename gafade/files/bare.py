@@ -22,7 +22,9 @@ def bare_head(rows: Rows) -> Head | None:
     wide = [at for at in filled if sum(map(bool, rows[at])) > width / 2]
     if len(wide) < _FEWEST_ROWS or len(first := rows[wide[0]]) != width:
         return None
-    below = zip(*(rows[at] for at in wide[1:] if len(rows[at]) == width and rows[at] != first), strict=True)
+    # A row like the first is the header again. In a list of labels, it is just the same label.
+    others = (rows[at] for at in wide[1:] if len(rows[at]) == width and (rows[at] != first or width == 1))
+    below = zip(*others, strict=True)
     votes = [_is_like(cell.strip(), [each.strip() for each in own]) for cell, own in zip(first, below, strict=False)]
     numbers = [float(cell.replace(",", ".").replace("−", "-")) for cell in first if numbers_in([cell])]
     steps = np.diff(numbers)

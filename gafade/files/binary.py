@@ -24,7 +24,6 @@ _KINDS: tuple[tuple[tuple[bytes, ...], tuple[str, ...], str], ...] = (
     ((), (".cbor",), "an Edge Impulse recording. Export the data as JSON or CSV"),
     ((), (".c3d",), "a C3D recording. Read its analog channels with ezc3d, and save them as CSV"),
     ((b"\x89HDF",), (".h5", ".hdf5"), "an HDF5 file. Read it with h5py or pandas, and save it as CSV or Parquet"),
-    ((b"\x93NUMPY",), (".npy", ".npz"), "a NumPy file. Load it with NumPy, and save it as CSV"),
     ((), (".pkl", ".pickle"), "a pickle, which can run code. If you trust it, load it and save it as CSV or Parquet"),
     ((b"SQLite format 3",), (".sqlite", ".db"), "an SQLite database. Export its table of samples to CSV"),
     ((b"7z\xbc\xaf", b"Rar!\x1a"), (".7z", ".rar", ".tar", ".tgz"), f"an archive, but no zip. {_UNPACK}"),

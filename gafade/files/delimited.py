@@ -16,12 +16,12 @@ from gafade.errors import InputError
 from gafade.files import head, rows
 from gafade.files.bare import bare_head
 from gafade.files.reading import FileReading
+from gafade.files.stray_lines import StrayLines
 from gafade.files.table import Table
 
 _DELIMITERS = "\t;|, "  # Of those that fit equally well, the first is taken.
 _CELLS_JUDGED = 30
 _ROWS_BELOW = 4  # Rows of units, and the first row of values.
-_FIGURES = re.compile(r"[-+.,\deE ]+")
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -30,7 +30,7 @@ def delimited_blocks(
 ) -> Iterator[Table]:
     """The table under the first line that `is_header` accepts; failing that, under the likeliest header.
 
-    A table `of_samples` may have no header, or one of several rows.
+    A table `of_samples` may have no header, or one of several rows, and a few stray lines.
     """
     text, delimiters = "", _delimiters(reading)
     for block in blocks:
@@ -38,7 +38,7 @@ def delimited_blocks(
         lines = text.split("\n", head.HEADER_WITHIN_LINES + _ROWS_BELOW)[:-1]
         header_line, candidates = _find_header(lines[: head.HEADER_WITHIN_LINES], delimiters, is_header)
         has_rows_below = header_line is not None and len(lines) > header_line + _ROWS_BELOW
-        if has_rows_below or len(lines) >= head.HEADER_WITHIN_LINES:
+        if (has_rows_below and not of_samples) or len(lines) >= head.HEADER_WITHIN_LINES:
             break
     if not text.strip():
         raise InputError(f"{name}: is empty.")
@@ -48,11 +48,17 @@ def delimited_blocks(
     if top.is_prose:  # Its lines need not have one width, and are no damage.
         text, blocks = "\n" * top.start, iter(())
     ends_rows = of_samples and delimiter != ";" and all(line.endswith(";") for line in lines[top.start :][:3])
-    line, marks = top.start + 1, dict[int, str]()
+    line, marks, strays = top.start + 1, dict[int, str](), None
+    if of_samples and not top.is_prose:
+        first_rows = [_split(each.removesuffix(";"), delimiter) for each in lines[top.start :]]
+        strays = StrayLines(first_rows, len(top.names), name, reading)
+        head.note_lines_above(lines[: top.first_line], reading)
     for block in chain([text.split("\n", top.start)[-1]], blocks):
         block = block.replace(";\n", "\n") if ends_rows else block
-        parsed = _parse(block, delimiter, len(top.names), name, line)
-        cells, numbers = rows.without_filler(*parsed, top.written, reading.keeps_empty_rows(top.names))
+        columns, numbers, too_wide = _parse(block, delimiter, len(top.names), name, line, strays)
+        cells, numbers = rows.without_filler(columns, numbers, top.written, reading.keeps_empty_rows(top.names))
+        if strays:
+            cells, numbers = strays.without(cells, numbers, too_wide, block, line)
         table = Table(
             name, top.names, cells, numbers, "line", reading.options.decimal, delimiter != ";", marks, preamble
         )
@@ -89,9 +95,9 @@ def _head(
     lines: list[str], header_line: int | None, delimiter: str, reading: FileReading, of_samples: bool
 ) -> head.Head:
     """`header_line` is the line of a header that the caller knows, if there is one."""
-    cells, assumed = [_split(line, delimiter) for line in lines], reading.assumed_header
-    if header_line is None and assumed and len(cells[0]) == len(assumed) and all(map(_FIGURES.fullmatch, cells[0])):
-        reading.guess(f"no header: the columns are taken to be {', '.join(assumed)}")
+    cells = [_split(line, delimiter) for line in lines]
+    assumed = reading.header_above(cells[0]) if header_line is None else ()
+    if assumed:
         return head.Head(assumed, assumed, 0)
     is_known = reading.knows_header and header_line is not None
     top = bare_head(cells) if reading.is_of_features and not is_known else None
@@ -151,9 +157,12 @@ def _widest(cells: list[list[str]], may_lack_one: bool) -> int:
 
 
 def _parse(
-    block: str, delimiter: str, width: int, name: str, first_line: int
-) -> tuple[list[pa.ChunkedArray], np.ndarray]:
-    """Arrow parses a regular block quickly. Anything else goes to the csv module, which knows each row's line."""
+    block: str, delimiter: str, width: int, name: str, first_line: int, strays: StrayLines | None
+) -> tuple[list[pa.ChunkedArray], np.ndarray, list[int]]:
+    """The columns, the line of each row, and the stray lines that were too wide to be rows.
+
+    Arrow parses a regular block quickly. Anything else goes to the csv module, which knows each row's line.
+    """
     if delimiter != " " and not ('"' in block and re.search(f'[{re.escape(delimiter)}] +"', block)):
         names = [str(column) for column in range(width)]
         try:
@@ -164,10 +173,14 @@ def _parse(
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
             if table.num_rows == block.count("\n") and block.count('"') % 2 == 0:
-                return table.columns, first_line + np.arange(table.num_rows)
+                return table.columns, first_line + np.arange(table.num_rows), []
         except pa.ArrowInvalid:
             pass
-    return rows.squared_off(_numbered_rows(block, delimiter, name, first_line), width, f"{name}, line")
+    numbered = dict(_numbered_rows(block, delimiter, name, first_line))
+    too_wide = [line for line, row in numbered.items() if strays and rows.is_wider(row, width) and strays.takes(row)]
+    for line in too_wide:
+        del numbered[line]
+    return *rows.squared_off(numbered.items(), width, f"{name}, line"), too_wide
 
 
 def _numbered_rows(block: str, delimiter: str, name: str, first_line: int) -> Iterator[tuple[int, list[str]]]:

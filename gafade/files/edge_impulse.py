@@ -1,9 +1,7 @@
 """Edge Impulse's JSON format for one recording."""
 
-import json
 import math
 import re
-from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -11,14 +9,11 @@ import pyarrow as pa
 
 from gafade.errors import InputError
 from gafade.files.binary import JSON
-from gafade.files.decoding import BLOCK_BYTES
-from gafade.files.packing import OverLimit
-from gafade.files.table import Table, tidy
-from gafade.files.whole import whole_text
+from gafade.files.json_text import read_json
+from gafade.files.row_spans import RowSpan, with_row_spans
+from gafade.files.table import Table, as_text, tidy
 
-MAX_DEPTH = 32
 _KEYS = re.compile(rb'\W*\{.*"(protected|payload|signature|interval_ms)"\s*:', re.DOTALL)
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
 def is_edge_impulse(start: bytes) -> bool:
@@ -26,34 +21,11 @@ def is_edge_impulse(start: bytes) -> bool:
     return bool(_KEYS.match(start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
 
 
-def read_json(file: IO[bytes], name: str) -> Any:
-    """A file's JSON, with every number as a float."""
-
-    def blocks() -> Iterator[str]:
-        while chunk := file.read(BLOCK_BYTES):
-            yield chunk.decode("latin-1")
-
-    content = whole_text(blocks(), name).encode("latin-1")
-    try:
-        text = content.decode(json.detect_encoding(content))
-        _require_shallow(text, name)
-        return json.loads(text, parse_int=float)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}, character {error.colno}: is not JSON. {error.msg}.") from None
-    except UnicodeError:
-        raise InputError(f"{name}: is not JSON, which is written in UTF-8.") from None
-
-
-def _require_shallow(text: str, name: str) -> None:
-    marks = np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20  # Square brackets become braces.
-    steps = np.where(marks[(marks == ord("{")) | (marks == ord("}"))] == ord("{"), np.int8(1), np.int8(-1))
-    if (depth := np.cumsum(steps, dtype=np.int32).max(initial=0)) > MAX_DEPTH:
-        raise OverLimit(f"{name}: its JSON is nested {depth:,} levels deep; the limit is {MAX_DEPTH}.")
-
-
 def edge_impulse_table(file: IO[bytes], name: str) -> Table:
-    """A column for each sensor, with its unit in its name, and the time in ms."""
-    content = read_json(file, name)
+    """A column for each sensor, with its unit in its name, the time in ms, and any labels of its rows."""
+    content, *others = read_json(file, name)
+    if others:
+        raise InputError(f"{name}: is {JSON}. Only Edge Impulse's format is read, which has one object in a file.")
     payload = content.get("payload", content) if isinstance(content, dict) else {}
     sensors, rows = (_listed(payload, key, name) for key in ("sensors", "values"))
     interval_ms = payload.get("interval_ms")
@@ -67,7 +39,20 @@ def edge_impulse_table(file: IO[bytes], name: str) -> Table:
             raise InputError(f"{name}, row {number} of values: needs a number for each of the {len(sensors)} sensors.")
     header = ("time (ms)", *(_with_unit(each["name"], each.get("units")) for each in sensors))
     columns = (np.arange(len(rows)) * interval_ms, *np.array(rows, float).T.copy())
-    return Table(name, header, tuple(pa.chunked_array([column]) for column in columns))
+    table = Table(name, header, tuple(pa.chunked_array([column]) for column in columns))
+    labels = payload.get("structured_labels") or content.get("structured_labels")
+    return with_row_spans(table, row_spans(labels, name)) if labels else table
+
+
+def row_spans(structured_labels: Any, name: str) -> tuple[RowSpan, ...]:
+    """Each of these has a label, and the indices of its first and its last row."""
+    try:
+        return tuple(
+            RowSpan(int(each["startIndex"]), int(each["endIndex"]) + 1, as_text(each["label"]))
+            for each in structured_labels
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError(f"{name}: each structured label needs a label, a startIndex and an endIndex.") from None
 
 
 def _listed(payload: Any, key: str, name: str) -> list[Any]:

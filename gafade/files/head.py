@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gafade.files.reading import FileReading
 from gafade.files.table import tidy
+from gafade.files.unused import LINE, Unused
 from gafade.text.cell_values import MISSING
 
 # Whether a row is the wanted header. A higher number is a better fit, which decides between worksheets.
@@ -28,6 +29,7 @@ class Head:
 
     `implied` says in words what the rows above the values state only by their position. `is_prose` marks a file
     in which samples were looked for, and neither their header nor rows of numbers were found.
+    `header_rows` are those above `start` that belong to the header.
     """
 
     names: tuple[str, ...]
@@ -35,6 +37,19 @@ class Head:
     start: int
     implied: tuple[str, ...] = ()
     is_prose: bool = False
+    header_rows: int = 0
+
+    @property
+    def first_line(self) -> int:
+        """The index of the table's own first row."""
+        return self.start - self.header_rows
+
+
+def note_lines_above(lines: Sequence[str], reading: FileReading) -> None:
+    """Count the lines of text above a table."""
+    texts = [text for line in lines if (text := line.strip(" \t,;|"))]
+    if texts:
+        reading.unused[Unused(LINE, texts[0][:60])] += len(texts)
 
 
 def header_of(cells: Sequence[str]) -> tuple[str, ...]:
@@ -61,17 +76,18 @@ def numbers_in(row: Sequence[str]) -> int:
 def head_at(rows: Rows, at: int, reading: FileReading, of_samples: bool) -> Head:
     """The head whose names are in row `at`."""
     names = written = header_of(rows[at])
+    first = at
     if of_samples and at and (titled := _with_titles(names, header_of(rows[at - 1]))):
         reading.guess("the names of the columns are in two rows")
-        names = titled
+        names, first = titled, at - 1
     start = at + 1
     while of_samples and start < len(rows) and _is_remark(rows[start]):
         start += 1
     for count in range(1, _MAX_UNIT_ROWS + 1 if of_samples else 2):
         if joined := _with_units(names, rows[start : start + count + 1], count):
             reading.guess("the row below the header holds units")
-            return Head(joined, written, start + count)
-    return Head(names, written, start)
+            return Head(joined, written, start + count, header_rows=start + count - first)
+    return Head(names, written, start, header_rows=start - first)
 
 
 def head_of_samples(rows: Rows, reading: FileReading) -> Head | None:
@@ -84,7 +100,7 @@ def head_of_samples(rows: Rows, reading: FileReading) -> Head | None:
         if rows[at] and all(fills):
             return head_at(rows, at, reading, of_samples=True)
     if rate := _empatica_rate(rows[start : start + 2]):
-        return Head(numbered(width), numbered(width), start + 2, (f"sampling rate {rate} Hz",))
+        return Head(numbered(width), numbered(width), start + 2, (f"sampling rate {rate} Hz",), header_rows=2)
     return Head(numbered(width), numbered(width), start)
 
 

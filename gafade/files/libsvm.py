@@ -10,17 +10,23 @@ from gafade.errors import InputError
 from gafade.files.table import Table
 from gafade.files.whole import require_size
 
-_NUMBER = r"[+-]?+(?:[\d.]++(?:[eE][+-]?+\d++)?+|(?i:nan))"
-_ROW = re.compile(rf"{_NUMBER}(\s++qid:\d++)?+(?:\s++(\d++):{_NUMBER})*+")
-_START = re.compile(
-    rf"(?:[ \t]*+(?:[+-]?\d++[ \t]*+)?+(?:#.*+)?+\n)*+[ \t]*+[-+\d.,]++[ \t]++(?:qid|\d++):{_NUMBER}(?!\S)"
-)
+_NUMBER = r"[+-]?(?:[\d.]+(?:[eE][+-]?\d+)?|(?i:nan))"
+_LABEL = re.compile(_NUMBER)
+_PAIR = re.compile(rf"(?:qid|\d+):{_NUMBER}")
+_ROW = re.compile(rf"{_NUMBER}(\s+qid:\d+)?(?:\s+(\d+):{_NUMBER})*")
 
 
 def is_libsvm(start: str) -> bool:
-    """Whether a text starts with a label and index:value. A time of day has the same form, but no such pair follows."""
-    match = _START.match(start)
-    return bool(match) and all(":" in word for word in start[match.end() :].split("\n", 1)[0].split("#")[0].split())  # type: ignore[union-attr]
+    """Whether the first row that lists a value is labels and index:value. A time of day has no such pair after it."""
+    for line in io.StringIO(start):
+        words = line.partition("#")[0].split()
+        if words and not all(map(_LABEL.fullmatch, words[0].split(","))):
+            return False
+        if len(words) > 1:
+            return bool(_PAIR.fullmatch(words[1])) and all(":" in word for word in words[2:])
+        if words and "," in words[0]:
+            return False
+    return False
 
 
 def libsvm_table(text: str, name: str) -> Table:

@@ -1,45 +1,34 @@
 """MATLAB files as tables: each vector is a column, and each field of a struct is a variable."""
 
 import io
-import re
 import struct
 import warnings
 import zlib
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from gafade.errors import InputError, listing
-from gafade.files import head
-from gafade.files.name_words import words_of
+from gafade.errors import InputError
+from gafade.files import head, unused
 from gafade.files.packing import Budget
 from gafade.files.reading import FileReading
 from gafade.files.table import Table
+from gafade.files.variables import arrays_table
 
 Variables = dict[str, Any]
 _HEADER_BYTES = 128
 _COMPRESSED = 15
-_RATE = re.compile(r"fs|sr|odr|hz|(sampl(e|ing))?(rate|freq(uency)?)(hz)?")
-_ROLE = re.compile(r"(subject|participant|recording|trial|label|class|activity|placement)(_?id)?", re.IGNORECASE)
 _CONVERT = "In MATLAB, save it as CSV with writetable or writematrix."
 
 
 def matlab_table(content: bytes, name: str, budget: Budget, reading: FileReading, is_header: head.IsHeader) -> Table:
     """The variables that have as many rows as the acceleration. The elements of a struct array are recordings."""
     load = _load_hdf5 if content.startswith(b"MATLAB 7.3") else _load
-    records = [dict(_flattened(each)) for each in _records(load(content, name, budget), reading)]
-    parts = [_columns(each, name, is_header) for each in records]
-    rates = {f"{key} sampling rate {each[key]} Hz" for each in records for key in each if _is_rate(key, each[key])}
-    if any(list(part) != list(parts[0]) for part in parts):
-        raise InputError(f"{name}: the elements of its struct array have different fields. {_CONVERT}")
-    if len(parts) > 1 and not any(words_of(column)[:1] in (["recording"], ["trial"]) for column in parts[0]):
-        for at, part in enumerate(parts):
-            part["recording"] = np.full(len(next(iter(part.values()))), at + 1)
-    cells = tuple(pa.chunked_array([np.concatenate([part[column] for part in parts])]) for column in parts[0])
-    return Table(name, tuple(parts[0]), cells, None, "row", reading.options.decimal, preamble=tuple(rates))
+    elements = [dict(_flattened(each)) for each in _records(load(content, name, budget), reading)]
+    records = [{key: array for key, array in each.items() if array is not None} for each in elements]
+    reading.note_unused(unused.VARIABLE, [key for each in elements for key, array in each.items() if array is None])
+    return arrays_table(records, name, reading, is_header, _CONVERT)
 
 
 def _load(content: bytes, name: str, budget: Budget) -> Variables:
@@ -120,42 +109,20 @@ def _records(variables: Variables, reading: FileReading) -> list[Variables]:
     return [variables]
 
 
-def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
+def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray | None]]:
     for key, value in variables.items():
         name = prefix if key.lower() == "data" and prefix else f"{prefix} {key}".strip()
         if isinstance(value, dict):
             yield from _flattened(value, "" if name.lower() == "data" else name)
-        elif not isinstance(value, list) and (array := np.asarray(value)).ndim <= 2 and array.size:
-            if array.dtype.kind == "O" and all(isinstance(each, str) for each in array.flat):
-                array = array.astype(str)
-            if array.dtype.kind in "fiubU":
-                yield name, array.T if array.ndim == 2 and array.shape[1] > array.shape[0] else array
+        else:
+            yield name, _plain_array(value)
 
 
-def _is_rate(key: str, array: np.ndarray) -> bool:
-    return not array.ndim and bool(_RATE.fullmatch(key.rpartition(" ")[2].lower().replace("_", "")))
-
-
-def _columns(flat: dict[str, np.ndarray], name: str, is_header: head.IsHeader) -> dict[str, np.ndarray]:
-    by_length: dict[int, dict[str, np.ndarray]] = {}
-    for key, array in flat.items():
-        if array.ndim:
-            by_length.setdefault(len(array), {}).update(_split(key, array))
-    if not by_length:
-        raise InputError(f"{name}: has no vector or matrix of samples, only {listing(flat) or 'objects'}. {_CONVERT}")
-    fits = Counter({length: is_header(list(columns)) for length, columns in by_length.items()})
-    length = max(by_length, key=lambda length: (fits[length], length))
-    if fits[length] > 1 and list(fits.values()).count(fits[length]) > 1:
-        raise InputError(f"{name}: has accelerometers with different numbers of rows. Save each in a file of its own.")
-    columns = by_length[length]
-    if not fits[length] and len([array for array in flat.values() if array.ndim and len(array) == length]) == 1:
-        columns = dict(zip(head.numbered(len(columns)), columns.values(), strict=True))
-    roles = {key: np.full(length, array) for key, array in flat.items() if not array.ndim and _ROLE.fullmatch(key)}
-    return columns | roles
-
-
-def _split(key: str, array: np.ndarray) -> dict[str, np.ndarray]:
-    if array.ndim == 1:
-        return {key: array}
-    is_triple = array.shape[1] == 3 and key.lower() != "data"
-    return {f"{key} {'xyz'[at] if is_triple else at + 1}": column for at, column in enumerate(array.T)}
+def _plain_array(value: Any) -> np.ndarray | None:
+    """None for anything but numbers and text."""
+    if isinstance(value, list):
+        return None
+    array = np.asarray(value)
+    if array.dtype.kind == "O" and all(isinstance(each, str) for each in array.flat):
+        array = array.astype(str)
+    return array if array.size and array.dtype.kind in "fiubU" else None

@@ -18,7 +18,7 @@ def squared_off(
     for line, row in rows:
         if not row or (len(row) < width and _is_no_row(row)):
             continue
-        if len(row) > width and any(cell.strip() for cell in row[width:]):
+        if is_wider(row, width):
             raise InputError(
                 f"{place} {line}: has {len(row)} cells under a header of {width}. If numbers have decimal commas, "
                 "the cells need semicolons or tabs between them."
@@ -27,6 +27,11 @@ def squared_off(
         lines.append(line)
     columns = zip(*kept, strict=True) if kept else [()] * width
     return [pa.chunked_array([pa.array(column, pa.string())]) for column in columns], np.array(lines, np.int64)
+
+
+def is_wider(row: Sequence[str], width: int) -> bool:
+    """Whether a row has text beyond its last column."""
+    return len(row) > width and any(cell.strip() for cell in row[width:])
 
 
 def _is_no_row(cells: Sequence[str]) -> bool:

@@ -30,7 +30,8 @@ class Table:
     `decimal` is the decimal mark that the user gave. `point_is_usual` says that 1.234 needs no further evidence.
     `preamble` has the lines above the values, and `title` is the worksheet's. A format may declare `nominal` columns,
     and have a `usual_label`. `names_rows` is the column by which another table was joined. If it `is_sparse`, a
-    column that it lacks holds zeros.
+    column that it lacks holds zeros. If it `has_windows`, the column "window" numbers those. `files` has the file of
+    each row, where several were joined.
     """
 
     name: str
@@ -48,6 +49,8 @@ class Table:
     usual_label: int | None = None
     names_rows: int | None = None
     is_sparse: bool = False
+    has_windows: bool = False
+    files: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0
@@ -55,7 +58,16 @@ class Table:
     def rows(self, start: int, stop: int | None) -> "Table":
         """Some of the rows, which keep their numbers."""
         lines = np.arange(1, len(self) + 1) if self.lines is None else self.lines
-        return replace(self, cells=tuple(column[start:stop] for column in self.cells), lines=lines[start:stop])
+        cells = tuple(column[start:stop] for column in self.cells)
+        files = None if self.files is None else self.files[start:stop]
+        return replace(self, cells=cells, lines=lines[start:stop], files=files)
+
+    def with_column(self, name: str, cells: pa.ChunkedArray) -> "Table":
+        """The table with another last column, or with other cells in the column of that name."""
+        at = self.find(name)
+        if at is None:
+            return replace(self, header=(*self.header, name), cells=(*self.cells, cells))
+        return replace(self, cells=(*self.cells[:at], cells, *self.cells[at + 1 :]))
 
     def follows_blank(self, rows: np.ndarray) -> np.ndarray:
         """Which of some rising rows have a blank line, a comment or a repeated header since the one before."""
@@ -67,7 +79,8 @@ class Table:
     def where(self, row: int, column: int | None = None) -> str:
         """A place, for messages."""
         line = row + 1 if self.lines is None else self.lines[row]
-        return f"{self.name}, {self.line_word} {line}" + (
+        file = self.name if self.files is None else self.files[row]
+        return f"{file}, {self.line_word} {line}" + (
             "" if column is None else f", {self.column_word} {self.header[column]!r}"
         )
 
@@ -108,7 +121,7 @@ class Table:
         parts = [np.empty(0, np.int32)]
         for chunk in self.cells[column].chunks:
             encoded = chunk if pa.types.is_dictionary(chunk.type) else chunk.dictionary_encode()
-            texts = [*map(_as_text, encoded.dictionary.to_pylist()), ""]
+            texts = [*map(as_text, encoded.dictionary.to_pylist()), ""]
             indices = encoded.indices.cast(pa.int32()).fill_null(len(texts) - 1).to_numpy()
             lookup = np.zeros(len(texts), np.int32)
             for used in np.flatnonzero(np.bincount(indices, minlength=1)):
@@ -164,7 +177,8 @@ def _typed_numbers(cells: pa.ChunkedArray) -> np.ndarray:
     return pc.cast(cells, pa.float64(), safe=False).to_numpy()
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
+    """A cell as a name. A whole number has no decimal point."""
     if isinstance(value, float):
         return "" if value != value else str(int(value)) if value.is_integer() else str(value)
     return "" if value is None else tidy(str(value))

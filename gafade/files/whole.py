@@ -28,3 +28,9 @@ def require_size(place: str, rows: int, columns: int) -> None:
             f"{place}: makes a table of {rows:,} rows and {columns:,} columns; the limit is {MAX_COLUMNS:,} columns "
             f"and {MAX_CELLS:,} cells. GAFadeSelector takes larger ones as a sparse matrix."
         )
+
+
+def require_width(place: str, columns: int) -> None:
+    """Refuse a matrix before each of its columns becomes an object."""
+    if columns > MAX_COLUMNS:
+        raise OverLimit(f"{place}: has a matrix of {columns:,} columns; the limit is {MAX_COLUMNS:,}.")

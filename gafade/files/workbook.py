@@ -13,7 +13,7 @@ import pyarrow as pa
 import python_calamine
 
 from gafade.errors import InputError, listing
-from gafade.files import head
+from gafade.files import head, unused
 from gafade.files.bare import bare_head
 from gafade.files.packing import Budget
 from gafade.files.reading import FileReading
@@ -32,6 +32,7 @@ def workbook_table(
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         title, sheet = _pick_sheet(book, name, reading, is_header)
         cells = sheet.to_python(skip_empty_area=False)
+        reading.note_unused(unused.SHEET, [other for other in book.sheet_names if other != sheet.name])
     except python_calamine.PasswordError:
         raise InputError(f"{name}: is encrypted. Save it without a password.") from None
     except (zipfile.BadZipFile, NotImplementedError, UnicodeError, python_calamine.CalamineError, OSError) as error:
@@ -95,6 +96,8 @@ def _table(cells: Cells, name: str, reading: FileReading, is_header: head.IsHead
         at = at if fit else max(range(len(top)), key=lambda at: sum(map(bool, top[at][reading.is_of_features :])))
         found = head.head_at(top, at, reading, of_samples)
     preamble = (*(" ".join(row) for row in top[: found.start]), *found.implied)
+    if of_samples:
+        head.note_lines_above(preamble[: found.first_line], reading)
     lines = [line for line in range(found.start, len(cells)) if not _is_filler(cells[line], found.written)]
     columns = zip(*(cells[line] for line in lines), strict=True) if lines else [()] * len(found.names)
     return Table(

@@ -27,7 +27,11 @@ class Detection:
         self._task = recording_task(detector.task_name)
         self.header, self.noun = self._task.header, detector.finding
         reading = ReadOptions(
-            **options, labelled=False, assumed_header=channel_names(detector.placements), sampled_by=detector.hardware
+            **options,
+            labelled=False,
+            assumed_header=channel_names(detector.placements),
+            sampled_by=detector.hardware,
+            gravity_free_scale=detector.gravity_free_scale,
         )
         self.reading = Reading(self._task.with_labelling(reading), progress=True)
         self._stream = SampleStream(detector.placements, detector.rate_hz, self.reading, self._rows)

@@ -11,7 +11,6 @@ from gafade.recordings.formats import folder
 from gafade.recordings.load import recognise
 from gafade.recordings.raw import Reading, ReadOptions
 from gafade.recordings.sets.draft import HEADER, draft_rows
-from gafade.recordings.sets.files import read_files
 from gafade.storage.atomic import write_files
 from gafade.storage.formats import to_csv
 
@@ -34,9 +33,8 @@ def write_manifest(data: Path, out: Path, keywords: Mapping[str, Any]) -> dict[s
             else:
                 what = f"is read as {kind}, which needs no manifest"
             raise InputError(f"{source.path}: {what}. To list its tables all the same, give `format='table'`.")
-        entries = [
-            entry for entry in folder.entries(source, reading) if not entry.subject or options.wants(entry.subject)
-        ]
-        rows = draft_rows(source, read_files(source, entries, reading), out.parent)
+        contents = folder.read_named(source, folder.entries(source, reading), reading)
+        wanted = [content for content in contents if not content.entry.subject or options.wants(content.entry.subject)]
+        rows = draft_rows(source, wanted, out.parent)
     write_files({out: to_csv(HEADER, rows)})
     return dict(zip(HEADER, map(list, zip(*rows, strict=True)), strict=True))

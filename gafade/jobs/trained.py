@@ -83,9 +83,10 @@ def recordings_for(data: Data, detector: Streaming, options: ReadOptions, progre
         options = replace(options, placements=placements, rate_hz=detector.rate_hz)
     else:
         options = replace(options, placements=placements, detector_rate_hz=detector.rate_hz, sole_placement=sole)
-    options = replace(options, sampled_by=detector.hardware)
+    options = replace(options, sampled_by=detector.hardware, gravity_free_scale=detector.gravity_free_scale)
     task = recording_task(detector.task_name)
     dataset = task.read(data, options, progress)
+    detector.require_same_gravity(dataset.recordings[0])
     task.require_scorable(dataset, options)
     return task.read(dataset, ReadOptions(placements=placements))
 

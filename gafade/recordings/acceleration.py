@@ -31,6 +31,12 @@ class AccelerationReader:
         self.restorer = restorer_for(table, self._triple, attitude, reading) if attitude and not self._gravity else None
         self._adds = None if self._gravity and self._triple.signal != signals.TOTAL else False
 
+    @property
+    def columns(self) -> list[int]:
+        """Those that its samples are made of."""
+        gravity = self._gravity.columns if self._gravity and self._adds is not False else ()
+        return [*self._triple.columns, *gravity, *(self.restorer.attitude.columns if self.restorer else ())]
+
     def axes(self, table: Table) -> Axes:
         """A block's acceleration, with gravity added if it lacks that."""
         triple, gravity = self._triple, self._gravity
@@ -40,7 +46,8 @@ class AccelerationReader:
         if self.restorer:
             return self.restorer(table, axes), signals.TOTAL, self.restorer.unit
         if not gravity or self._adds is False:
-            return axes, triple.signal, triple.unit
+            is_apples = triple.signal == signals.LINEAR and "user" in words_of(table.header[triple.columns[0]])
+            return axes, triple.signal, triple.unit or ("g" if is_apples else None)
         scale = PER_G[triple.unit] / PER_G[gravity.unit] if triple.unit and gravity.unit else 1
         steady = [scale * table.numbers(column) for column in gravity.columns]
         if self._adds is None:

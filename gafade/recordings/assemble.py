@@ -13,11 +13,12 @@ from gafade.recordings import clock
 from gafade.recordings.cleaner import Cleaner
 from gafade.recordings.fingerprints import Fingerprints, checksum, fingerprints
 from gafade.recordings.guessing.gyroscopes import NAME_THE_AXES
+from gafade.recordings.losses import passed_over_sentences
 from gafade.recordings.model import Activity, AsRecorded, Dataset, Fault, Loss, Recording, by_priority
 from gafade.recordings.raw import RawRecording, Reading, ReadOptions, Stream, placement_for
 from gafade.recordings.sampling import sampled
 from gafade.recordings.sensors import GYROSCOPE, gyroscope_of, instrument_of, trigger_of
-from gafade.recordings.spans import with_spans
+from gafade.recordings.spans.listed import with_spans
 from gafade.recordings.stamps import RateMeter
 from gafade.text.names import UNNAMED
 
@@ -66,6 +67,7 @@ def assemble(found: Iterable[RawRecording], reading: Reading, source: str, forma
     return Dataset(
         tuple(recordings), rate_hz, source, format_name, source_rates, tuple(reading.faults), tuple(reading.guesses),
         (), reading.passed_over, reading.left_out, tuple(sorted(reading.labels)), reading.unlabelled,
+        dict(reading.unused),
     )  # fmt: skip
 
 
@@ -77,11 +79,8 @@ def nothing_usable(source: str, reading: Reading) -> InputError:
 
 def note_passed_over(reading: Reading) -> None:
     """Name the sound files that were not needed, by reason."""
-    by_reason = defaultdict(list)
-    for name, why in sorted(reading.passed_over.items()):
-        by_reason[why].append(name)
-    for why, names in by_reason.items():
-        reading.guess(f"{listing(names, 3)} {'are' if names[1:] else 'is'} passed over: {why}")
+    for sentence in passed_over_sentences(reading.passed_over):
+        reading.guess(sentence)
 
 
 def complete_recording(
@@ -174,10 +173,7 @@ def _stream_rates(raw: RawRecording, reading: Reading) -> dict[str, float]:
 
 
 def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, reading: Reading) -> Recording:
-    cleaners = {
-        name: _cleaner(name, raw.streams[name], rates[name], rate_hz, reading.options)
-        for name in by_priority(list(rates))
-    }
+    cleaners = {name: _cleaner(name, raw, rates[name], rate_hz, reading.options) for name in by_priority(list(rates))}
     streams = {name: cleaner.push(raw.streams[name], last=True) for name, cleaner in cleaners.items()}
     origins = clock.origins({name: stream.time_s for name, stream in streams.items()}, reading.options.align, raw.name)
     duration_s = max(stream.time_s[-1] - origins[name] for name, stream in streams.items())
@@ -206,7 +202,7 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
         checksum(signals[name]): _fingerprints(raw.streams[name], origins[name], ticks, rate_hz) for name in signals
     }
     recording = Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded)
-    return replace(recording, unfiltered=unfiltered, fingerprints=prints)
+    return replace(recording, unfiltered=unfiltered, fingerprints=prints, gravity_free_scale=raw.gravity_free_scale)
 
 
 def _fingerprints(stream: Stream, origin_s: float, ticks: np.ndarray, rate_hz: float) -> Fingerprints:
@@ -224,12 +220,13 @@ def _gaps_s(stream: Stream, source_hz: float, ticks: np.ndarray, rate_hz: float)
     return tuple(zip((before / rate_hz).tolist(), (after / rate_hz).tolist(), strict=True))
 
 
-def _cleaner(sensor: str, stream: Stream, whole_rate_hz: float, rate_hz: float, options: ReadOptions) -> Cleaner:
+def _cleaner(sensor: str, raw: RawRecording, whole_rate_hz: float, rate_hz: float, options: ReadOptions) -> Cleaner:
     """Use the rate of the stream's head if the whole stream keeps it, because a live reader can only know that rate."""
-    rate_meter = RateMeter(stream.time_s)
-    rate_meter.add(stream.time_s)
+    time_s = raw.streams[sensor].time_s
+    rate_meter = RateMeter(time_s)
+    rate_meter.add(time_s)
     source_rate_hz = rate_meter.rate_hz if rate_meter.holds(rate_hz) else whole_rate_hz
-    return Cleaner(instrument_of(sensor), source_rate_hz, options.rescale)
+    return Cleaner(instrument_of(sensor), source_rate_hz, options.rescale, not raw.gravity_free_scale)
 
 
 def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[Activity, ...]:
@@ -241,7 +238,8 @@ def _activities(raw: RawRecording, time_s: np.ndarray, origin: float) -> tuple[A
     for change, start, stop in zip(raw.label_changes, starts, [*starts[1:], len(time_s)], strict=False):
         fall_sample = None if change.fall_time_s is None else _fall_sample(raw, change.fall_time_s, time_s, origin)
         activities.append(Activity(start, stop, change.is_fall, change.name, fall_sample, change.label))
-    return tuple(activities)
+    # Spans that cover a whole recording leave no time without a label at its ends.
+    return tuple(each for each in activities if each.start < each.stop or each.label or each.is_fall)
 
 
 def _fall_sample(raw: RawRecording, fall_time_s: float, time_s: np.ndarray, origin: float) -> int:

@@ -12,10 +12,10 @@ from gafade.recordings.stamps import StampSmoother
 class Cleaner:
     """Smooths a stream's time stamps, repairs an accelerometer's scale, and records the stream's other faults."""
 
-    def __init__(self, instrument: Instrument, rate_hz: float, rescale: bool) -> None:
+    def __init__(self, instrument: Instrument, rate_hz: float, rescale: bool, has_gravity: bool = True) -> None:
         self.rate_hz = rate_hz
-        self._smoother, self.quality = StampSmoother(rate_hz), QualityCheck(instrument, rate_hz)
-        self._rescaler = Rescaler(rate_hz, rescale) if instrument.is_accelerometer else None
+        self._smoother, self.quality = StampSmoother(rate_hz), QualityCheck(instrument, rate_hz, has_gravity)
+        self._rescaler = Rescaler(rate_hz, rescale) if instrument.is_accelerometer and has_gravity else None
         self._waiting = Stream.empty(instrument)
 
     def push(self, stream: Stream, last: bool = False) -> Stream:

@@ -22,9 +22,11 @@ class Labelling:
 
     A meaning is True for that class, False for any other label, and None where only the user can tell.
     Where a task `has_classes`, time may be without a label, and a column of activities serves as the labels.
+    Unless it `needs_gravity`, a set from which gravity was removed is read too.
     """
 
     has_classes = False
+    needs_gravity = True
 
     def of_cell(self, label: str) -> bool | None:
         """The meaning of a label in a table or a manifest."""

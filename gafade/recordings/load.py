@@ -10,8 +10,10 @@ from typing import Any
 import pyarrow as pa
 
 from gafade.errors import InputError, require_choice
+from gafade.files import unused
 from gafade.files.read import frame_table
 from gafade.files.source import Source
+from gafade.files.unused import Unused
 from gafade.recordings.assemble import assemble, renamed, select_subjects
 from gafade.recordings.formats import cogent, fallalld, folder, hapt, manifest, sisfall, umafall
 from gafade.recordings.formats.grid import matching
@@ -20,8 +22,9 @@ from gafade.recordings.raw import RawRecording, Reading, ReadOptions
 from gafade.recordings.resampled import at_rate
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.recordings.sets.entry import Entry
-from gafade.recordings.sets.files import Content, fill, read_files
+from gafade.recordings.sets.files import Content, fill
 from gafade.recordings.sets.recordings import recordings_of
+from gafade.recordings.sets.window_rows import unrolled
 
 Recognise = Callable[[Source, Reading], object]
 Read = Callable[[Source, Reading], Iterable[RawRecording]]
@@ -33,7 +36,7 @@ def _by_file_name(pattern: re.Pattern[str], source: Source, _: Reading) -> objec
 
 def _read_tables(source: Source, reading: Reading) -> list[RawRecording]:
     """A manifest that is a workbook, or lies among many other files, shows itself only when all are read."""
-    contents = read_files(source, folder.entries(source, reading), reading)
+    contents = folder.read_named(source, folder.entries(source, reading), reading)
     listed = [content.entry.path for content in contents if content.error and manifest.is_manifest(content.header)]
     if not (reading.options.layout or reading.options.format) and (name := manifest.only_one(listed, source)):
         return manifest.read(source, reading, name)
@@ -71,7 +74,7 @@ def recognise(source: Source, reading: Reading) -> str:
         raise next(iter(source.unread.values()))
     raise InputError(
         f"{source.path}: holds no recordings that gafade knows: UMAFall, SisFall, FallAllD, Cogent, HAPT, a "
-        "manifest, Edge Impulse's JSON, or tables in CSV, TSV, workbooks, Parquet or MATLAB files."
+        "manifest, Edge Impulse's JSON, or tables in CSV, TSV, workbooks, Parquet, MATLAB or NumPy files."
     )
 
 
@@ -82,15 +85,22 @@ def read_dataset(data: Any, options: ReadOptions, progress: bool = False) -> Dat
         return _narrowed(data, reading.options)
     if hasattr(data, "columns") and hasattr(data, "reset_index"):
         table, content = frame_table(data, reading), Content(Entry("", "recording"), Reading(reading.options))
-        fill(content, table)
+        fill(content, unrolled(table, content.notes))
         return assemble(recordings_of([content], reading), reading, table.name, "table")
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"Recordings come from a path, a DataFrame or a Dataset, not from a {type(data).__name__}.")
     with Source(data) as source:
         name = recognise(source, reading)
         dataset = assemble(FORMATS[name][1](source, reading), reading, str(source.path), name)
+        unread = [Unused(unused.FILE, file) for file in _not_accounted_for(source, reading)]
+        dataset = replace(dataset, unused={**dataset.unused, **dict.fromkeys(unread, 1)})
     pa.default_memory_pool().release_unused()  # Arrow would keep the tables' memory all through a search.
     return dataset
+
+
+def _not_accounted_for(source: Source, reading: Reading) -> list[str]:
+    known = {*reading.used, *reading.passed_over, *reading.left_out}
+    return [name for name in source.names if name not in known]
 
 
 def _narrowed(dataset: Dataset, options: ReadOptions) -> Dataset:
@@ -105,6 +115,7 @@ def _narrowed(dataset: Dataset, options: ReadOptions) -> Dataset:
             labelled=True,
             rename={},
             gyroscope=False,
+            gravity_free_scale=None,
         )
         != ReadOptions()
     ):

@@ -90,7 +90,7 @@ def up_directions(dataset: Dataset) -> dict[str, np.ndarray]:
     return {
         name: up_direction([each.signals[name] for each in dataset.recordings], dataset.rate_hz)
         for name in dataset.placements
-        if instrument_of(name).is_accelerometer
+        if instrument_of(name).is_accelerometer and not dataset.gravity_free_scale
     }
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.files.unused import Unused
 from gafade.recordings.fingerprints import Fingerprints, checksum, fingerprints
 from gafade.recordings.sensors import instrument_of
 
@@ -65,6 +66,7 @@ class Recording:
 
     An accelerometer is named by its placement, and has the channels x, y and z, in g.
     `skips` lists (sample, seconds) for long silences that were cut out of the clock before that sample.
+    `gravity_free_scale` is None unless gravity was removed. It is then what the file's values were divided by.
     """
 
     name: str
@@ -79,6 +81,7 @@ class Recording:
     counted_as: "Recording | None" = None  # The same recording at the rate at which its activities are counted.
     # Those of the files' own samples, by the checksum of the signal that was made of them.
     fingerprints: Mapping[int, Fingerprints] | None = None
+    gravity_free_scale: float | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))
@@ -190,10 +193,13 @@ class Dataset:
     left_out: Mapping[str, Loss] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
     unlabelled: str = ""
+    unused: Mapping[Unused, int] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of gafade 0.3.0 has plain pairs in `left_out`."""
-        vars(self).update(state, left_out={name: Loss(*loss) for name, loss in state["left_out"].items()})
+        """A pickle of gafade 0.3.0 has plain pairs in `left_out`, and no `unused`."""
+        vars(self).update(
+            {"unused": {}} | state, left_out={name: Loss(*loss) for name, loss in state["left_out"].items()}
+        )
 
     def __repr__(self) -> str:
         return (
@@ -215,6 +221,12 @@ class Dataset:
     def falls(self) -> int:
         """How many labelled falls there are."""
         return sum(recording.falls for recording in self.recordings)
+
+    @property
+    def gravity_free_scale(self) -> float | None:
+        """That of most of its recordings; None if they include gravity."""
+        scales = Counter(recording.gravity_free_scale for recording in self.recordings)
+        return max(scales, key=scales.__getitem__, default=None)
 
     @property
     def hours(self) -> float:

@@ -13,7 +13,7 @@ def without_counters(words: Sequence[str]) -> list[str]:
     kept = []
     for word in words:
         stem = re.sub(r"\d+$", "", word)
-        if stem and stem not in _COUNTER and not re.fullmatch(r"[\dtz]+|\d+hz", word):
+        if stem and stem not in _COUNTER and not re.fullmatch(r"(?=.*\d)[\dtz]+|\d+hz", word):
             kept.append(word if len(stem) < 3 else stem)
     return kept
 

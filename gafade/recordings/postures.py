@@ -32,7 +32,7 @@ def postures_of(dataset: Dataset, class_of: ClassOf | None = None) -> Postures:
     """The postures outside falls. With `class_of`, which gives a label's class, also those of each class."""
     postures: Postures = {}
     for sensor in dataset.placements:
-        if not instrument_of(sensor).is_accelerometer:
+        if not instrument_of(sensor).is_accelerometer or dataset.gravity_free_scale:
             continue
         means_by_kind = defaultdict(list)
         for recording in dataset.recordings:

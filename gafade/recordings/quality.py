@@ -32,8 +32,9 @@ class QualityCheck:
     The limits for the level and for clipping are in g, so those two checks apply only to an accelerometer.
     """
 
-    def __init__(self, instrument: Instrument, rate_hz: float) -> None:
+    def __init__(self, instrument: Instrument, rate_hz: float, has_gravity: bool = True) -> None:
         self._instrument, self._rate_hz = instrument, rate_hz
+        self._has_level = instrument.is_accelerometer and has_gravity
         self._first = Stream.empty(instrument)
         self._count, self._total_g, self._is_flat, self._last_s = 0, 0.0, True, 0.0
         self._gaps, self._longest_gap_s = 0, 0.0
@@ -72,7 +73,7 @@ class QualityCheck:
     def findings(self, origin_s: float, duration_s: float) -> list[Finding]:
         """What is wrong with the stream, in a recording that starts at `origin_s` on its clock."""
         findings = []
-        if self._instrument.is_accelerometer and not 0.7 <= (level := self._total_g / self._count) <= 3.5:
+        if self._has_level and not 0.7 <= (level := self._total_g / self._count) <= 3.5:
             findings.append(("doubtful scale", f"its mean magnitude is {level:.2f} g; kept as it is"))
         if self._count > 2 * self._rate_hz and self._is_flat:
             findings.append(("flat", "every sample is the same; kept as it is"))

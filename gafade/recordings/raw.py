@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gafade.errors import InputError, require_choice
+from gafade.files import unused
 from gafade.files.name_words import words_of
 from gafade.files.reading import FileReading
 from gafade.hardware.device import Hardware
@@ -26,6 +27,8 @@ from gafade.recordings.sensors import (
     trigger_of,
 )
 from gafade.text.names import UNNAMED
+
+_FIGURES = re.compile(r"[-+.,\deE ]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +80,8 @@ class LabelChange:
 class RawRecording:
     """A recording as it is in its file, with its streams by sensor name. An unlabelled one has no label changes.
 
-    `skipped_s` has the times of a sensor's rows that gave no sample, because a cell is empty.
+    `skipped_s` has the times of a sensor's rows that gave no sample, because a cell is empty. A table's recording has
+    the `session` of its files, and the seconds in a unit of its time column. `gravity_free_scale` is a `Recording`'s.
     """
 
     name: str
@@ -85,6 +89,9 @@ class RawRecording:
     streams: Mapping[str, Stream]
     label_changes: tuple[LabelChange, ...] = ()
     skipped_s: Mapping[str, np.ndarray] = field(default_factory=dict)
+    session: str = ""
+    time_unit_s: float | None = None
+    gravity_free_scale: float | None = None
 
     def row_times_s(self, sensor: str) -> np.ndarray:
         """The time of each of a sensor's rows in the file, whether it gave a sample or not."""
@@ -100,6 +107,7 @@ class ReadOptions(Spans, Positives, Gyroscopes, Samples, Rate, Placements):
     the detector's only one, and bare rows of numbers may be its channels. `is_probe` reads only the start of the data,
     to learn its placements and rates. `detector_rate_hz` is for `score`: the rate to work at, which says nothing of
     the files. Their activities are then kept even without labels. `sampled_by` is the hardware to imitate.
+    `gravity_free_scale` is that of a detector which takes acceleration without gravity.
     """
 
     labelling: Labelling = field(default_factory=Labelling, compare=False)
@@ -109,6 +117,7 @@ class ReadOptions(Spans, Positives, Gyroscopes, Samples, Rate, Placements):
     is_probe: bool = False
     detector_rate_hz: float | None = None
     sampled_by: Hardware | None = None
+    gravity_free_scale: float | None = None
 
     def __post_init__(self) -> None:
         require_rate("`rate_hz`", self.rate_hz)
@@ -173,7 +182,7 @@ class Reading(FileReading):
     """One reading of a source: its options, and what has been noted so far.
 
     `passed_over` says why each file was not needed. `left_out` has each file or recording that is lost.
-    `labels` are all that were seen, and `unlabelled` says why names gave none.
+    `labels` are all that were seen, and `unlabelled` says why names gave none. `used` has the files that a reader took.
     """
 
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -183,11 +192,15 @@ class Reading(FileReading):
     left_out: dict[str, Loss] = field(default_factory=dict)
     labels: set[str] = field(default_factory=set)
     unlabelled: str = ""
+    used: set[str] = field(default_factory=set)
 
-    @property
-    def assumed_header(self) -> tuple[str, ...]:
-        """A detector's channels, unless the user named the columns."""
-        return () if self.options.columns else self.options.assumed_header
+    def header_above(self, first_row: Sequence[str]) -> tuple[str, ...]:
+        """A detector's channels above just so many numbers, unless the user named the columns."""
+        channels = () if self.options.columns else self.options.assumed_header
+        if not channels or len(first_row) != len(channels) or not all(map(_FIGURES.fullmatch, first_row)):
+            return ()
+        self.guess(f"no header: the columns are taken to be {', '.join(channels)}")
+        return channels
 
     def sheet_rank(self, title: str, fit: int) -> tuple[int, ...]:
         """Acceleration with gravity comes first."""
@@ -197,6 +210,10 @@ class Reading(FileReading):
     def describes_columns(self, name: str) -> bool:
         """Whether a name is that of a signal."""
         return bool(signals.split_signal(words_of(name))[0])
+
+    def note_unused_instruments(self, other: str) -> None:
+        """For a public set, whose columns have no names."""
+        self.note_unused(unused.COLUMN, [other] if self.options.reads_gyroscope else [signals.GYROSCOPE, other])
 
     def pass_over(self, name: str, why: str) -> None:
         """Note a sound file that is not needed."""

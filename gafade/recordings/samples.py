@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from gafade.errors import InputError, listing
+from gafade.files import unused
 from gafade.files.head import IsHeader
-from gafade.files.name_words import words_of
 from gafade.files.table import Table
+from gafade.files.variables import WINDOW
 from gafade.recordings import clock, signals
 from gafade.recordings.acceleration import AccelerationReader, Axes, attitude_of
 from gafade.recordings.guessing.attitude import find_attitudes
@@ -23,6 +24,7 @@ from gafade.recordings.guessing.axes import (
 )
 from gafade.recordings.guessing.columns import check_roles, find_role, instrument_column
 from gafade.recordings.guessing.gyroscopes import find_gyroscopes, is_same_device
+from gafade.recordings.guessing.instruments import signals_and_places
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.guessing.times import TimeReader
 from gafade.recordings.model import Fault
@@ -33,6 +35,7 @@ from gafade.text.names import UNNAMED, placement_name
 
 Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
+STRAY_LINES = "stray lines"
 _OF_GYROSCOPE = ("_gyroscope", "_gyro")
 
 
@@ -78,7 +81,7 @@ class SampleReader:
         roles: Sequence[str] = NAMING_ROLES,
     ) -> None:
         self._reading, self._stem = reading, stem
-        self._instrument = instrument_column(table)
+        self._instrument = instrument_column(table, reading)
         signal = signals.UNSTATED if self._instrument is not None else signal
         self._gyroscopes = find_gyroscopes(table, reading, signal) if reading.options.reads_gyroscope else {}
         attitudes = find_attitudes(table)
@@ -104,18 +107,36 @@ class SampleReader:
             device: AccelerationReader(table, each, attitude_of(device, attitudes, len(found) == 1), reading, stem)
             for device, each in found.items()
         }
+        self._window = table.header.index(WINDOW) if table.has_windows else None
+        if table.has_windows:
+            reading.guess("windows are stored as rows, and each is read as a recording of its own")
         self._spellings: dict[str, dict[str, str]] = {"subject": {}, "recording": {}}
         self._incomplete: dict[tuple[str, str, str], tuple[int, str]] = {}
+        self.other_signal = signals.UNSTATED  # That of a table which has only the rows of other instruments.
         self._rows_before: Counter[tuple[str, ...]] = Counter()
 
     def pieces(self, table: Table) -> list[Piece]:
         """The streams of a whole table, in its own unit and in the order of time."""
         pieces = self.pieces_as_written(table)
-        self.note_missing_values()
+        self.note_skipped_rows()
+        self.note_unused_columns(table)
         recordings: dict[tuple[str, str], list[Piece]] = {}
         for piece in pieces:
             recordings.setdefault((piece.subject, piece.recording), []).append(piece)
         return [self._in_order(take, table) for own in recordings.values() for take in self._takes(own, table)]
+
+    def note_unused_columns(self, table: Table) -> None:
+        """Note those that gave nothing to the samples so far."""
+        used = {self._instrument, self._window, *self.time.columns, *self.roles.values()}
+        used.update(column for accelerometer in self._accelerometers.values() for column in accelerometer.columns)
+        used.update(column for gyroscope in self._gyroscopes.values() for column in gyroscope.columns)
+        names = [name or f"#{column + 1}" for column, name in enumerate(table.header) if column not in used]
+        self._reading.note_unused(unused.COLUMN, names)
+
+    @property
+    def names_recordings(self) -> bool:
+        """Whether the table tells its recordings apart."""
+        return "recording" in self.roles or self._window is not None
 
     @property
     def shown(self) -> dict[str, str | None]:
@@ -142,8 +163,12 @@ class SampleReader:
         self._reading.guess("a file's takes are read as recordings of their own, where its rows or its clock break off")
         return [take for piece, firsts in zip(pieces, starts, strict=True) for take in _in_takes(piece, firsts, table)]
 
-    def note_missing_values(self) -> None:
-        """Record one fault for each stream that had incomplete rows in any block."""
+    def note_skipped_rows(self) -> None:
+        """Record one fault for each stream that had incomplete rows in any block, and one for stray lines."""
+        for name in list(self._reading.strays):
+            lines, first_line, text = self._reading.strays.pop(name)
+            detail = f"{lines} line(s) of text skipped, the first at {name}, line {first_line}: {text!r}"
+            self._reading.faults.append(Fault(STRAY_LINES, self._stem, "", detail))
         for (_, recording, placement), (count, place) in self._incomplete.items():
             detail = f"{count} incomplete row(s) skipped, the first at {place}"
             self._reading.faults.append(Fault("missing values", recording, placement, detail))
@@ -155,12 +180,13 @@ class SampleReader:
         self._reading.options.labelling.check_table(table, self._reading)
         columns = [
             self.column(table, "subject", ""),
-            self.column(table, "recording", self._stem),
+            self._recordings(table),
             *self._sensors(table),
         ]
         usable = self._reading.options.usable
         groups = [rows for rows in _groups(columns) if columns[3][1][columns[3][0][rows[0]]] in usable]
         if not groups:
+            self.other_signal = columns[3][1][0]
             return []
         time_s = None if self.time.column is None else self.time.seconds(table, max(groups, key=len))
         pieces = []
@@ -192,21 +218,32 @@ class SampleReader:
             return read_names(table, column, self._reading, self._spellings[role])
         return table.categories(column, blank=blank)
 
+    def _recordings(self, table: Table) -> Column:
+        codes, names = self.column(table, "recording", self._stem if self._window is None else "")
+        if self._window is None:
+            return codes, names
+        windows, numbers = table.categories(self._window)
+        firsts, digits = np.unique(windows, return_index=True)[1], max(map(len, numbers))
+        return windows, [
+            f"{names[codes[first]]}/window {number:0>{digits}}".lstrip("/")
+            for first, number in zip(firsts, numbers, strict=True)
+        ]
+
     def _sensors(self, table: Table) -> tuple[Column, Column]:
         """Each row's placement, and its signal where the table has rows of several instruments."""
         codes, places = self.column(table, "placement", "")
         kinds: Column = np.broadcast_to(np.int32(0), len(table)), [signals.UNSTATED]
         if self._instrument is not None:
             rows, texts = table.categories(self._instrument, blank=True)
-            split = [signals.split_signal(words_of(text)) for text in texts]
-            is_placement = self.roles.get("placement") == self._instrument
-            named = [
-                signal or (signals.UNSTATED if is_placement and BODY_PARTS & set(rest) else signals.OTHER)
-                for signal, rest in split
-            ]
+            named, devices = signals_and_places(texts, self.roles.get("placement") == self._instrument)
             kinds, usable = _merged(rows, named), self._reading.options.usable
-            if is_placement:  # "Waist accelerometer" names a placement, and "BMI160 Accelerometer" does not.
-                places = ["_".join(rest) if BODY_PARTS & set(rest) else "" for _, rest in split]
+            if self.roles.get("placement", self._instrument) == self._instrument:
+                codes, places = rows, devices
+            if set(named) == {signals.OTHER} and "instrument" in self._reading.options.columns:
+                raise InputError(
+                    f"{table.where(0, self._instrument)}: none of {listing(texts)} is a name such as acc or gyro. To "
+                    "choose rows by a code, make that column the placement in `columns`, and give `placements`."
+                )
             if others := [text for text, signal in zip(texts, named, strict=True) if signal not in usable]:
                 self._reading.guess(f"the rows of {listing(sorted(others))} are passed over: they are not acceleration")
         places = list(map(placement_name, places))

@@ -100,7 +100,8 @@ class SampleStream(Generic[Result]):
             tables.append(seen)
             yield from results
         for batch in in_batches(source, rest):
-            contents = read_files(source, batch, reading)
+            read = folder.read_named if len(batch) == len(entries) else read_files
+            contents = read(source, batch, reading)
             raws = folder.recordings(source, contents, reading, qualified=False, has_others=len(batch) < len(entries))
             tables.append(_Seen(reading))
             yield from self._loaded(raws, tables[-1])
@@ -111,7 +112,9 @@ class SampleStream(Generic[Result]):
         is_plain = entry.signal in signals.WITH_GRAVITY and not entry.stated & {"subject", "placement"}
         is_placed = sole_placement(self._placements) or not entry.placement
         is_chosen = entry.subject and seen.reading.options.subjects
-        if not (is_plain and is_placed and not is_chosen and may_have_blocks(source, entry.path)):
+        if not (
+            is_plain and is_placed and not is_chosen and not entry.companions and may_have_blocks(source, entry.path)
+        ):
             return None
         with suppress(InputError):  # Loading it whole then either succeeds or gives the error that `load` gives.
             blocks = table_blocks(source, entry.path, seen.reading, samples.header_test(seen.reading), True)

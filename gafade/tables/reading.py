@@ -9,7 +9,7 @@ from gafade.options.reading import Positives, Subjects, Text
 ROLES = {
     "subject": ("subject", "subject_id", "participant", "participant_id", "person", "user", "user_id"),
     "recording": ("recording", "recording_id", "trial", "trial_id"),
-    "label": ("label", "is_fall", "fall", "class"),
+    "label": ("label", "is_fall", "fall", "class", "labels", "classes"),
     "activity": ("activity", "activity_id"),
     "placement": ("placement", "position", "location", "sensor"),
 }

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from recordings.exports import G, assert_only_signal, total, write, zipped
+from recordings.exports import G, assert_only_signal, frame, total, write, zipped
 
 import gafade
 from gafade.files import whole
@@ -71,3 +71,55 @@ def test_a_file_over_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(whole, "MAX_CHARACTERS", 1000)
     with pytest.raises(gafade.InputError, match="over the limit"):
         gafade.load(write(tmp_path, {"a.json": sample(total()), "b.json": sample(total())}))
+
+
+def labels_of(folder, **options):
+    data = gafade.load(folder, window_s=2, **options)
+    return [(each.subject, [(own.start, own.label) for own in each.activities]) for each in data.recordings]
+
+
+def test_a_table_has_its_label_before_the_first_dot(tmp_path):
+    names = ["testing/walk.3k9ab.s1", "training/sit.3k0ab.s1", "training/sit.3k0ab.s2"]
+    files = {f"{name}.csv": frame(G * total(seed=seed), ("accX", "accY", "accZ")) for seed, name in enumerate(names)}
+    assert labels_of(write(tmp_path, files)) == [("", [(0, label)]) for label in ("walk", "sit", "sit")]
+    assert labels_of(tmp_path / "training") == [("", [(0, "sit")])] * 2
+
+
+@pytest.mark.parametrize("is_inside", [False, True])
+def test_structured_labels_may_be_in_either_place(tmp_path, is_inside):
+    spans = [{"startIndex": 0, "endIndex": 124, "label": "walk"}, {"startIndex": 125, "endIndex": 299, "label": 7}]
+    files = {"rec.0.json": sample(total(), **{"structured_labels": spans} if is_inside else {})}
+    if not is_inside:
+        files["structured_labels.labels"] = json.dumps({"version": 1, "structuredLabels": {"rec.0.json": spans}})
+    assert labels_of(write(tmp_path, files)) == [("", [(0, "walk"), (125, "7")])]
+
+
+def listed_export(folder, label_of, has_lines=False):
+    items = [
+        {"path": f"{number}.json", "label": label_of(name), "metadata": {"subject": 1000001 + number}}
+        for number, name in enumerate(["walk", "sit"])
+    ]
+    lines = [{"__ndjson": True, "version": 1}, *({"__key": "files", "__item": item} for item in items)]
+    text = "".join(f"{json.dumps(line)}\n" for line in lines) if has_lines else json.dumps({"files": items})
+    return write(folder, {"0.json": sample(total()), "1.json": sample(total(seed=1)), "info.labels": text})
+
+
+@pytest.mark.parametrize("has_lines", [False, True])
+@pytest.mark.parametrize(
+    "label_of",
+    [
+        lambda name: {"type": "label", "label": name},
+        lambda name: {"type": "keyvalue-labels", "labels": {"motion": name}},
+        lambda name: {"type": "keyvalue-labels", "labels": {"room": "B", "activity": name}},
+    ],
+)
+def test_a_list_may_have_lines_and_keys_and_numbered_subjects(tmp_path, label_of, has_lines):
+    expected = [("1000001", [(0, "walk")]), ("1000002", [(0, "sit")])]
+    assert labels_of(listed_export(tmp_path, label_of, has_lines)) == expected
+
+
+def test_one_of_several_keys_must_be_named(tmp_path):
+    listed_export(tmp_path, lambda name: {"type": "keyvalue-labels", "labels": {"room": "B", "motion": name}})
+    with pytest.raises(gafade.InputError, match=r"info\.labels: its labels have the keys room, motion"):
+        labels_of(tmp_path)
+    assert [labels for _, labels in labels_of(tmp_path, columns={"label": "motion"})] == [[(0, "walk")], [(0, "sit")]]

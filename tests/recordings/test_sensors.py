@@ -17,6 +17,7 @@ from gafade.falls.features.catalogue import FAMILIES
 from gafade.features.layout import on_each
 from gafade.features.segment import mean
 from gafade.recordings.assemble import assemble
+from gafade.recordings.cleaner import Cleaner
 from gafade.recordings.live.notes import Notes
 from gafade.recordings.live.sensor import LiveSensor
 from gafade.recordings.live.track import Track
@@ -109,7 +110,8 @@ def test_loaded_and_live_streams_are_resampled_alike_and_only_acceleration_is_re
     assert [fault for fault in loaded.faults if fault.placement == "waist_pad"] == []
 
     told = []
-    sensors = {name: LiveSensor(instrument_of(name), lambda _: 1.0, told.append, True) for name in streams}
+    cleaners = {name: partial(Cleaner, instrument_of(name), rescale=True) for name in streams}
+    sensors = {name: LiveSensor(instrument_of(name), lambda _: 1.0, told.append, cleaners[name]) for name in streams}
     track, chunks = Track(("s", "r"), sensors, 25, Notes(Reading(), told.append)), []
     for second in range(30):  # Each second has 25 rows of the accelerometer, and then 50 of the pad.
         rows = dict(zip(streams, np.split(75 * second + np.arange(75), [25]), strict=True))

@@ -211,3 +211,29 @@ def test_inspect_shows_each_column_s_role(tmp_path, cli):
         ("feature", "categories"), ("left out", "holds dates or clock times"), ("label", ""),
     ]  # fmt: skip
     assert "seen        left out  holds dates" in cli("inspect", path, "--table")[1]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda line: line.replace(", ", "\t").replace(",", "\t") if line[0] != "{" else line.replace(" 2.5", "\t2.5"),
+        lambda line: f"{line} % it's 5% {{off}}, 'or so",
+        lambda line: f"{line}, {{0.5}}  % weighted" if line[0] not in "@%" else line,
+    ],
+    ids=["tabs", "comments", "weights"],
+)
+def test_arff_may_have_tabs_comments_and_weights(tmp_path, change):
+    text = "".join(f"{change(line)}\n" for line in ARFF.splitlines() if line).replace("walking frame", "50 % frame")
+    reading = TableReading()
+    table = read_feature_table([written(tmp_path / "a.arff", text)], TableColumns(), reading)
+    plain = read(written(tmp_path / "b.arff", ARFF.replace("walking frame", "50 % frame")))
+    np.testing.assert_array_equal(table.values, plain.values)
+    assert (table.features, table.label.tolist()) == (plain.features, plain.label.tolist())
+    assert any("weights of 4 rows" in guess for guess in reading.guesses) == ("weighted" in text)
+
+
+@pytest.mark.parametrize("first", ["1e-3", "+.5", "-2.5E+1"])
+def test_libsvm_text_may_start_with_any_number(tmp_path, first):
+    table = read(written(tmp_path / "a.txt", f"{first} 1:2 3:1e-2\n0.25 2:1\n7 1:4\n"), predict="quantity")
+    assert table.label.tolist() == [float(first), 0.25, 7]
+    assert table.values.tolist() == [[2, 0, 0.01], [0, 1, 0], [4, 0, 0]]

@@ -69,6 +69,6 @@ class IntegerNovelty:
         return np.asarray(np.min(sums, axis=0) > self.limit)
 
 
-def is_silent(sensor: str, samples: np.ndarray) -> np.ndarray:
+def is_silent(sensor: str, samples: np.ndarray, has_gravity: bool) -> np.ndarray:
     """Which of a sensor's samples show that it has failed. A working accelerometer always feels some gravity."""
-    return (np.count_nonzero(samples, axis=1) == 0) & instrument_of(sensor).is_accelerometer
+    return (np.count_nonzero(samples, axis=1) == 0) & (has_gravity and instrument_of(sensor).is_accelerometer)

@@ -76,6 +76,8 @@ class ActivityFirmware(Firmware):
             return None
         slices = channel_slices(self.detector.placements).items()
         accelerometers = [channels.start for sensor, channels in slices if instrument_of(sensor).is_accelerometer]
+        if self.detector.gravity_free_scale:  # Such a signal may well read zero.
+            accelerometers = []
         if self.integer and self.integer.novelty:
             return {**vars(self.integer.novelty), "weight_bits": WEIGHT_BITS, "accelerometers": accelerometers}
         limit = novelty.limit * len(self.detector.features)
@@ -93,6 +95,8 @@ class ActivityFirmware(Firmware):
         walk = next(activity for activity in recording.activities if activity.label == "walking")
         length = window.samples + (windows - 1) * window.step
         xyz = np.resize(recording.signals["waist"][walk.start : walk.stop], (length, 3))
+        if self.detector.gravity_free_scale:
+            xyz -= xyz.mean(axis=0)
         samples = np.tile(xyz, len(self.detector.placements))
         return self.integer.counts(samples) if self.integer else samples
 

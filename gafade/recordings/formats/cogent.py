@@ -38,6 +38,7 @@ def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     reading.guess("Cogent's subjects are taken from the first 'subject N' in a path, or else from the file's name")
     if reading.options.reads_gyroscope and not reading.options.gyroscope_units:
         reading.guess("the unit of each gyroscope is inferred from how fast gravity turns (`gyroscope_units`)")
+    reading.note_unused_instruments("magnitudes")
     return parse_files(source, FILE_NAME, reading, partial(_parse, options=reading.options))
 
 

@@ -48,6 +48,7 @@ def parse_files(
 
     _warn_of_unused_columns(source, reading.options)
     entries = matching(source, pattern)
+    reading.used.update(name for name, _ in entries)
     seen: dict[tuple[str, int], str] = {}
     bar = late_progress_bar(f"Reading {len(entries):,} files", reading.progress)
     with bar as update, ThreadPoolExecutor(2) as pool:  # Unpacking and parsing both release the interpreter lock.

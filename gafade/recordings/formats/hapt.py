@@ -11,7 +11,8 @@ from gafade.files.source import Source
 from gafade.recordings.formats.grid import parse_files, read_grid
 from gafade.recordings.raw import RawRecording, Reading, Stream
 from gafade.recordings.sensors import gyroscope_of
-from gafade.recordings.spans import changes_of, of_samples
+from gafade.recordings.sets.companions import class_names_in
+from gafade.recordings.spans.model import changes_of, of_samples
 
 FILE_NAME = re.compile(r"acc_(exp(\d+)_user(\d+))\.txt", re.IGNORECASE)
 _RATE_HZ = 50
@@ -24,11 +25,15 @@ def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
         streams = {"waist": Stream.uniform(read_grid(content, " ", 3), _RATE_HZ)}
         other = posixpath.join(posixpath.dirname(name), f"gyro_{match[1]}.txt")
         if reading.options.reads_gyroscope and other in source.names:
+            reading.used.add(other)
             streams[gyroscope_of("waist")] = Stream.uniform(_grid(source, other, 3), _RATE_HZ)
         return match, streams
 
     listed = _named(source, "labels.txt") if reading.options.labelled else None
-    spans, names = _grid(source, listed, 5) if listed else np.empty((0, 5)), _activity_names(source)
+    spans = _grid(source, listed, 5) if listed else np.empty((0, 5))
+    of_names = _named(source, "activity_labels.txt")
+    names = class_names_in(source, of_names)
+    reading.used.update(filter(None, [listed, listed and of_names]))
     for match, streams in parse_files(source, FILE_NAME, reading, parse):
         own = [
             of_samples(streams["waist"].time_s, first, last, names.get(f"{kind:g}", f"{kind:g}"), place)
@@ -49,9 +54,3 @@ def _grid(source: Source, name: str, columns: int) -> np.ndarray:
         return read_grid(content, " ", columns)
     except InputError as error:
         raise InputError(f"{source.describe(name)}: {error}.") from None
-
-
-def _activity_names(source: Source) -> dict[str, str]:
-    name = _named(source, "activity_labels.txt")
-    text = source.read(name).decode("utf-8-sig", "replace") if name else ""
-    return {str(int(number)): label for number, label in re.findall(r"^\s*(\d+)\s+(\S.*?)\s*$", text, re.MULTILINE)}

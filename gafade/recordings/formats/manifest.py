@@ -88,6 +88,8 @@ def _opened(
     if not wanted:
         raise reading.options.no_subject_error(table.name, sorted({entry.subject for entry in entries}))
 
+    reading.used.update([name, *(entry.path for entry in wanted)])
+
     def recordings(some: list[Entry]) -> list[RawRecording]:
         contents = read_files(source, some, reading)
         for content in contents:

@@ -23,6 +23,7 @@ def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     def parse(name: str, match: re.Match[str], content: bytes) -> RawRecording:
         return _parse(source.describe(name), match, content, reading.options)
 
+    reading.note_unused_instruments("second accelerometer")
     return parse_files(source, FILE_NAME, reading, parse, _label)
 
 

@@ -23,6 +23,7 @@ _MAX_G = 64
 
 def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
     """One recording per file, with a stream for each sensor that sent accelerometer rows."""
+    reading.note_unused_instruments("magnetometer")
     return parse_files(source, FILE_NAME, reading, partial(_parse, options=reading.options), _label)
 
 

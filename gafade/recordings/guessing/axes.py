@@ -12,7 +12,7 @@ from gafade.files.name_words import words_of
 from gafade.files.table import Table, simplify
 from gafade.recordings import signals
 from gafade.recordings.guessing.attitude import Attitude, completes_quaternion
-from gafade.recordings.guessing.columns import leading_clocks, named_column
+from gafade.recordings.guessing.columns import instrument_column, leading_clocks, named_column
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import Reading
 from gafade.text.names import placement_name
@@ -215,10 +215,13 @@ def _usable(table: Table, columns: tuple[int, ...], signal: str) -> Triple:
 
 
 def _without_header(table: Table, reading: Reading) -> tuple[int, ...]:
-    """Three columns, or three after the clocks and counters, can only be x, y and z."""
-    if len(table.header) == 3 + len(leading_clocks(table)):
+    """Three columns, or three after the clocks, counters and instruments, can only be x, y and z."""
+    known = [*leading_clocks(table), instrument_column(table, reading)]
+    known += [table.header.index(name) for name in table.header if name[:1] != "#"]  # Those of other files.
+    rest = [column for column in range(len(table.header)) if column not in known]
+    if len(rest) == 3:
         reading.guess("no header: the last three columns are taken to be x, y and z (`columns`)")
-        return tuple(range(len(table.header))[-3:])
+        return tuple(rest)
     first = listing((str(cells[0].as_py()).strip() for cells in table.cells), 12) if len(table) else ""
     raise InputError(
         f"{table.name}: has no header, and {len(table.header)} columns that start with {first}. Say which are the "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
@@ -10,17 +11,19 @@ from gafade.errors import InputError, require_choice
 from gafade.files import head
 from gafade.files.name_words import words_of
 from gafade.files.table import Table, simplify
-from gafade.recordings import signals
 from gafade.recordings.guessing.calendar import clock_parts
+from gafade.recordings.guessing.instruments import find_instrument
 from gafade.recordings.raw import Reading
 from gafade.tables.reading import ROLES
 
-_INSTRUMENT_NAMES = ("instrument", "sensor_type", "sensor_name", "type", "data_type", "signal", "sensor", "name")
+# In a ready table, these two plurals may well be features.
+ROLE_NAMES = ROLES | {"subject": (*ROLES["subject"], "subjects"), "activity": (*ROLES["activity"], "activities")}
 _TIME_NAMES = (
     "accelerometer_timestamp_since_reboot", "time", "t", "timestamp", "time_stamp", "seconds_elapsed", "elapsed",
     "elapsed_time", "epoch", "epoc", "datetime", "date_time", "sample_time_fine", "logging_time", "zeit", "tiempo",
     "tempo", "temps", "date", "",
 )  # fmt: skip
+_ROWS_JUDGED = 300
 _TIME_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds"),
     "ms": ("ms", "msec", "millis", "milliseconds"),
@@ -33,7 +36,7 @@ def check_roles(named: Mapping[str, str]) -> None:
     """Refuse a role in `columns` that does not exist."""
     for role in named:
         if not re.fullmatch(r".+_[xyz]", role):
-            require_choice("A role in `columns`", role, [*ROLES, "time", "x", "y", "z", "PLACEMENT_x"])
+            require_choice("A role in `columns`", role, [*ROLES, "instrument", "time", "x", "y", "z", "PLACEMENT_x"])
 
 
 def named_column(table: Table, name: str) -> int:
@@ -45,21 +48,28 @@ def named_column(table: Table, name: str) -> int:
     return int(name) - 1
 
 
-def instrument_column(table: Table) -> int | None:
+def instrument_column(table: Table, reading: Reading) -> int | None:
     """The column that says which instrument a row is from, where one table holds the rows of several."""
-    for column, name in enumerate(table.header):
-        if "_".join(words_of(name)) in _INSTRUMENT_NAMES and table.is_text(column):
-            texts = table.categories(column, blank=True)[1][:100]
-            if any(signals.split_signal(words_of(text))[0] for text in texts):
-                return column
-    return None
+    named = reading.options.columns
+    if "instrument" in named:
+        return named_column(table, named["instrument"])
+    usual = {simplify(name) for names in ROLE_NAMES.values() for name in names}
+    taken = [
+        column
+        for column, name in enumerate(table.header)
+        if simplify(name) in {*usual, *map(simplify, named.values())} or str(column + 1) in named.values()
+    ]
+    column = find_instrument(table, taken)
+    if column is not None:
+        reading.guess(f"instrument column: {table.header[column]} (`columns`)")
+    return column
 
 
 def find_role(table: Table, role: str, reading: Reading) -> int | None:
     """The column of the subject, the recording, the label, the activity or the placement."""
     if name := reading.options.columns.get(role):
         return named_column(table, name)
-    column = table.find(*ROLES[role])
+    column = table.find(*ROLE_NAMES[role])
     if column is not None and simplify(table.header[column]) != role:
         reading.guess(f"{role} column: {table.header[column]} (`columns`)")
     return column
@@ -89,8 +99,15 @@ def time_columns(table: Table, reading: Reading) -> list[tuple[int, str | None]]
 def leading_clocks(table: Table) -> list[int]:
     """The first columns of a table without a header that are clocks or counters. Three others must follow."""
     parts = set(clock_parts(table).values())
-    columns = range(len(table.header) - 3 if len(table) > 1 else 0)
-    return list(takewhile(lambda column: column in parts or _is_clock(table, column), columns))
+    start = table.rows(0, _ROWS_JUDGED)
+    instrument = find_instrument(start)
+    if instrument is not None:  # Each instrument may have a clock of its own.
+        codes = start.categories(instrument, blank=True)[0]
+        rows = np.flatnonzero(codes == np.bincount(codes).argmax())
+        start = replace(start, cells=tuple(cells.take(rows) for cells in start.cells), lines=None)
+    own = sum(name[:1] == "#" for name in table.header)  # Other files may have added columns with names.
+    columns = [column for column in range(own - 3 if len(table) > 1 else 0) if column != instrument]
+    return list(takewhile(lambda column: column in parts or _is_clock(start, column), columns))
 
 
 def _is_clock(table: Table, column: int) -> bool:
@@ -98,7 +115,7 @@ def _is_clock(table: Table, column: int) -> bool:
     if re.search(r"\d:\d\d", str(table.cells[column][0].as_py())):
         return True
     try:
-        steps = np.diff(table.rows(0, 300).numbers(column))
+        steps = np.diff(table.rows(0, _ROWS_JUDGED).numbers(column))
     except InputError:
         return False
     return bool((steps >= 0).mean() > 0.95 and (steps > 0).mean() > 0.1)
@@ -106,6 +123,6 @@ def _is_clock(table: Table, column: int) -> bool:
 
 def _counts_rows(table: Table, column: int) -> bool:
     try:
-        return bool((np.diff(table.rows(0, 300).numbers(column)) == 1).mean() > 0.9)
+        return bool((np.diff(table.rows(0, _ROWS_JUDGED).numbers(column)) == 1).mean() > 0.9)
     except InputError:
         return False

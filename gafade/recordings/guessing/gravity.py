@@ -26,7 +26,7 @@ class Gravity:
 
     `is_included` is None where the shape of the signal does not show whether it holds gravity, as in a short clip
     with nothing but a fall. `rests` has the mean x, y and z of each second at rest. `lowest` is the lowest value on
-    any axis, and `spread` is the standard deviation of the magnitude over its mean.
+    any axis, `typical` is the mean magnitude, and `spread` is the standard deviation of the magnitude over that.
     """
 
     level: float
@@ -36,6 +36,7 @@ class Gravity:
     is_short: bool
     rests: np.ndarray = field(compare=False)
     lowest: float
+    typical: float
     spread: float
 
     @classmethod
@@ -53,7 +54,11 @@ class Gravity:
 
     def fits(self, unit: str) -> bool:
         """Whether the stream reads about 1 g in a unit."""
-        return _FIT[0] <= self.level / PER_G[unit] <= _FIT[1]
+        return self.is_near(PER_G[unit])
+
+    def is_near(self, per_g: float) -> bool:
+        """The same for any scale."""
+        return _FIT[0] <= self.level / per_g <= _FIT[1]
 
     @property
     def is_still(self) -> bool:
@@ -116,7 +121,8 @@ class GravityMeter:
         """
         seconds = self._seconds if self._seen else _measured(self._held[None])
         steady, shares, lengths = magnitude(seconds[:, :3]), seconds[:, 3], magnitude(self._start)
-        shape = seconds[shares >= _RESTING_SHARE, :3], self._lowest, float(lengths.std() / (lengths.mean() or 1))
+        typical = float(lengths.mean())
+        shape = seconds[shares >= _RESTING_SHARE, :3], self._lowest, typical, float(lengths.std() / (typical or 1))
         calm = shares >= clock.median(shares)
         level, share = clock.median(steady[calm]), clock.median(shares[calm])
         if share >= _STILL_SHARE:

@@ -58,6 +58,16 @@ class TimeReader:
             reading.guess(f"time column{'s' * bool(names[1:])}: {listing(names, 9)} (`columns`)")
 
     @property
+    def columns(self) -> list[int]:
+        """All that it reads."""
+        return [] if self.column is None else [self.column, *self._parts.values(), *self._fraction.values()]
+
+    @property
+    def unit_s(self) -> float | None:
+        """The seconds in a unit of the time column, once it has been read; None if there is no such column."""
+        return None if self.column is None else SECONDS[self._unit or "s"]
+
+    @property
     def guessed_unit(self) -> str | None:
         """The unit of time, if it was inferred from the steps."""
         return self._unit if self._guessed_from is not None else None

@@ -40,7 +40,7 @@ def counts_per_g(streams: Sequence[Evidence], reading: Reading) -> list[float]:
     usable = [each for each, lacks in zip(streams, absent, strict=True) if not lacks]
     if not usable:
         raise InputError(
-            f"{streams[0].name}: gravity seems to have been removed from these signals. gafade needs it, so "
+            f"{streams[0].name}: gravity seems to have been removed from these signals. It is needed here, so "
             "export the raw acceleration, or the orientation in the same table. If gravity is in a file of its own, "
             "give the folder, or list both files."
         )

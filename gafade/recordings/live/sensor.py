@@ -21,7 +21,7 @@ class LiveSensor:
     """Takes a stream's rows as they come. `settled` has the cleaned samples that are still needed, on their own clock.
 
     `choose_scale` returns the counts per g for an accelerometer's gravity; other instruments are not scaled. `differs`
-    is called with the cause whenever the result may differ from that of `load`.
+    is called with the cause whenever the result may differ from that of `load`. `cleaner_at` takes a rate.
     """
 
     def __init__(
@@ -29,9 +29,9 @@ class LiveSensor:
         instrument: Instrument,
         choose_scale: Callable[[Gravity], float],
         differs: Callable[[str], None],
-        rescale: bool,
+        cleaner_at: Callable[[float], Cleaner],
     ) -> None:
-        self._choose_scale, self._differs, self._rescale = choose_scale, differs, rescale
+        self._choose_scale, self._differs, self._cleaner_at = choose_scale, differs, cleaner_at
         self.instrument = instrument
         self._head = self.settled = self._empty = Stream.empty(instrument)
         self._open: tuple[RateMeter, GravityMeter, Cleaner] | None = None
@@ -96,9 +96,7 @@ class LiveSensor:
             else:
                 self.rate_hz = RateMeter(self._head.time_s).rate_hz
                 values = in_g(self._head.values, self._scale_of(self._head))
-                self._tail = Cleaner(self.instrument, self.rate_hz, self._rescale).push(
-                    Stream(self._head.time_s, values), last=True
-                )
+                self._tail = self._cleaner_at(self.rate_hz).push(Stream(self._head.time_s, values), last=True)
                 self.start_s = self._tail.time_s[0]
             self._compare(self._tail)
         return self.settled.followed_by(self._tail)
@@ -131,7 +129,7 @@ class LiveSensor:
         self._open = (
             rate_meter,
             GravityMeter(rate_meter.rate_hz),
-            Cleaner(self.instrument, rate_meter.rate_hz, self._rescale),
+            self._cleaner_at(rate_meter.rate_hz),
         )
         head, self._head = self._head, self._empty
         self.first_stamps = head.time_s[: head_length(head.time_s)].copy()

@@ -14,7 +14,9 @@ from gafade.errors import InputError
 from gafade.files.read import joined
 from gafade.files.table import Table
 from gafade.recordings import clock, signals
+from gafade.recordings.cleaner import Cleaner
 from gafade.recordings.guessing.gravity import Evidence, Gravity
+from gafade.recordings.guessing.gravity_free import free_scales
 from gafade.recordings.guessing.gyroscopes import STATE_THE_UNIT
 from gafade.recordings.guessing.units import counts_per_g, early_counts_per_g
 from gafade.recordings.live.notes import Notes
@@ -51,7 +53,7 @@ class LiveTable:
             for key, pieces in self._by_recording(reader, table).items():
                 yield from self._tracks[key].add(pieces)
         assert reader
-        reader.note_missing_values()
+        reader.note_skipped_rows()
         for track in self._tracks.values():
             yield from track.finish()
         self._check_time_unit(reader)
@@ -111,7 +113,8 @@ class LiveTable:
         """Rows of several kinds of acceleration can only be weighed against each other, or added, in a whole file."""
         if piece.signal == signals.GRAVITY:
             return False
-        if piece.signal == signals.LINEAR or self._signals.setdefault(piece.placement, piece.signal) != piece.signal:
+        lacks_gravity = piece.signal == signals.LINEAR and not self._reading.options.gravity_free_scale
+        if lacks_gravity or self._signals.setdefault(piece.placement, piece.signal) != piece.signal:
             raise InputError(
                 f"{table.where(piece.rows[0])}: holds {piece.signal}. A live stream needs one acceleration with "
                 "gravity, or gravity in columns of its own."
@@ -121,10 +124,14 @@ class LiveTable:
     def _sensor(self, key: tuple[str, str], placement: str) -> LiveSensor:
         differs = partial(self._notes.differs, key, placement)
         choose_scale = partial(self._early_scale, key, placement)
-        return LiveSensor(instrument_of(placement), choose_scale, differs, self._reading.options.rescale)
+        instrument, options = instrument_of(placement), self._reading.options
+        cleaner_at = partial(Cleaner, instrument, rescale=options.rescale, has_gravity=not options.gravity_free_scale)
+        return LiveSensor(instrument, choose_scale, differs, cleaner_at)
 
     def _early_scale(self, key: tuple[str, str], placement: str, gravity: Gravity) -> float:
         stated, unnoted = self._stated[placement], Reading(self._reading.options)
+        if unnoted.options.gravity_free_scale:
+            return free_scales([Evidence(gravity, stated, placement, self._name)], unnoted)[0]
         if key == self._first[placement]:  # Raw counts, or signals without gravity, are refused before any alarm.
             return counts_per_g([Evidence(gravity, stated, placement, self._name)], unnoted)[0]
         return early_counts_per_g(gravity, stated, unnoted)
@@ -142,9 +149,11 @@ class LiveTable:
         if not (sensors := {key: sensor for key, sensor in sensors.items() if sensor.count}):
             return
         options, found = self._reading.options, [sensor.gravity() for sensor in sensors.values()]
-        scales = counts_per_g(
-            [Evidence(each, self._stated[placement], placement, self._name) for each in found], self._reading
-        )
+        evidence = [Evidence(gravity, self._stated[placement], placement, self._name) for gravity in found]
+        if options.gravity_free_scale:
+            free_scales(evidence, self._reading)  # They are those of the start. This notes the unit, or finds gravity.
+            return
+        scales = counts_per_g(evidence, self._reading)
         is_partial = not all(map(options.wants, self.subjects)) and not (options.units or options.counts_per_g)
         for (key, sensor), gravity, scale in zip(sensors.items(), found, scales, strict=True):
             if sensor.rate_hz and scale != sensor.counts_per_g:

@@ -1,19 +1,27 @@
 """What is known of a file before it is opened."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gafade.files.row_spans import RowSpan
 from gafade.recordings import signals
 from gafade.recordings.raw import LabelChange
 from gafade.recordings.sensors import GYROSCOPE, instrument_of, trigger_of
 
 
-class Span(NamedTuple):
-    """The label of a file's rows from `start` up to `stop`, counted from 0."""
+class Companions(NamedTuple):
+    """Files that make the table of this `name`. `axes` and `columns` have a path for each column that one gives."""
 
-    start: int
-    stop: int
-    label: str
+    name: str
+    axes: Mapping[str, str]
+    columns: Mapping[str, str]
+    class_names: str
+
+    @property
+    def paths(self) -> list[str]:
+        """All of the files."""
+        return [*self.axes.values(), *self.columns.values(), *filter(None, [self.class_names])]
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,9 @@ class Entry:
     stated: frozenset[str] = frozenset()
     listed_at: str = ""  # Its place in a manifest, for messages.
     is_note: bool = False  # Named like a file of notes, which may well be empty.
-    spans: tuple[Span, ...] = ()  # From a second file, in place of `label`.
+    spans: tuple[RowSpan, ...] = ()  # From a second file, in place of `label`.
+    track: str = ""  # The path of a label track, in place of `label`.
+    companions: Companions | None = None
 
     def __post_init__(self) -> None:
         if instrument_of(self.placement) == GYROSCOPE:  # A manifest or a layout may give the sensor's whole name.

@@ -17,17 +17,20 @@ from gafade.files import head
 from gafade.files.name_words import words_of
 from gafade.files.packing import OverLimit
 from gafade.files.read import is_packed, joined, table_blocks
+from gafade.files.row_spans import with_row_spans
 from gafade.files.source import Source
 from gafade.files.table import Table
 from gafade.progress import late_progress_bar
 from gafade.recordings import signals
-from gafade.recordings.guessing.axes import NAME_THE_AXES, NoAcceleration
+from gafade.recordings.guessing.axes import NAME_THE_AXES, NoAcceleration, has_samples
 from gafade.recordings.guessing.columns import find_role
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import LabelChange, Reading, ReadOptions, Stream
 from gafade.recordings.samples import NAMING_ROLES, Piece, SampleReader, header_test
+from gafade.recordings.sets.companions import axes_table, with_lists
 from gafade.recordings.sets.entry import Entry
-from gafade.recordings.sets.row_labels import RowLabels, with_spans
+from gafade.recordings.sets.row_labels import RowLabels
+from gafade.recordings.sets.window_rows import unrolled
 from gafade.text.names import UNNAMED
 
 BATCH_BYTES = 32 * 2**20
@@ -49,6 +52,8 @@ class Part:
     stated_unit: str | None
     label_changes: tuple[LabelChange, ...]
     skipped_s: np.ndarray  # The times of its rows that have an empty cell.
+    time_unit_s: float | None
+    gravity_free_scale: float | None = None
 
 
 @dataclass(eq=False)
@@ -149,8 +154,7 @@ def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Co
     try:
         if "signal" in first.stated:
             raise NoAcceleration(f"{source.describe(first.path)}: is not an accelerometer's file.", first.signal)
-        blocks = table_blocks(source, first.path, notes, header_test(notes), of_samples=True)
-        table = joined(islice(blocks, 1 if options.is_probe else None))
+        table = _table_of(source, first, notes)
     except OverLimit:
         raise
     except InputError as error:
@@ -164,6 +168,18 @@ def _read(source: Source, entries: list[Entry], options: ReadOptions) -> list[Co
             content.error = copy.copy(error)
             content.lost_labels = _labels_in(table, options) or _named_label(content.entry)
     return contents
+
+
+def _table_of(source: Source, entry: Entry, notes: Reading) -> Table:
+    companions = entry.companions
+    if companions and companions.axes:
+        table = axes_table(source, companions.axes, notes)
+    else:
+        blocks = table_blocks(source, entry.path, notes, header_test(notes), of_samples=True)
+        table = unrolled(joined(islice(blocks, 1 if notes.options.is_probe and not companions else None)), notes)
+    if companions and len(table) and has_samples(table.header, notes.options.columns) + head.is_numbered(table.header):
+        return with_lists(table, source, companions, notes)
+    return table
 
 
 def _named_label(entry: Entry) -> tuple[LabelChange, ...]:
@@ -186,7 +202,7 @@ def fill(content: Content, table: Table) -> None:
     """Put a table's streams into its content, with the subject, placement and label that count for each."""
     entry, notes, options = content.entry, content.notes, content.notes.options
     content.header = table.header
-    table = with_spans(table, entry.spans) if entry.spans else table
+    table = with_row_spans(table, entry.spans) if entry.spans else table
     # Columns tell apart a file's own recordings and placements, and a layout only names the file.
     ignored = entry.stated - {"placement"} if entry.listed_at else entry.stated & {"subject", "label"}
     roles = [role for role in (*NAMING_ROLES, *["label"] * options.labelled) if role not in ignored]
@@ -195,6 +211,10 @@ def fill(content: Content, table: Table) -> None:
     if len(table) == 1:
         raise InputError(f"{table.name}: has only one row.")
     pieces = reader.pieces(table)
+    if not pieces and reader.other_signal:
+        raise NoAcceleration(
+            f"{table.name}: has only rows of {signals.described(reader.other_signal)}.", reader.other_signal
+        )
     if not pieces:
         raise InputError(f"{table.name}: has no complete row of acceleration.")
     column = reader.roles.get("label")
@@ -213,7 +233,7 @@ def fill(content: Content, table: Table) -> None:
         changes = labels.changes(own) if labels else (entry.label,) if entry.label and options.labelled else ()
         key = (
             subject or entry.subject,
-            "/".join(filter(None, [name * ("recording" in reader.roles), f"take {take}" * bool(take)])),
+            "/".join(filter(None, [name * reader.names_recordings, f"take {take}" * bool(take)])),
         )
         content.parts += [
             Part(
@@ -226,6 +246,7 @@ def fill(content: Content, table: Table) -> None:
                 each.stated_unit,
                 changes,
                 each.skipped_s,
+                reader.time.unit_s,
             )
             for each in own
         ]

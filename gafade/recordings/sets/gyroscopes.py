@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from gafade.recordings.guessing.gyroscopes import inferred_unit, is_same_device
+from gafade.errors import InputError
+from gafade.recordings.guessing.gyroscopes import STATE_THE_UNIT, inferred_unit, is_same_device
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import Reading, Stream, rad_s_in
 from gafade.recordings.sensors import gyroscope_of
@@ -31,6 +32,10 @@ def add_gyroscopes(
         unit, name = reading.options.gyroscope_units, gyroscope_of(placement)
         is_wanted = reading.options.may_use(name)
         if is_wanted and not unit and (unstated := [each for each in found if not each[1].stated_unit]):
+            if unstated[0][2].gravity_free_scale:
+                raise InputError(
+                    f"{unstated[0][1].file}: no gravity shows the gyroscope's unit. Give {STATE_THE_UNIT}."
+                )
             inferred = inferred_unit(
                 [(part.stream, beside.stream) for _, part, beside in unstated], unstated[0][1].file
             )

@@ -12,6 +12,7 @@ from gafade.recordings import signals
 from gafade.recordings.guessing import units
 from gafade.recordings.guessing.axes import NoAcceleration
 from gafade.recordings.guessing.gravity import Evidence, Gravity
+from gafade.recordings.guessing.gravity_free import free_scales, is_gravity_free
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.labelling import UnknownLabel
 from gafade.recordings.model import Loss
@@ -51,6 +52,9 @@ def recordings_of(
             {part.placement: part.stream for part in parts},
             _label_changes(parts, reading),
             {part.placement: part.skipped_s for part in parts},
+            parts[0].entry.session,
+            parts[0].time_unit_s,
+            next(filter(None, (part.gravity_free_scale for part in parts)), None),
         )
         for key, parts in sessions.items()
         if parts
@@ -61,11 +65,9 @@ def _sound_files(contents: Sequence[Content], reading: Reading, has_others: bool
     """The files that gave samples. Each other file is passed over, left out, or stops the reading."""
     sound = [content for content in contents if not content.error]
     failed = [(content, content.error) for content in contents if content.error]
-    has_headers = any(not head.is_numbered(content.header) for content in sound)
+    others = set(without_samples(contents))
     for content, error in failed:
-        is_list = head.is_numbered(content.header) and has_headers and not content.lost_labels
-        is_note = content.entry.is_note and not content.header and len(contents) > 1
-        if is_list or is_note or (isinstance(error, NoAcceleration) and (error.signal or not content.entry.listed_at)):
+        if content in others:
             _pass_over(content, error, sound, reading)
         elif len(contents) + has_others == 1 or isinstance(error, UnknownLabel) or _has_a_fix(error, reading):
             raise error
@@ -76,7 +78,21 @@ def _sound_files(contents: Sequence[Content], reading: Reading, has_others: bool
     for content in sound:
         reading.faults += content.notes.faults
         reading.guesses += content.notes.guesses
+        reading.unused.update(content.notes.unused)
     return sound
+
+
+def without_samples(contents: Sequence[Content]) -> list[Content]:
+    """The files that are sound, but hold something else."""
+    has_headers = any(not head.is_numbered(content.header) for content in contents if not content.error)
+
+    def holds_other(content: Content) -> bool:
+        error, entry = content.error, content.entry
+        is_list = head.is_numbered(content.header) and has_headers and not content.lost_labels
+        is_note = entry.is_note and not content.header and len(contents) > 1
+        return is_list or is_note or (isinstance(error, NoAcceleration) and bool(error.signal or not entry.listed_at))
+
+    return [content for content in contents if content.error and holds_other(content)]
 
 
 def _has_a_fix(error: InputError, reading: Reading) -> bool:
@@ -190,6 +206,10 @@ def _to_g(sessions: Sessions, reading: Reading) -> None:
     if not places:
         return
     evidence = [_evidence(parts[at]) for parts, at in places]
+    if is_gravity_free(evidence, reading):
+        for (parts, at), scale in zip(places, free_scales(evidence, reading), strict=True):
+            parts[at] = replace(_in_g(parts[at], scale), gravity_free_scale=scale)
+        return
     scales = units.counts_per_g(evidence, reading)
     absent = units.lack_gravity(evidence, scales, bool(reading.options.units or reading.options.counts_per_g))
     flaws = [_flaw(*each, reading) for each in zip(evidence, scales, absent, strict=True)]
@@ -210,7 +230,11 @@ def _to_g(sessions: Sessions, reading: Reading) -> None:
             reading.leave_out(flaw[0], part.entry.path, part.placement, flaw[1], part.label_changes)
             del parts[at]
         else:
-            parts[at] = replace(part, stream=Stream(part.stream.time_s, units.in_g(part.stream.values, scale)))
+            parts[at] = _in_g(part, scale)
+
+
+def _in_g(part: Part, scale: float) -> Part:
+    return replace(part, stream=Stream(part.stream.time_s, units.in_g(part.stream.values, scale)))
 
 
 def _evidence(part: Part) -> Evidence:

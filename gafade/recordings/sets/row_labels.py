@@ -1,10 +1,8 @@
 """Labels that a table gives on every row, as runs in time."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from gafade.errors import InputError
 from gafade.files.table import Table
@@ -12,23 +10,8 @@ from gafade.recordings import clock
 from gafade.recordings.labelling import Labelling, UnknownLabel
 from gafade.recordings.raw import LabelChange
 from gafade.recordings.samples import Piece, SampleReader
-from gafade.recordings.sets.entry import Span
 
 _MAX_LISTED = 200
-
-
-def with_spans(table: Table, spans: Sequence[Span]) -> Table:
-    """The table with a column of labels, which is empty outside the spans."""
-    codes, labels = np.zeros(len(table), np.int32), list(dict.fromkeys(["", *(span.label for span in spans)]))
-    for span in spans:
-        if not 0 <= span.start < min(span.stop, len(table)):
-            raise InputError(
-                f"{table.name}: has {len(table):,} rows, so {span.label!r} cannot run from row {span.start + 1:,} to "
-                f"{span.stop:,}. Check the file of labels."
-            )
-        codes[span.start : span.stop] = labels.index(span.label)
-    column = pa.chunked_array([pa.DictionaryArray.from_arrays(codes, labels)])
-    return replace(table, header=(*table.header, "label"), cells=(*table.cells, column))
 
 
 class RowLabels:

@@ -1,28 +1,22 @@
-"""Labels from a second file, which lists spans of time."""
+"""A span of a recording's time with a label, and the changes of label that spans make."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gafade.errors import InputError, listing
-from gafade.files.reading import FileReading
-from gafade.files.table import Table, simplify
+from gafade.errors import InputError
 from gafade.recordings.clock import LONG_GAP_S
 from gafade.recordings.labelling import UnknownLabel
-from gafade.recordings.raw import LabelChange, RawRecording, Reading
-from gafade.recordings.sets.names import stem_of
-from gafade.tables.header import open_table
-from gafade.text.names import name_key
+from gafade.recordings.raw import LabelChange, Reading
 
-_FROM_START, _ON_CLOCK, _SAMPLES = _BOUNDS = ("start_s", "end_s"), ("start_time", "end_time"), ("first", "last")
-_COLUMNS = (
+FROM_START, ON_CLOCK, _SAMPLES = BOUNDS = ("start_s", "end_s"), ("start_time", "end_time"), ("first", "last")
+COLUMNS = (
     "A file of spans has the columns recording and label, and start_s and end_s in seconds from the first row, "
     "start_time and end_time in seconds on the recording's own clock, or the first and last row, counted from 1."
 )
+_SLIP_S = 0.5
 
 
 class Span(NamedTuple):
@@ -39,6 +33,16 @@ def of_samples(time_s: np.ndarray, first: float, last: float, label: str, place:
     if not 1 <= first <= last <= len(time_s) or first % 1 or last % 1:
         raise InputError(f"{place}: samples {first:g} to {last:g} are not among the recording's 1 to {len(time_s):,}.")
     return Span(time_s[int(first) - 1], time_s[int(last)] if last < len(time_s) else math.inf, label, place)
+
+
+def drawn(spans: Iterable[Span]) -> list[Span]:
+    """Spans that were drawn with a mouse overlap a little. One that does starts when the one before has ended."""
+    trimmed: list[Span] = []
+    for span in sorted(spans):
+        end_s = trimmed[-1].stop_s if trimmed else -math.inf
+        is_close = span.start_s < end_s < min(span.start_s + _SLIP_S, span.stop_s)
+        trimmed.append(span._replace(start_s=end_s) if is_close else span)
+    return trimmed
 
 
 def changes_of(spans: Iterable[Span], reading: Reading) -> tuple[LabelChange, ...]:
@@ -58,24 +62,7 @@ def changes_of(spans: Iterable[Span], reading: Reading) -> tuple[LabelChange, ..
     return tuple(change for change in changes if change.start_s < math.inf)
 
 
-def with_spans(raws: Sequence[RawRecording], path: str, reading: Reading) -> list[RawRecording]:
-    """The recordings with the labels of a file of spans in place of their own."""
-    table = open_table(path, notes := FileReading(), lambda cells: "label" in map(simplify, cells))
-    reading.guesses += notes.guesses
-    if len(stated := [pair for pair in _BOUNDS if table.find(pair[0]) is not None]) != 1:
-        raise InputError(f"{table.name}: has the columns {listing(table.header)}. {_COLUMNS}")
-    starts, ends = (table.numbers(table.require([name], _COLUMNS), blank=False) for name in stated[0])
-    labels, found = table.texts(table.require(["label"], _COLUMNS)), {raw: list[Span]() for raw in raws}
-    clocks_of = cache(lambda raw: [raw.row_times_s(sensor) for sensor in raw.streams])
-    for row, raw in enumerate(_recordings_named(table, raws, reading)):
-        if raw:
-            span = _span(raw.name, clocks_of(raw), stated[0], starts[row], ends[row], labels[row], table.where(row))
-            found[raw].append(span)
-    reading.labels.clear()
-    return [replace(raw, label_changes=changes_of(own, reading)) for raw, own in found.items()]
-
-
-def _span(
+def timed_span(
     name: str, clocks: Sequence[np.ndarray], bounds: tuple[str, str], start: float, end: float, label: str, place: str
 ) -> Span:
     """A span of the recording whose sensors' rows have these `clocks`."""
@@ -84,30 +71,10 @@ def _span(
             raise InputError(f"{place}: the sensors of {name} differ in their samples. Give start_s and end_s.")
         return of_samples(clocks[0], start, end, label, place)
     origin = min(own[0] for own in clocks)
-    shift, last = origin * (bounds == _FROM_START), max(own[-1] for own in clocks)
+    shift, last = origin * (bounds == FROM_START), max(own[-1] for own in clocks)
     if not (start < end and origin - LONG_GAP_S <= start + shift <= last and end + shift <= last + 2 * LONG_GAP_S):
         raise InputError(
             f"{place}: {start:.12g} to {end:.12g} s is no span of {name}, which runs from {origin - shift:.12g} to "
-            f"{last - shift:.12g} s. {_COLUMNS}"
+            f"{last - shift:.12g} s. {COLUMNS}"
         )
     return Span(start + shift, end + shift, label, place)
-
-
-def _recordings_named(table: Table, raws: Sequence[RawRecording], reading: Reading) -> list[RawRecording | None]:
-    """Each row's recording, by the end of its name and by its subject. None if `subjects` may have left it out."""
-    names, subjects = (
-        [""] * len(table) if (column := table.find(*own)) is None else table.texts(column)
-        for own in (("recording", "file"), ("subject",))
-    )
-    found: dict[tuple[str, str], RawRecording | None] = {}
-    for row, (name, subject) in enumerate(keys := list(zip(names, subjects, strict=True))):
-        if (name, subject) not in found:
-            own = [raw for raw in raws if not subject or name_key(raw.subject) == name_key(subject)]
-            own = [raw for raw in own if not name or f"/{raw.name}".endswith((f"/{name}", f"/{stem_of(name)}"))]
-            if len(own) > 1 or not (own or reading.options.subjects):
-                raise InputError(
-                    f"{table.where(row)}: names {len(own) or 'none'} of the recordings, and must name one in its "
-                    f"columns recording and subject. They are {listing(raw.name for raw in own or raws)}."
-                )
-            found[name, subject] = next(iter(own), None)
-    return [found[key] for key in keys]

@@ -1,0 +1,1 @@
+"""Labels from a second file, which lists spans of time."""
