@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from gafade.errors import InputError
 from gafade.files.head import IsHeader, is_numbered
@@ -23,10 +23,19 @@ _UNNAMED = re.compile(r"(Unnamed: \d+(_level_\d+)?)?")  # As pandas names a blan
 _REPEAT = re.compile(r"\.\d+$")  # As pandas numbers a repeated one.
 
 
+class Member(NamedTuple):
+    """One file of a folder or a zip."""
+
+    source: Source
+    name: str
+
+
 def open_table(data: Any, reading: FileReading, is_header: IsHeader) -> Table:
     """The table in a DataFrame or at a path."""
     if hasattr(data, "reset_index"):
         table = frame_table(data, reading)
+    elif isinstance(data, Member):
+        table = read_table(*data, reading, is_header)
     elif not isinstance(data, str | os.PathLike):
         raise InputError(f"A table comes from a path or a DataFrame, not from a {type(data).__name__}.")
     else:

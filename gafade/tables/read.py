@@ -61,7 +61,7 @@ class FeatureTable:
 def read_feature_table(
     data: Any, columns: TableColumns, reading: TableReading, has_cost: Callable[[str], bool] = lambda name: True
 ) -> FeatureTable:
-    """Read a table with one row per example, or two. A column of text is a feature only if it `has_cost`."""
+    """Read a table with one row per example. A column of text is a feature only if it `has_cost`."""
     table = open_labelled(listed(data), columns, reading)
     label, subject = _roles(table, columns, reading)
     ignored = ignored_columns(table, columns.ignore, reading)

@@ -54,7 +54,7 @@ def _meaning_of(reading: Mapping[str, Any]) -> Callable[[str], float | None]:
         RANGES: lambda text: sum(ends) / 2 if (ends := cell_values.limits(text)) else None,
         DURATIONS: cell_values.seconds,
         DATES: lambda text: None if math.isnan(days := days_of([text])[0]) else days,
-        CATEGORIES: lambda text: levels.get(name_key(text), _UNKNOWN_CATEGORY),
+        CATEGORIES: lambda text: levels.get(name_key(text), levels.get(text.removesuffix(".0"), _UNKNOWN_CATEGORY)),
     }
     return meanings[reading["kind"]]
 

@@ -35,19 +35,22 @@ def turned(table: Table, reading: FileReading, columns: Sequence[int]) -> Table:
     )  # fmt: skip
 
 
-def with_labels(table: Table, labels: Table, wanted: Sequence[int], reading: FileReading) -> Table:
-    """A table with some columns of another. Rows are paired by their names, or by position if they have none."""
+def with_labels(table: Table, labels: Table, wanted: Sequence[int], reading: FileReading, role: str = "label") -> Table:
+    """A table with some columns of another. Rows are paired by their names, or by position if they have none.
+
+    `role` is the word for what the other table lists.
+    """
     if match := _best_match(table, labels, wanted[0]):
         key, own = match
         if own is None:
             table, own = turned(table, reading, _sample_columns(table, labels.texts(key, blank=True), reading)), 0
-        rows = _rows_by_name(table, own, labels, key, reading)
+        rows = _rows_by_name(table, own, labels, key, reading, role)
         table = _without(table, own) if key in wanted else replace(table, names_rows=own)
         taken = [key, *wanted]
     else:
-        table, rows, taken = _by_position(table, labels, wanted, reading), np.arange(len(labels)), list(wanted)
+        table, rows, taken = _by_position(table, labels, wanted, reading, role), np.arange(len(labels)), list(wanted)
     if unused := [name for at, name in enumerate(labels.header) if at not in taken]:
-        reading.guess(f"not used, since they are in the file of labels: {quoted(unused)}")
+        reading.guess(f"not used, since they are in the file of {role}s: {quoted(unused)}")
     if both := [labels.header[at] for at in wanted if table.find(labels.header[at]) is not None]:
         raise InputError(f"{table.name}: has a column {both[0]!r}, and so has {labels.name}. Remove one of them.")
     for column in wanted:
@@ -89,7 +92,7 @@ def _sample_columns(table: Table, names: Sequence[str], reading: FileReading) ->
     return [at for at in every if at not in others]
 
 
-def _rows_by_name(table: Table, own: int, labels: Table, key: int, reading: FileReading) -> np.ndarray:
+def _rows_by_name(table: Table, own: int, labels: Table, key: int, reading: FileReading, role: str) -> np.ndarray:
     row_of: dict[str, int] = {}
     for row, name in enumerate(labels.texts(key)):
         if row_of.setdefault(name_key(name), row) != row:
@@ -97,26 +100,26 @@ def _rows_by_name(table: Table, own: int, labels: Table, key: int, reading: File
     names = table.texts(own)
     if lacking := [row for row, name in enumerate(names) if name_key(name) not in row_of]:
         raise InputError(
-            f"{table.where(lacking[0])}: {labels.name} has no label for {quoted([names[row] for row in lacking])}. "
+            f"{table.where(lacking[0])}: {labels.name} has no {role} for {quoted([names[row] for row in lacking])}. "
             "Add it there, or remove the sample."
         )
     rows = np.array([row_of[name_key(name)] for name in names])
     spare = len(labels) - len(set(rows.tolist()))
-    reading.guess(f"labels are joined by {labels.header[key]!r}" + f"; {spare} of them name no sample" * bool(spare))
+    reading.guess(f"{role}s are joined by {labels.header[key]!r}" + f"; {spare} of them name no sample" * bool(spare))
     return rows
 
 
-def _by_position(table: Table, labels: Table, wanted: Sequence[int], reading: FileReading) -> Table:
+def _by_position(table: Table, labels: Table, wanted: Sequence[int], reading: FileReading, role: str) -> Table:
     """Only a file with nothing but labels and subjects is joined so. Any other column may hold names that differ."""
     if others := [name for at, name in enumerate(labels.header) if at not in wanted]:
         raise InputError(
             f"{labels.name}: none of {quoted(others)} names the rows or the columns of {table.name}. Give both files a "
-            "column of the same name, or keep only the labels to join them by position."
+            f"column of the same name, or keep only the {role}s to join them by position."
         )
     if len(labels) != len(table):
         raise InputError(
-            f"{labels.name}: has {len(labels):,} labels, but {table.name} has {len(table):,} rows. If its samples are "
-            "columns, add a column with their names to the labels."
+            f"{labels.name}: has {len(labels):,} {role}s, but {table.name} has {len(table):,} rows. If its samples are "
+            f"columns, add a column with their names to the {role}s."
         )
-    reading.guess("labels are joined by position, since they have no names")
+    reading.guess(f"{role}s are joined by position, since they have no names")
     return table
