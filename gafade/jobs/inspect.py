@@ -17,6 +17,7 @@ from gafade.report.recording import PICTURE_KINDS, overview
 from gafade.storage.atomic import write_files
 from gafade.tables.task import read_table_of
 from gafade.task.registry import task_name_for
+from gafade.task.requirements import class_warnings
 from gafade.task.settings import Settings
 
 
@@ -24,7 +25,7 @@ def inspect_table(data: Sequence[Path], keywords: Mapping[str, Any]) -> dict[str
     """What `select` would read of a ready table."""
     call = SelectCall(list(data), table=True, **keywords)
     table, reading = read_table_of(call, Settings.of(call))
-    return describe_table(table, reading.guesses)
+    return describe_table(table, reading)
 
 
 def inspect_recordings(data: Path, keywords: Mapping[str, Any], picture: Path | None) -> dict[str, Any]:
@@ -38,4 +39,7 @@ def inspect_recordings(data: Path, keywords: Mapping[str, Any], picture: Path | 
     if picture:
         write_files({picture: overview(dataset, kind)})
         say(f"Wrote {picture}")
-    return describe(dataset) | task.inspected(dataset, vars(call))
+    described = describe(dataset) | task.inspected(dataset, vars(call))
+    recordings = {label: counted["recordings"] for label, counted in described["by_label"].items()}
+    described["warnings"] += class_warnings(recordings, len(dataset.recordings), "recording")
+    return described

@@ -1,7 +1,6 @@
 """What `gafade inspect --table` shows."""
 
 from collections import Counter
-from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
@@ -9,15 +8,19 @@ import numpy as np
 
 from gafade.errors import listing
 from gafade.report.text import table, titled
+from gafade.report.unused import described_unused, unused_lines
 from gafade.tables.read import FEATURE, LABEL, SUBJECT, FeatureTable
+from gafade.tables.reading import TableReading
 from gafade.task.prepared import stored_notes
+from gafade.task.requirements import class_warnings
 from gafade.text.numbers import count
 from gafade.text.options import with_flags
 
+_MOST_NAMED = 200
 _LONGEST_RUN = 30  # More columns of one kind in a row share a line.
 
 
-def describe_table(found: FeatureTable, guesses: Iterable[str]) -> dict[str, Any]:
+def describe_table(found: FeatureTable, reading: TableReading) -> dict[str, Any]:
     """What a ready table holds, as plain values."""
     columns, values = list[dict[str, Any]](), iter(found.values.T)
     for name, role, kind in found.columns:
@@ -26,13 +29,14 @@ def describe_table(found: FeatureTable, guesses: Iterable[str]) -> dict[str, Any
             known = (own := next(values))[~np.isnan(own)]
             columns[-1] |= {"missing": len(own) - len(known), "distinct": len(np.unique(known))}
     is_quantity = found.label.dtype.kind == "f"
-    notes = stored_notes((), guesses, found.warnings)
+    classes = {} if is_quantity else dict(sorted(Counter(found.written.tolist()).items()))
+    notes = stored_notes((), reading.guesses, [*found.warnings, *class_warnings(classes, len(found.values), "row")])
     return {
         "source": found.source,
         "rows": len(found.values),
         "features": len(found.features),
         "label": found.column_with(LABEL),
-        "classes": {} if is_quantity else dict(sorted(Counter(found.written.tolist()).items())),
+        "classes": classes,
         "quantity": {"lowest": found.label.min(), "highest": found.label.max()} if is_quantity else None,
         "positives": None if found.classes or is_quantity else int(found.label.sum()),
         "subject": found.column_with(SUBJECT),
@@ -40,6 +44,7 @@ def describe_table(found: FeatureTable, guesses: Iterable[str]) -> dict[str, Any
         "by_subject": dict(zip(found.subjects, _rows_by_subject(found), strict=False)),
         "columns": columns,
         "guesses": notes["guesses"],
+        "not_used": described_unused(reading.unused),
         "warnings": notes["warnings"],
     }
 
@@ -52,7 +57,7 @@ def table_listing(found: dict[str, Any]) -> str:
     """The result of `describe_table`, for reading."""
 
     def tally(counted: dict[str, int]) -> str:
-        return listing((f"{name} ({rows:,})" for name, rows in counted.items()), 20)
+        return listing((f"{name} ({rows:,})" for name, rows in counted.items()), _MOST_NAMED)
 
     positives = [] if found["positives"] is None else [count(found["positives"], "positive")]
     labels = tally(found["classes"])
@@ -65,6 +70,8 @@ def table_listing(found: dict[str, Any]) -> str:
         "Subjects": [f"{found['subject']}: {tally(found['by_subject'])}" if found["subject"] else "none"],
         "Guessed": found["guesses"] or ["nothing"],
     }
+    if found["not_used"]:
+        facts["Not used"] = unused_lines(found["not_used"])
     rows = []
     for (role, kind), run in groupby(found["columns"], lambda each: (each["role"], each.get("kind") or each["why"])):
         own = list(run)

@@ -7,9 +7,11 @@ from typing import Any
 from gafade.activities.summary_lines import window_lines
 from gafade.errors import listing
 from gafade.recordings.clock import nominal_rates_hz
+from gafade.recordings.losses import passed_over_sentences
 from gafade.recordings.model import Dataset
 from gafade.recordings.sensors import GYROSCOPE, instrument_of
 from gafade.report.text import table, titled
+from gafade.report.unused import MOST_NAMED, described_unused, unused_lines
 from gafade.task.prepared import stored_notes
 from gafade.text.numbers import count
 from gafade.text.options import with_flags
@@ -50,10 +52,24 @@ def describe(dataset: Dataset) -> dict[str, Any]:
             for name in placements
         },
         "by_subject": {name: tally([each for each in recordings if each.subject == name]) for name in dataset.subjects},
+        "by_label": _by_label(dataset),
         "guesses": notes["guesses"],
         "faults": [*notes["faults"], *lacking],
         "passed_over": dict(dataset.passed_over),
+        "not_used": described_unused(dataset.unused),
         "warnings": list(map(with_flags, dataset.warnings)),
+    }
+
+
+def _by_label(dataset: Dataset) -> dict[str, dict[str, Any]]:
+    """In how many recordings each label occurs as it is written, and whether it means a fall."""
+    times = Counter(
+        pair
+        for recording in dataset.recordings
+        for pair in {(each.label, each.is_fall) for each in recording.activities}
+    )
+    return {
+        label: {"recordings": times[label, is_fall], "is_fall": is_fall} for label, is_fall in sorted(times) if label
     }
 
 
@@ -83,6 +99,7 @@ def draft_listing(columns: dict[str, list[str]], path: Path) -> str:
 def data_listing(found: dict[str, Any]) -> str:
     """The result of `describe`, for reading."""
     has_falls = "classes" not in found
+    told_below = passed_over_sentences(found["passed_over"])
 
     def size(part: dict[str, Any]) -> str:
         return count(part["recordings"], "recording") + f", {count(part['falls'], 'fall')}" * has_falls
@@ -94,7 +111,9 @@ def data_listing(found: dict[str, Any]) -> str:
             f"resampled to {found['rate_hz']:g} Hz",
             f"With every placement: {size(found['with_all_placements'])}",
         ],
-        "Guessed": found["guesses"] or ["nothing"],
+        "Guessed": [guess for guess in found["guesses"] if guess not in told_below] or ["nothing"],
+        "Not used": [*passed_over_sentences(found["passed_over"], MOST_NAMED), *unused_lines(found["not_used"])]
+        or ["nothing"],
     }
     placements = [
         (
@@ -106,19 +125,30 @@ def data_listing(found: dict[str, Any]) -> str:
         )
         for name, each in found["placements"].items()
     ]
-    subjects = [(name, each["recordings"], each["falls"]) for name, each in found["by_subject"].items()]
+    subjects = [
+        (name or "(no name)", each["recordings"], *[each["falls"]] * has_falls)
+        for name, each in found["by_subject"].items()
+    ]
     parts = [
         titled(facts),
         table(("placement", "recordings", *["falls"] * has_falls, "rate (Hz)", "mean magnitude (g)"), placements),
-        table(("subject", "recordings", "falls"), subjects),
+        table(("subject", "recordings", *["falls"] * has_falls), subjects),
+        *(_label_listing(found["by_label"]) if has_falls else _class_listing(found)),
         _fault_listing(found["faults"]),
     ]
-    if not has_falls:
-        rows = [
-            (name, own["windows"], f"{own['minutes']:.1f}", own["subjects"]) for name, own in found["classes"].items()
-        ]
-        parts[2:3] = table(("class", "windows", "minutes", "subjects"), rows), "\n".join(window_lines(found["windows"]))
     return "\n\n".join([*parts, *([titled({"Warnings": found["warnings"]})] if found["warnings"] else [])])
+
+
+def _label_listing(by_label: dict[str, dict[str, Any]]) -> list[str]:
+    rows = [(label, "yes" if each["is_fall"] else "no", each["recordings"]) for label, each in by_label.items()]
+    return [table(("label", "a fall", "recordings"), rows, left=(0, 1))] if rows else []
+
+
+def _class_listing(found: dict[str, Any]) -> list[str]:
+    """A label that is at the middle of no window is listed too."""
+    classes = {label: {"windows": 0, "minutes": 0, "subjects": 0} for label in found["by_label"]} | found["classes"]
+    rows = [(name, each["windows"], f"{each['minutes']:.1f}", each["subjects"]) for name, each in classes.items()]
+    return [table(("class", "windows", "minutes", "subjects"), rows), "\n".join(window_lines(found["windows"]))]
 
 
 def _fault_listing(faults: list[dict[str, str]]) -> str:

@@ -1,5 +1,7 @@
 """Refusing data that cannot be scored, before any long work."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gafade.errors import InputError, listing
@@ -79,3 +81,15 @@ def require_learnable(
         warn(
             f"{source}: has under {_FEW_ROWS} rows of {listing(small)}. So few are hard to learn, and lower the score."
         )
+
+
+def class_warnings(members: Mapping[str, int], total: int, unit: str) -> list[str]:
+    """A warning if labels were probably taken from the wrong place. `members` counts the units of each class."""
+    if len(members) == 1:
+        return [f"There is only one class, {next(iter(members))!r}, and a selection needs two. Check the labels."]
+    if len(members) == total > 1 and set(members.values()) == {1}:
+        return [
+            f"Each {unit} is a class of its own: {listing(map(repr, members), 4)}. These may be names and no labels. "
+            f"If they are right, a score cannot tell the classes from the {unit}s."
+        ]
+    return []
