@@ -11,6 +11,7 @@ import numpy as np
 
 from gafade.activities.classes import Classes
 from gafade.activities.features import Window
+from gafade.activities.stored_windows import bouts_of
 from gafade.activities.stretches import Span, Stretch, filter_margin, spans_of, stretches_of
 from gafade.recordings.copies import joined_groups
 from gafade.recordings.model import Dataset
@@ -193,6 +194,8 @@ def _folds_by(dataset: Dataset, spans: Sequence[Sequence[Span]]) -> str:
     """The largest kind of group of which every class has enough."""
     if len(dataset.subjects) > 1:
         return SUBJECT
+    if _has_stored_windows(dataset):
+        return SPAN
     in_recordings, in_spans = Counter[str](), Counter[str]()
     for of_recording in spans:
         names = [span.name for span in of_recording if span.name]
@@ -202,6 +205,10 @@ def _folds_by(dataset: Dataset, spans: Sequence[Sequence[Span]]) -> str:
         if min(groups.values(), default=0) >= _FEWEST_GROUPS:
             return folds_by
     return PART
+
+
+def _has_stored_windows(dataset: Dataset) -> bool:
+    return any(recording.is_window for recording in dataset.recordings)
 
 
 def _in_parts(dataset: Dataset, spans: Sequence[Sequence[Span]], windows: Sequence[Window]) -> list[list[Span]]:
@@ -241,7 +248,9 @@ def _units(
     class_names, span_labels = np.unique(span_names, return_inverse=True)
     group_names, span_groups = np.unique(span_groups, return_inverse=True)
     kind, label, group, recording = span_names[span], span_labels[span], span_groups[span], span_recordings[span]
-    if folds_by != SUBJECT:
+    if folds_by != SUBJECT and _has_stored_windows(dataset):
+        group = np.unique(bouts_of(dataset, _FEWEST_GROUPS)[recording], return_inverse=True)[1]
+    elif folds_by != SUBJECT:
         middles = np.concatenate([np.empty(0, int), *(piece.middles for piece in pieces)])
         starts = middles - (window.step + 1) // 2
         group = joined_groups(dataset, group, recording, starts, starts + window.step)

@@ -48,7 +48,7 @@ def row_spans(structured_labels: Any, name: str) -> tuple[RowSpan, ...]:
     """Each of these has a label, and the indices of its first and its last row."""
     try:
         return tuple(
-            RowSpan(int(each["startIndex"]), int(each["endIndex"]) + 1, as_text(each["label"]))
+            RowSpan(int(float(each["startIndex"])), int(float(each["endIndex"])) + 1, as_text(each["label"]))
             for each in structured_labels
         )
     except (KeyError, TypeError, ValueError, OverflowError):

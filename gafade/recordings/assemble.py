@@ -202,7 +202,8 @@ def _on_clock(raw: RawRecording, rates: dict[str, float], rate_hz: float, readin
         checksum(signals[name]): _fingerprints(raw.streams[name], origins[name], ticks, rate_hz) for name in signals
     }
     recording = Recording(raw.name, raw.subject, rate_hz, signals, activities, skips, as_recorded)
-    return replace(recording, unfiltered=unfiltered, fingerprints=prints, gravity_free_scale=raw.gravity_free_scale)
+    recording = replace(recording, unfiltered=unfiltered, fingerprints=prints)
+    return replace(recording, gravity_free_scale=raw.gravity_free_scale, is_window=raw.is_window)
 
 
 def _fingerprints(stream: Stream, origin_s: float, ticks: np.ndarray, rate_hz: float) -> Fingerprints:

@@ -31,7 +31,7 @@ class Overlap(NamedTuple):
     is_whole: bool
 
 
-def overlaps(recordings: Sequence[Recording]) -> list[Overlap]:
+def overlaps(recordings: Sequence[Recording], shortest_s: float = _SHORTEST_S) -> list[Overlap]:
     """Where recordings have exactly the same samples, in time that is linear in their length.
 
     The original is a labelled one if there is any, then the longest, and then the first.
@@ -54,7 +54,7 @@ def overlaps(recordings: Sequence[Recording]) -> list[Overlap]:
     for (recording, original), rows in pairs.groupby(["recording", "original"]).indices.items():
         at = repeated[rows]
         is_whole = len(at) >= max(_COPIED_SHARE * totals[recording], 2) and recording != original
-        if is_whole or np.ptp(times_s[at]) >= _SHORTEST_S:
+        if is_whole or np.ptp(times_s[at]) >= shortest_s:
             shared.append(Overlap(int(recording), int(original), times_s[at], times_s[first[at]], bool(is_whole)))
     return shared
 
@@ -110,7 +110,7 @@ def _joined_subjects(dataset: Dataset, shared: Sequence[Overlap]) -> dict[str, s
     copying = subject_of[[overlap.recording for overlap in shared]]
     copied = subject_of[[overlap.original for overlap in shared]]
     members = defaultdict(list)
-    for subject, component in zip(numbers, _components(len(numbers), copying, copied), strict=True):
+    for subject, component in zip(numbers, components(len(numbers), copying, copied), strict=True):
         members[component].append(subject)
     return {subject: "+".join(subjects) for subjects in members.values() for subject in subjects}
 
@@ -136,10 +136,10 @@ def joined_groups(
     copying = np.concatenate([groups_at(overlap.recording, overlap.times_s) for overlap in shared])
     copied = np.concatenate([groups_at(overlap.original, overlap.original_times_s) for overlap in shared])
     are_counted = (copying >= 0) & (copied >= 0)
-    return _components(group.max() + 1, copying[are_counted], copied[are_counted])[group]
+    return components(group.max() + 1, copying[are_counted], copied[are_counted])[group]
 
 
-def _components(count: int, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
+def components(count: int, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
     """A number for each of `count` things, which is the same for any two that a chain of pairs links."""
     links = coo_array((np.ones(len(ones)), (ones, others)), shape=(count, count))
     return connected_components(links, directed=False)[1].astype(np.int64)

@@ -82,6 +82,7 @@ class Recording:
     # Those of the files' own samples, by the checksum of the signal that was made of them.
     fingerprints: Mapping[int, Fingerprints] | None = None
     gravity_free_scale: float | None = None
+    is_window: bool = False  # It was one row of a table of windows.
 
     def __len__(self) -> int:
         return len(next(iter(self.signals.values())))

@@ -81,7 +81,7 @@ class RawRecording:
     """A recording as it is in its file, with its streams by sensor name. An unlabelled one has no label changes.
 
     `skipped_s` has the times of a sensor's rows that gave no sample, because a cell is empty. A table's recording has
-    the `session` of its files, and the seconds in a unit of its time column. `gravity_free_scale` is a `Recording`'s.
+    the `session` of its files, and the seconds in a unit of its time column. The last two are as in a `Recording`.
     """
 
     name: str
@@ -92,6 +92,7 @@ class RawRecording:
     session: str = ""
     time_unit_s: float | None = None
     gravity_free_scale: float | None = None
+    is_window: bool = False
 
     def row_times_s(self, sensor: str) -> np.ndarray:
         """The time of each of a sensor's rows in the file, whether it gave a sample or not."""

@@ -32,6 +32,7 @@ def are_alike(tables: Sequence[Table]) -> bool:
 
 def stacked(tables: Sequence[Table], name: str) -> Table:
     """Their rows one after the other. The columns are matched by name."""
+    tables = list(map(_without_empty_end, tables))
     first = tables[0]
     orders = [_columns_like(first, table) for table in tables]
     if len({table.point_is_usual for table in tables}) > 1:
@@ -43,6 +44,13 @@ def stacked(tables: Sequence[Table], name: str) -> Table:
     lines = [np.arange(1, len(table) + 1) if table.lines is None else table.lines for table in tables]
     files = np.repeat(np.array([table.name for table in tables], object), list(map(len, tables)))
     return replace(first, name=name, cells=cells, lines=np.concatenate(lines), marks={}, files=files)
+
+
+def _without_empty_end(table: Table) -> Table:
+    """The lines of some files may end in a delimiter."""
+    if table.header[-1] or table.has_digits(len(table.header) - 1):
+        return table
+    return replace(table, header=table.header[:-1], cells=table.cells[:-1])
 
 
 def _columns_like(first: Table, table: Table) -> list[int]:

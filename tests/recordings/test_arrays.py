@@ -181,3 +181,15 @@ def test_a_few_numbered_sensors_are_no_window():
         [frame(total(seed=n), [f"acc_{axis}_{n}" for axis in "xyz"]).set_index("time") for n in range(8)], axis=1
     )
     assert len(gafade.load(table).placements) == 8
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_overlapping_windows_of_one_bout_are_in_one_fold(is_shuffled):
+    rng, labels = np.random.default_rng(0), np.repeat(np.arange(40) % 2, 6)
+    bouts = rng.normal([0, 1, 0], 0.1, (40, 1, 3)) + rng.normal(size=(40, 224, 3)) * rng.uniform(0.02, 0.2, (40, 1, 3))
+    windows = np.array([bout[start : start + 64].ravel() for bout in bouts for start in range(0, 161, 32)])
+    table = pd.DataFrame(windows, columns=[f"a{axis}{sample}" for sample in range(64) for axis in "xyz"])
+    table = table.assign(label=labels).sample(frac=1, random_state=0) if is_shuffled else table.assign(label=labels)
+    run = gafade.select(table, window_s=1.28, source_rate_hz=50, units="g", smooth_s=0, **QUICK)
+    assert pd.Series(run.problem.units.group).groupby(table.index // 6).nunique().max() == 1
+    assert run.summary["held_out"]["f_score"] < 0.7  # The labels are those of the bouts alone.

@@ -119,7 +119,11 @@ def test_numbered_labels_are_no_samples_and_a_recording_without_a_track_has_none
 
 @pytest.mark.parametrize(
     ("track", "cause"),
-    [("0\t4\trest\n2\t6\tscrub\n", "line 2: starts before"), ("0\t600\trest\n", "line 1: 0 to 600 s")],
+    [
+        ("0\t4\trest\n2\t6\tscrub\n", "line 2: starts before"),
+        ("0\t600\trest\n", "line 1: 0 to 600 s"),
+        ("0\t4\trest\n4\tend\tscrub\n", "line 2, column 'end_s'"),
+    ],
 )
 def test_a_fault_in_a_track_has_its_line(tmp_path, track, cause):
     with pytest.raises(gafade.InputError, match=rf"user1\.txt, {cause}"):

@@ -19,6 +19,7 @@ from gafade.recordings.guessing.columns import ROLE_NAMES
 from gafade.recordings.raw import LabelChange, Reading
 from gafade.recordings.sets.entry import Entry
 from gafade.recordings.sets.names import stem_of
+from gafade.text.names import name_key
 
 _LOOKED_AT = 20
 _FOLDERS = ("training", "testing")
@@ -51,9 +52,13 @@ def labelled(entries: Sequence[Entry], source: Source, reading: Reading) -> list
     for name in (name for name in source.names if name.endswith("structured_labels.labels")):
         for path, spans in _structured_labels(source, name):
             listed[path] = _Listed(spans, listed.get(path, _Listed("")).subject)
+    present = set(map(name_key, source.names))
+    absent = [path for path in listed if path not in present]
+    if absent:
+        reading.guess(f"listed with a label, but not there: {listing(absent, 3)}")
     return [
-        _with_label(entry, listed.get(entry.path), reading)
-        if "label" not in entry.stated and (entry.path in listed or _is_exported(entry, source))
+        _with_label(entry, listed.get(name_key(entry.path)), reading)
+        if "label" not in entry.stated and (name_key(entry.path) in listed or _is_exported(entry, source))
         else entry
         for entry in entries
     ]
@@ -94,7 +99,8 @@ def _values_in(source: Source, name: str) -> list[Any]:
 
 
 def _beside(name: str, path: str) -> str:
-    return posixpath.normpath(posixpath.join(posixpath.dirname(name), path))
+    """The key of a path that starts at a file's folder."""
+    return name_key(posixpath.normpath(posixpath.join(posixpath.dirname(name), path.strip())))
 
 
 def _in_list_of_files(source: Source, name: str, reading: Reading) -> Iterator[tuple[str, _Listed]]:

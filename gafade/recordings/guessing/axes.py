@@ -219,6 +219,8 @@ def _without_header(table: Table, reading: Reading) -> tuple[int, ...]:
     known = [*leading_clocks(table), instrument_column(table, reading)]
     known += [table.header.index(name) for name in table.header if name[:1] != "#"]  # Those of other files.
     rest = [column for column in range(len(table.header)) if column not in known]
+    if len(rest) == 4 and not table.has_digits(rest[-1]) and table.categories(rest[-1], blank=True)[1] == [""]:
+        rest.pop()  # Each row ends in a delimiter.
     if len(rest) == 3:
         reading.guess("no header: the last three columns are taken to be x, y and z (`columns`)")
         return tuple(rest)

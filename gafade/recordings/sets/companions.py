@@ -121,7 +121,7 @@ def _names_classes(path: str, folder: str) -> bool:
 def class_names_in(source: Source, name: str | None) -> dict[str, str]:
     """The names of numbered classes, from lines such as "1 WALKING"."""
     text = source.read(name).decode("utf-8-sig", "replace") if name else ""
-    return {str(int(number)): label for number, label in re.findall(r"^\s*(\d+)\s+(\S.*?)\s*$", text, re.MULTILINE)}
+    return {str(int(number)): label for number, label in re.findall(r"^\s*(\d+)[ \t]+(\S.*?)\s*$", text, re.MULTILINE)}
 
 
 def axes_table(source: Source, axes: Mapping[str, str], reading: Reading) -> Table:

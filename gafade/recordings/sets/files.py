@@ -53,6 +53,7 @@ class Part:
     label_changes: tuple[LabelChange, ...]
     skipped_s: np.ndarray  # The times of its rows that have an empty cell.
     time_unit_s: float | None
+    is_window: bool
     gravity_free_scale: float | None = None
 
 
@@ -247,6 +248,7 @@ def fill(content: Content, table: Table) -> None:
                 changes,
                 each.skipped_s,
                 reader.time.unit_s,
+                table.has_windows,
             )
             for each in own
         ]

@@ -55,6 +55,7 @@ def recordings_of(
             parts[0].entry.session,
             parts[0].time_unit_s,
             next(filter(None, (part.gravity_free_scale for part in parts)), None),
+            parts[0].is_window,
         )
         for key, parts in sessions.items()
         if parts

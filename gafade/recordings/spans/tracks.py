@@ -1,11 +1,15 @@
 """A label track: a small file beside a recording, with a start, an end and a label on each line, as Audacity writes."""
 
 import posixpath
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from gafade.errors import InputError, listing
 from gafade.files import head
+from gafade.files.decoding import text_blocks
 from gafade.files.name_words import words_of
 from gafade.files.packing import plain_name
 from gafade.files.read import joined, table_blocks
@@ -23,13 +27,17 @@ _NAMES = (("start_s", "start", "onset", "begin"), ("end_s", "end", "offset", "st
 _SUFFIXES = (".txt", ".lab", ".labels", ".tsv", ".csv")
 _MARKS = {"label", "labels", "track", "annotation", "annotations", "events", "spans"}
 _PADDING = {"data", "raw", "recordings", "sensor", "sensors", "csv", "txt"}
-_LARGEST_BYTES = 2**20
+_LARGEST_BYTES, _TITLE_LINES = 2**20, 5
+_TIME = r"\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?"
+_SPAN = re.compile(
+    rf'"?(?P<start>{_TIME})["\t;, ]+(?P<end>{_TIME})["\t;, ]+(?P<label>[\d.]+|[^\d\t;,][^\t;,]*)"?[\t;,]*'
+)
 _FREQUENCIES = "\\"  # Audacity starts a line with this for the frequencies of the label above.
 
 
 class _TrackReading(FileReading):
     def header_above(self, first_row: Sequence[str]) -> tuple[str, ...]:
-        return _COLUMNS if len(first_row) in (2, 3) and head.numbers_in(first_row[:2]) == 2 else ()
+        return _COLUMNS if head.numbers_in(first_row[:2]) else ()
 
 
 def key_of(path: str) -> tuple[str, ...]:
@@ -54,33 +62,45 @@ def find_tracks(source: Source, tables: Sequence[str]) -> dict[str, str]:
 
 
 def is_track(source: Source, name: str) -> bool:
-    """Whether a file has those three columns, and no span ends before it starts."""
-    if source.size(name) > _LARGEST_BYTES:
-        return False
-    try:
-        table = track_table(source, name)
-        if None in (table.find(*names) for names in _NAMES) or len(table.header) > len(_NAMES):
-            return False
-        return not head.numbers_in(table.texts(table.require(_NAMES[2], ""), blank=True)) or _rise(table)
-    except InputError:
-        return False
+    """Whether a file is meant as one. A fault in it is then told when it is read."""
+    lines = _lines(source, name)
+    headers = [set(words_of(line)) for line in lines[:_TITLE_LINES]]
+    return any(all(words & set(names) for names in _NAMES) for words in headers) or _are_spans(lines)
 
 
 def is_bare_track(source: Source, name: str) -> bool:
-    """Whether it also has no header."""
-    return is_track(source, name) and not track_table(source, name).preamble
+    """Whether it is one without a header."""
+    lines = _lines(source, name)
+    return _are_spans(lines) and bool(_SPAN.fullmatch(lines[0]))
 
 
-def _rise(table: Table) -> bool:
-    """Labels may be numbers, and so the lines may as well be samples."""
-    starts, ends = (table.numbers(table.require(names, "")) for names in _NAMES[:2])
-    return bool((starts <= ends).all() and (starts[1:] > starts[:-1]).all())
+def _lines(source: Source, name: str) -> list[str]:
+    if source.size(name) > _LARGEST_BYTES:
+        return []
+    try:
+        with source.open(name) as file:
+            text = next(text_blocks(file, name, FileReading()), "")
+    except InputError:
+        return []
+    lines = (line.strip() for line in text.split("\n"))
+    return [line for line in lines if line and not line.startswith(_FREQUENCIES)]
+
+
+def _are_spans(lines: Sequence[str]) -> bool:
+    """Labels may be numbers, and the lines then look like samples, unless each span starts later and then ends."""
+    spans = [match for line in lines if (match := _SPAN.fullmatch(line))]
+    if not 2 * len(spans) >= len(lines) > 0:
+        return False
+    if not head.numbers_in([span["label"] for span in spans]):
+        return True
+    starts, ends = (np.array([float(span[bound].replace(",", ".")) for span in spans]) for bound in ("start", "end"))
+    return bool((starts <= ends).all() and (np.diff(starts) > 0).all())
 
 
 def track_table(source: Source, name: str) -> Table:
     """A track's lines."""
     table = joined(table_blocks(source, name, _TrackReading(), lambda cells: "label" in map(simplify, cells)))
-    is_label = [text != _FREQUENCIES for text in table.texts(0, blank=True)]
+    is_label = np.array([text != _FREQUENCIES for text in table.texts(0, blank=True)], bool)
     lines = None if table.lines is None else table.lines[is_label]
     return replace(table, cells=tuple(cells.filter(is_label) for cells in table.cells), lines=lines)
 
