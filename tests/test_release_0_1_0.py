@@ -109,8 +109,8 @@ def test_load_and_the_members_of_a_dataset(file):
 
 def test_select_with_every_option_and_the_members_of_a_run(file, tmp_path):
     run = gafade.select(file, out=tmp_path / "run", **SEARCH, **READING, **QUICK)
-    assert list(run.front.columns[:4]) == ["search_f_score", "cost", "sensors", "features"]
-    assert (list(run.history.columns), run.comparison) == ([*run.front.columns[:4], "evaluation"], None)
+    assert list(run.front.columns) == ["search_f_score", "cost", "sensors", "features"]
+    assert (list(run.history.columns), run.comparison) == ([*run.front.columns, "evaluation"], None)
     assert keys(json.loads((FIXTURES / "run-v1" / "summary.json").read_text())) - {".format_version"} <= keys(
         run.summary
     )

@@ -52,7 +52,7 @@ def test_every_flag_and_parameter_is_still_known():
 
 def test_rates_a_limit_on_false_alarms_and_a_row(lab, tmp_path):
     run = gafade.select(lab, features="thesis", rate_hz=[25, 12.5], max_false_alarms=500, max_features=5, **QUICK)
-    assert list(run.front.columns[:6]) == ["search_f_score", "cost", "sensors", "features", "rate_hz", "threshold_g"]
+    assert list(run.front.columns) == ["search_f_score", "cost", "sensors", "features", "rate_hz", "threshold_g"]
     chosen = run.choose(0)
     unnamed = {key for key in keys(stored("row-v2")) if not key.startswith((".format_version", ".chosen.rule.sensors"))}
     assert unnamed | {".chosen.rule.sensors"} <= keys(chosen.summary)

@@ -45,7 +45,7 @@ def select(call: SelectCall) -> Run:
     >>> import gafade
     >>> run = gafade.select(gafade.simulate(4, repeats=1), evaluations=200, jobs=1, progress=False)
     >>> list(run.front.columns)
-    ['search_f_score', 'cost', 'sensors', 'features', 'flash_bytes', 'ram_bytes']
+    ['search_f_score', 'cost', 'sensors', 'features']
     """
     return run_selectors(call, Settings.of(call), [OURS])
 

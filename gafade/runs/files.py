@@ -60,7 +60,8 @@ def record_files(record: Result) -> dict[str, str | bytes]:
         "memory": record.memory,
         "outcomes": {name: [vars(replace(each, scored=[])) for each in own] for name, own in record.searches.items()},
     }
-    front = record.front.assign(features=record.front.features.map(joined))
+    front = record.front_with_memory
+    front = front.assign(features=front.features.map(joined))
     files: dict[str, str | bytes] = {
         "costs.json": record.profile.to_json(),
         "events.npz": _pack(problem, columns, record.task.keeps_tested_rows(record)),

@@ -208,9 +208,16 @@ class Record(NestedFronts[CountedUnits], Generic[AnyVariant]):
 
         For a quantity, the first is search_r2.
         Where rates were searched, it has each point's rate_hz and threshold_g too. With hardware, it has current_ua and
-        battery_days, which are estimates from data sheets. A detector that can be exported ends with its estimated
-        flash_bytes and ram_bytes.
+        battery_days, which are estimates from data sheets. Where memory is limited, by the user or by the processor,
+        it ends with the estimated flash_bytes and ram_bytes.
         """
+        if self.default_policy.limits_memory or self.policy.limits_memory:
+            return self.front_with_memory
+        return self._with_traits(front_table(self.points, self.problem.features), self.points)
+
+    @property
+    def front_with_memory(self) -> pd.DataFrame:
+        """The same with those two for any detector that can be exported. Earlier programs expect `front` without."""
         table = self._with_traits(front_table(self.points, self.problem.features), self.points)
         return table.join(pd.DataFrame(list(self.memory))) if self.memory else table
 

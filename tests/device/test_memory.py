@@ -62,17 +62,18 @@ def test_a_row_has_the_memory_of_its_detector(options, simulated, activities, tm
     data = activities if options else simulated
     gafade.select(data, cost="cortex-m0-integer", out=tmp_path, **options, **SMALL)
     run = gafade.load_run(tmp_path)
-    assert pd.read_csv(tmp_path / "front.csv").ram_bytes.tolist() == run.front.ram_bytes.tolist()
+    front = pd.read_csv(tmp_path / "front.csv")
     for row in (0, len(run.front) - 1):
         chosen = run.choose(row)
         expected = firmware_of(in_counts(chosen.detector, 2048, None)).estimated_memory("cortex-m0")
         assert (chosen.summary["chosen"]["flash_bytes"], chosen.summary["chosen"]["ram_bytes"]) == expected
-        assert tuple(run.front.loc[row, ["flash_bytes", "ram_bytes"]]) == expected
+        assert tuple(front.loc[row, ["flash_bytes", "ram_bytes"]]) == expected
     assert "in integers on a Cortex-M0+" in repr(run)
 
-    most = int(run.front.flash_bytes.median())
+    most = int(front.flash_bytes.median())
     smaller = run.choose(max_flash_bytes=most)
     assert smaller.summary["chosen"]["flash_bytes"] <= most
+    assert smaller.front.ram_bytes.tolist() == front.ram_bytes.tolist()
     for fold, pick in zip(smaller.folds(), smaller.picks, strict=True):
         assert pick.meets_limits == (smaller.memory_of(fold, pick.point).flash_bytes <= most)
 
@@ -81,7 +82,7 @@ def test_limits_bound_the_mask_the_rate_and_the_window_in_every_fold(activities)
     options = SMALL | {"window_s": [2, 8], "rate_hz": [12.5, 25], "cost": "cortex-m0-integer"}
     free = gafade.select(activities, **options)
     run = gafade.select(activities, max_flash_bytes=3500, max_ram_bytes=700, **options | {"jobs": 2})
-    assert (free.front.flash_bytes.max() > 3500, free.front.ram_bytes.max() > 700) == (True, True)
+    assert (np.max(free.memory, axis=0) > [3500, 700]).all()
     sizes = [run.memory_of(search, point) for search in (run.main, *run.folds()) for point in search.front]
     assert (np.max(sizes, axis=0) <= [3500, 700]).all()
     assert "Limits: 3,500 bytes of flash and 700 bytes of RAM" in repr(run)

@@ -134,7 +134,7 @@ def test_a_resumed_run_gives_the_same_front(auto, lab, tmp_path, monkeypatch):
 def test_a_plain_run_keeps_its_rate_and_its_cost_per_event_and_gives_advice(lab):
     run = gafade.select(lab, outer="none", **QUICK)
     assert (run.detector.rate_hz, run.point.cost) == (50, price_of(run.profile, run.detector.extractor).of_all)
-    assert list(run.front.columns) == ["search_f_score", "cost", "sensors", "features", "flash_bytes", "ram_bytes"]
+    assert list(run.front.columns) == ["search_f_score", "cost", "sensors", "features"]
     assert "rate_hz='auto'" in str(run)
 
 

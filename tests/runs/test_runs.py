@@ -18,7 +18,7 @@ def test_a_saved_run_opens_whole_and_is_not_overwritten_unasked(run, tmp_path):
     assert loaded.summary == json.loads(json.dumps(run.summary))
     pd.testing.assert_frame_equal(loaded.history, run.history)
     assert loaded.choose(0).detector.to_json() == run.choose(0).detector.to_json()
-    assert list(pd.read_csv(tmp_path / "front.csv").columns) == list(run.front.columns)
+    assert list(pd.read_csv(tmp_path / "front.csv").columns) == [*run.front.columns, "flash_bytes", "ram_bytes"]
     with pytest.raises(gafade.InputError, match="already holds a run"):
         run.save(tmp_path)
 
