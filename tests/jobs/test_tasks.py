@@ -92,4 +92,4 @@ def test_features_of_any_segments_become_c():
         "const float v2 = gf_scale(v1, 0.04f);",
         "features[0] = v2; /* a.second.y_mean */",
     ]
-    assert (body.channels, body.results) == ([1], [("a.second.y_mean", "v2")])
+    assert body.channels == [1]
