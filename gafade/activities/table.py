@@ -1,7 +1,7 @@
 """The rows of a search: the features of the counted windows, and of tilted copies of some, which train."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from gafade.activities.deciding.novelty import is_silent
 from gafade.activities.features import Window
-from gafade.activities.windows import Cut
+from gafade.activities.windows import Cut, Piece
 from gafade.features.extract import Extractor
 from gafade.numerics.bins import evenly_spaced
 from gafade.recordings.model import Dataset
@@ -20,6 +20,7 @@ from gafade.task.settings import Settings
 
 TRAINING_ROWS, _MOST_ROWS_PER_WINDOW = 8000, 2
 _SAMPLES_PER_BATCH = 200_000
+Batch = tuple[np.ndarray, dict[str, np.ndarray]]  # A number for each of some windows, and their samples by sensor.
 
 
 def smoothing_weight(window: Window, smooth_s: float) -> float:
@@ -59,35 +60,71 @@ def rows_of(
 
     tested = table[-len(units) :]
     tilts = _tilts(units.group[trained], settings)
-    for piece in chain.from_iterable(counted.streams):
-        signals, centred = piece.signals(dataset), piece.centred_starts(window)
-        for rows in batches(np.arange(*np.searchsorted(trained, [piece.units.start, piece.units.stop])), window):
-            samples = extractor.windows(signals, centred[trained[rows] - piece.first_unit])
-            values = extractor({sensor: tilts[sensor][rows] @ upright for sensor, upright in samples.items()})
-            if settings.averaging_s:  # A tilt lasts, so it moves the average as much as it moves one window.
-                values += tested[trained[rows]] - extractor(samples)
-            table[rows] = values
+    for rows, samples in _training_samples(dataset, counted, extractor, window, trained):
+        values = extractor({sensor: tilts[sensor][rows] @ upright for sensor, upright in samples.items()})
+        if settings.averaging_s:  # A tilt lasts, so it moves the average as much as it moves one window.
+            values += tested[trained[rows]] - extractor(samples)
+        table[rows] = values
     stream = Stream(place, silent_sensors, window.step_s, window.seconds / 2 + buffer_s)
     return Rows(table, unit, place < 0, stream=stream)
+
+
+def _training_samples(
+    dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, trained: np.ndarray
+) -> Iterator[Batch]:
+    """The numbers of the training rows and their samples, in batches."""
+
+    def of_pieces() -> Iterator[Batch]:
+        for piece in chain.from_iterable(counted.streams):
+            signals, centred = piece.signals(dataset), piece.centred_starts(window)
+            for rows in batches(np.arange(*np.searchsorted(trained, [piece.units.start, piece.units.stop])), window):
+                yield rows, extractor.windows(signals, centred[trained[rows] - piece.first_unit])
+
+    return _gathered(of_pieces(), window)
 
 
 def _met_windows(
     dataset: Dataset, counted: Cut, extractor: Extractor, window: Window, settings: Settings
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """All windows of the streams in batches: the place of the first, their features, and which sensors are silent."""
+
+    def of_pieces(stream: Sequence[Piece]) -> Iterator[Batch]:
+        for piece in stream:
+            signals = piece.signals(dataset)
+            for starts in batches(np.arange(len(piece.stretch.starts_of(window))) * window.step, window):
+                yield starts, extractor.windows(signals, starts)
+
     has_gravity = not dataset.gravity_free_scale
     weight, place = smoothing_weight(window, settings.averaging_s), 0
     for stream in counted.streams:
         average = None
-        for piece in stream:
-            signals = piece.signals(dataset)
-            for starts in batches(np.arange(len(piece.stretch.starts_of(window))) * window.step, window):
-                values = smoothed(extractor(extractor.windows(signals, starts)), weight, average)
-                ends = starts + window.samples - 1
-                silent = [is_silent(sensor, signals[sensor][ends], has_gravity) for sensor in settings.placements]
-                yield place, values, np.column_stack(silent)
-                average = values[-1]
-                place += len(starts)
+        for _, samples in _gathered(of_pieces(stream), window):
+            values = smoothed(extractor(samples), weight, average)
+            silent = [is_silent(sensor, samples[sensor][:, :, -1], has_gravity) for sensor in settings.placements]
+            yield place, values, np.column_stack(silent)
+            average = values[-1]
+            place += len(values)
+
+
+def _gathered(small: Iterable[Batch], window: Window) -> Iterator[Batch]:
+    """The same windows in larger batches. For a short recording, calling each kernel takes longer than its work."""
+    waiting: list[Batch] = []
+    windows = 0
+    for batch in small:
+        waiting.append(batch)
+        windows += len(batch[0])
+        if 2 * windows * window.samples >= _SAMPLES_PER_BATCH:
+            yield _joined(waiting)
+            waiting, windows = [], 0
+    if waiting:
+        yield _joined(waiting)
+
+
+def _joined(parts: Sequence[Batch]) -> Batch:
+    numbers, samples = zip(*parts, strict=True)
+    return np.concatenate(numbers), {
+        sensor: np.concatenate([part[sensor] for part in samples]) for sensor in samples[0]
+    }
 
 
 def _tilts(group: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
