@@ -58,6 +58,14 @@ def savefig():
         yield real
 
 
+@pytest.fixture(scope="session", autouse=True)
+def one_job_by_default():
+    """Starting workers takes longer than most searches here. The tests of workers ask for them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gafade.workers.local._MOST_BY_DEFAULT", 1)
+        yield
+
+
 @pytest.fixture(autouse=True)
 def pictures(request, savefig, monkeypatch):
     if request.node.get_closest_marker("pictures"):

@@ -49,6 +49,8 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(custom, "REGISTERED", {})
     monkeypatch.setattr(gafade, "select", partial(gafade.select, evaluations=200, jobs=1))
+    for simulation in ("simulate_activities", "simulate_gestures"):
+        monkeypatch.setattr(gafade, simulation, smaller(getattr(gafade, simulation)))
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     for name, file in REAL.items():
         (tmp_path / name).symlink_to(Path(os.environ.get("GAFADE_DATA", "absent"), file).absolute())
@@ -63,6 +65,11 @@ def test_examples_run(page, demo, cli, tmp_path, monkeypatch):
     pyplot.close("all")
     if skipped:
         pytest.skip(f"the other examples ran, but some need {', '.join(skipped)}")
+
+
+def smaller(simulate):
+    """A demo simulates fewer people."""
+    return lambda subjects=4, *more, repeats=1, **options: simulate(subjects, *more, repeats=repeats, **options)
 
 
 def shortcuts(words):

@@ -247,9 +247,10 @@ def test_every_form_gives_the_same_front(tmp_path):
     (tmp_path / "apart").mkdir()
     for subject, own in frame.groupby("subject"):
         own.to_csv(tmp_path / "apart" / f"{subject}.csv", index=False)
-    expected = gafade.select(data, outer="none", **QUICK).front
+    options = QUICK | {"outer": "none", "features": "thesis"}
+    expected = gafade.select(data, **options).front
     for form in (frame, wide, manifest, *tmp_path.iterdir()):
-        pd.testing.assert_frame_equal(gafade.select(form, outer="none", **QUICK).front, expected, check_exact=True)
+        pd.testing.assert_frame_equal(gafade.select(form, **options).front, expected, check_exact=True)
 
 
 def test_archives_over_the_limits_are_refused_from_their_directory(tmp_path, monkeypatch):

@@ -47,6 +47,8 @@ def test_one_seed_gives_one_front_in_fresh_processes_for_any_jobs(simulated_file
             cost,
             "--evaluations",
             400,
+            "--outer",
+            2,
         )
         assert done.returncode == 0, done.stderr
     assert (tmp_path / "1" / "front.csv").read_bytes() == (tmp_path / "2" / "front.csv").read_bytes()
@@ -66,7 +68,7 @@ def test_on_pure_noise_the_held_out_score_is_at_chance_and_the_summary_warns():
     for seed in range(4):
         table = pd.DataFrame(np.random.default_rng(seed).normal(size=(160, 80))).add_prefix("f")
         table = table.assign(label=np.arange(160) % 2, subject=np.arange(160) // 40)
-        run = gafade.select(table, table=True, **QUICK | {"evaluations": 1500})
+        run = gafade.select(table, table=True, classifier="lr", **QUICK | {"evaluations": 1500})
         summary = run.summary
         assert run.front.search_f_score.max() > 0.58
         assert [word in " ".join(summary["warnings"]) for word in ("overfitted", "not clearly above chance")] == [
