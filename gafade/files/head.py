@@ -15,6 +15,7 @@ Rows = Sequence[Sequence[str]]
 HEADER_WITHIN_LINES = 200
 COMMENT_MARKS = ("#", "//", "%", "@")
 _MAX_UNIT_ROWS = 3
+_TAG_WITHIN = 3  # A row's first cells, after any clocks.
 _STARTS_AS_NUMBER = re.compile(r"[+\-−]?[.,]?\d")
 _NUMBER = re.compile(r"\s*([+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|(?i:nan))\s*")
 _UNIT = re.compile(
@@ -92,6 +93,8 @@ def head_at(rows: Rows, at: int, reading: FileReading, of_samples: bool) -> Head
 
 def head_of_samples(rows: Rows, reading: FileReading) -> Head | None:
     """For samples under no known header: the row above the numbers, or else columns by number."""
+    if tagged := _tagged_head(rows):
+        return tagged
     if (start := first_numbers(rows)) is None:
         return None
     width = len(rows[start])
@@ -102,6 +105,23 @@ def head_of_samples(rows: Rows, reading: FileReading) -> Head | None:
     if rate := _empatica_rate(rows[start : start + 2]):
         return Head(numbered(width), numbered(width), start + 2, (f"sampling rate {rate} Hz",), header_rows=2)
     return Head(numbered(width), numbered(width), start)
+
+
+def _tagged_head(rows: Rows) -> Head | None:
+    """The head of rows that have one word each, such as an instrument's name, and as many numbers as go with it."""
+    widths: dict[str, set[int]] = {}
+    tagged = []
+    for at, row in enumerate(rows):
+        words = [cell for cell in row if cell and not _NUMBER.fullmatch(cell)]
+        if len(words) == 1 and len(row) > 1 and words[0] in row[:_TAG_WITHIN] and all(row):
+            widths.setdefault(words[0], set()).add(len(row))
+            tagged.append(at)
+    all_widths = {width for of_word in widths.values() for width in of_word}
+    are_tags = len(widths) < len(tagged) / 4 and all(len(of_word) == 1 for of_word in widths.values())
+    if not are_tags or len(all_widths) < 2 or max(all_widths) < 4 or len(tagged) < 0.9 * (len(rows) - tagged[0]):
+        return None
+    has_header = tagged[0] and len(rows[tagged[0] - 1]) >= max(all_widths) and not numbers_in(rows[tagged[0] - 1])
+    return None if has_header else Head(numbered(max(all_widths)), numbered(max(all_widths)), tagged[0])
 
 
 def first_numbers(rows: Rows) -> int | None:

@@ -71,10 +71,23 @@ def _columns(
     used = [key for key, array in arrays.items() if array.ndim in (1, 2) and len(array) == length]
     if not fits[length] and len(used) == 1:
         columns = dict(zip(head.numbered(len(columns)), columns.values(), strict=True))
+    elif not (fits[length] or reading.is_of_features):
+        columns = _with_plain_names(columns, {key: arrays[key] for key in used})
     roles = {key: np.full(length, array) for key, array in arrays.items() if not array.ndim and _ROLE.fullmatch(key)}
     others = [key for key, array in arrays.items() if key not in (*used, *roles) and not _is_rate(key, array)]
     reading.note_unused(unused.VARIABLE, others)
     return {**columns, **roles, **of_windows}
+
+
+def _with_plain_names(columns: dict[str, np.ndarray], arrays: Arrays) -> dict[str, np.ndarray]:
+    """Beside an only matrix, y is the label. If that has three columns, they are the axes."""
+    matrices = [key for key, array in arrays.items() if array.ndim == 2]
+    if len(matrices) != 1:
+        return columns
+    names = {key: "label" for key in arrays if key.lower() in _TARGETS}
+    if arrays[matrices[0]].shape[1] == 3:
+        names |= {f"{matrices[0]} {number}": axis for number, axis in enumerate("xyz", 1)}
+    return {names.get(name, name): column for name, column in columns.items()}
 
 
 def _upright(arrays: Arrays, reading: FileReading) -> Arrays:

@@ -29,11 +29,11 @@ from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.guessing.times import TimeReader
 from gafade.recordings.model import Fault
 from gafade.recordings.raw import Reading, Stream
+from gafade.recordings.row_groups import Column, constant, groups_of, merged, with_windows
 from gafade.recordings.takes import take_starts
 from gafade.tables.labels import read_names
 from gafade.text.names import UNNAMED, placement_name
 
-Column = tuple[np.ndarray, list[str]]
 NAMING_ROLES = ("subject", "recording", "placement", "activity")
 STRAY_LINES = "stray lines"
 _OF_GYROSCOPE = ("_gyroscope", "_gyro")
@@ -184,7 +184,7 @@ class SampleReader:
             *self._sensors(table),
         ]
         usable = self._reading.options.usable
-        groups = [rows for rows in _groups(columns) if columns[3][1][columns[3][0][rows[0]]] in usable]
+        groups = [rows for rows in groups_of(columns) if columns[3][1][columns[3][0][rows[0]]] in usable]
         if not groups:
             self.other_signal = columns[3][1][0]
             return []
@@ -213,30 +213,24 @@ class SampleReader:
     def column(self, table: Table, role: str, default: str, blank: bool = False) -> Column:
         """Each row's index into the names that a role has."""
         if (column := self.roles.get(role)) is None:
-            return np.broadcast_to(np.int32(0), len(table)), [default]
+            return constant(default, len(table))
         if role in self._spellings:
             return read_names(table, column, self._reading, self._spellings[role])
         return table.categories(column, blank=blank)
 
     def _recordings(self, table: Table) -> Column:
-        codes, names = self.column(table, "recording", self._stem if self._window is None else "")
         if self._window is None:
-            return codes, names
-        windows, numbers = table.categories(self._window)
-        firsts, digits = np.unique(windows, return_index=True)[1], max(map(len, numbers))
-        return windows, [
-            f"{names[codes[first]]}/window {number:0>{digits}}".lstrip("/")
-            for first, number in zip(firsts, numbers, strict=True)
-        ]
+            return self.column(table, "recording", self._stem)
+        return with_windows(self.column(table, "recording", ""), table.categories(self._window))
 
     def _sensors(self, table: Table) -> tuple[Column, Column]:
         """Each row's placement, and its signal where the table has rows of several instruments."""
         codes, places = self.column(table, "placement", "")
-        kinds: Column = np.broadcast_to(np.int32(0), len(table)), [signals.UNSTATED]
+        kinds = constant(signals.UNSTATED, len(table))
         if self._instrument is not None:
             rows, texts = table.categories(self._instrument, blank=True)
             named, devices = signals_and_places(texts, self.roles.get("placement") == self._instrument)
-            kinds, usable = _merged(rows, named), self._reading.options.usable
+            kinds, usable = merged(rows, named), self._reading.options.usable
             if self.roles.get("placement", self._instrument) == self._instrument:
                 codes, places = rows, devices
             if set(named) == {signals.OTHER} and "instrument" in self._reading.options.columns:
@@ -248,9 +242,9 @@ class SampleReader:
                 self._reading.guess(f"the rows of {listing(sorted(others))} are passed over: they are not acceleration")
         places = list(map(placement_name, places))
         if self._instrument is None and any(turns := [place.endswith(_OF_GYROSCOPE) for place in places]):
-            kinds = _merged(codes, [signals.GYROSCOPE * each for each in turns])
+            kinds = merged(codes, [signals.GYROSCOPE * each for each in turns])
             places = [place.rpartition("_")[0] if each else place for place, each in zip(places, turns, strict=True)]
-        return _merged(codes, places), kinds
+        return merged(codes, places), kinds
 
     def _piece(
         self,
@@ -326,25 +320,6 @@ def _fits(of_rows: str, of_columns: str) -> bool:
     return (of_rows == signals.GYROSCOPE) == (of_columns == signals.GYROSCOPE)
 
 
-def _merged(codes: np.ndarray, names: list[str]) -> Column:
-    """The same column, in which equal names have one index."""
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) == 1:
-        return np.broadcast_to(np.int32(0), len(codes)), distinct
-    return np.array([distinct.index(name) for name in names], np.int32)[codes], distinct
-
-
 def _is_empty(table: Table, column: int) -> bool:
     starts_empty = table.rows(0, 1).categories(column, blank=True)[1] == [""]
     return starts_empty and table.categories(column, blank=True)[1] == [""]
-
-
-def _groups(columns: Sequence[Column]) -> list[np.ndarray]:
-    """The rows of each combination of values, each in the table's order."""
-    key = np.zeros(len(columns[0][0]), np.int64)
-    for codes, names in (column for column in columns if len(column[1]) > 1):
-        key *= len(names)
-        key += codes
-    order = np.argsort(key, kind="stable").astype(np.int32)
-    key = key[order]
-    return np.split(order, np.flatnonzero(key[1:] != key[:-1]) + 1)

@@ -193,3 +193,11 @@ def test_overlapping_windows_of_one_bout_are_in_one_fold(is_shuffled):
     run = gafade.select(table, window_s=1.28, source_rate_hz=50, units="g", smooth_s=0, **QUICK)
     assert pd.Series(run.problem.units.group).groupby(table.index // 6).nunique().max() == 1
     assert run.summary["held_out"]["f_score"] < 0.7  # The labels are those of the bouts alone.
+
+
+@pytest.mark.parametrize(("matrix", "labels"), [("X", "y"), ("data", "labels")])
+def test_a_matrix_may_have_a_label_for_each_row(tmp_path, matrix, labels):
+    content = npz(**{labels: np.repeat(["sit", "walk"], 150), matrix: total(), "t": np.arange(300) / 50})
+    data = gafade.load(write(tmp_path, {"a.npz": content}), window_s=2)
+    assert_only_signal(data, total())
+    assert [(each.start, each.label) for each in data.recordings[0].activities] == [(0, "sit"), (150, "walk")]

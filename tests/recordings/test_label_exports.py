@@ -128,3 +128,17 @@ def test_numbered_labels_are_no_samples_and_a_recording_without_a_track_has_none
 def test_a_fault_in_a_track_has_its_line(tmp_path, track, cause):
     with pytest.raises(gafade.InputError, match=rf"user1\.txt, {cause}"):
         gafade.load(write(tmp_path, recordings() | {"data/user1.txt": track}), window_s=2)
+
+
+def test_a_track_may_label_the_files_of_a_folder(tmp_path):
+    files = {
+        f"{name}/{file}": content
+        for at, name in enumerate(SUBJECTS)
+        for file, content in {
+            "waist_acc.csv": frame(total(seed=at)),
+            "wrist_acc.csv": frame(total(seed=9 + at)),
+            "labels.txt": TRACK,
+        }.items()
+    }
+    data = gafade.load(write(tmp_path, files), window_s=2)
+    assert (spans_of(data), data.placements) == (dict.fromkeys(SUBJECTS, EXPECTED), ("waist", "wrist"))

@@ -107,3 +107,16 @@ def test_a_live_stream_skips_them_too(tmp_path, cli, monkeypatch):
     assert outputs[0][1] == outputs[1][1]
     assert outputs[1][1].count("\n") == 2
     assert "6 line(s) of text skipped" in outputs[1][2]
+
+
+@pytest.mark.parametrize("line", ["{time} {name} {values}", "{name},{time},{values}"])
+def test_other_instruments_may_have_more_or_fewer_values(tmp_path, line):
+    mark = "," if "," in line else " "
+    lines = [
+        line.format(time=20 * row, name=name, values=bare([values], mark))
+        for row, xyz in enumerate(total())
+        for name, values in {"LIGHT": [40], "ACC": xyz, "ROT": [0.5] * 5}.items()
+    ]
+    data = gafade.load(write(tmp_path, {"log.txt": "".join(lines)}))
+    assert_only_signal(data, total())
+    assert not data.faults

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from gafade.errors import InputError, listing
 from gafade.files import head
 from gafade.files.name_words import words_of
@@ -13,11 +15,13 @@ from gafade.files.table import Table, simplify
 from gafade.recordings import signals
 from gafade.recordings.guessing.attitude import Attitude, completes_quaternion
 from gafade.recordings.guessing.columns import instrument_column, leading_clocks, named_column
+from gafade.recordings.guessing.instruments import split_instrument
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import Reading
 from gafade.text.names import placement_name
 
 NAME_THE_AXES = "`columns={'x': 'NAME', 'y': 'NAME', 'z': 'NAME'}`"
+_ROWS_JUDGED = 1000
 _SHORT_FOR_ACCELERATION = {"a", "ac", "force"}
 FILLER = {
     "axis", "raw", "value", "values", "total", "cal", "calibrated", "uncal", "uncalibrated", "data", "counts", "count",
@@ -216,11 +220,13 @@ def _usable(table: Table, columns: tuple[int, ...], signal: str) -> Triple:
 
 def _without_header(table: Table, reading: Reading) -> tuple[int, ...]:
     """Three columns, or three after the clocks, counters and instruments, can only be x, y and z."""
-    known = [*leading_clocks(table), instrument_column(table, reading)]
+    instrument = instrument_column(table, reading)
+    known = [*leading_clocks(table), instrument]
     known += [table.header.index(name) for name in table.header if name[:1] != "#"]  # Those of other files.
     rest = [column for column in range(len(table.header)) if column not in known]
-    if len(rest) == 4 and not table.has_digits(rest[-1]) and table.categories(rest[-1], blank=True)[1] == [""]:
-        rest.pop()  # Each row ends in a delimiter.
+    rows = _rows_of_acceleration(table, instrument)
+    while len(rest) > 3 and not any(str(cell or "").strip() for cell in table.cells[rest[-1]].take(rows).to_pylist()):
+        rest.pop()  # Each row ends in a delimiter, or another instrument has more values.
     if len(rest) == 3:
         reading.guess("no header: the last three columns are taken to be x, y and z (`columns`)")
         return tuple(rest)
@@ -229,6 +235,15 @@ def _without_header(table: Table, reading: Reading) -> tuple[int, ...]:
         f"{table.name}: has no header, and {len(table.header)} columns that start with {first}. Say which are the "
         "acceleration, counting from 1, with `columns={'x': 'N', 'y': 'N', 'z': 'N'}`."
     )
+
+
+def _rows_of_acceleration(table: Table, instrument: int | None) -> np.ndarray:
+    """The first of them."""
+    if instrument is None:
+        return np.arange(min(len(table), _ROWS_JUDGED))
+    codes, texts = table.categories(instrument, blank=True)
+    is_usable = np.array([split_instrument(text)[0] in (signals.TOTAL, signals.ACCELERATION) for text in texts], bool)
+    return np.flatnonzero(is_usable[codes])[:_ROWS_JUDGED]
 
 
 def _best(

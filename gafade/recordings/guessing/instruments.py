@@ -46,14 +46,18 @@ def _texts(table: Table, column: int) -> list[str]:
 
 
 def _are_instruments(texts: Sequence[str]) -> bool:
-    """An accelerometer beside another instrument, or nothing but the plain names of instruments."""
+    """An accelerometer beside anything else, or nothing but the plain names of instruments.
+
+    The word "acceleration" may also be a class, so it needs another instrument beside it.
+    """
     if any(len(text) == 1 for text in texts):
         letters = {text.casefold() for text in texts}
         return {"a"} < letters <= set(_LETTERS)
     named = [split_instrument(text) for text in texts]
     kinds = {signal for signal, _ in named if signal}
     are_plain = all(signal and not rest for signal, rest in named) and not set(map(name_key, texts)) & signals.DOUBTFUL
-    return bool(kinds) and (are_plain or (len(kinds) > 1 and bool(kinds & set(signals.USABLE))))
+    has_accelerometer = any(signals.says_acceleration(key) and key != "acceleration" for key in map(name_key, texts))
+    return bool(kinds) and (are_plain or has_accelerometer or (len(kinds) > 1 and bool(kinds & set(signals.USABLE))))
 
 
 def signals_and_places(texts: Sequence[str], names_places: bool) -> tuple[list[str], list[str]]:
