@@ -40,7 +40,8 @@ def open_labelled(data: Sequence[Any], columns: TableColumns, reading: TableRead
     if len(tables) == 1:
         return _alone(_named(tables[0], reading), names, is_given, reading)
     if are_alike(tables):
-        return _of_rows(stacked(tables, os.path.commonpath([_folder(table) for table in tables])), columns, reading)
+        name = str(data[0]) if len(data) == 1 else listing((table.name for table in tables), 3)
+        return _of_rows(stacked(tables, name), columns, reading)
     *lists, features = sorted(tables, key=lambda table: len(table.header))
     if len(lists) > 2:
         raise InputError(
@@ -72,10 +73,6 @@ def _items_in(data: Any, sources: ExitStack, reading: TableReading) -> list[Any]
 def _is_table(name: str) -> bool:
     is_note = posixpath.basename(name).lower().startswith(("readme", "licen"))
     return plain_name(name).lower().endswith((*SUFFIXES, *_OTHER_SUFFIXES)) and not is_note
-
-
-def _folder(table: Table) -> str:
-    return os.path.dirname(os.path.abspath(table.name))
 
 
 def _of_rows(table: Table, columns: TableColumns, reading: TableReading) -> Table:

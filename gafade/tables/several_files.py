@@ -25,8 +25,9 @@ _COUNTER = re.compile(r"[\W_]*\d+\W*$")
 def are_alike(tables: Sequence[Table]) -> bool:
     """Whether most of their columns are the same, so that they hold different rows of one table."""
     names = [set(map(simplify, table.header)) for table in tables]
-    if is_numbered(tables[0].header):
-        return len(tables[0].header) > 2 and all(of_table == names[0] for of_table in names)
+    if is_numbered(tables[0].header) or len(tables) == 2:  # A file of labels may share some columns too.
+        may_be_lists = is_numbered(tables[0].header) and len(tables[0].header) <= 2
+        return not may_be_lists and all(of_table == names[0] for of_table in names)
     return 2 * len(set.intersection(*names)) > max(map(len, names))
 
 

@@ -79,7 +79,7 @@ class TableTask(Task[Any]):
             "rate_hz": None,
             "placements": list(names),
             **stored_notes((), notes.guesses, [*table.warnings, *cautions]),
-            **({"sources": paths} if len(paths) > 1 else {}),
+            **({"sources": paths} if paths and paths != [table.source] else {}),
             "readings": table.readings,
             "label_is_text": table.label_is_text,
             "decimal": table.decimal,

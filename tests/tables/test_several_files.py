@@ -102,3 +102,9 @@ def test_a_wide_array_keeps_its_rows(tmp_path):
         table = read(*(tmp_path / name for name in data))
         np.testing.assert_array_equal(table.values, values)
         assert table.written.tolist() == CLASSES.tolist()
+
+
+def test_the_command_that_repeats_a_run_names_the_whole_folder(tmp_path):
+    write(tmp_path, {"X.csv": ROWS, "y.csv": pd.DataFrame({"label": CLASSES})})
+    run = gafade.select(tmp_path, table=True, classifier="lr", outer="none", **QUICK)
+    assert f"select {tmp_path} " in repeat_command(run, "run")
