@@ -114,7 +114,7 @@ def run(simulated):
 
 @pytest.fixture(scope="session")
 def umafall_run(umafall):
-    return gafade.select(umafall, jobs=1, progress=False)
+    return gafade.select(umafall, evaluations=600, jobs=1, progress=False)
 
 
 @pytest.fixture

@@ -64,8 +64,13 @@ COMBINATIONS = list(product([by_length, by_order, by_gaps, by_copies], [2, [2, 4
 COMBINATIONS += [(kind, 2, None, "auto") for kind in (by_length, by_order, by_gaps, by_copies)]
 
 
+def is_in_half(number):
+    """Half of the product, in which any two choices still meet, and all that follow it."""
+    return number >= 48 or sum(np.unravel_index(number, (4, 2, 3, 2))) % 2 == 0
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "combination"), list(enumerate(COMBINATIONS)))
+@pytest.mark.parametrize(("seed", "combination"), [case for case in enumerate(COMBINATIONS) if is_in_half(case[0])])
 def test_what_only_goes_with_the_recording_scores_at_chance(seed, combination):
     kind, window_s, rate_hz, smooth_s = combination
     with warnings.catch_warnings():

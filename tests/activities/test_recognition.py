@@ -192,6 +192,7 @@ def test_options_that_cannot_work_are_refused(data, options, message):
 @pytest.mark.parametrize("classifier", ["lr", "svm", "cart", "knn"])
 @pytest.mark.parametrize("merge", [{}, {"[a-r]*": "other", "[s-z]*": "rest"}])
 def test_a_stored_detector_predicts_as_its_scikit_learn_model(data, classifier, merge, tmp_path):
+    data = gafade.load(data, placements="thigh", window_s=3)
     options = {"classifier": classifier, "merge_classes": merge, "outer": "none", "evaluations": 12}
     run = gafade.select(data, smooth_s=0, **SMALL | options | {"inner": 2, "max_features": 3})
     run.detector.save(tmp_path / "detector.json")

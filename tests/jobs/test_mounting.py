@@ -180,7 +180,7 @@ def test_sets_that_cannot_be_held_out_are_refused(lab):
         gafade.select([lab, lab], **QUICK)
 
 
-def test_a_detector_from_umafall_s_waist_transfers_to_sisfall(real):
+def test_a_detector_from_umafall_s_waist_transfers_to_sisfall(real, sisfall):
     options = {"daily": real("harth.parquet"), "rename": {"back": "waist"}, "mounting": "any", "outer": "none"}
-    run = gafade.select(real("umafall.zip"), placements="waist", jobs=1, progress=False, **options)
-    assert gafade.score(run, real("sisfall.parquet"), progress=False)["f_score"] >= 0.98
+    run = gafade.select(real("umafall.zip"), placements="waist", **QUICK, **options)
+    assert gafade.score(run, sisfall, progress=False)["f_score"] >= 0.98

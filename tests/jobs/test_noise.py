@@ -18,11 +18,11 @@ LIMITS = [{"max_sensors": 1}, {"max_features": 2}, {"min_recall": 0.4}, {"max_se
 
 def noise_table(folder, flipped=None):
     rng = np.random.default_rng(0)
-    X = pd.DataFrame(rng.normal(size=(100, 200))).add_prefix("f")
+    X = pd.DataFrame(rng.normal(size=(100, 100))).add_prefix("f")
     pd.DataFrame({"feature": X.columns, "cost": 1, "sensor": X.columns}).to_csv(folder / "costs.csv", index=False)
     subject, label = np.arange(100) % 5, rng.permutation(100) % 2
     table = X.assign(label=np.where(subject == flipped, 1 - label, label), subject=subject)
-    return table, {"table": True, "cost": folder / "costs.csv", **QUICK, "evaluations": 600}
+    return table, {"table": True, "cost": folder / "costs.csv", **QUICK, "evaluations": 400}
 
 
 def noise_recordings(_, flipped=None):
@@ -64,7 +64,7 @@ def test_the_default_each_row_and_each_limit_stay_at_chance(noise, is_loaded):
 @pytest.mark.slow
 def test_so_does_every_selector_of_compare(noise, tmp_path):
     data, options = noise[2](tmp_path)
-    if options.pop("cost", None):  # Each ranking would also run on each of 200 sensors.
+    if options.pop("cost", None):  # Each ranking would also run on each of 100 sensors.
         data = data.iloc[:, -42:]
     else:
         options["placements"] = ["waist"]

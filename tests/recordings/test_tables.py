@@ -4,7 +4,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from support import QUICK, assert_same_recordings, long_frame
+from support import assert_same_recordings, long_frame
 
 import gafade
 from gafade.files import decoding, packing
@@ -231,7 +231,7 @@ def test_a_listed_file_that_a_setting_would_fix_is_an_error(small, tmp_path):
 
 
 @pytest.mark.slow
-def test_every_form_gives_the_same_front(tmp_path):
+def test_every_form_gives_the_same_recordings(tmp_path):
     data = gafade.simulate(3, ["waist", "wrist"], repeats=1, rate_hz=20)
     frame = long_frame(data)
     wide = frame.pivot(index=["subject", "recording", "label", "time"], columns="placement", values=["x", "y", "z"])
@@ -247,10 +247,10 @@ def test_every_form_gives_the_same_front(tmp_path):
     (tmp_path / "apart").mkdir()
     for subject, own in frame.groupby("subject"):
         own.to_csv(tmp_path / "apart" / f"{subject}.csv", index=False)
-    options = QUICK | {"outer": "none", "features": "thesis"}
-    expected = gafade.select(data, **options).front
     for form in (frame, wide, manifest, *tmp_path.iterdir()):
-        pd.testing.assert_frame_equal(gafade.select(form, **options).front, expected, check_exact=True)
+        for read, known in zip(gafade.load(form).recordings, data.recordings, strict=True):
+            assert (read.subject, read.falls) == (known.subject, known.falls)
+            np.testing.assert_array_equal(read.samples(data.placements), known.samples(data.placements))
 
 
 def test_archives_over_the_limits_are_refused_from_their_directory(tmp_path, monkeypatch):

@@ -152,7 +152,7 @@ def test_a_newer_format_is_refused(tmp_path, name):
         gafade.load_run(tmp_path)
 
 
-def test_real_umafall_by_default(umafall_run):
+def test_real_umafall_with_a_short_search(umafall_run):
     summary = umafall_run.summary
     assert (summary["data"]["recordings"], summary["data"]["falls"]) == (513, 138)
     assert summary["held_out"]["f_score"] >= 0.975
