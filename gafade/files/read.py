@@ -1,6 +1,7 @@
 """Opening a table of any supported kind."""
 
 import io
+import posixpath
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -31,6 +32,11 @@ SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".mat", *numpy_fi
 MAX_ROWS = 500_000_000
 START_BYTES = 512
 _ROWS_PER_BLOCK = 2**18
+
+
+def is_note(name: str) -> bool:
+    """Whether a file is a README or a licence, which may have the suffix of a table."""
+    return posixpath.basename(name).lower().startswith(("readme", "licen"))
 
 
 def table_blocks(

@@ -55,12 +55,16 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0
 
+    @property
+    def row_numbers(self) -> np.ndarray:
+        """The number by which the user knows each row."""
+        return np.arange(1, len(self) + 1) if self.lines is None else self.lines
+
     def rows(self, start: int, stop: int | None) -> "Table":
         """Some of the rows, which keep their numbers."""
-        lines = np.arange(1, len(self) + 1) if self.lines is None else self.lines
         cells = tuple(column[start:stop] for column in self.cells)
         files = None if self.files is None else self.files[start:stop]
-        return replace(self, cells=cells, lines=lines[start:stop], files=files)
+        return replace(self, cells=cells, lines=self.row_numbers[start:stop], files=files)
 
     def with_column(self, name: str, cells: pa.ChunkedArray) -> "Table":
         """The table with another last column, or with other cells in the column of that name."""

@@ -87,10 +87,12 @@ def _refuse_copies(datasets: Sequence[Dataset]) -> None:
 
 def up_directions(dataset: Dataset) -> dict[str, np.ndarray]:
     """Which way each accelerometer points up."""
+    if dataset.gravity_free_scale:
+        return {}
     return {
         name: up_direction([each.signals[name] for each in dataset.recordings], dataset.rate_hz)
         for name in dataset.placements
-        if instrument_of(name).is_accelerometer and not dataset.gravity_free_scale
+        if instrument_of(name).is_accelerometer
     }
 
 

@@ -30,9 +30,11 @@ _CELLS = np.array([unit_vector(np.array(signs)) for signs in product((-1.0, 0.0,
 
 def postures_of(dataset: Dataset, class_of: ClassOf | None = None) -> Postures:
     """The postures outside falls. With `class_of`, which gives a label's class, also those of each class."""
+    if dataset.gravity_free_scale:
+        return {}
     postures: Postures = {}
     for sensor in dataset.placements:
-        if not instrument_of(sensor).is_accelerometer or dataset.gravity_free_scale:
+        if not instrument_of(sensor).is_accelerometer:
             continue
         means_by_kind = defaultdict(list)
         for recording in dataset.recordings:

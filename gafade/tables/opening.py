@@ -1,7 +1,6 @@
 """From one file or several to a table that has a name for every column, and its label among them."""
 
 import os
-import posixpath
 import re
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -12,7 +11,7 @@ from gafade.errors import InputError, listing
 from gafade.files import head
 from gafade.files.name_words import words_of
 from gafade.files.packing import plain_name
-from gafade.files.read import SUFFIXES
+from gafade.files.read import SUFFIXES, is_note
 from gafade.files.source import Source
 from gafade.files.table import Table
 from gafade.options.selecting import TableColumns
@@ -71,8 +70,7 @@ def _items_in(data: Any, sources: ExitStack, reading: TableReading) -> list[Any]
 
 
 def _is_table(name: str) -> bool:
-    is_note = posixpath.basename(name).lower().startswith(("readme", "licen"))
-    return plain_name(name).lower().endswith((*SUFFIXES, *_OTHER_SUFFIXES)) and not is_note
+    return plain_name(name).lower().endswith((*SUFFIXES, *_OTHER_SUFFIXES)) and not is_note(name)
 
 
 def _of_rows(table: Table, columns: TableColumns, reading: TableReading) -> Table:

@@ -42,9 +42,9 @@ def stacked(tables: Sequence[Table], name: str) -> Table:
         _joined([table.cells[order[column]] for table, order in zip(tables, orders, strict=True)])
         for column in range(len(first.header))
     )
-    lines = [np.arange(1, len(table) + 1) if table.lines is None else table.lines for table in tables]
+    lines = np.concatenate([table.row_numbers for table in tables])
     files = np.repeat(np.array([table.name for table in tables], object), list(map(len, tables)))
-    return replace(first, name=name, cells=cells, lines=np.concatenate(lines), marks={}, files=files)
+    return replace(first, name=name, cells=cells, lines=lines, marks={}, files=files)
 
 
 def _without_empty_end(table: Table) -> Table:
@@ -58,13 +58,15 @@ def _columns_like(first: Table, table: Table) -> list[int]:
     wanted, names = (list(map(simplify, each.header)) for each in (first, table))
     if names == wanted:
         return list(range(len(names)))
-    differing = [name for name in (*first.header, *table.header) if simplify(name) not in set(wanted) & set(names)]
+    shared = set(wanted) & set(names)
+    differing = [name for name in (*first.header, *table.header) if simplify(name) not in shared]
     if differing or sorted(names) != sorted(set(wanted)):
         raise InputError(
             f"{table.name}: its columns differ from those of {first.name}, in {quoted(differing) or 'their order'}. "
             "The files of one table need the same."
         )
-    return [names.index(name) for name in wanted]
+    column_of = {name: column for column, name in enumerate(names)}
+    return [column_of[name] for name in wanted]
 
 
 def _with_numbers(table: Table) -> Table:

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 from gafade.errors import InputError, listing
 from gafade.files.binary import foreign_kind, is_recording
 from gafade.files.packing import plain_name
-from gafade.files.read import SUFFIXES
+from gafade.files.read import SUFFIXES, is_note
 from gafade.files.source import Source
 from gafade.recordings import signals
 from gafade.recordings.formats import edge_impulse
@@ -32,7 +31,7 @@ def table_names(source: Source) -> list[str]:
     """The files of a source that may be tables. Suffixes such as .dat count where no file has a usual one."""
     if source.is_single:
         return source.names
-    names = [name for name in source.names if not PurePosixPath(name).name.lower().startswith(("readme", "licen"))]
+    names = [name for name in source.names if not is_note(name)]
     usual, other = (
         [name for name in names if plain_name(name).lower().endswith(each)] for each in (SUFFIXES, _OTHER_SUFFIXES)
     )

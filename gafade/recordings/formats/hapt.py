@@ -11,7 +11,7 @@ from gafade.files.source import Source
 from gafade.recordings.formats.grid import parse_files, read_grid
 from gafade.recordings.raw import RawRecording, Reading, Stream
 from gafade.recordings.sensors import gyroscope_of
-from gafade.recordings.sets.companions import class_names_in
+from gafade.recordings.sets.companions import CLASS_NAMES, class_names_in
 from gafade.recordings.spans.model import changes_of, of_samples
 
 FILE_NAME = re.compile(r"acc_(exp(\d+)_user(\d+))\.txt", re.IGNORECASE)
@@ -31,7 +31,7 @@ def read(source: Source, reading: Reading) -> Iterator[RawRecording]:
 
     listed = _named(source, "labels.txt") if reading.options.labelled else None
     spans = _grid(source, listed, 5) if listed else np.empty((0, 5))
-    of_names = _named(source, "activity_labels.txt")
+    of_names = _named(source, CLASS_NAMES)
     names = class_names_in(source, of_names)
     reading.used.update(filter(None, [listed, listed and of_names]))
     for match, streams in parse_files(source, FILE_NAME, reading, parse):

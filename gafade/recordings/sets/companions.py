@@ -31,7 +31,7 @@ _AXES = ("x", "y", "z")
 _LISTS = {"label": {"y", *ROLE_NAMES["label"]} - {"fall"}, "subject": set(ROLE_NAMES["subject"])}
 _OF_LISTS = _LISTS["label"] | _LISTS["subject"]
 _FEWEST_SAMPLES = 10
-_CLASS_NAMES = "activity_labels.txt"
+CLASS_NAMES = "activity_labels.txt"
 Key = tuple[str, tuple[str, ...]]  # A folder, and the words that the files of one table share.
 
 
@@ -115,7 +115,7 @@ def _is_within(folder: str, outer: str) -> bool:
 
 
 def _names_classes(path: str, folder: str) -> bool:
-    return posixpath.basename(path).lower() == _CLASS_NAMES and _is_within(folder, posixpath.dirname(path))
+    return posixpath.basename(path).lower() == CLASS_NAMES and _is_within(folder, posixpath.dirname(path))
 
 
 def class_names_in(source: Source, name: str | None) -> dict[str, str]:

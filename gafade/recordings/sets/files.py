@@ -178,7 +178,9 @@ def _table_of(source: Source, entry: Entry, notes: Reading) -> Table:
     else:
         blocks = table_blocks(source, entry.path, notes, header_test(notes), of_samples=True)
         table = unrolled(joined(islice(blocks, 1 if notes.options.is_probe and not companions else None)), notes)
-    if companions and len(table) and has_samples(table.header, notes.options.columns) + head.is_numbered(table.header):
+    if not (companions and len(table)):
+        return table
+    if has_samples(table.header, notes.options.columns) or head.is_numbered(table.header):
         return with_lists(table, source, companions, notes)
     return table
 

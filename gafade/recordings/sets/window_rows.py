@@ -31,7 +31,7 @@ def unrolled(table: Table, reading: Reading) -> Table:
     numbered = {column for columns in series.values() for column in columns}
     starts = {column for column, _ in time_columns(table, Reading())} - numbered  # They time no sample.
     reading.note_unused(unused.COLUMN, [table.header[column] for column in sorted(starts)])
-    others = [column for column in range(len(table.header)) if column not in numbered | starts]
+    others = sorted(set(range(len(table.header))) - numbered - starts)
     signals = {name: [table.numbers(column) for column in columns] for name, columns in series.items()}
     long = windows_table(table, signals)
     rows = np.repeat(np.arange(len(table)), samples)
@@ -43,14 +43,13 @@ def windows_table(of_rows: Table, signals: Mapping[str, Sequence[np.ndarray]]) -
     """The long form of signals that have a column for each sample. Its messages name the lines `of_rows`."""
     columns = {name: np.column_stack(samples).ravel() for name, samples in signals.items()}
     samples = len(next(iter(signals.values())))
-    lines = np.arange(1, len(of_rows) + 1) if of_rows.lines is None else of_rows.lines
     if samples > 1:
         columns[WINDOW] = np.repeat(np.arange(1, len(of_rows) + 1), samples)
     return Table(
         of_rows.name,
         tuple(columns),
         tuple(pa.chunked_array([column]) for column in columns.values()),
-        np.repeat(lines, samples),
+        np.repeat(of_rows.row_numbers, samples),
         of_rows.line_word,
         preamble=of_rows.preamble,
         has_windows=samples > 1,

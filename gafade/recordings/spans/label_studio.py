@@ -16,7 +16,7 @@ from gafade.files.table import Table, as_text, simplify
 from gafade.recordings.clock import LONG_GAP_S
 from gafade.recordings.raw import RawRecording, Reading
 from gafade.recordings.sets.names import stem_of
-from gafade.recordings.spans.model import ON_CLOCK, Span, changes_of, drawn, of_samples, timed_span
+from gafade.recordings.spans.model import ON_CLOCK, PASSED_OVER, Span, changes_of, drawn, of_samples, timed_span
 
 _LABELS = "timeserieslabels"
 _FILE = re.compile(r"\.(csv|tsv|txt|json)(\?.*)?$", re.IGNORECASE)
@@ -133,7 +133,7 @@ def _region(written: Mapping[str, Any], raw: RawRecording, place: str, reading: 
         raise InputError(f"{place}: a region has the labels {labels!r}, and needs one.")
     start, end = (_bound(written.get(key), raw, place) for key in ("start", "end"))
     if start == end or not labels:
-        reading.guess("labels of a single instant, and spans without a label, are passed over")
+        reading.guess(PASSED_OVER)
         return None
     return _Region(start, end, as_text(labels[0]), place)
 

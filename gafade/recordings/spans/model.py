@@ -16,6 +16,7 @@ COLUMNS = (
     "A file of spans has the columns recording and label, and start_s and end_s in seconds from the first row, "
     "start_time and end_time in seconds on the recording's own clock, or the first and last row, counted from 1."
 )
+PASSED_OVER = "labels of a single instant, and spans without a label, are passed over"
 _SLIP_S = 0.5
 
 

@@ -20,7 +20,7 @@ from gafade.recordings import signals
 from gafade.recordings.guessing.placements import BODY_PARTS
 from gafade.recordings.raw import RawRecording, Reading
 from gafade.recordings.sets.names import stem_of
-from gafade.recordings.spans.model import FROM_START, changes_of, drawn, timed_span
+from gafade.recordings.spans.model import FROM_START, PASSED_OVER, changes_of, drawn, timed_span
 
 _COLUMNS = ("start_s", "end_s", "label")
 _NAMES = (("start_s", "start", "onset", "begin"), ("end_s", "end", "offset", "stop"), ("label", "activity", "class"))
@@ -114,7 +114,7 @@ def with_track(raw: RawRecording, table: Table, reading: Reading) -> RawRecordin
     spans = []
     for row, (start, end, label) in enumerate(zip(starts, ends, labels, strict=True)):
         if start == end or not label:
-            reading.guess("labels of a single instant, and spans without a label, are passed over")
+            reading.guess(PASSED_OVER)
         else:
             spans.append(timed_span(raw.name, clocks, FROM_START, start, end, label, table.where(row)))
     return replace(raw, label_changes=changes_of(drawn(spans), reading))
